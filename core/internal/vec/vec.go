@@ -1,0 +1,143 @@
+// Package vec has the element-wise loops that the processors share.
+//
+// The first slice sets the length, and a destination may be one of the sources.
+// Each loop starts where its generated vector kernel, nameLanes, left off.
+package vec
+
+import "math"
+
+// Tiny keeps a divisor above zero, and a decaying power out of the denormal
+// range, where many processors are slow. Its square is still a normal float32.
+const Tiny = 1e-18
+
+// The range of sample magnitudes that Sanitize keeps: -240 to +48 dBFS.
+const (
+	Floor   = 1e-12
+	Ceiling = 256
+)
+
+// Planes returns count zeroed slices of the given length.
+func Planes(count, length int) [][]float32 {
+	planes := make([][]float32, count)
+	for i := range planes {
+		planes[i] = make([]float32, length)
+	}
+	return planes
+}
+
+// Clear zeroes every plane.
+func Clear(planes ...[]float32) {
+	for _, plane := range planes {
+		clear(plane)
+	}
+}
+
+// Abs is |x|.
+func Abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
+// Sqrt is the square root.
+func Sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
+
+// Decibels converts a gain in dB to an amplitude factor.
+func Decibels(db float64) float32 { return float32(math.Pow(10, db/20)) }
+
+// Sanitize copies samples, with zero for NaN and for all outside Floor to Ceiling.
+func Sanitize(dst, src []float32) {
+	for i := sanitizeLanes(dst, src, Floor, Ceiling); i < len(dst); i++ {
+		x := src[i]
+		if size := Abs(x); !(size >= Floor && size <= Ceiling) {
+			x = 0
+		}
+		dst[i] = x
+	}
+}
+
+// Multiply sets dst = a b.
+func Multiply(dst, a, b []float32) {
+	for i := multiplyLanes(dst, a, b); i < len(dst); i++ {
+		dst[i] = a[i] * b[i]
+	}
+}
+
+// MultiplyAdd sets dst = a b + c.
+func MultiplyAdd(dst, a, b, c []float32) {
+	for i := multiplyAddLanes(dst, a, b, c); i < len(dst); i++ {
+		dst[i] = a[i]*b[i] + c[i]
+	}
+}
+
+// Scale sets dst = gain src.
+func Scale(dst, src []float32, gain float32) {
+	for i := scaleLanes(dst, src, gain); i < len(dst); i++ {
+		dst[i] = gain * src[i]
+	}
+}
+
+// Mix sets dst = gainA a + gainB b.
+func Mix(dst, a, b []float32, gainA, gainB float32) {
+	for i := mixLanes(dst, a, b, gainA, gainB); i < len(dst); i++ {
+		dst[i] = gainA*a[i] + gainB*b[i]
+	}
+}
+
+// Ramp scales x by a gain that moves in a line from one value to another,
+// which it reaches at the last sample.
+func Ramp(x []float32, from, to float32) {
+	if from == to {
+		if to != 1 {
+			Scale(x, x, to)
+		}
+		return
+	}
+	step := (from - to) / float32(len(x))
+	for i := range x {
+		x[i] *= to + step*float32(len(x)-1-i)
+	}
+}
+
+// Blend moves x towards other by a share that ramps from one value to another.
+// It overwrites other.
+func Blend(x, other []float32, from, to float32) {
+	Ramp(x, 1-from, 1-to)
+	Ramp(other, from, to)
+	Mix(x, x, other, 1, 1)
+}
+
+// Peak is the largest magnitude in x.
+func Peak(x []float32) float32 {
+	var peaks [8]float32
+	var peak float32
+	for _, part := range [2][]float32{x[peakLanes(x, &peaks):], peaks[:]} {
+		for _, v := range part {
+			if size := Abs(v); size > peak {
+				peak = size
+			}
+		}
+	}
+	return peak
+}
+
+// Dot is the sum of a b.
+func Dot(a, b []float32) float32 {
+	var sums [8]float32
+	var sum float32
+	for i := dotLanes(a, b, &sums); i < len(a); i++ {
+		sum += a[i] * b[i]
+	}
+	for _, part := range sums {
+		sum += part
+	}
+	return sum
+}
+
+// Log sets dst to the natural logarithm of src, which must be positive and
+// normal, within 1e-5. It sums three terms of 2 artanh((m - √2) / (m + √2))
+// for the mantissa m.
+func Log(dst, src []float32) {
+	for i := logarithmLanes(dst, src); i < len(dst); i++ {
+		word := math.Float32bits(src[i])
+		mantissa := math.Float32frombits(word&0x007fffff | 0x3f800000)
+		t := (mantissa - math.Sqrt2) / (mantissa + math.Sqrt2)
+		dst[i] = (float32(word>>23)-126.5)*math.Ln2 + t*(2+t*t*(2.0/3+t*t*(2.0/5)))
+	}
+}

@@ -1,0 +1,98 @@
+package core
+
+import (
+	"math"
+	"math/bits"
+)
+
+// Position is where a channel is meant to be played. The values are those of
+// GStreamer's channel positions.
+type Position int
+
+// The positions that soundstage writes. It reads GStreamer's others too.
+const (
+	FrontLeft     Position = 0
+	FrontRight    Position = 1
+	FrontCenter   Position = 2
+	LFE           Position = 3
+	RearLeft      Position = 4
+	RearRight     Position = 5
+	SideLeft      Position = 10
+	SideRight     Position = 11
+	TopFrontLeft  Position = 12
+	TopFrontRight Position = 13
+	TopRearLeft   Position = 16
+	TopRearRight  Position = 17
+)
+
+// Layout describes a stream's channels. Mask has the bit of each channel's
+// Position set, and the channels come in the order of those bits. A mask of
+// zero means mono, or channels without positions.
+type Layout struct {
+	Channels int
+	Mask     uint64
+}
+
+// The usual layouts. The plain 5.x ones use the rear positions.
+var (
+	Mono            = Layout{1, 0}
+	Stereo          = Layout{2, 0x3}
+	Surround21      = Layout{3, 0xb}
+	Surround30      = Layout{3, 0x7}
+	Surround31      = Layout{4, 0xf}
+	Quad            = Layout{4, 0x33}
+	Surround50      = Layout{5, 0x37}
+	Surround50Side  = Layout{5, 0xc07}
+	Surround51      = Layout{6, 0x3f}
+	Surround51Side  = Layout{6, 0xc0f}
+	Surround71      = Layout{8, 0xc3f}
+	Surround512     = Layout{8, 0x303f}
+	Surround512Side = Layout{8, 0x3c0f}
+	Surround714     = Layout{12, 0x33c3f}
+)
+
+// Channel is one channel of a layout, as the listener sees it.
+type Channel struct {
+	Position Position
+	Azimuth  float64 // degrees; positive is left
+	Raised   bool    // above or below the listener's ears
+	Bass     bool    // a low-frequency effects channel
+}
+
+// azimuths lists all of GStreamer's positions in order.
+var azimuths = [...]float64{
+	30, -30, 0, 0, 110, -110, 15, -15, 180, 0, 110, -110,
+	45, -45, 0, 0, 135, -135, 90, -90, 180, 0, 45, -45,
+	60, -60, 110, -110,
+}
+
+// Describe lists the channels in order, or returns nil where the mask does not
+// give each a known position. Mono is a centre channel. Surrounds are at 110
+// degrees; where there are both, sides are at 90 and rears at 150.
+func (l Layout) Describe() []Channel {
+	if l.Channels == 1 {
+		return []Channel{{Position: FrontCenter}}
+	}
+	if bits.OnesCount64(l.Mask) != l.Channels || l.Mask>>len(azimuths) != 0 {
+		return nil
+	}
+	const secondLFE, lastRaised = 9, 23
+	const sidesAndRears = 1<<SideLeft | 1<<RearLeft
+	var channels []Channel
+	for p := range Position(len(azimuths)) {
+		if l.Mask&(1<<p) == 0 {
+			continue
+		}
+		azimuth := azimuths[p]
+		if l.Mask&sidesAndRears == sidesAndRears {
+			switch p {
+			case SideLeft, SideRight:
+				azimuth = math.Copysign(90, azimuth)
+			case RearLeft, RearRight:
+				azimuth = math.Copysign(150, azimuth)
+			}
+		}
+		channels = append(channels, Channel{p, azimuth, p >= TopFrontLeft && p <= lastRaised, p == LFE || p == secondLFE})
+	}
+	return channels
+}

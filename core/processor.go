@@ -1,0 +1,36 @@
+// Package core defines what the soundstage processors have in common: the
+// Processor contract and channel layouts. It and the packages below it are
+// pure Go, and work without GStreamer.
+package core
+
+import "fmt"
+
+// The sample rates that every processor accepts, in Hz.
+const (
+	MinRate = 8000
+	MaxRate = 192000
+)
+
+// Processor turns one stream of planar float32 audio into another. Full scale
+// is ±1. It allocates nothing once built, and serves one goroutine at a time.
+type Processor interface {
+	// Process reads one slice a channel from src and fills one a channel in dst.
+	// All have the same length, which may be anything, and dst does not overlap
+	// src. NaN, infinities and samples beyond ±256 count as silence.
+	Process(dst, src [][]float32)
+	// Latency is the number of frames by which the output lags. To drain a
+	// processor, feed it as many frames of silence.
+	Latency() int
+	// Reset forgets all audio, as if the processor were new.
+	Reset()
+}
+
+// SettingError says that a setting is impossible, and why.
+type SettingError struct {
+	Setting string // as the element's property is named, such as "block-size"
+	Err     error
+}
+
+func (e *SettingError) Error() string { return fmt.Sprintf("%s: %v", e.Setting, e.Err) }
+
+func (e *SettingError) Unwrap() error { return e.Err }
