@@ -26,8 +26,10 @@ const (
 
 // packages maps each package's folder to the function that describes its kernels.
 var packages = map[string]func(){
-	"core/internal/fft": fftKernels,
-	"core/internal/vec": vecKernels,
+	"core/internal/fft":     fftKernels,
+	"core/internal/vec":     vecKernels,
+	"core/upmix":            upmixKernels,
+	"elements/internal/pcm": pcmKernels,
 }
 
 // The package being generated: its assembly, and the Go code of both builds.

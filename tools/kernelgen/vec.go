@@ -39,6 +39,7 @@ func vecKernels() {
 	})
 	kernel("phase", "dst []float32, x Spectrum", phase)
 	kernel("logarithm", "dst, src []float32", logarithm)
+	kernel("exponential", "dst, src []float32", exponential)
 }
 
 func phase(l loop) {
@@ -58,4 +59,11 @@ func logarithm(l loop) {
 	t := div(sub(mantissa, constant(math.Sqrt2)), add(mantissa, constant(math.Sqrt2)))
 	whole := mul(sub(exponent, constant(126.5)), constant(math.Ln2))
 	l.store("dst", mulAdd(t, polynomial(square(t), 2, 2.0/3, 2.0/5), whole))
+}
+
+func exponential(l loop) {
+	x := most(l.load("src"), constant(-40))
+	whole := result(asm.VCVTTPS2DQ, mulAdd(x, constant(math.Log2E), constant(127.5)))
+	r := subMul(x, sub(result(asm.VCVTDQ2PS, whole), constant(127)), constant(math.Ln2))
+	l.store("dst", mul(result(asm.VPSLLD, op.U8(23), whole), polynomial(r, 1, 1, 1.0/2, 1.0/6, 1.0/24, 1.0/120)))
 }

@@ -139,3 +139,15 @@ func logarithmLanes(dst, src []float32) int {
 
 //go:noescape
 func logarithmAVX2(n int, dst *float32, src *float32)
+
+func exponentialLanes(dst, src []float32) int {
+	n := len(dst) &^ 7
+	if n == 0 || !simd.Enabled {
+		return 0
+	}
+	exponentialAVX2(n, &dst[:n][0], &src[:n][0])
+	return n
+}
+
+//go:noescape
+func exponentialAVX2(n int, dst *float32, src *float32)

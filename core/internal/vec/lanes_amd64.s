@@ -356,3 +356,70 @@ GLOBL const_3f2aaaab<>(SB), RODATA|NOPTR, $4
 
 DATA const_40000000<>+0(SB)/4, $0x40000000
 GLOBL const_40000000<>(SB), RODATA|NOPTR, $4
+
+// func exponentialAVX2(n int, dst *float32, src *float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·exponentialAVX2(SB), NOSPLIT, $0-24
+	MOVQ n+0(FP), AX
+	XORQ CX, CX
+
+next:
+	MOVQ         src+16(FP), DX
+	VMOVUPS      (DX)(CX*4), Y0
+	VBROADCASTSS const_c2200000<>+0(SB), Y1
+	VMAXPS       Y1, Y0, Y0
+	VBROADCASTSS const_3fb8aa3b<>+0(SB), Y1
+	VBROADCASTSS const_42ff0000<>+0(SB), Y2
+	VMOVUPS      Y2, Y2
+	VFMADD231PS  Y1, Y0, Y2
+	VCVTTPS2DQ   Y2, Y1
+	VCVTDQ2PS    Y1, Y2
+	VBROADCASTSS const_42fe0000<>+0(SB), Y3
+	VSUBPS       Y3, Y2, Y2
+	VBROADCASTSS const_3f317218<>+0(SB), Y3
+	VMOVUPS      Y0, Y0
+	VFNMADD231PS Y3, Y2, Y0
+	VPSLLD       $0x17, Y1, Y1
+	VBROADCASTSS const_3c088889<>+0(SB), Y2
+	VBROADCASTSS const_3d2aaaab<>+0(SB), Y3
+	VFMADD213PS  Y3, Y0, Y2
+	VBROADCASTSS const_3e2aaaab<>+0(SB), Y3
+	VFMADD213PS  Y3, Y0, Y2
+	VBROADCASTSS const_3f000000<>+0(SB), Y3
+	VFMADD213PS  Y3, Y0, Y2
+	VBROADCASTSS const_3f800000<>+0(SB), Y3
+	VFMADD213PS  Y3, Y0, Y2
+	VBROADCASTSS const_3f800000<>+0(SB), Y3
+	VFMADD213PS  Y3, Y0, Y2
+	VMULPS       Y2, Y1, Y0
+	MOVQ         dst+8(FP), DX
+	VMOVUPS      Y0, (DX)(CX*4)
+	ADDQ         $0x00000008, CX
+	CMPQ         CX, AX
+	JL           next
+	VZEROUPPER
+	RET
+
+DATA const_c2200000<>+0(SB)/4, $0xc2200000
+GLOBL const_c2200000<>(SB), RODATA|NOPTR, $4
+
+DATA const_3fb8aa3b<>+0(SB)/4, $0x3fb8aa3b
+GLOBL const_3fb8aa3b<>(SB), RODATA|NOPTR, $4
+
+DATA const_42ff0000<>+0(SB)/4, $0x42ff0000
+GLOBL const_42ff0000<>(SB), RODATA|NOPTR, $4
+
+DATA const_42fe0000<>+0(SB)/4, $0x42fe0000
+GLOBL const_42fe0000<>(SB), RODATA|NOPTR, $4
+
+DATA const_3c088889<>+0(SB)/4, $0x3c088889
+GLOBL const_3c088889<>(SB), RODATA|NOPTR, $4
+
+DATA const_3d2aaaab<>+0(SB)/4, $0x3d2aaaab
+GLOBL const_3d2aaaab<>(SB), RODATA|NOPTR, $4
+
+DATA const_3e2aaaab<>+0(SB)/4, $0x3e2aaaab
+GLOBL const_3e2aaaab<>(SB), RODATA|NOPTR, $4
+
+DATA const_3f000000<>+0(SB)/4, $0x3f000000
+GLOBL const_3f000000<>(SB), RODATA|NOPTR, $4

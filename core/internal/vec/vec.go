@@ -141,3 +141,14 @@ func Log(dst, src []float32) {
 		dst[i] = (float32(word>>23)-126.5)*math.Ln2 + t*(2+t*t*(2.0/3+t*t*(2.0/5)))
 	}
 }
+
+// Exp sets dst = exp(src) within 2e-5 of its value, for src up to 1. Below
+// -40 it stays at exp(-40). It splits src / ln 2 into a whole power of two and a rest.
+func Exp(dst, src []float32) {
+	for i := exponentialLanes(dst, src); i < len(dst); i++ {
+		x := max(src[i], -40)
+		whole := int32(x*math.Log2E + 127.5)
+		r := x - float32(whole-127)*math.Ln2
+		dst[i] = math.Float32frombits(uint32(whole)<<23) * (1 + r*(1+r*(1.0/2+r*(1.0/6+r*(1.0/24+r*(1.0/120))))))
+	}
+}

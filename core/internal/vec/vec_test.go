@@ -11,7 +11,7 @@ import (
 func TestKernelsMatchThePortableLoops(t *testing.T) {
 	for name, kernel := range map[string]any{
 		"Multiply": Multiply, "MultiplyAdd": MultiplyAdd, "Scale": Scale, "Mix": Mix, "Peak": Peak, "Dot": Dot,
-		"Power": Power, "Product": Spectrum.Product, "Phase": Phase,
+		"Power": Power, "Product": Spectrum.Product, "Phase": Phase, "Exp": Exp,
 	} {
 		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, -1, 1) })
 	}
@@ -43,6 +43,12 @@ func TestApproximationsFollowTheMathPackage(t *testing.T) {
 		}
 		if want := math.Log(float64(sizes[k])); math.Abs(float64(logs[k])-want) > 1e-5 {
 			t.Fatalf("logarithm %v, want %v", logs[k], want)
+		}
+	}
+	Exp(sizes[:n/2], logs)
+	for k, got := range sizes[:n/2] {
+		if want := math.Exp(float64(logs[k])); math.Abs(float64(got)/want-1) > 2e-5 {
+			t.Fatalf("exponential %v, want %v", got, want)
 		}
 	}
 }

@@ -1,0 +1,3 @@
+build/libgstsoundstage.so: FORCE
+	go build -buildmode=c-shared -o $@ ./plugin
+FORCE:

@@ -1,0 +1,126 @@
+package filter
+
+// #include "glue.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"runtime/debug"
+	"time"
+	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+)
+
+type negotiationError struct{ text, detail string }
+
+func (e negotiationError) Error() string { return e.text }
+
+func (f *instance) log(text string) {
+	c := C.CString(text)
+	defer C.free(unsafe.Pointer(c))
+	C.ss_log(f.self, c)
+}
+
+func (f *instance) post(kind C.GstMessageType, domain C.GQuark, code C.int, text, detail string) {
+	cText, cDetail := C.CString(text), C.CString(detail)
+	defer C.free(unsafe.Pointer(cText))
+	defer C.free(unsafe.Pointer(cDetail))
+	C.ss_post(f.self, kind, domain, code, cText, cDetail)
+}
+
+// fail posts an element error.
+func (f *instance) fail(err error) {
+	var setting *core.SettingError
+	var negotiation negotiationError
+	switch {
+	case errors.As(err, &setting):
+		f.post(C.GST_MESSAGE_ERROR, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_SETTINGS, err.Error(), "")
+	case errors.As(err, &negotiation):
+		f.post(C.GST_MESSAGE_ERROR, C.gst_core_error_quark(), C.GST_CORE_ERROR_NEGOTIATION, err.Error(), negotiation.detail)
+	default:
+		f.post(C.GST_MESSAGE_ERROR, C.gst_stream_error_quark(), C.GST_STREAM_ERROR_FORMAT, err.Error(), "")
+	}
+}
+
+// survive, when deferred, turns a panic into an element error. The chain
+// function passes its flow: its processor is in doubt then, and is dropped.
+func (f *instance) survive(flow *C.GstFlowReturn) {
+	cause := recover()
+	if cause == nil {
+		return
+	}
+	if flow != nil {
+		C.ss_output_drop(f.self)
+		f.negotiated, f.stream, *flow = false, nil, C.GST_FLOW_ERROR
+	}
+	f.post(C.GST_MESSAGE_ERROR, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_FAILED,
+		fmt.Sprintf("internal error in %s: %v", f.class.Name, cause), string(debug.Stack()))
+}
+
+// warn posts the processor's warning, once for as long as it has one.
+func (f *instance) warn() {
+	var warning error
+	if f.stream != nil {
+		if p, ok := f.stream.Processor().(interface{ Warning() error }); ok {
+			warning = p.Warning()
+		}
+	}
+	if warning != nil && !f.warned {
+		f.post(C.GST_MESSAGE_WARNING, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_SETTINGS, warning.Error(), "")
+	}
+	f.warned = warning != nil
+}
+
+// publish updates the read-only properties after some frames, and posts a message if one is due.
+func (f *instance) publish(frames int) {
+	for id := range f.class.specs {
+		p := &f.class.specs[id]
+		if p.result == nil {
+			continue
+		}
+		var word uint64
+		if f.stream != nil {
+			word = math.Float64bits(p.result(f.stream.Processor()))
+		}
+		if f.results[id].Swap(word) != word && p.kind == boolKind {
+			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.params[id])
+		}
+	}
+	if f.unreported += frames; stream.Duration(int64(f.unreported), f.in.rate) >= f.monitor.Interval {
+		f.postReport()
+	}
+}
+
+// times converts a timestamp to running time and stream time.
+func (f *instance) times(timestamp time.Duration) (running, streamTime C.GstClockTime) {
+	segment := &f.self.segment
+	if segment.format != C.GST_FORMAT_TIME {
+		return C.GST_CLOCK_TIME_NONE, C.GST_CLOCK_TIME_NONE
+	}
+	return C.gst_segment_to_running_time(segment, C.GST_FORMAT_TIME, C.guint64(timestamp)),
+		C.gst_segment_to_stream_time(segment, C.GST_FORMAT_TIME, C.guint64(timestamp))
+}
+
+// postReport posts an element message about the frames since the last one.
+func (f *instance) postReport() {
+	frames := f.unreported
+	if f.unreported = 0; frames == 0 || !f.monitor.PostMessages || f.stream == nil {
+		return
+	}
+	start, duration := f.clock.Now(), stream.Duration(int64(frames), f.in.rate)
+	if start != stream.NoTime {
+		start = max(0, start-duration)
+	}
+	running, streamTime := f.times(start)
+	m := Message{C.gst_structure_new_empty(interned(f.class.Name))}
+	m.time("timestamp", C.GstClockTime(start))
+	m.time("stream-time", streamTime)
+	m.time("running-time", running)
+	m.time("duration", C.GstClockTime(duration))
+	f.settings.report(f.stream.Processor(), m)
+	C.gst_element_post_message(&f.self.element, C.gst_message_new_element(f.object(), m.structure))
+}

@@ -1,0 +1,126 @@
+package filter
+
+// #include "glue.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+)
+
+// Pieces of caps descriptions.
+var (
+	anyFormat   = "audio/x-raw, format=(string){" + strings.ReplaceAll(strings.Trim(fmt.Sprint(pcm.Formats), "[]"), " ", ",") + "}"
+	readable    = anyFormat + ", layout=(string){interleaved,non-interleaved}"
+	writable    = anyFormat + ", layout=(string)interleaved"
+	anyRate     = fmt.Sprintf(", rate=(int)[%d,%d]", core.MinRate, core.MaxRate)
+	anyChannels = channelRange(1, MaxChannels)
+)
+
+func channelRange(low, high int) string {
+	if low == high {
+		return fmt.Sprintf(", channels=(int)%d", low)
+	}
+	return fmt.Sprintf(", channels=(int)[%d,%d]", low, high)
+}
+
+func layoutFields(l core.Layout) string {
+	if l == core.Mono {
+		return channelRange(1, 1)
+	}
+	return channelRange(l.Channels, l.Channels) + fmt.Sprintf(", channel-mask=(bitmask)%#x", l.Mask)
+}
+
+// format is what fixed caps say.
+type format struct {
+	sample pcm.Format
+	planar bool
+	rate   int
+	layout core.Layout
+}
+
+// String describes the format as caps.
+func (f format) String() string {
+	order := "interleaved"
+	if f.planar {
+		order = "non-interleaved"
+	}
+	return fmt.Sprintf("audio/x-raw, format=(string)%v, layout=(string)%s, rate=(int)%d%s", f.sample, order, f.rate, layoutFields(f.layout))
+}
+
+func (f format) frameBytes() int { return f.sample.Bytes() * f.layout.Channels }
+
+func parseFormat(caps *C.GstCaps) (format, error) {
+	s := C.gst_caps_get_structure(caps, 0)
+	text := func(field string) string { return C.GoString(C.gst_structure_get_string(s, interned(field))) }
+	integer := func(field string) int {
+		var value C.gint
+		C.gst_structure_get_int(s, interned(field), &value)
+		return int(value)
+	}
+	f := format{planar: text("layout") == "non-interleaved", rate: integer("rate"), layout: core.Layout{Channels: integer("channels")}}
+	if mask := C.gst_structure_get_value(s, interned("channel-mask")); mask != nil && mask.g_type == C.gst_bitmask_get_type() {
+		f.layout.Mask = uint64(C.gst_value_get_bitmask(mask))
+	} else if f.layout.Channels == 2 {
+		f.layout = core.Stereo
+	}
+	known := slices.IndexFunc(pcm.Formats, func(sample pcm.Format) bool { return sample.String() == text("format") })
+	if known < 0 || f.rate <= 0 || f.layout.Channels <= 0 {
+		return f, errors.New("the caps lack a sample format, a rate or a channel count: " + capsString(caps))
+	}
+	f.sample = pcm.Formats[known]
+	return f, nil
+}
+
+// parseCaps returns new caps with one structure for each description.
+func parseCaps(descriptions ...string) *C.GstCaps {
+	if len(descriptions) == 0 {
+		return C.gst_caps_new_empty()
+	}
+	text := C.CString(strings.Join(descriptions, "; "))
+	defer C.free(unsafe.Pointer(text))
+	return C.gst_caps_from_string(text)
+}
+
+func capsString(caps *C.GstCaps) string { return takeString(C.gst_caps_to_string(caps)) }
+
+func takeString(text *C.gchar) string {
+	defer C.g_free(C.gpointer(text))
+	return C.GoString(text)
+}
+
+func allows(caps *C.GstCaps, description string) bool {
+	other := parseCaps(description)
+	defer C.gst_caps_unref(other)
+	return C.gst_caps_can_intersect(caps, other) != 0
+}
+
+// fieldsWhere describes some fields of each structure that caps and the
+// descriptions have in common, without repeats.
+func fieldsWhere(caps *C.GstCaps, descriptions []string, fields ...string) []string {
+	other := parseCaps(descriptions...)
+	defer C.gst_caps_unref(other)
+	common := C.gst_caps_intersect_full(caps, other, C.GST_CAPS_INTERSECT_FIRST)
+	defer C.gst_caps_unref(common)
+	var found []string
+	for i := range C.gst_caps_get_size(common) {
+		kept := C.gst_structure_new_empty(interned("x"))
+		for _, field := range fields {
+			if value := C.gst_structure_get_value(C.gst_caps_get_structure(common, i), interned(field)); value != nil {
+				C.gst_structure_set_value(kept, interned(field), value)
+			}
+		}
+		text := strings.TrimSuffix(strings.TrimPrefix(takeString(C.gst_structure_to_string(kept)), "x"), ";")
+		C.gst_structure_free(kept)
+		if !slices.Contains(found, text) {
+			found = append(found, text)
+		}
+	}
+	return found
+}

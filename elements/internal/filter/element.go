@@ -1,0 +1,65 @@
+// Package filter is the GStreamer element behind every soundstage processor:
+// caps, sample formats, time, draining, flushing, latency and properties.
+//
+// It calls GStreamer through cgo and not through go-gst, whose wrappers allocate
+// for each buffer, and whose GTypes clash with those of a Go host.
+package filter
+
+import (
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+)
+
+// MaxChannels is the most channels on any pad.
+const MaxChannels = 512
+
+// Element describes one element, whose settings are an S.
+type Element[S any] struct {
+	Info
+	Defaults   S
+	Properties []Property[S]
+
+	// Validate refuses settings that no stream could make possible.
+	Validate func(s *S) error
+	// Outputs lists the layouts that the element can write, best first. If it
+	// is nil, they are the input's.
+	Outputs func(s *S) []core.Layout
+	// Build returns a processor, or nil to let the stream pass.
+	Build func(s *S, rate int, in, out core.Layout) (core.Processor, error)
+	// Update applies changed settings to a processor without allocating, or
+	// returns false to have a new one built.
+	Update func(s *S, p core.Processor) bool
+	// Report fills an element message. It needs an S that embeds Monitor.
+	Report func(p core.Processor, m Message)
+}
+
+// Info is the part of an Element that does not depend on its settings.
+type Info struct {
+	Name, TypeName        string
+	LongName, Description string
+	// The channel counts that the element processes.
+	MinInputs, MaxInputs int
+	// PassesOthers lets all other counts through untouched.
+	PassesOthers bool
+}
+
+// Monitor holds the settings of element messages.
+type Monitor struct {
+	PostMessages bool
+	Interval     time.Duration
+}
+
+func (m *Monitor) monitor() *Monitor { return m }
+
+type monitored interface{ monitor() *Monitor }
+
+// MonitorProperties returns post-messages and interval, as the level element has them.
+func MonitorProperties[S any](field func(*S) *Monitor) []Property[S] {
+	return []Property[S]{
+		Bool("post-messages", "Post an element message on the bus at each interval",
+			func(s *S) *bool { return &field(s).PostMessages }),
+		number(spec{name: "interval", blurb: "Time between messages, in nanoseconds", kind: uint64Kind, min: 1, max: float64(24 * time.Hour)},
+			func(s *S) *time.Duration { return &field(s).Interval }),
+	}
+}

@@ -1,0 +1,151 @@
+#include "glue.h"
+
+#include "_cgo_export.h"
+
+GST_DEBUG_CATEGORY_STATIC(debug_category);
+#define GST_CAT_DEFAULT debug_category
+
+typedef struct {
+  GstElementClass parent;
+  uintptr_t handle; /* of the Go description of the element */
+} SsFilterClass;
+
+static GstElementClass *parent_class;
+
+static uintptr_t handle_of(gpointer object) { return ((SsFilter *)object)->handle; }
+
+static GstFlowReturn chain(GstPad *pad, GstObject *parent, GstBuffer *buffer) {
+  return ssChain(handle_of(parent), buffer);
+}
+
+static gboolean sink_event(GstPad *pad, GstObject *parent, GstEvent *event) {
+  return ssSinkEvent(handle_of(parent), event);
+}
+
+static gboolean query(GstPad *pad, GstObject *parent, GstQuery *query) {
+  return ssQuery(handle_of(parent), pad, query);
+}
+
+static void set_property(GObject *object, guint id, const GValue *value, GParamSpec *spec) {
+  ssSetProperty(handle_of(object), id - 1, (GValue *)value);
+}
+
+static void get_property(GObject *object, guint id, GValue *value, GParamSpec *spec) {
+  ssGetProperty(handle_of(object), id - 1, value);
+}
+
+static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition) {
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !ssStart(handle_of(element)))
+    return GST_STATE_CHANGE_FAILURE;
+  GstStateChangeReturn result = parent_class->change_state(element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    ssStop(handle_of(element));
+  return result;
+}
+
+static void finalize(GObject *object) {
+  ssFinalize(handle_of(object));
+  G_OBJECT_CLASS(parent_class)->finalize(object);
+}
+
+static void class_init(gpointer klass, gpointer handle) {
+  parent_class = g_type_class_peek_parent(klass);
+  G_OBJECT_CLASS(klass)->set_property = set_property;
+  G_OBJECT_CLASS(klass)->get_property = get_property;
+  G_OBJECT_CLASS(klass)->finalize = finalize;
+  GST_ELEMENT_CLASS(klass)->change_state = change_state;
+  ((SsFilterClass *)klass)->handle = (uintptr_t)handle;
+  ssClassInit((uintptr_t)handle, klass);
+}
+
+static GstPad *new_pad(gpointer klass, const char *name) {
+  GstPad *pad = gst_pad_new_from_template(gst_element_class_get_pad_template(klass, name), name);
+  gst_pad_set_query_function(pad, query);
+  return pad;
+}
+
+static void instance_init(GTypeInstance *instance, gpointer klass) {
+  SsFilter *self = (SsFilter *)instance;
+  self->handle = ssNew(((SsFilterClass *)klass)->handle, self);
+  self->sink = new_pad(klass, "sink");
+  self->src = new_pad(klass, "src");
+  gst_pad_set_chain_function(self->sink, chain);
+  gst_pad_set_event_function(self->sink, sink_event);
+  /* Let caps in that cannot be served, so that the error can say why. */
+  GST_PAD_SET_ACCEPT_TEMPLATE(self->sink);
+  gst_element_add_pad(&self->element, self->sink);
+  gst_element_add_pad(&self->element, self->src);
+}
+
+GType ss_register_type(const char *name, uintptr_t class_handle) {
+  GST_DEBUG_CATEGORY_INIT(debug_category, "soundstage", 0, "soundstage elements");
+  GTypeInfo info = {
+      .class_size = sizeof(SsFilterClass),
+      .class_init = class_init,
+      .class_data = (gpointer)class_handle,
+      .instance_size = sizeof(SsFilter),
+      .instance_init = instance_init,
+  };
+  return g_type_register_static(GST_TYPE_ELEMENT, name, &info, 0);
+}
+
+GParamFlags ss_param_flags(gboolean writable, gboolean controllable) {
+  return G_PARAM_READABLE | (writable ? G_PARAM_WRITABLE | GST_PARAM_MUTABLE_PLAYING : 0) |
+         (controllable ? GST_PARAM_CONTROLLABLE : 0);
+}
+
+void ss_log(SsFilter *self, const char *text) { GST_INFO_OBJECT(self, "%s", text); }
+
+void ss_post(SsFilter *self, GstMessageType type, GQuark domain, int code, const char *text, const char *debug) {
+  gst_element_message_full(&self->element, type, domain, code, g_utf8_make_valid(text, -1), g_strdup(debug),
+                           "soundstage", G_OBJECT_TYPE_NAME(self), 0);
+}
+
+GstAudioMeta *ss_audio_meta(GstBuffer *buffer) { return gst_buffer_get_audio_meta(buffer); }
+
+GstBufferPool *ss_pool_new(guint size) {
+  GstBufferPool *pool = gst_buffer_pool_new();
+  GstStructure *config = gst_buffer_pool_get_config(pool);
+  gst_buffer_pool_config_set_params(config, NULL, size, 0, 0);
+  gst_buffer_pool_set_config(pool, config);
+  gst_buffer_pool_set_active(pool, TRUE);
+  return pool;
+}
+
+GstFlowReturn ss_output_begin(SsFilter *self, GstBufferPool *pool, gsize size) {
+  GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &self->output, NULL);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  gst_buffer_set_size(self->output, size);
+  if (gst_buffer_map(self->output, &self->out, GST_MAP_WRITE))
+    return GST_FLOW_OK;
+  gst_clear_buffer(&self->output);
+  return GST_FLOW_ERROR;
+}
+
+/* A meta without tags does not depend on the samples, so it still holds. */
+static gboolean copy_meta(GstBuffer *input, GstMeta **meta, gpointer output) {
+  const GstMetaInfo *info = (*meta)->info;
+  const gchar *const *tags = gst_meta_api_type_get_tags(info->api);
+  GstMetaTransformCopy whole = {FALSE, 0, -1};
+  if ((!tags || !tags[0]) && info->transform_func)
+    info->transform_func(output, *meta, input, _gst_meta_transform_copy, &whole);
+  return TRUE;
+}
+
+GstFlowReturn ss_output_push(SsFilter *self, GstBuffer *input, gint64 timestamp, gint64 duration, guint flags) {
+  GstBuffer *output = g_steal_pointer(&self->output);
+  gst_buffer_unmap(output, &self->out);
+  GST_BUFFER_PTS(output) = timestamp;
+  GST_BUFFER_DURATION(output) = duration;
+  GST_BUFFER_FLAG_SET(output, flags);
+  if (input)
+    gst_buffer_foreach_meta(input, copy_meta, output);
+  return gst_pad_push(self->src, output);
+}
+
+void ss_output_drop(SsFilter *self) {
+  if (self->output)
+    gst_buffer_unmap(self->output, &self->out);
+  gst_clear_buffer(&self->output);
+}

@@ -1,0 +1,30 @@
+/* What Go cannot say to GStreamer by itself: type structs, virtual methods,
+ * macros and variadic calls. All decisions are made in Go. */
+#pragma once
+
+#include <gst/audio/audio.h>
+#include <gst/gst.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+typedef struct {
+  GstElement element;
+  GstPad *sink, *src;
+  uintptr_t handle; /* of the Go instance */
+  /* Kept here so that the audio path passes C no Go memory. */
+  GstSegment segment;
+  GstMapInfo in, out;
+  GstBuffer *output;
+} SsFilter;
+
+GType ss_register_type(const char *name, uintptr_t class_handle);
+GParamFlags ss_param_flags(gboolean writable, gboolean controllable);
+
+void ss_log(SsFilter *self, const char *text);
+void ss_post(SsFilter *self, GstMessageType type, GQuark domain, int code, const char *text, const char *debug);
+
+GstAudioMeta *ss_audio_meta(GstBuffer *buffer);
+GstBufferPool *ss_pool_new(guint size);
+GstFlowReturn ss_output_begin(SsFilter *self, GstBufferPool *pool, gsize size);
+GstFlowReturn ss_output_push(SsFilter *self, GstBuffer *input, gint64 timestamp, gint64 duration, guint flags);
+void ss_output_drop(SsFilter *self);

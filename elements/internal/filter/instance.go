@@ -1,0 +1,132 @@
+package filter
+
+// #include "glue.h"
+import "C"
+
+import (
+	"math"
+	"runtime/cgo"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+)
+
+// instance is one element in a pipeline.
+type instance struct {
+	class    *class
+	self     *C.SsFilter
+	settings settings
+	latency  atomic.Int64    // ns
+	results  []atomic.Uint64 // the bits of each read-only property
+	state
+}
+
+// state belongs to the streaming thread, and lasts from start to stop.
+type state struct {
+	negotiated bool
+	in, out    format
+	offered    []core.Layout  // what out was chosen from
+	rendered   core.Layout    // that of out, with its positions
+	stream     *stream.Stream // nil where the audio passes
+	clock      stream.Clock
+	discont    bool // owed to the next output buffer
+	planes     []int
+	pool       *C.GstBufferPool
+	poolSize   int
+	uncued     int // frames until controlled properties are next read
+	unreported int // frames since the last message
+	monitor    Monitor
+	warned     bool
+}
+
+func lookUp(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }
+
+func (f *instance) object() *C.GstObject { return (*C.GstObject)(unsafe.Pointer(f.self)) }
+
+//export ssNew
+func ssNew(classHandle C.uintptr_t, self *C.SsFilter) C.uintptr_t {
+	c := cgo.Handle(classHandle).Value().(*class)
+	return C.uintptr_t(cgo.NewHandle(&instance{class: c, self: self, settings: c.newSettings(), results: make([]atomic.Uint64, len(c.specs))}))
+}
+
+//export ssFinalize
+func ssFinalize(handle C.uintptr_t) {
+	lookUp(handle).releasePool()
+	cgo.Handle(handle).Delete()
+}
+
+//export ssStart
+func ssStart(handle C.uintptr_t) (ok C.gboolean) {
+	f := lookUp(handle)
+	defer f.survive(nil)
+	C.gst_segment_init(&f.self.segment, C.GST_FORMAT_TIME)
+	for id := range f.results {
+		f.results[id].Store(0)
+	}
+	if err := f.settings.validate(); err != nil {
+		f.fail(err)
+		return C.FALSE
+	}
+	return C.TRUE
+}
+
+// ssStop keeps the read-only results, for whoever asks after the end.
+//
+//export ssStop
+func ssStop(handle C.uintptr_t) {
+	f := lookUp(handle)
+	f.releasePool()
+	f.state = state{}
+	f.latency.Store(0)
+}
+
+//export ssSetProperty
+func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
+	f, id := lookUp(handle), int(index)
+	defer f.survive(nil)
+	switch f.class.specs[id].kind {
+	case doubleKind:
+		f.settings.setNumber(id, float64(C.g_value_get_double(value)))
+	case intKind:
+		f.settings.setNumber(id, float64(C.g_value_get_int(value)))
+	case uint64Kind:
+		f.settings.setNumber(id, float64(C.g_value_get_uint64(value)))
+	case boolKind:
+		f.settings.setNumber(id, float64(C.g_value_get_boolean(value)))
+	case enumKind:
+		f.settings.setNumber(id, float64(C.g_value_get_enum(value)))
+	case stringKind:
+		f.settings.setText(id, C.GoString(C.g_value_get_string(value)))
+	}
+}
+
+//export ssGetProperty
+func ssGetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
+	f, id := lookUp(handle), int(index)
+	defer f.survive(nil)
+	p := &f.class.specs[id]
+	if p.kind == stringKind {
+		if text := f.settings.text(id); text != "" {
+			C.g_value_take_string(value, C.CString(text))
+		}
+		return
+	}
+	number := math.Float64frombits(f.results[id].Load())
+	if p.result == nil {
+		number = f.settings.number(id)
+	}
+	switch p.kind {
+	case intKind:
+		C.g_value_set_int(value, C.gint(number))
+	case uint64Kind:
+		C.g_value_set_uint64(value, C.guint64(number))
+	case boolKind:
+		C.g_value_set_boolean(value, C.gboolean(number))
+	case enumKind:
+		C.g_value_set_enum(value, C.gint(number))
+	default:
+		C.g_value_set_double(value, C.gdouble(number))
+	}
+}

@@ -1,0 +1,125 @@
+// Package pcm converts between buffers of little-endian samples and planar float32.
+package pcm
+
+import (
+	"encoding/binary"
+	"math"
+	"unsafe"
+)
+
+// Format is a sample format.
+type Format int
+
+// The formats, in the order of preference for output.
+const (
+	F32 Format = iota
+	F64
+	S32
+	S24In32
+	S24
+	S16
+)
+
+// Formats lists them all in that order.
+var Formats = []Format{F32, F64, S32, S24In32, S24, S16}
+
+var formats = [...]struct {
+	name      string
+	bytes     int
+	fullScale float64
+}{
+	F32: {"F32LE", 4, 1}, F64: {"F64LE", 8, 1}, S32: {"S32LE", 4, 1 << 31},
+	S24In32: {"S24_32LE", 4, 1 << 23}, S24: {"S24LE", 3, 1 << 23}, S16: {"S16LE", 2, 1 << 15},
+}
+
+// String is the format's name in caps.
+func (f Format) String() string { return formats[f].name }
+
+// Bytes is the size of one sample.
+func (f Format) Bytes() int { return formats[f].bytes }
+
+// Get reads the sample at the start of data, exactly, with full scale at ±1.
+func (f Format) Get(data []byte) float64 {
+	switch f {
+	case F32:
+		return float64(math.Float32frombits(binary.LittleEndian.Uint32(data)))
+	case F64:
+		return math.Float64frombits(binary.LittleEndian.Uint64(data))
+	case S32:
+		return float64(int32(binary.LittleEndian.Uint32(data))) / (1 << 31)
+	case S16:
+		return float64(int16(binary.LittleEndian.Uint16(data))) / (1 << 15)
+	default:
+		return float64(int32(data[0])|int32(data[1])<<8|int32(int8(data[2]))<<16) / (1 << 23)
+	}
+}
+
+// Put writes a sample at the start of data. Integers are rounded and clamped.
+func (f Format) Put(data []byte, x float64) {
+	switch f {
+	case F32:
+		binary.LittleEndian.PutUint32(data, math.Float32bits(float32(x)))
+	case F64:
+		binary.LittleEndian.PutUint64(data, math.Float64bits(x))
+	default:
+		scale := formats[f].fullScale
+		word := quantize(x, scale, scale-1)
+		for i := range data[:f.Bytes()] {
+			data[i] = byte(word >> (8 * i))
+		}
+	}
+}
+
+func quantize(x, scale, top float64) int32 {
+	switch x *= scale; {
+	case x >= top:
+		return int32(top)
+	case x >= -scale:
+		return int32(math.RoundToEven(x))
+	case x < -scale:
+		return int32(-scale)
+	}
+	return 0 // NaN
+}
+
+func view[T any](data []byte, count int) []T {
+	data = data[:count*int(unsafe.Sizeof(*new(T)))]
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(data))), count)
+}
+
+// decode reads len(dst) consecutive samples.
+func (f Format) decode(dst []float32, data []byte) {
+	done := 0
+	switch f {
+	case F32:
+		done = copy(dst, view[float32](data, len(dst)))
+	case S32:
+		done = fromInt32Lanes(dst, view[int32](data, len(dst)), 1.0/(1<<31))
+	case S16:
+		done = fromInt16Lanes(dst, view[int16](data, len(dst)), 1.0/(1<<15))
+	}
+	for i := done; i < len(dst); i++ {
+		dst[i] = float32(f.Get(data[i*f.Bytes():]))
+	}
+}
+
+// encode writes consecutive samples, which are finite.
+func (f Format) encode(data []byte, src []float32) {
+	done, scale := 0, float32(formats[f].fullScale)
+	switch f {
+	case S32:
+		// 2³¹ - 1 is no float32, so the kernel clamps at the one below.
+		done = toInt32Lanes(view[int32](data, len(src)), src, scale, scale-128)
+	case S24In32:
+		done = toInt32Lanes(view[int32](data, len(src)), src, scale, scale-1)
+	case S16:
+		done = toInt16Lanes(view[int16](data, len(src)), src, scale, scale-1)
+	}
+	for i := done; i < len(src); i++ {
+		x := float64(src[i])
+		if f == S32 {
+			x = min(x, 1-1.0/(1<<24))
+		}
+		f.Put(data[i*f.Bytes():], x)
+	}
+}

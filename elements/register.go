@@ -1,0 +1,20 @@
+// Package elements has the GStreamer elements of soundstage: upmix, widencancel,
+// widen and wfsrender. A Go program links them in by calling Register, and then
+// makes them by name with any GStreamer binding.
+package elements
+
+import (
+	"errors"
+	"unsafe"
+)
+
+// Register makes the elements available to this process, in place of an
+// installed plugin's. It initialises GStreamer if need be, and may be called again.
+func Register() error { return RegisterInPlugin(nil) }
+
+// RegisterInPlugin adds the elements to a GstPlugin, from its init function.
+func RegisterInPlugin(plugin unsafe.Pointer) error {
+	return errors.Join(
+		upmixElement.Register(plugin),
+	)
+}

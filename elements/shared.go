@@ -1,0 +1,19 @@
+package elements
+
+import (
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+)
+
+const limiterBlurb = "Keep the output within full scale, with one gain for all channels; does nothing below it"
+
+// plainLayouts holds the layout without positions for each channel count.
+var plainLayouts = func() (layouts [filter.MaxChannels + 1]core.Layout) {
+	for channels := range layouts {
+		layouts[channels].Channels = channels
+	}
+	return layouts
+}()
+
+// unpositioned lists one layout without allocating, as the audio path asks for it.
+func unpositioned(channels int) []core.Layout { return plainLayouts[channels : channels+1] }

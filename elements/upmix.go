@@ -1,0 +1,93 @@
+package elements
+
+import (
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/upmix"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+)
+
+type upmixSettings struct {
+	upmix.Config
+	layout int
+}
+
+// upmixLayouts has the layouts behind each value of the layout property, best first.
+var upmixLayouts = [][]core.Layout{
+	{
+		core.Surround51, core.Surround51Side, core.Surround714, core.Surround71, core.Surround512, core.Surround512Side,
+		core.Surround50, core.Surround50Side, core.Quad, core.Surround31, core.Surround30, core.Surround21, core.Stereo, core.Mono,
+	},
+	{core.Mono}, {core.Stereo}, {core.Surround21}, {core.Surround30}, {core.Surround31}, {core.Quad},
+	{core.Surround50, core.Surround50Side}, {core.Surround51, core.Surround51Side}, {core.Surround71},
+	{core.Surround512, core.Surround512Side}, {core.Surround714},
+}
+
+var upmixElement = filter.Element[upmixSettings]{
+	Info: filter.Info{
+		Name: "upmix", TypeName: "GstSoundstageUpmix", LongName: "Upmixer",
+		Description: "Turns mono or stereo into any loudspeaker layout",
+		MinInputs:   1, MaxInputs: 2, PassesOthers: true,
+	},
+	Defaults: upmixSettings{Config: upmix.DefaultConfig()},
+	Properties: []filter.Property[upmixSettings]{
+		filter.Enum("layout", "The loudspeakers to feed", filter.Choices(
+			"auto", "What downstream asks for, and 5.1 where it leaves the choice",
+			"mono", "One loudspeaker, at equal power",
+			"stereo", "Left and right",
+			"2.1", "Stereo and LFE",
+			"3.0", "Left, right and centre",
+			"3.1", "3.0 and LFE",
+			"quad", "Front and rear pairs",
+			"5.0", "3.0 and a rear or side pair",
+			"5.1", "5.0 and LFE",
+			"7.1", "3.1 with rear and side pairs",
+			"5.1.2", "5.1 and a front height pair",
+			"7.1.4", "7.1 with front and rear height pairs",
+		), func(s *upmixSettings) *int { return &s.layout }),
+		filter.Text("speaker-angles", `2 to 64 angles in degrees, positive to the left, such as "90,45,0,-45,-90": unpositioned channels in that order, in place of layout`,
+			upmix.ParseAngles, func(s *upmixSettings) *[]float64 { return &s.SpeakerAngles }),
+		filter.Enum("method", "How stereo is taken apart", filter.Choices(
+			"adaptive", "Direct sound and reverberation, at constant power",
+			"midside", "Mid-side decomposition of Kraft and Zoelzer",
+			"beamform", "Chebyshev beams of Luo, one for each loudspeaker",
+			"center-u", "Centre extraction of Luo, by a mask on the mid signal",
+			"center-v", "Centre extraction of Luo, by cancelling with the side signal",
+		), func(s *upmixSettings) *upmix.Method { return &s.Method }),
+		filter.Float("stage-width", "Angle in degrees that the stereo stage is spread over; 0 is the front pair, or the outermost of speaker-angles",
+			0, 360, func(s *upmixSettings) *float64 { return &s.StageWidth }).Controllable(),
+		filter.Gain("center-gain", "Gain of the centre loudspeaker, or of centred sound where there is none", func(s *upmixSettings) *float64 { return &s.CenterGain }),
+		filter.Gain("ambience-gain", "Gain of the ambience in all loudspeakers", func(s *upmixSettings) *float64 { return &s.AmbienceGain }),
+		filter.Gain("surround-gain", "Gain of the surround and height channels", func(s *upmixSettings) *float64 { return &s.SurroundGain }),
+		filter.Gain("lfe-gain", "Gain of the LFE channel", func(s *upmixSettings) *float64 { return &s.LFEGain }),
+		filter.Float("rear-delay", "Delay of the ambience in the surrounds and heights, in ms", 0, 100, func(s *upmixSettings) *float64 { return &s.RearDelay }),
+		filter.Float("lfe-cutoff", "Crossover frequency of the LFE channel, in Hz", 20, 500, func(s *upmixSettings) *float64 { return &s.LFECutoff }),
+		filter.Enum("bass", "What the LFE channel gets", filter.Choices(
+			"copy", "A copy of the bass; the mains stay full range",
+			"redirect", "The bass, which a crossover takes from the mains",
+			"off", "Silence",
+		), func(s *upmixSettings) *upmix.Bass { return &s.Bass }),
+		filter.Float("phase", "Phase between left and right ambience in the mid-side model, in units of pi", 0.5, 1, func(s *upmixSettings) *float64 { return &s.Phase }),
+		filter.Enum("pan-law", "How neighbouring beams share a source", filter.Choices(
+			"power", "Their powers add up to the source's",
+			"linear", "Their amplitudes add up to the source's",
+		), func(s *upmixSettings) *upmix.PanLaw { return &s.PanLaw }),
+		filter.Float("beta0", "How much beams steer by level rather than by phase; 0 is phase alone", 0, 100, func(s *upmixSettings) *float64 { return &s.Beta0 }),
+		filter.Float("beta1", "Rise of beta0 for each 1450 Hz", 0, 100, func(s *upmixSettings) *float64 { return &s.Beta1 }),
+		filter.Int("block-size", "Frames in an analysis block at 44.1 and 48 kHz, a power of two; sets the latency", 256, 8192, func(s *upmixSettings) *int { return &s.BlockSize }),
+		filter.Bool("limiter", limiterBlurb, func(s *upmixSettings) *bool { return &s.Limiter }),
+	},
+	Validate: func(s *upmixSettings) error { return s.Validate() },
+	Outputs: func(s *upmixSettings) []core.Layout {
+		if len(s.SpeakerAngles) > 0 {
+			return unpositioned(len(s.SpeakerAngles))
+		}
+		return upmixLayouts[s.layout]
+	},
+	Build: func(s *upmixSettings, rate int, in, out core.Layout) (core.Processor, error) {
+		if in.Channels == 1 && out.Channels == 1 {
+			return nil, nil
+		}
+		return upmix.New(s.Config, rate, in, out)
+	},
+	Update: func(s *upmixSettings, p core.Processor) bool { return p.(*upmix.Upmixer).Update(s.Config) },
+}
