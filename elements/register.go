@@ -16,5 +16,7 @@ func Register() error { return RegisterInPlugin(nil) }
 func RegisterInPlugin(plugin unsafe.Pointer) error {
 	return errors.Join(
 		upmixElement.Register(plugin),
+		cancelElement.Register(plugin),
+		widenElement.Register(plugin),
 	)
 }

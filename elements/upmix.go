@@ -76,7 +76,7 @@ var upmixElement = filter.Element[upmixSettings]{
 		filter.Int("block-size", "Frames in an analysis block at 44.1 and 48 kHz, a power of two; sets the latency", 256, 8192, func(s *upmixSettings) *int { return &s.BlockSize }),
 		filter.Bool("limiter", limiterBlurb, func(s *upmixSettings) *bool { return &s.Limiter }),
 	},
-	Validate: func(s *upmixSettings) error { return s.Validate() },
+	Validate: (*upmixSettings).Validate,
 	Outputs: func(s *upmixSettings) []core.Layout {
 		if len(s.SpeakerAngles) > 0 {
 			return unpositioned(len(s.SpeakerAngles))

@@ -29,6 +29,7 @@ var packages = map[string]func(){
 	"core/internal/fft":     fftKernels,
 	"core/internal/vec":     vecKernels,
 	"core/upmix":            upmixKernels,
+	"core/widening":         wideningKernels,
 	"elements/internal/pcm": pcmKernels,
 }
 

@@ -21,7 +21,8 @@ func (a *AllPass) Apply(x []float32) {
 		vec.Mix(a.inner[a.delay+at:][:len(run)], run, a.inner[at:], 1, -a.gain)
 	}
 	vec.Mix(x, a.inner[a.delay:], a.inner, a.gain, 1)
-	vec.Sanitize(a.inner[:a.delay], a.inner[len(x):])
+	copy(a.inner[:a.delay], a.inner[len(x):])
+	vec.Flush(a.inner[:a.delay])
 }
 
 // Reset forgets all audio.

@@ -24,6 +24,16 @@ func Hann(size int) []float32 {
 	return window
 }
 
+// Sine returns a sine window.
+func Sine(size int) []float32 {
+	window := make([]float32, size)
+	for n := range (size + 1) / 2 {
+		window[n] = float32(math.Sin(math.Pi * (float64(n) + 0.5) / float64(size)))
+		window[size-1-n] = window[n]
+	}
+	return window
+}
+
 // Transform analyses and synthesises frames of one size, for any number of
 // channels. The caller keeps each channel's hop of state.
 type Transform struct {
@@ -35,10 +45,7 @@ type Transform struct {
 
 // New returns a transform of frames of size samples, a power of two.
 func New(size int) *Transform {
-	t := &Transform{fft.New(size), size / 2, make([]float32, size), make([]float32, size), make([]float32, size)}
-	for n := range size {
-		t.analysis[n] = float32(math.Sin(math.Pi * (float64(n) + 0.5) / float64(size)))
-	}
+	t := &Transform{fft.New(size), size / 2, Sine(size), make([]float32, size), make([]float32, size)}
 	vec.Scale(t.synthesis, t.analysis, 1/float32(size))
 	return t
 }

@@ -42,10 +42,15 @@ func Sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 func Decibels(db float64) float32 { return float32(math.Pow(10, db/20)) }
 
 // Sanitize copies samples, with zero for NaN and for all outside Floor to Ceiling.
-func Sanitize(dst, src []float32) {
-	for i := sanitizeLanes(dst, src, Floor, Ceiling); i < len(dst); i++ {
+func Sanitize(dst, src []float32) { sanitize(dst, src, Ceiling) }
+
+// Flush zeroes what has decayed below Floor, before it gets denormal.
+func Flush(x []float32) { sanitize(x, x, math.MaxFloat32) }
+
+func sanitize(dst, src []float32, ceiling float32) {
+	for i := sanitizeLanes(dst, src, Floor, ceiling); i < len(dst); i++ {
 		x := src[i]
-		if size := Abs(x); !(size >= Floor && size <= Ceiling) {
+		if size := Abs(x); !(size >= Floor && size <= ceiling) {
 			x = 0
 		}
 		dst[i] = x

@@ -104,7 +104,7 @@ func (c *class) enumType(p spec) C.GType {
 	list := (*C.GEnumValue)(C.g_malloc0_n(C.gsize(len(p.choices)+1), C.sizeof_GEnumValue))
 	values := unsafe.Slice(list, len(p.choices))
 	for i, choice := range p.choices {
-		values[i] = C.GEnumValue{value: C.gint(i), value_name: interned(choice.Description), value_nick: interned(choice.Nick)}
+		values[i] = C.GEnumValue{value: C.gint(choice.Value), value_name: interned(choice.Description), value_nick: interned(choice.Nick)}
 	}
 	name := c.TypeName
 	for word := range strings.SplitSeq(p.name, "-") {

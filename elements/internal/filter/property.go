@@ -13,8 +13,11 @@ const (
 	stringKind
 )
 
-// Choice is one value of an enum. Its number is its place in the list.
-type Choice struct{ Nick, Description string }
+// Choice is one value of an enum.
+type Choice struct {
+	Value             int
+	Nick, Description string
+}
 
 // spec is what GObject is told about a property.
 type spec struct {
@@ -106,11 +109,11 @@ func BoolResult[S any](name, blurb string, read func(core.Processor) bool) Prope
 	return Property[S]{spec: spec{name: name, blurb: blurb, kind: boolKind, result: func(p core.Processor) float64 { return fromBool(read(p)) }}}
 }
 
-// Choices makes an enum's values from pairs of a nick and a description.
+// Choices makes an enum's values, numbered from 0, from pairs of a nick and a description.
 func Choices(pairs ...string) []Choice {
 	choices := make([]Choice, len(pairs)/2)
 	for i := range choices {
-		choices[i] = Choice{pairs[2*i], pairs[2*i+1]}
+		choices[i] = Choice{i, pairs[2*i], pairs[2*i+1]}
 	}
 	return choices
 }

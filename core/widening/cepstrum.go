@@ -1,0 +1,71 @@
+package widening
+
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// cepstrum finds echoes: 1 + c z^-q ripples the log power spectrum by
+// 2c cos(2π kq / N), which shows as c at the lag q.
+type cepstrum struct {
+	analyzer analyzer
+	spectrum vec.Spectrum
+	low      int
+	weights  []float32 // of the bins from low up
+	levels   []float32 // with one more bin at each end
+	scales   []float32 // for each lag
+}
+
+func newCepstrum(size, lags, rate int) *cepstrum {
+	// A sine window keeps more of a late echo in the frame than a Hann window.
+	window := stft.Sine(size)
+	low, high := band(50, highHz, size, rate)
+	c := &cepstrum{
+		analyzer: newAnalyzer(window), spectrum: vec.NewSpectrum(size/2 + 1), low: low,
+		weights: make([]float32, high-low), levels: make([]float32, high-low+2), scales: make([]float32, lags),
+	}
+	// Lossy coding fills a comb's notches most in the treble, so that counts least.
+	var total float64
+	for k := range c.weights {
+		x := float64(k) / float64(len(c.weights))
+		weight := math.Pow(math.Sin(math.Pi/2*min(20*x, 1))*math.Cos(math.Pi/2*x), 2)
+		c.weights[k], total = float32(weight), total+weight
+	}
+	for q := 1; q < lags; q++ {
+		c.scales[q] = float32(1 / (4 * total * math.Sin(2*math.Pi*float64(q)/float64(size))))
+	}
+	return c
+}
+
+// ripple replaces the spectrum with the slope of its log power, which is free
+// of the programme's level and tilt. scales undoes the slope's effect.
+func (c *cepstrum) ripple() {
+	vec.Power(c.levels, c.spectrum.Slice(c.low-1, c.low-1+len(c.levels)))
+	floor := 1e-12*vec.Peak(c.levels) + vec.Tiny
+	for k := range c.levels {
+		c.levels[k] += floor
+	}
+	vec.Log(c.levels, c.levels)
+	c.spectrum.Clear()
+	slopes := c.spectrum.Im[c.low:][:len(c.weights)]
+	vec.Mix(slopes, c.levels[2:], c.levels, 1, -1)
+	vec.Multiply(slopes, slopes, c.weights)
+}
+
+// echoes writes the depth at each lag, after ripple.
+func (c *cepstrum) echoes(dst []float32) {
+	c.analyzer.Inverse(c.analyzer.frame, c.spectrum)
+	vec.Multiply(dst, c.analyzer.frame, c.scales)
+}
+
+// trueDepth corrects a depth for the part of the echo that falls outside the
+// frame. With the window's autocorrelation ρ at the lag, the mean spectrum is
+// 1 + c² + 2ρc cos, so the depth m that is seen has m / (1 + m²) = ρc / (1 + c²).
+func (c *cepstrum) trueDepth(seen float64, lag int) float64 {
+	x := float64(lag) / float64(len(c.analyzer.frame))
+	rho := (1-x)*math.Cos(math.Pi*x) + math.Sin(math.Pi*x)/math.Pi
+	ratio := min(seen/(1+seen*seen)/rho, 0.5)
+	return 2 * ratio / (1 + math.Sqrt(1-4*ratio*ratio))
+}

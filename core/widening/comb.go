@@ -1,0 +1,69 @@
+package widening
+
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/filter"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// echo is the delay model: gain + tap z^-lag, on the mid and on the side signal.
+type echo struct{ gain, tap [2]float64 }
+
+func (s System) echo() echo {
+	return echo{[2]float64{s.DryMix - s.Crossfeed, s.DryMix + s.Crossfeed}, [2]float64{-s.Feedback, s.Feedback}}
+}
+
+// lag is the delay in frames, cut down in single precision as FFmpeg does it.
+func (s System) lag(rate int) int { return int(float32(s.Delay) * float32(rate) / 1000) }
+
+func (e echo) invertible() bool { return math.Abs(e.tap[mid]) < math.Abs(e.gain[mid])-1e-3 }
+
+// inverse gives the settings of a recursive comb that undoes e.
+func (e echo) inverse() echo {
+	for signal, gain := range e.gain {
+		e.gain[signal], e.tap[signal] = 1/gain, -e.tap[signal]/gain
+	}
+	return e
+}
+
+// neutral leaves both signals alone.
+var neutral = echo{gain: [2]float64{1, 1}}
+
+// comb is gain + tap z^-lag on one signal or, if recursive, gain / (1 - tap z^-lag).
+type comb struct {
+	gain, tap glide
+	line      filter.Delay
+	delayed   []float32
+}
+
+func newComb(longestLag, tick int) comb {
+	return comb{line: filter.NewDelay(longestLag + tick), delayed: make([]float32, tick)}
+}
+
+func (c *comb) idle() bool { return c.gain.restsAt(1) && c.tap.restsAt(0) }
+
+// apply filters x, the given part of a tick, in place.
+func (c *comb) apply(x []float32, part span, lag int, recursive bool) {
+	if c.idle() {
+		c.line.Write(x) // ready for when the tap opens
+		return
+	}
+	for len(x) > 0 {
+		n := min(len(x), lag)
+		run, delayed := x[:n], c.delayed[:n]
+		part.frames = n
+		c.line.Read(delayed, lag)
+		c.tap.scale(delayed, part)
+		if recursive {
+			vec.Mix(run, run, delayed, 1, 1)
+			vec.Flush(run)
+		}
+		c.line.Write(run)
+		c.gain.scale(run, part)
+		if !recursive {
+			vec.Mix(run, run, delayed, 1, 1)
+		}
+		x, part.first = x[n:], part.first+n
+	}
+}

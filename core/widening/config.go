@@ -1,0 +1,132 @@
+// Package widening applies stereo widening, and detects and undoes it without
+// being told how much there is. Neither has latency.
+//
+// It follows van de Ven, Aarts and Sommen, "Blind Cancellation of Stereo-Base
+// Widening", whose equation numbers the comments use. A symmetric widener is
+// one filter on the mid signal and another on the side signal (eq. 3-5), so all
+// work is done on those two.
+package widening
+
+import (
+	"cmp"
+
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
+)
+
+// Model is a kind of widener.
+type Model int
+
+// The models.
+const (
+	ModelAuto   Model = iota // whichever is found; for a Canceller only
+	ModelFilter              // the filters H1 and H2 of the paper
+	ModelDelay               // delayed crossfeed, as in FFmpeg's stereowiden and VLC
+)
+
+// Estimator is a way to find the filter model's amount.
+type Estimator int
+
+// The estimators.
+const (
+	Coherence Estimator = iota // the amount that makes the side/mid ratio real again
+	Slope                      // the paper's
+)
+
+// Mode says what a Canceller does with what it finds.
+type Mode int
+
+// The modes.
+const (
+	Cancel Mode = iota
+	Detect      // leaves the audio alone
+)
+
+// Blind, as an amount, has a Canceller estimate it.
+const Blind = -1
+
+// The range of the delay model's delay, in ms.
+const minDelay, maxDelay = 1, 100
+
+// System describes a widener.
+type System struct {
+	Model Model
+	// Amount is α of the filter model, from 0 to 1. A Canceller also takes
+	// Blind. With ModelDelay, any other amount above zero tells it to undo the
+	// four delay settings as they are given.
+	Amount float64
+	// H1, H2 and FilterGain are a device's own filters and g. Without H1 and
+	// H2, a built-in pair is used.
+	H1, H2     Filter
+	FilterGain float64
+	// These have the meanings and ranges of FFmpeg's stereowiden. Delay is in ms.
+	Delay, Feedback, Crossfeed, DryMix float64
+}
+
+// WidenConfig holds a Widener's settings. Start from DefaultWidenConfig.
+type WidenConfig struct {
+	System
+	Limiter bool
+}
+
+// CancelConfig holds a Canceller's settings. Start from DefaultCancelConfig.
+type CancelConfig struct {
+	System
+	Estimator Estimator
+	StepSize  float64 // μ of eq. 17 at 44.1 kHz, from 1 to 2000
+	Mode      Mode
+}
+
+func defaultSystem(model Model, amount float64) System {
+	return System{Model: model, Amount: amount, FilterGain: 1, Delay: 20, Feedback: 0.3, Crossfeed: 0.3, DryMix: 0.8}
+}
+
+// DefaultWidenConfig returns the settings of a new widen element.
+func DefaultWidenConfig() WidenConfig { return WidenConfig{System: defaultSystem(ModelFilter, 0.8)} }
+
+// DefaultCancelConfig returns the settings of a new widencancel element.
+func DefaultCancelConfig() CancelConfig {
+	return CancelConfig{System: defaultSystem(ModelAuto, Blind), StepSize: 800}
+}
+
+func (s System) validate() error {
+	if s.H1.given() != s.H2.given() {
+		return setting.Errorf("h1 and h2", "give both or neither")
+	}
+	return cmp.Or(
+		s.H1.validate("h1"),
+		s.H2.validate("h2"),
+		setting.Within("filter-gain", s.FilterGain, 0.001, 100),
+		setting.Within("delay", s.Delay, minDelay, maxDelay),
+		setting.Within("feedback", s.Feedback, 0, 0.9),
+		setting.Within("crossfeed", s.Crossfeed, 0, 0.8),
+		setting.Within("drymix", s.DryMix, 0, 1),
+	)
+}
+
+// Validate returns a *core.SettingError for the first impossible setting.
+func (c WidenConfig) Validate() error {
+	return cmp.Or(setting.Within("model", c.Model, ModelFilter, ModelDelay), setting.Within("amount", c.Amount, 0, 1), c.validate())
+}
+
+// Validate returns a *core.SettingError for the first impossible setting. Only
+// NewCanceller finds out whether H1 and H2 have a stable inverse.
+func (c CancelConfig) Validate() error {
+	if c.Amount != Blind && !(c.Amount >= 0 && c.Amount <= 1) {
+		return setting.Errorf("amount", "%v is neither -1 nor from 0 to 1", c.Amount)
+	}
+	if c.Model == ModelDelay && c.Amount > 0 && !c.echo().invertible() {
+		return setting.Errorf("feedback", "%v leaves no stable inverse: it must be below the difference of drymix and crossfeed", c.Feedback)
+	}
+	return cmp.Or(
+		setting.Within("model", c.Model, ModelAuto, ModelDelay),
+		setting.Within("estimator", c.Estimator, Coherence, Slope),
+		setting.Within("step-size", c.StepSize, 1, 2000),
+		setting.Within("mode", c.Mode, Cancel, Detect),
+		c.validate(),
+	)
+}
+
+// sameStructure reports whether one processor can serve both systems.
+func (s System) sameStructure(o System) bool {
+	return s.Model == o.Model && s.H1.equal(o.H1) && s.H2.equal(o.H2) && s.FilterGain == o.FilterGain && s.Delay == o.Delay
+}

@@ -1,0 +1,197 @@
+package widening
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+const (
+	echoFrame = 32768 // 0.7 s: seven times the longest delay
+	echoSteps = 7     // ticks that the work on one frame is spread over
+	// The shallowest echo in the mid signal that counts; the side signal's may be half of it.
+	leastDepth = 0.09
+	// A deeper echo is undone only this far, which keeps the inverse from ringing.
+	greatestDepth   = 0.85
+	leastProminence = 4.5 // against the median of the neighbouring lags, scaled to a deviation
+	neighbours      = 100
+	echoMemory      = 16 // frames
+)
+
+// echoFinder finds delayed crossfeed, which leaves a negative echo in the mid
+// signal and a positive one in the side signal. An echo in the music has the
+// same sign in both, and a ping-pong echo has the signs the other way round.
+type echoFinder struct {
+	cepstrum          *cepstrum
+	tickFrames        int
+	shortest, longest int // lags
+
+	power          [2]float32
+	latest, recent [][]float32 // cepstra of mid and side
+	sizes          []float32
+
+	track        track
+	hits, misses int
+	found        track // has no lag while there is none
+}
+
+// track is an echo that has been seen.
+type track struct {
+	lag        int
+	depth      [2]float64 // both positive
+	sideShare  float64    // of the power, when the echo was first trusted
+	confidence float64
+}
+
+func newEchoFinder(rate int) *echoFinder {
+	longest := rate*maxDelay/1000 + 1
+	lags := 2*longest + 1
+	return &echoFinder{
+		cepstrum: newCepstrum(stft.Scaled(echoFrame, rate), lags, rate), tickFrames: stft.Scaled(tickLength, rate),
+		shortest: rate*minDelay/1000 - 1, longest: longest,
+		latest: vec.Planes(2, lags), recent: vec.Planes(2, lags), sizes: make([]float32, 2*neighbours),
+	}
+}
+
+func (e *echoFinder) reset() {
+	vec.Clear(e.recent...)
+	e.power, e.track, e.found, e.hits, e.misses = [2]float32{}, track{}, track{}, 0, 0
+}
+
+func (e *echoFinder) tick(t *tape) {
+	step := t.since(echoFrame)
+	signal := step / 3
+	switch {
+	case step >= echoSteps:
+	case step == 0:
+		e.power[mid] = e.cepstrum.analyzer.analyze(e.cepstrum.spectrum, &t.lines[mid], 0)
+	case e.power[mid] < quietest:
+	case step == echoSteps-1:
+		e.decide()
+	case step == 3:
+		e.power[side] = e.cepstrum.analyzer.analyze(e.cepstrum.spectrum, &t.lines[side], step*e.tickFrames)
+	case step%3 == 1:
+		e.cepstrum.ripple()
+	default:
+		e.cepstrum.echoes(e.latest[signal])
+	}
+}
+
+func (e *echoFinder) decide() {
+	if !isStereo(e.power) {
+		// Mono cannot reveal a widener, but it does show when its echo has gone.
+		if e.found.lag != 0 && e.stillThere() {
+			e.misses = 0
+		} else {
+			e.miss()
+		}
+		return
+	}
+	for signal, latest := range e.latest {
+		vec.Mix(e.recent[signal], e.recent[signal], latest, 0.5, 0.5)
+	}
+	if e.found.lag != 0 {
+		if e.stillThere() {
+			e.hit()
+		} else {
+			e.miss()
+		}
+		return
+	}
+	lag, prominence := e.search()
+	if lag == 0 || math.Abs(float64(lag-e.track.lag)) > 1 {
+		e.track, e.hits = track{lag: lag}, 0
+	}
+	if lag != 0 {
+		e.track.lag, e.track.confidence = lag, confidence(prominence, leastProminence)
+		e.hit()
+	}
+}
+
+func (e *echoFinder) stillThere() bool {
+	return -float64(e.latest[mid][e.track.lag]) > 0.35*e.track.depth[mid]
+}
+
+func (e *echoFinder) miss() {
+	if e.misses++; e.misses >= patience {
+		e.reset()
+	}
+}
+
+func (e *echoFinder) hit() {
+	t := &e.track
+	e.hits, e.misses = min(e.hits+1, echoMemory), 0
+	// The first frame may hold the start of the programme, and is not counted.
+	weight := 1 / float64(max(e.hits-1, 1))
+	t.depth[mid] += weight * (-float64(e.latest[mid][t.lag]) - t.depth[mid])
+	t.depth[side] += weight * (float64(e.latest[side][t.lag]) - t.depth[side])
+	if e.hits <= patience {
+		t.sideShare += weight * (float64(e.power[side]/(e.power[mid]+e.power[side])) - t.sideShare)
+	}
+	if e.hits < patience {
+		return
+	}
+	if t.depth[mid] < leastDepth/2 || t.depth[side] < leastDepth/4 {
+		e.reset()
+		return
+	}
+	e.found = *t
+	for signal, depth := range t.depth {
+		e.found.depth[signal] = min(e.cepstrum.trueDepth(depth, t.lag), greatestDepth)
+	}
+}
+
+// search returns the lag of a widener's echo and how far it stands out, or zero.
+func (e *echoFinder) search() (lag int, prominence float64) {
+	m, s := e.recent[mid], e.recent[side]
+	strength := func(q int) float32 {
+		if -m[q] < leastDepth || s[q] < leastDepth/2 {
+			return 0
+		}
+		return s[q] - m[q]
+	}
+	var top float32
+	for q := e.shortest; q <= e.longest; q++ {
+		if v := strength(q); v > top {
+			lag, top = q, v
+		}
+	}
+	// A periodic sound also has a peak at twice the lag, where a widener has a dip.
+	if lag == 0 || m[2*lag] > -0.5*m[lag] {
+		return 0, 0
+	}
+	prominence = float64(-m[lag] / e.spread(m, lag))
+	if prominence < leastProminence || s[lag]/e.spread(s, lag) < leastProminence/2 {
+		return 0, 0
+	}
+	return lag, prominence
+}
+
+// spread estimates the deviation of the cepstrum around a lag from the median size.
+func (e *echoFinder) spread(cepstrum []float32, lag int) float32 {
+	for i, v := range cepstrum[max(lag-neighbours, e.shortest):][:len(e.sizes)] {
+		e.sizes[i] = vec.Abs(v)
+	}
+	slices.Sort(e.sizes)
+	return 1.48*e.sizes[neighbours] + vec.Tiny
+}
+
+// inverse undoes the echoes. Their ratio is that of the widener's mid and side
+// gains. Its overall gain cannot be known, so the power is kept as it is.
+func (t track) inverse() echo {
+	a, b := t.depth[mid], t.depth[side]
+	narrowing := min(b/a, 1)
+	gain := 1 / math.Sqrt((1-t.sideShare)/(1+a*a)+t.sideShare*narrowing*narrowing/(1+b*b))
+	gain = min(gain, 2)
+	return echo{gain: [2]float64{gain, gain * narrowing}, tap: [2]float64{a, -b}}
+}
+
+func (t track) status(rate int) Status {
+	a, b := t.depth[mid], t.depth[side]
+	return Status{
+		Detected: true, Model: ModelDelay, Amount: a, Confidence: t.confidence,
+		Delay: 1000 * float64(t.lag) / float64(rate), Feedback: 2 * a * b / (a + b), Crossfeed: max(a-b, 0) / (a + b),
+	}
+}

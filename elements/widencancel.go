@@ -1,0 +1,66 @@
+package elements
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+)
+
+type cancelSettings struct {
+	widening.CancelConfig
+	filter.Monitor
+}
+
+func cancelStatus(p core.Processor) widening.Status { return p.(*widening.Canceller).Status() }
+
+var cancelElement = filter.Element[cancelSettings]{
+	Info: filter.Info{
+		Name: "widencancel", TypeName: "GstSoundstageWidenCancel", LongName: "Stereo widening canceller",
+		Description: "Detects stereo widening blindly and undoes it",
+		MinInputs:   2, MaxInputs: 2, PassesOthers: true,
+	},
+	Defaults: cancelSettings{widening.DefaultCancelConfig(), filter.Monitor{PostMessages: true, Interval: time.Second}},
+	Properties: slices.Concat(
+		[]filter.Property[cancelSettings]{
+			filter.Enum("model", "The kind of widener to undo", wideningModels, func(s *cancelSettings) *widening.Model { return &s.Model }),
+			filter.Float("amount", "The amount to undo, from 0 to 1, or -1 to estimate it. With model=delay, above 0 undoes the delay settings as given",
+				-1, 1, func(s *cancelSettings) *float64 { return &s.Amount }).Controllable(),
+			filter.Enum("estimator", "How the filter model's amount is estimated", filter.Choices(
+				"coherence", "By the phase between side and mid; works on real music",
+				"slope", "By the slope of the phase variance, as van de Ven et al. publish it",
+			), func(s *cancelSettings) *widening.Estimator { return &s.Estimator }),
+			filter.Float("step-size", "Step size of the slope estimator", 1, 2000, func(s *cancelSettings) *float64 { return &s.StepSize }),
+			filter.Enum("mode", "What to do about widening", filter.Choices(
+				"cancel", "Undo it",
+				"detect", "Report it and leave the audio alone",
+			), func(s *cancelSettings) *widening.Mode { return &s.Mode }),
+			filter.BoolResult[cancelSettings]("detected", "Whether widening has been found",
+				func(p core.Processor) bool { return cancelStatus(p).Detected }),
+			filter.FloatResult[cancelSettings]("estimate", "The filter model's amount, or the depth of the delay model's echo; 0 if neither is found",
+				func(p core.Processor) float64 { return cancelStatus(p).Amount }),
+		},
+		systemProperties(func(s *cancelSettings) *widening.System { return &s.System }),
+		filter.MonitorProperties(func(s *cancelSettings) *filter.Monitor { return &s.Monitor }),
+	),
+	Validate: (*cancelSettings).Validate,
+	Build: func(s *cancelSettings, rate int, _, _ core.Layout) (core.Processor, error) {
+		return widening.NewCanceller(s.CancelConfig, rate)
+	},
+	Update: func(s *cancelSettings, p core.Processor) bool { return p.(*widening.Canceller).Update(s.CancelConfig) },
+	Report: func(p core.Processor, m filter.Message) {
+		status, model := cancelStatus(p), "none"
+		if status.Detected {
+			model = wideningModels[status.Model].Nick
+		}
+		m.Bool("detected", status.Detected)
+		m.Name("model", model)
+		m.Float("amount", status.Amount)
+		m.Float("delay", status.Delay)
+		m.Float("feedback", status.Feedback)
+		m.Float("crossfeed", status.Crossfeed)
+		m.Float("confidence", status.Confidence)
+	},
+}
