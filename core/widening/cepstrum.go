@@ -26,11 +26,11 @@ func newCepstrum(size, lags, rate int) *cepstrum {
 		analyzer: newAnalyzer(window), spectrum: vec.NewSpectrum(size/2 + 1), low: low,
 		weights: make([]float32, high-low), levels: make([]float32, high-low+2), scales: make([]float32, lags),
 	}
-	// Lossy coding fills a comb's notches most in the treble, so that counts least.
+	// The weights fade out at both ends, and early in the treble, where lossy coding fills a comb's notches.
 	var total float64
 	for k := range c.weights {
 		x := float64(k) / float64(len(c.weights))
-		weight := math.Pow(math.Sin(math.Pi/2*min(20*x, 1))*math.Cos(math.Pi/2*x), 2)
+		weight := math.Pow(math.Sin(math.Pi/2*min(20*x, 1))*math.Sin(math.Pi/2*min(3*(1-x), 1)), 2)
 		c.weights[k], total = float32(weight), total+weight
 	}
 	for q := 1; q < lags; q++ {

@@ -18,8 +18,9 @@ const (
 	coarseBands    = 8
 
 	// What it takes to detect widening, and what is enough to go on cancelling.
-	leastAmount, lingeringAmount             = 0.22, 0.15
+	leastAmount, lingeringAmount             = 0.25, 0.15
 	leastSignificance, lingeringSignificance = 6, 3 // standard deviations
+	clearAmount                              = 0.45
 	leastFit                                 = 0.7
 	patience                                 = 3 // batches
 )
@@ -209,6 +210,9 @@ func (c *coherence) decide() {
 	c.settledStep = step
 
 	amount, significance := c.refine(step), c.significance(c.settled, step, 0)
+	// Some mixes turn the phase a little by themselves, and the paper finds that
+	// amounts below 0.3 go unnoticed, so small amounts need more evidence.
+	significance *= min(1, amount/clearAmount)
 	strong := c.settled.frames > 3*batchFrames && amount >= leastAmount && significance >= leastSignificance && c.fits(c.settled, step)
 	if strong || c.amount > 0 && amount >= lingeringAmount && significance >= lingeringSignificance && c.fits(c.settled, step) {
 		c.amount, c.confidence, c.doubts = amount, confidence(significance, leastSignificance), 0

@@ -125,8 +125,9 @@ func (e *echoFinder) hit() {
 	e.hits, e.misses = min(e.hits+1, echoMemory), 0
 	// The first frame may hold the start of the programme, and is not counted.
 	weight := 1 / float64(max(e.hits-1, 1))
-	t.depth[mid] += weight * (-float64(e.latest[mid][t.lag]) - t.depth[mid])
-	t.depth[side] += weight * (float64(e.latest[side][t.lag]) - t.depth[side])
+	for signal, depth := range e.depths(t.lag) {
+		t.depth[signal] += weight * (depth - t.depth[signal])
+	}
 	if e.hits <= patience {
 		t.sideShare += weight * (float64(e.power[side]/(e.power[mid]+e.power[side])) - t.sideShare)
 	}
@@ -141,6 +142,19 @@ func (e *echoFinder) hit() {
 	for signal, depth := range t.depth {
 		e.found.depth[signal] = min(e.cepstrum.trueDepth(depth, t.lag), greatestDepth)
 	}
+}
+
+// depths reads the latest frame's depths a and b. At short lags, pitch adds the
+// same to both cepstra, and so to a - b. But it cancels in their difference at
+// twice the lag, which is (a² - b²) / 2: the two readings are averaged.
+func (e *echoFinder) depths(lag int) [2]float64 {
+	m, s := e.latest[mid], e.latest[side]
+	a, b := -float64(m[lag]), float64(s[lag])
+	if lag > e.longest/4 || a+b < 2*leastDepth {
+		return [2]float64{a, b}
+	}
+	shift := (2*float64(s[2*lag]-m[2*lag])/(a+b) - (a - b)) / 4
+	return [2]float64{a + shift, b - shift}
 }
 
 // search returns the lag of a widener's echo and how far it stands out, or zero.
