@@ -18,5 +18,6 @@ func RegisterInPlugin(plugin unsafe.Pointer) error {
 		upmixElement.Register(plugin),
 		cancelElement.Register(plugin),
 		widenElement.Register(plugin),
+		wfsElement.Register(plugin),
 	)
 }

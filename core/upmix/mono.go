@@ -33,7 +33,7 @@ func (e *equalPower) reset() { e.levels, e.lean = [2]float32{}, 1 }
 
 func (e *equalPower) split(x stereo, s *stage) *ambience {
 	for side, spectrum := range x {
-		e.levels[side] = e.keep*e.levels[side] + vec.Dot(spectrum.Re, spectrum.Re) + vec.Dot(spectrum.Im, spectrum.Im) + vec.Tiny
+		e.levels[side] = e.keep*e.levels[side] + spectrum.Dot(spectrum) + vec.Tiny
 	}
 	if e.levels[0] > leaderMargin*e.levels[1] {
 		e.lean = 1

@@ -62,7 +62,7 @@ func (e *evidence) clear() {
 	e.frames = 0
 }
 
-func inner(a, b vec.Spectrum) float64 { return float64(vec.Dot(a.Re, b.Re) + vec.Dot(a.Im, b.Im)) }
+func inner(a, b vec.Spectrum) float64 { return float64(a.Dot(b)) }
 
 // doubledTurn is exp(2j φ), where φ is the angle by which an amount turns side against mid.
 func doubledTurn(amount float64, responses [2][]complex128, k int) complex128 {

@@ -28,6 +28,7 @@ const (
 var packages = map[string]func(){
 	"core/internal/fft":     fftKernels,
 	"core/internal/vec":     vecKernels,
+	"core/wfs":              wfsKernels,
 	"core/upmix":            upmixKernels,
 	"core/widening":         wideningKernels,
 	"elements/internal/pcm": pcmKernels,

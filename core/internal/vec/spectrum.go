@@ -54,6 +54,9 @@ func (s Spectrum) Product(a, b Spectrum) {
 	}
 }
 
+// Dot is the real part of the sum of s conj(x). With s itself, that is its energy.
+func (s Spectrum) Dot(x Spectrum) float32 { return Dot(s.Re, x.Re) + Dot(s.Im, x.Im) }
+
 // Power sets dst = |x|².
 func Power(dst []float32, x Spectrum) {
 	for k := powerLanes(dst, x); k < len(dst); k++ {

@@ -1,0 +1,208 @@
+package wfs
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"math/cmplx"
+	"os"
+)
+
+const largestFile = 1 << 20
+
+// LoadArray reads the reproduction_setup of a SoundScape Renderer file (ASDF) of
+// up to 1 MiB. An error names the file and, where there is one, the line.
+func LoadArray(path string) (Array, error) {
+	data, err := readSmallFile(path)
+	var array Array
+	if err == nil {
+		array, err = parseArray(data)
+	}
+	if named := new(*fs.PathError); errors.As(err, named) {
+		err = (*named).Err
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return array, nil
+}
+
+func readSmallFile(path string) ([]byte, error) {
+	// Opening a pipe or a device could block for ever.
+	if info, err := os.Stat(path); err != nil {
+		return nil, err
+	} else if !info.Mode().IsRegular() {
+		return nil, errors.New("not a regular file")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	data, err := io.ReadAll(io.LimitReader(file, largestFile+1))
+	if len(data) > largestFile {
+		err = errors.New("the file is larger than the limit of 1 MiB")
+	}
+	return data, errors.Join(err, file.Close())
+}
+
+// setupReader collects the channels of a reproduction_setup.
+type setupReader struct {
+	reader
+	array   Array
+	heights []float64 // z only tells stacked loudspeakers from repeated ones
+}
+
+func parseArray(data []byte) (Array, error) {
+	root, err := parseTree(data)
+	if err != nil {
+		return nil, err
+	}
+	if root.name != "asdf" {
+		return nil, root.errorf("the root element is <%s>, not <asdf>", root.name)
+	}
+	var r setupReader
+	setup := r.need(root, "reproduction_setup")
+	for _, n := range root.children {
+		if n.name == setup.name && n != setup {
+			r.fail(n, "<asdf> has a second <%s>", n.name)
+		}
+	}
+	for _, n := range setup.children {
+		if r.err != nil {
+			break
+		}
+		switch n.name {
+		case "loudspeaker":
+			r.add(n, n, r.speaker(n, n))
+		case "linear_array":
+			r.linear(n)
+		case "circular_array":
+			r.circular(n)
+		case "skip":
+			for range r.count(n, r.numberOr(n, "number", 1)) {
+				r.add(n, n, Speaker{Kind: Skipped})
+			}
+		default:
+			r.fail(n, "<%s> does not belong in <%s>", n.name, setup.name)
+		}
+	}
+	if err := r.array.check(); err != nil {
+		r.fail(setup, "%v", err)
+	}
+	return r.array, r.err
+}
+
+// add appends a loudspeaker of the element n, at the height given in placed.
+func (r *setupReader) add(n, placed *node, s Speaker) {
+	if r.err != nil {
+		return
+	}
+	var height float64
+	if position := placed.child("position"); position != nil {
+		height = r.numberOr(position, "z", 0)
+	}
+	if len(r.array) == MaxChannels {
+		r.fail(n, "%v", errTooManyChannels)
+	} else if err := s.check(); err != nil {
+		r.fail(n, "%v", err)
+	}
+	for i, other := range r.array {
+		if s.Kind == FullRange && other.Kind == FullRange && cmplx.Abs(s.complex()-other.complex()) < 1e-3 && r.heights[i] == height {
+			r.fail(n, "channels %d and %d are at the same place", i+1, len(r.array)+1)
+		}
+	}
+	r.array, r.heights = append(r.array, s), append(r.heights, height)
+}
+
+func (r *setupReader) count(n *node, number float64) int {
+	if number < 1 || number != math.Trunc(number) {
+		r.fail(n, `number="%v" is not a whole number above zero`, number)
+	} else if number > MaxChannels {
+		r.fail(n, "%v", errTooManyChannels)
+	}
+	if r.err != nil {
+		return 0
+	}
+	return int(number)
+}
+
+func (r *setupReader) position(parent *node) complex128 {
+	n := r.need(parent, "position")
+	return complex(r.number(n, "x"), r.number(n, "y"))
+}
+
+func (r *setupReader) azimuth(parent *node, name string) float64 {
+	return r.number(r.need(parent, name), "azimuth")
+}
+
+// speaker reads the attributes of n, and the position and orientation in placed.
+func (r *setupReader) speaker(n, placed *node) Speaker {
+	r.only(placed, "position", "orientation")
+	s := Speaker{Weight: r.numberOr(n, "weight", 1), Delay: r.numberOr(n, "delay", 0)}
+	switch model, _ := n.attribute("model"); model {
+	case "", "normal":
+	case "subwoofer":
+		s.Kind = Subwoofer
+	default:
+		r.fail(n, `model=%q is neither "normal" nor "subwoofer"`, model)
+	}
+	return s.moved(r.position(placed), r.azimuth(placed, "orientation"))
+}
+
+func (s Speaker) moved(place complex128, turn float64) Speaker {
+	s.Point, s.Azimuth = Point{real(place), imag(place)}, math.Remainder(s.Azimuth+math.Mod(turn, 360), 360)
+	return s
+}
+
+// later returns an array's <second> or <last>, or nil, and the steps from the first to it.
+func (r *setupReader) later(n *node, count int) (*node, float64) {
+	second, last := n.child("second"), n.child("last")
+	if second != nil && last != nil {
+		r.fail(last, "<%s> has both <second> and <last>", n.name)
+	}
+	if last != nil {
+		return last, float64(max(count-1, 1))
+	}
+	return second, 1
+}
+
+func (r *setupReader) linear(n *node) {
+	r.only(n, "first", "second", "last")
+	count, placed := r.count(n, r.number(n, "number")), r.need(n, "first")
+	first := r.speaker(n, placed)
+	later, steps := r.later(n, count)
+	if later == nil {
+		r.fail(n, "<%s> has neither <second> nor <last>", n.name)
+		return
+	}
+	r.only(later, "position", "orientation")
+	way, turn := r.position(later)-first.complex(), 0.0
+	if later.child("orientation") != nil {
+		turn = math.Remainder(r.azimuth(later, "orientation")-first.Azimuth, 360)
+	}
+	for i := range count {
+		share := float64(i) / steps
+		r.add(n, placed, first.moved(first.complex()+way*complex(share, 0), turn*share))
+	}
+}
+
+func (r *setupReader) circular(n *node) {
+	r.only(n, "center", "first", "second", "last")
+	count, placed := r.count(n, r.number(n, "number")), r.need(n, "first")
+	first := r.speaker(n, placed)
+	var center complex128
+	if c := n.child("center"); c != nil {
+		center = r.position(c)
+	}
+	step := 360 / float64(cmp.Or(count, 1))
+	if later, steps := r.later(n, count); later != nil {
+		step = math.Mod(r.azimuth(later, "angle")/steps, 360)
+	}
+	for i := range count {
+		turn := float64(i) * step
+		r.add(n, placed, first.moved(center+(first.complex()-center)*heading(turn), turn))
+	}
+}

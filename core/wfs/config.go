@@ -1,0 +1,118 @@
+package wfs
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
+)
+
+// MaxInputs is the most input channels that a Renderer takes.
+const MaxInputs = 64
+
+const (
+	maxSources     = 8
+	farthestSource = 1000 // m along each axis
+)
+
+// Wave is the kind of wave that a source sends.
+type Wave int
+
+// The kinds of wave.
+const (
+	PointWave Wave = iota // from the source's place; focused if that is inside the array
+	PlaneWave             // from its direction
+)
+
+// Config holds a Renderer's settings. Start from DefaultConfig.
+type Config struct {
+	// Array replaces the line of Speakers, Spacing and Distance (in metres).
+	Array             Array
+	Speakers          int
+	Spacing, Distance float64
+	// Radius of the circle of virtual loudspeakers; 0 chooses one behind the array.
+	Radius float64
+	// Separation finds the sources between pairs of channels. Without it, or
+	// where the input's channels have no positions, each is one source.
+	Separation bool
+	// Positions, one for each input channel, replace the circle.
+	Positions    []Point
+	Wave         Wave
+	Sources      int // Laplacians for each pair, from 1 to 8
+	Iterations   int // the most EM steps for a frame, from 1 to 200
+	SpeedOfSound float64
+	Gain         float64 // dB, from -96 to 24
+	Limiter      bool
+}
+
+// DefaultConfig returns the settings of a new wfsrender element.
+func DefaultConfig() Config {
+	return Config{Speakers: 32, Spacing: 0.061, Distance: 1.5, Separation: true, Sources: 4, Iterations: 40, SpeedOfSound: 343, Limiter: true}
+}
+
+// Loudspeakers returns Array, or else the line. The Config must be valid.
+func (c Config) Loudspeakers() Array {
+	if len(c.Array) > 0 {
+		return c.Array
+	}
+	return line(c.Speakers, c.Spacing, c.Distance)
+}
+
+// Validate returns a *core.SettingError for the first impossible setting.
+func (c Config) Validate() error {
+	return cmp.Or(
+		c.checkArray(),
+		checkPositions(c.Positions),
+		setting.Within("radius", c.Radius, 0, 100),
+		setting.Within("wave", c.Wave, PointWave, PlaneWave),
+		setting.Within("sources", c.Sources, 1, maxSources),
+		setting.Within("iterations", c.Iterations, 1, 200),
+		setting.Within("speed-of-sound", c.SpeedOfSound, 300, 400),
+		setting.Within("gain", c.Gain, -96, 24),
+	)
+}
+
+func (c Config) checkArray() error {
+	if len(c.Array) > 0 {
+		if err := c.Array.check(); err != nil {
+			return &core.SettingError{Setting: "array", Err: err}
+		}
+		return nil
+	}
+	err := cmp.Or(
+		setting.Within("speakers", c.Speakers, 1, MaxChannels),
+		setting.Within("spacing", c.Spacing, 0.005, 10),
+		setting.Within("distance", c.Distance, nearestSpeaker, farthestSpeaker),
+	)
+	if reach := math.Hypot(c.Distance, c.Spacing*float64(c.Speakers-1)/2); err == nil && reach > farthestSpeaker {
+		return setting.Errorf("speakers, spacing and distance", "the line ends %.4g m from the listener, and the limit is %d m", reach, farthestSpeaker)
+	}
+	return err
+}
+
+// ParsePositions reads Positions from a list such as "2,0.5;2,-0.5".
+func ParsePositions(list string) ([]Point, error) {
+	var points []Point
+	for entry := range strings.SplitSeq(strings.TrimSuffix(strings.TrimSpace(list), ";"), ";") {
+		xy, err := setting.Numbers(entry)
+		if err != nil || len(xy) != 2 {
+			return nil, setting.Errorf("positions", `entry %d, %q, is not "x,y" in metres with decimal points`, len(points)+1, entry)
+		}
+		points = append(points, Point{xy[0], xy[1]})
+	}
+	return points, checkPositions(points)
+}
+
+func checkPositions(points []Point) error {
+	if len(points) > MaxInputs {
+		return setting.Errorf("positions", "has %d entries, and the limit is %d", len(points), MaxInputs)
+	}
+	for i, p := range points {
+		if !(math.Abs(p.X) <= farthestSource && math.Abs(p.Y) <= farthestSource) {
+			return setting.Errorf("positions", "entry %d is more than %d m away", i+1, farthestSource)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,84 @@
+package wfs
+
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// The response is averaged over this share of the frequency to each side, about
+// half an octave in all. Finer detail differs from seat to seat.
+const smoothing = 0.17
+
+// equalizer designs a source's pre-filter from the array's simulated free-field
+// response at the reference point. Unlike a fixed √(jk), that also holds below
+// the frequency where the array is long, and above the one where it aliases.
+type equalizer struct {
+	transform *stft.Transform
+	aliasing  float32 // in bins
+	halfDelay vec.Spectrum
+
+	arrivals   [][]float32 // the impulse response at whole and at half samples, wrapped around
+	incoherent float32     // its power if the arrivals had nothing in common
+	spectra    []vec.Spectrum
+	sums       [][3]float64 // running sums of the power and of the two parts
+}
+
+// halfSampleDelay is the spectrum of a delay by half a sample.
+func halfSampleDelay(bins int) vec.Spectrum {
+	s := vec.NewSpectrum(bins)
+	for k := range bins {
+		s.Set(k, vec.Unit(-math.Pi/2*float64(k)/float64(bins-1)))
+	}
+	return s
+}
+
+// newEqualizer takes the aliasing frequency as a fraction of the rate.
+func newEqualizer(t *stft.Transform, aliasing float64) *equalizer {
+	return &equalizer{
+		transform: t, aliasing: float32(aliasing * float64(2*t.Hop)), halfDelay: halfSampleDelay(t.Bins()),
+		arrivals: vec.Planes(2, 2*t.Hop), spectra: vec.NewSpectra(2, t.Bins()), sums: make([][3]float64, t.Bins()+1),
+	}
+}
+
+// arrive adds one loudspeaker's sound, timed from the ideal wave front.
+func (e *equalizer) arrive(f feed) {
+	for i, gain := range f.gains {
+		halves := int(f.halves) + i
+		e.arrivals[halves&1][halves>>1&(2*e.transform.Hop-1)] += gain
+	}
+	e.incoherent += (f.gains[0] + f.gains[1]) * (f.gains[0] + f.gains[1])
+}
+
+// invert writes the pre-filter for what has arrived, and starts afresh.
+func (e *equalizer) invert(dst vec.Spectrum) {
+	response, late := e.spectra[0], e.spectra[1]
+	e.transform.Forward(response, e.arrivals[0])
+	e.transform.Forward(late, e.arrivals[1])
+	late.Product(late, e.halfDelay)
+	response.Mix(response, late, 1, 1)
+	var power, re, im float64
+	for k := range response.Re {
+		h := response.At(k)
+		power, re, im = power+float64(h.Power()), re+float64(h.Re), im+float64(h.Im)
+		e.sums[k+1] = [3]float64{power, re, im}
+	}
+	for k := range dst.Re {
+		reach := 1 + int(smoothing*float32(k))
+		low, high := max(k-reach, 0), min(k+reach+1, len(dst.Re))
+		from, to := &e.sums[low], &e.sums[high]
+		// The floor keeps a notch from being filled at the other seats' cost.
+		gain := 1 / vec.Sqrt(max(float32(to[0]-from[0])/float32(high-low), 0.25*e.incoherent))
+		// The phase is corrected up to the aliasing frequency, and let go over the next octave.
+		phase := vec.Bin{Re: 1}
+		if share := min(2-float32(k)/e.aliasing, 1); share > 0 && k > 0 {
+			mean := vec.Bin{Re: max(float32(to[1]-from[1]), 0) + 1e-9, Im: float32(from[2] - to[2])}
+			phase = mean.Scaled(share / vec.Sqrt(mean.Power())).Plus(vec.Bin{Re: 1 - share})
+			gain /= vec.Sqrt(phase.Power())
+		}
+		dst.Set(k, phase.Scaled(gain))
+	}
+	vec.Clear(e.arrivals...)
+	e.incoherent = 0
+}

@@ -1,0 +1,141 @@
+package wfs
+
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// Pan positions run from 0 at a pair's first channel to 1 at its second, and
+// are counted in cells. A source plays from the cell nearest its centre.
+const (
+	lastCell = 48
+	cells    = lastCell + 1
+)
+
+const (
+	settled = 0.1 / lastCell // EM stops once no centre moves further
+	// Bounds on c of eq. 4. Each frame starts from at most startWidth, so that a
+	// Laplacian can follow a source that has moved.
+	broadest, startWidth, sharpest = 1, 16, lastCell
+	starved                        = 0.02 // a share below which a Laplacian is moved elsewhere
+)
+
+type histogram = [cells]float32
+
+// laplacian is a c exp(-2c |θ - centre|) of eq. 4, with a its share.
+type laplacian struct{ share, center, width float32 }
+
+// mixture is a Laplacian mixture of pan positions. It is fitted to their
+// histogram, which costs far less than a fit to every bin.
+type mixture struct {
+	parts   []laplacian
+	room    [maxSources]laplacian
+	beliefs [maxSources]histogram // a p(θ) for each part
+	density histogram             // their sum
+}
+
+func (m *mixture) reset(count int) {
+	m.parts = m.room[:count]
+	for i := range m.parts {
+		m.parts[i] = laplacian{1 / float32(count), (float32(i) + 0.5) / float32(count), startWidth / 4}
+	}
+}
+
+func position(cell int) float32 { return float32(cell) / lastCell }
+
+func (l laplacian) cell() int { return int(l.center*lastCell + 0.5) }
+
+// fit runs EM from the last frame's result, on counts that add up to one, and returns the steps taken.
+func (m *mixture) fit(counts *histogram, iterations int) int {
+	for i := range m.parts {
+		m.parts[i].width = min(m.parts[i].width, startWidth)
+	}
+	m.expect()
+	m.reseed(counts)
+	for step := 1; ; step++ {
+		if moved := m.maximize(counts); moved < settled || step == iterations {
+			return step
+		}
+		m.expect()
+	}
+}
+
+func (m *mixture) expect() {
+	clear(m.density[:])
+	for i, l := range m.parts {
+		belief := m.beliefs[i][:]
+		for cell := range belief {
+			belief[cell] = -2 * l.width * vec.Abs(position(cell)-l.center)
+		}
+		vec.Exp(belief, belief)
+		vec.Scale(belief, belief, l.share*l.width)
+		vec.Mix(m.density[:], m.density[:], belief, 1, 1)
+	}
+}
+
+// reseed moves one idle or redundant Laplacian to the cell that is explained worst.
+// EM alone would never bring it to a source that starts far away.
+func (m *mixture) reseed(counts *histogram) {
+	worst, excess := 0, float32(0)
+	for cell, count := range counts {
+		if unexplained := count - m.density[cell]/lastCell; unexplained > excess {
+			worst, excess = cell, unexplained
+		}
+	}
+	idle := -1
+	for i, l := range m.parts {
+		if vec.Abs(l.center-position(worst))*lastCell < 1.5 {
+			return
+		}
+		for _, other := range m.parts {
+			if l.share < starved || l.share < other.share && vec.Abs(l.center-other.center)*lastCell < 2 {
+				idle = i
+			}
+		}
+	}
+	if idle >= 0 {
+		m.parts[idle] = laplacian{max(excess, starved), position(worst), startWidth}
+		m.expect()
+	}
+}
+
+// maximize applies eq. 5 and 6, sets each share to the mean responsibility, and
+// returns the furthest that a centre has moved.
+func (m *mixture) maximize(counts *histogram) (moved float32) {
+	var perDensity histogram
+	for cell, count := range counts {
+		perDensity[cell] = count / m.density[cell]
+	}
+	for i := range m.parts {
+		l := &m.parts[i]
+		var mass, spread, pull, stiffness float32
+		for cell, belief := range &m.beliefs[i] {
+			// A cell's positions lie a quarter of a cell from its middle on average.
+			gap := max(vec.Abs(position(cell)-l.center), 0.25/lastCell)
+			weight := belief * perDensity[cell]
+			mass, spread = mass+weight, spread+weight*gap
+			weight /= gap
+			pull, stiffness = pull+weight*position(cell), stiffness+weight
+		}
+		if l.share = max(mass, 1e-4); mass > 1e-9 {
+			center := min(pull/stiffness, 1)
+			moved = max(moved, vec.Abs(center-l.center))
+			l.center, l.width = center, max(broadest, min(mass/(2*spread), sharpest))
+		}
+	}
+	return moved
+}
+
+// assign gives each cell the cell of its likeliest source: the paper's hard threshold.
+func (m *mixture) assign(sources *histogram) {
+	var best histogram
+	for i, l := range m.parts {
+		height := float32(math.Log(float64(l.share * l.width)))
+		for cell := range best {
+			if likelihood := height - 2*l.width*vec.Abs(position(cell)-l.center); i == 0 || likelihood > best[cell] {
+				best[cell], sources[cell] = likelihood, float32(l.cell())
+			}
+		}
+	}
+}

@@ -1,0 +1,182 @@
+package wfs
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// correlationTime is the memory of eq. 9, in seconds: λ = 0.7 at 48 kHz.
+const correlationTime = 0.018
+
+// pair is two channels that a source may be panned between: an element signal of table 1.
+type pair struct {
+	channels    [2]int
+	correlation vec.Spectrum
+	mixture     mixture
+}
+
+// adjacentPairs lists the neighbours around the listener, and left with right
+// even where there is a centre. For 5.1 those are the paper's six.
+func adjacentPairs(channels []core.Channel) [][2]int {
+	var ring []int
+	for i, c := range channels {
+		if !c.Bass && !c.Raised {
+			ring = append(ring, i)
+		}
+	}
+	slices.SortStableFunc(ring, func(a, b int) int { return cmp.Compare(channels[a].Azimuth, channels[b].Azimuth) })
+	var pairs [][2]int
+	add := func(a, b int) {
+		if p := [2]int{min(a, b), max(a, b)}; a != b && !slices.Contains(pairs, p) {
+			pairs = append(pairs, p)
+		}
+	}
+	if len(channels) > 1 && channels[0].Position == core.FrontLeft && channels[1].Position == core.FrontRight {
+		add(0, 1)
+	}
+	for i, channel := range ring {
+		add(channel, ring[(i+1)%len(ring)])
+	}
+	return pairs
+}
+
+// separator is the analysis of Choi et al. Each bin of each channel goes to one
+// pair, and each bin of a pair to one source, so no power is lost.
+type separator struct {
+	pairs      []pair
+	paired     []bool // for each channel
+	keep       float32
+	iterations int
+
+	likeness     []float32
+	best, owners [][]float32 // for each channel: the highest likeness, and that pair's index
+	joined       vec.Spectrum
+	sizes        []float32
+	labels       []float32 // each bin's cell, and then its source's
+	source       vec.Spectrum
+}
+
+func newSeparator(channels []core.Channel, bins int, hopSeconds float64) *separator {
+	work := vec.Planes(3, bins)
+	s := &separator{
+		paired: make([]bool, len(channels)), keep: float32(math.Exp(-hopSeconds / correlationTime)),
+		best: vec.Planes(len(channels), bins), owners: vec.Planes(len(channels), bins),
+		likeness: work[0], sizes: work[1], labels: work[2], joined: vec.NewSpectrum(bins), source: vec.NewSpectrum(bins),
+	}
+	for _, p := range adjacentPairs(channels) {
+		s.pairs = append(s.pairs, pair{channels: p, correlation: vec.NewSpectrum(bins)})
+		s.paired[p[0]], s.paired[p[1]] = true, true
+	}
+	return s
+}
+
+func (s *separator) reset(sources int) {
+	for i := range s.pairs {
+		s.pairs[i].correlation.Clear()
+		s.pairs[i].mixture.reset(sources)
+	}
+}
+
+// separate calls emit with each source's pair, cell and spectrum, which emit may overwrite.
+func (s *separator) separate(spectra []vec.Spectrum, emit func(pair, cell int, source vec.Spectrum)) {
+	vec.Clear(s.best...)
+	for i := range s.pairs {
+		p := &s.pairs[i]
+		correlate(s.likeness, p.correlation, spectra[p.channels[0]], spectra[p.channels[1]], s.keep)
+		for _, c := range p.channels {
+			claim(s.best[c], s.owners[c], s.likeness, float32(i))
+		}
+	}
+	for i := range s.pairs {
+		p := &s.pairs[i]
+		a, b := p.channels[0], p.channels[1]
+		join(s.sizes, s.labels, s.joined, spectra[a], spectra[b], s.owners[a], s.owners[b], float32(i))
+		counts, total := s.count()
+		if total == 0 {
+			continue
+		}
+		vec.Scale(counts[:], counts[:], 1/total)
+		p.mixture.fit(&counts, s.iterations)
+		var sources histogram
+		p.mixture.assign(&sources)
+		for k, cell := range s.labels {
+			s.labels[k] = sources[int(cell)]
+		}
+		var emitted [cells]bool
+		for cell, count := range counts {
+			if source := int(sources[cell]); count > 0 && !emitted[source] {
+				emitted[source] = true
+				mask(s.source, s.joined, s.labels, sources[cell])
+				emit(i, source, s.source)
+			}
+		}
+	}
+}
+
+// count is the histogram of pan positions, weighted by magnitude.
+func (s *separator) count() (counts histogram, total float32) {
+	// Neighbouring bins often share a cell; with one table, each would wait for the last.
+	var tables [4]histogram
+	for k, cell := range s.labels {
+		tables[k&3][int(cell)] += s.sizes[k]
+	}
+	for cell := range counts {
+		counts[cell] = tables[0][cell] + tables[1][cell] + tables[2][cell] + tables[3][cell]
+		total += counts[cell]
+	}
+	return counts, total
+}
+
+// correlate advances eq. 9, and sets likeness to its squared magnitude, which is never zero.
+func correlate(likeness []float32, mean, a, b vec.Spectrum, keep float32) {
+	for k := correlateLanes(likeness, mean, a, b, keep); k < len(likeness); k++ {
+		z := a.At(k).TimesConjugate(b.At(k)).Plus(vec.Bin{Re: vec.Tiny, Im: vec.Tiny})
+		z = z.Plus(mean.At(k).Minus(z).Scaled(keep))
+		mean.Set(k, z)
+		likeness[k] = z.Power() + vec.Tiny*vec.Tiny
+	}
+}
+
+// claim is eq. 10: a pair takes the bins in which it is likelier than any before it.
+func claim(best, owners, likeness []float32, index float32) {
+	for k := claimLanes(best, owners, likeness, index); k < len(best); k++ {
+		if likeness[k] > best[k] {
+			best[k], owners[k] = likeness[k], index
+		}
+	}
+}
+
+// join masks a pair's channels (eq. 11), finds each bin's cell, and adds the two
+// at equal power. A plain sum would boost what they share, the bass above all.
+func join(sizes, labels []float32, joined, first, second vec.Spectrum, firstOwners, secondOwners []float32, index float32) {
+	for k := joinLanes(sizes, labels, joined, first, second, firstOwners, secondOwners, index); k < len(sizes); k++ {
+		var a, b vec.Bin
+		if firstOwners[k] == index {
+			a = first.At(k)
+		}
+		if secondOwners[k] == index {
+			b = second.At(k)
+		}
+		sizeA, sizeB, power := vec.Sqrt(a.Power()), vec.Sqrt(b.Power()), a.Power()+b.Power()
+		sizes[k], labels[k] = vec.Sqrt(power), float32(int(lastCell*sizeB/(sizeA+sizeB+vec.Tiny)+0.5))
+		sum := a.Plus(b)
+		if sum.Power() < 0.05*power { // they cancel, so the first gives the phase
+			sum = a
+		}
+		joined.Set(k, sum.Scaled(vec.Sqrt(power/(sum.Power()+vec.Tiny))))
+	}
+}
+
+// mask keeps the bins with a label.
+func mask(dst, src vec.Spectrum, labels []float32, label float32) {
+	for k := maskLanes(dst, src, labels, label); k < len(dst.Re); k++ {
+		dst.Set(k, vec.Bin{})
+		if labels[k] == label {
+			dst.Set(k, src.At(k))
+		}
+	}
+}

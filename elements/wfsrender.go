@@ -1,0 +1,63 @@
+package elements
+
+import (
+	"math"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/wfs"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+)
+
+type wfsSettings struct {
+	wfs.Config
+	filter.Monitor
+}
+
+var wfsElement = filter.Element[wfsSettings]{
+	Info: filter.Info{
+		Name: "wfsrender", TypeName: "GstSoundstageWfsRender", LongName: "Wave field synthesis renderer",
+		Description: "Plays mono, stereo or surround on a loudspeaker array",
+		MinInputs:   1, MaxInputs: wfs.MaxInputs,
+	},
+	Defaults: wfsSettings{wfs.DefaultConfig(), filter.Monitor{Interval: 100 * time.Millisecond}},
+	Properties: append([]filter.Property[wfsSettings]{
+		filter.Text("array", "A SoundScape Renderer setup file (ASDF), read when set, in place of speakers, spacing and distance",
+			wfs.LoadArray, func(s *wfsSettings) *wfs.Array { return &s.Array }),
+		filter.Int("speakers", "Loudspeakers in a line in front of the listener, channel 1 leftmost", 1, wfs.MaxChannels, func(s *wfsSettings) *int { return &s.Speakers }),
+		filter.Float("spacing", "Distance between the line's loudspeakers, in metres", 0.005, 10, func(s *wfsSettings) *float64 { return &s.Spacing }),
+		filter.Float("distance", "Distance from the listener to the line, in metres", 0.1, 50, func(s *wfsSettings) *float64 { return &s.Distance }),
+		filter.Float("radius", "Radius of the circle of virtual loudspeakers, in metres; 0 chooses one behind the array", 0, 100,
+			func(s *wfsSettings) *float64 { return &s.Radius }).Controllable(),
+		filter.Bool("separation", "Find the sources between pairs of channels; if false, each channel is one virtual loudspeaker",
+			func(s *wfsSettings) *bool { return &s.Separation }),
+		filter.Text("positions", `Places of the input channels in metres, as "x,y;x,y" with +x front and +y left, in place of the circle`,
+			wfs.ParsePositions, func(s *wfsSettings) *[]wfs.Point { return &s.Positions }),
+		filter.Enum("wave", "The kind of wave that a source sends", filter.Choices(
+			"point", "From its place; focused if that is inside the array",
+			"plane", "From its direction",
+		), func(s *wfsSettings) *wfs.Wave { return &s.Wave }),
+		filter.Int("sources", "Sources (Laplacians) to look for in each pair of channels", 1, 8, func(s *wfsSettings) *int { return &s.Sources }),
+		filter.Int("iterations", "The most EM steps for a frame", 1, 200, func(s *wfsSettings) *int { return &s.Iterations }),
+		filter.Float("speed-of-sound", "Speed of sound in the room, in metres a second", 300, 400, func(s *wfsSettings) *float64 { return &s.SpeedOfSound }),
+		filter.Gain("gain", "Gain of all loudspeakers", func(s *wfsSettings) *float64 { return &s.Gain }),
+		filter.Bool("limiter", limiterBlurb, func(s *wfsSettings) *bool { return &s.Limiter }),
+	}, filter.MonitorProperties(func(s *wfsSettings) *filter.Monitor { return &s.Monitor })...),
+	Validate: (*wfsSettings).Validate,
+	Outputs: func(s *wfsSettings) []core.Layout {
+		if len(s.Array) > 0 {
+			return unpositioned(len(s.Array))
+		}
+		return unpositioned(s.Speakers)
+	},
+	Build: func(s *wfsSettings, rate int, in, _ core.Layout) (core.Processor, error) {
+		return wfs.New(s.Config, rate, in)
+	},
+	Update: func(s *wfsSettings, p core.Processor) bool { return p.(*wfs.Renderer).Update(s.Config) },
+	Report: func(p core.Processor, m filter.Message) {
+		sources := p.(*wfs.Renderer).Sources()
+		m.Floats("x", len(sources), func(i int) float64 { return sources[i].X })
+		m.Floats("y", len(sources), func(i int) float64 { return sources[i].Y })
+		m.Floats("rms", len(sources), func(i int) float64 { return 10 * math.Log10(sources[i].Power) })
+	},
+}
