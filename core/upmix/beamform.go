@@ -76,11 +76,11 @@ func (b *beamformer) steer(x stereo) {
 		l, r, ratio := vec.Sqrt(left.Power()), vec.Sqrt(right.Power()), right.TimesConjugate(left)
 		b.sizes.Set(k, vec.Bin{Re: l, Im: r})
 		b.ratio.Set(k, vec.Bin{Re: vec.Abs(ratio.Re), Im: ratio.Im})
-		b.bias[k] = min(l, r)/(max(l, r)+vec.Tiny) + vec.Tiny
+		b.bias[k] = min(l, r) / (max(l, r) + vec.Tiny)
 	}
 	vec.Phase(b.sides, b.sizes)
 	vec.Phase(b.phases, b.ratio)
-	vec.Log(b.bias, b.bias)
+	vec.Log(b.bias, b.bias, vec.Tiny)
 	vec.Multiply(b.bias, b.bias, b.beta)
 	vec.Exp(b.bias, b.bias)
 	for k, bias := range b.bias {

@@ -57,5 +57,29 @@ func maskLanes(dst, src vec.Spectrum, labels []float32, label float32) int {
 //go:noescape
 func maskAVX2(n int, dstRe *float32, dstIm *float32, srcRe *float32, srcIm *float32, labels *float32, label float32)
 
+func exponentsLanes(dst, positions []float32, center, slope float32) int {
+	n := len(dst) &^ 7
+	if n == 0 || !simd.Enabled {
+		return 0
+	}
+	exponentsAVX2(n, &dst[:n][0], &positions[:n][0], center, slope)
+	return n
+}
+
 //go:noescape
-func delayAndSumAVX2(dst, pool *float32, taps *int32, count, start, end, reach int)
+func exponentsAVX2(n int, dst *float32, positions *float32, center float32, slope float32)
+
+func momentsLanes(belief, density, counts, positions []float32, center, leastGap float32, mass, spread, pull, stiffness *[8]float32) int {
+	n := len(belief) &^ 7
+	if n == 0 || !simd.Enabled {
+		return 0
+	}
+	momentsAVX2(n, &belief[:n][0], &density[:n][0], &counts[:n][0], &positions[:n][0], center, leastGap, mass, spread, pull, stiffness)
+	return n
+}
+
+//go:noescape
+func momentsAVX2(n int, belief *float32, density *float32, counts *float32, positions *float32, center float32, leastGap float32, mass *[8]float32, spread *[8]float32, pull *[8]float32, stiffness *[8]float32)
+
+//go:noescape
+func delayAndSumAVX2(dst, pool *float32, taps *int32, count, at, reach int)

@@ -206,23 +206,97 @@ next:
 	VZEROUPPER
 	RET
 
-// func delayAndSumAVX2(dst *float32, pool *float32, taps *int32, count int, start int, end int, reach int)
-// Requires: AVX, FMA3
-TEXT ·delayAndSumAVX2(SB), NOSPLIT, $0-56
-	MOVQ dst+0(FP), AX
-	MOVQ pool+8(FP), CX
-	MOVQ start+32(FP), DX
-	MOVQ reach+48(FP), BX
+// func exponentsAVX2(n int, dst *float32, positions *float32, center float32, slope float32)
+// Requires: AVX
+TEXT ·exponentsAVX2(SB), NOSPLIT, $0-32
+	MOVQ n+0(FP), AX
+	XORQ CX, CX
 
-tile:
-	VMOVUPS (AX)(DX*4), Y0
-	VMOVUPS 32(AX)(DX*4), Y1
-	VMOVUPS 64(AX)(DX*4), Y2
-	VMOVUPS 96(AX)(DX*4), Y3
-	VMOVUPS 128(AX)(DX*4), Y4
-	VMOVUPS 160(AX)(DX*4), Y5
-	VMOVUPS 192(AX)(DX*4), Y6
-	VMOVUPS 224(AX)(DX*4), Y7
+next:
+	VBROADCASTSS slope+28(FP), Y0
+	MOVQ         positions+16(FP), DX
+	VMOVUPS      (DX)(CX*4), Y1
+	VBROADCASTSS center+24(FP), Y2
+	VSUBPS       Y2, Y1, Y1
+	VBROADCASTSS const_7fffffff<>+0(SB), Y2
+	VANDPS       Y2, Y1, Y1
+	VMULPS       Y1, Y0, Y0
+	MOVQ         dst+8(FP), DX
+	VMOVUPS      Y0, (DX)(CX*4)
+	ADDQ         $0x00000008, CX
+	CMPQ         CX, AX
+	JL           next
+	VZEROUPPER
+	RET
+
+DATA const_7fffffff<>+0(SB)/4, $0x7fffffff
+GLOBL const_7fffffff<>(SB), RODATA|NOPTR, $4
+
+// func momentsAVX2(n int, belief *float32, density *float32, counts *float32, positions *float32, center float32, leastGap float32, mass *[8]float32, spread *[8]float32, pull *[8]float32, stiffness *[8]float32)
+// Requires: AVX, FMA3
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-80
+	MOVQ    mass+48(FP), AX
+	VMOVUPS (AX), Y0
+	MOVQ    spread+56(FP), AX
+	VMOVUPS (AX), Y1
+	MOVQ    pull+64(FP), AX
+	VMOVUPS (AX), Y2
+	MOVQ    stiffness+72(FP), AX
+	VMOVUPS (AX), Y3
+	MOVQ    n+0(FP), AX
+	XORQ    CX, CX
+
+next:
+	MOVQ         positions+32(FP), DX
+	VMOVUPS      (DX)(CX*4), Y4
+	MOVQ         counts+24(FP), DX
+	VMOVUPS      (DX)(CX*4), Y5
+	MOVQ         belief+8(FP), DX
+	VMOVUPS      (DX)(CX*4), Y6
+	VMULPS       Y6, Y5, Y5
+	MOVQ         density+16(FP), DX
+	VMOVUPS      (DX)(CX*4), Y6
+	VDIVPS       Y6, Y5, Y5
+	VBROADCASTSS center+40(FP), Y6
+	VSUBPS       Y6, Y4, Y6
+	VBROADCASTSS const_7fffffff<>+0(SB), Y7
+	VANDPS       Y7, Y6, Y6
+	VBROADCASTSS leastGap+44(FP), Y7
+	VMAXPS       Y7, Y6, Y6
+	VDIVPS       Y6, Y5, Y7
+	VADDPS       Y5, Y0, Y0
+	VFMADD231PS  Y5, Y6, Y1
+	VFMADD231PS  Y7, Y4, Y2
+	VADDPS       Y7, Y3, Y3
+	ADDQ         $0x00000008, CX
+	CMPQ         CX, AX
+	JL           next
+	MOVQ         mass+48(FP), AX
+	VMOVUPS      Y0, (AX)
+	MOVQ         spread+56(FP), AX
+	VMOVUPS      Y1, (AX)
+	MOVQ         pull+64(FP), AX
+	VMOVUPS      Y2, (AX)
+	MOVQ         stiffness+72(FP), AX
+	VMOVUPS      Y3, (AX)
+	VZEROUPPER
+	RET
+
+// func delayAndSumAVX2(dst *float32, pool *float32, taps *int32, count int, at int, reach int)
+// Requires: AVX, FMA3
+TEXT ·delayAndSumAVX2(SB), NOSPLIT, $0-48
+	MOVQ    dst+0(FP), AX
+	MOVQ    pool+8(FP), CX
+	MOVQ    at+32(FP), DX
+	MOVQ    reach+40(FP), BX
+	VMOVUPS (AX), Y0
+	VMOVUPS 32(AX), Y1
+	VMOVUPS 64(AX), Y2
+	VMOVUPS 96(AX), Y3
+	VMOVUPS 128(AX), Y4
+	VMOVUPS 160(AX), Y5
+	VMOVUPS 192(AX), Y6
+	VMOVUPS 224(AX), Y7
 	MOVQ    taps+16(FP), SI
 	MOVQ    count+24(FP), DI
 	XORQ    R8, R8
@@ -251,17 +325,13 @@ skip:
 	ADDQ    $0x00000001, R8
 	CMPQ    R8, DI
 	JL      tap
-	VMOVUPS Y0, (AX)(DX*4)
-	VMOVUPS Y1, 32(AX)(DX*4)
-	VMOVUPS Y2, 64(AX)(DX*4)
-	VMOVUPS Y3, 96(AX)(DX*4)
-	VMOVUPS Y4, 128(AX)(DX*4)
-	VMOVUPS Y5, 160(AX)(DX*4)
-	VMOVUPS Y6, 192(AX)(DX*4)
-	VMOVUPS Y7, 224(AX)(DX*4)
-	ADDQ    $0x00000040, DX
-	MOVQ    end+40(FP), SI
-	CMPQ    DX, SI
-	JL      tile
+	VMOVUPS Y0, (AX)
+	VMOVUPS Y1, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y4, 128(AX)
+	VMOVUPS Y5, 160(AX)
+	VMOVUPS Y6, 192(AX)
+	VMOVUPS Y7, 224(AX)
 	VZEROUPPER
 	RET

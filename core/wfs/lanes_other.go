@@ -18,6 +18,12 @@ func joinLanes(sizes, labels []float32, joined, first, second vec.Spectrum, firs
 
 func maskLanes(dst, src vec.Spectrum, labels []float32, label float32) int { return 0 }
 
-func delayAndSumAVX2(dst, pool *float32, taps *int32, count, start, end, reach int) {
+func exponentsLanes(dst, positions []float32, center, slope float32) int { return 0 }
+
+func momentsLanes(belief, density, counts, positions []float32, center, leastGap float32, mass, spread, pull, stiffness *[8]float32) int {
+	return 0
+}
+
+func delayAndSumAVX2(dst, pool *float32, taps *int32, count, at, reach int) {
 	panic("no AVX2 in this build")
 }

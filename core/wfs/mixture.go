@@ -21,7 +21,16 @@ const (
 	starved                        = 0.02 // a share below which a Laplacian is moved elsewhere
 )
 
-type histogram = [cells]float32
+// histogram has a value for each cell, and is padded to whole vectors.
+type histogram = [(cells + 7) &^ 7]float32
+
+// grid holds the position of each cell.
+var grid = func() (positions histogram) {
+	for cell := range positions {
+		positions[cell] = position(cell)
+	}
+	return positions
+}()
 
 // laplacian is a c exp(-2c |θ - centre|) of eq. 4, with a its share.
 type laplacian struct{ share, center, width float32 }
@@ -65,12 +74,16 @@ func (m *mixture) expect() {
 	clear(m.density[:])
 	for i, l := range m.parts {
 		belief := m.beliefs[i][:]
-		for cell := range belief {
-			belief[cell] = -2 * l.width * vec.Abs(position(cell)-l.center)
-		}
+		exponents(belief, grid[:], l.center, -2*l.width)
 		vec.Exp(belief, belief)
 		vec.Scale(belief, belief, l.share*l.width)
 		vec.Mix(m.density[:], m.density[:], belief, 1, 1)
+	}
+}
+
+func exponents(dst, positions []float32, center, slope float32) {
+	for i := exponentsLanes(dst, positions, center, slope); i < len(dst); i++ {
+		dst[i] = slope * vec.Abs(positions[i]-center)
 	}
 }
 
@@ -103,21 +116,9 @@ func (m *mixture) reseed(counts *histogram) {
 // maximize applies eq. 5 and 6, sets each share to the mean responsibility, and
 // returns the furthest that a centre has moved.
 func (m *mixture) maximize(counts *histogram) (moved float32) {
-	var perDensity histogram
-	for cell, count := range counts {
-		perDensity[cell] = count / m.density[cell]
-	}
 	for i := range m.parts {
 		l := &m.parts[i]
-		var mass, spread, pull, stiffness float32
-		for cell, belief := range &m.beliefs[i] {
-			// A cell's positions lie a quarter of a cell from its middle on average.
-			gap := max(vec.Abs(position(cell)-l.center), 0.25/lastCell)
-			weight := belief * perDensity[cell]
-			mass, spread = mass+weight, spread+weight*gap
-			weight /= gap
-			pull, stiffness = pull+weight*position(cell), stiffness+weight
-		}
+		mass, spread, pull, stiffness := moments(m.beliefs[i][:], m.density[:], counts[:], grid[:], l.center)
 		if l.share = max(mass, 1e-4); mass > 1e-9 {
 			center := min(pull/stiffness, 1)
 			moved = max(moved, vec.Abs(center-l.center))
@@ -127,14 +128,30 @@ func (m *mixture) maximize(counts *histogram) (moved float32) {
 	return moved
 }
 
+// moments returns the sums in eq. 5 and 6 for one Laplacian. A cell's positions
+// lie a quarter of a cell from its middle on average, so no gap is less.
+func moments(belief, density, counts, positions []float32, center float32) (mass, spread, pull, stiffness float32) {
+	const leastGap = 0.25 / lastCell
+	var sums [4][8]float32
+	for i := momentsLanes(belief, density, counts, positions, center, leastGap, &sums[0], &sums[1], &sums[2], &sums[3]); i < len(belief); i++ {
+		weight, gap := counts[i]*belief[i]/density[i], max(vec.Abs(positions[i]-center), leastGap)
+		mass, spread, pull, stiffness = mass+weight, spread+weight*gap, pull+weight/gap*positions[i], stiffness+weight/gap
+	}
+	for lane := range 8 {
+		mass, spread, pull, stiffness = mass+sums[0][lane], spread+sums[1][lane], pull+sums[2][lane], stiffness+sums[3][lane]
+	}
+	return mass, spread, pull, stiffness
+}
+
 // assign gives each cell the cell of its likeliest source: the paper's hard threshold.
 func (m *mixture) assign(sources *histogram) {
-	var best histogram
+	var best, likelihood histogram
 	for i, l := range m.parts {
+		exponents(likelihood[:], grid[:], l.center, -2*l.width)
 		height := float32(math.Log(float64(l.share * l.width)))
-		for cell := range best {
-			if likelihood := height - 2*l.width*vec.Abs(position(cell)-l.center); i == 0 || likelihood > best[cell] {
-				best[cell], sources[cell] = likelihood, float32(l.cell())
+		for cell, exponent := range &likelihood {
+			if i == 0 || height+exponent > best[cell] {
+				best[cell], sources[cell] = height+exponent, float32(l.cell())
 			}
 		}
 	}

@@ -44,10 +44,7 @@ func newCepstrum(size, lags, rate int) *cepstrum {
 func (c *cepstrum) ripple() {
 	vec.Power(c.levels, c.spectrum.Slice(c.low-1, c.low-1+len(c.levels)))
 	floor := 1e-12*vec.Peak(c.levels) + vec.Tiny
-	for k := range c.levels {
-		c.levels[k] += floor
-	}
-	vec.Log(c.levels, c.levels)
+	vec.Log(c.levels, c.levels, floor)
 	c.spectrum.Clear()
 	slopes := c.spectrum.Im[c.low:][:len(c.weights)]
 	vec.Mix(slopes, c.levels[2:], c.levels, 1, -1)

@@ -38,7 +38,7 @@ func vecKernels() {
 		l.storePair("dst", l.loadPair("a").times(l.loadPair("b")))
 	})
 	kernel("phase", "dst []float32, x Spectrum", phase)
-	kernel("logarithm", "dst, src []float32", logarithm)
+	kernel("logarithm", "dst, src []float32, floor float32", logarithm)
 	kernel("exponential", "dst, src []float32", exponential)
 }
 
@@ -53,7 +53,7 @@ func phase(l loop) {
 }
 
 func logarithm(l loop) {
-	x := l.load("src")
+	x := add(l.load("src"), scalar("floor"))
 	exponent := result(asm.VCVTDQ2PS, result(asm.VPSRLD, op.U8(23), x))
 	mantissa := or(and(x, bits(0x007fffff)), constant(1))
 	t := div(sub(mantissa, constant(math.Sqrt2)), add(mantissa, constant(math.Sqrt2)))

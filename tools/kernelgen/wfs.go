@@ -33,7 +33,19 @@ func wfsKernels() {
 	kernel("mask", "dst, src vec.Spectrum, labels []float32, label float32", func(l loop) {
 		l.storePair("dst", masked(l, "src", "labels", "label"))
 	})
-	bareRoutine("delayAndSum", "dst, pool *float32, taps *int32, count, start, end, reach int", delayAndSum)
+	kernel("exponents", "dst, positions []float32, center, slope float32", func(l loop) {
+		l.store("dst", mul(scalar("slope"), abs(sub(l.load("positions"), scalar("center")))))
+	})
+	kernel("moments", "belief, density, counts, positions []float32, center, leastGap float32, mass, spread, pull, stiffness *[8]float32", func(l loop) {
+		position, weight := l.load("positions"), div(mul(l.load("counts"), l.load("belief")), l.load("density"))
+		gap := most(abs(sub(position, scalar("center"))), scalar("leastGap"))
+		perGap := div(weight, gap)
+		asm.VADDPS(weight, l.totals["mass"], l.totals["mass"])
+		asm.VFMADD231PS(weight, gap, l.totals["spread"])
+		asm.VFMADD231PS(perGap, position, l.totals["pull"])
+		asm.VADDPS(perGap, l.totals["stiffness"], l.totals["stiffness"])
+	})
+	bareRoutine("delayAndSum", "dst, pool *float32, taps *int32, count, at, reach int", delayAndSum)
 }
 
 func masked(l loop, spectrum, labels, label string) pair {
@@ -45,9 +57,8 @@ func masked(l loop, spectrum, labels, label string) pair {
 // every tap whose frame overlaps it. A tap is an origin, a delay and a gain.
 func delayAndSum() {
 	const tile, tapBytes = 64, 12
-	dst, pool, at, reach := argument("dst"), argument("pool"), argument("start"), argument("reach")
-	output := func(i int) op.Mem { return op.Mem{Base: dst, Index: at, Scale: 4, Disp: 32 * i} }
-	asm.Label("tile")
+	dst, pool, at, reach := argument("dst"), argument("pool"), argument("at"), argument("reach")
+	output := func(i int) op.Mem { return op.Mem{Base: dst, Disp: 32 * i} }
 	sums := make([]lanes, tile/8)
 	for i := range sums {
 		sums[i] = load(output(i))
@@ -73,7 +84,4 @@ func delayAndSum() {
 	for i, sum := range sums {
 		store(output(i), sum)
 	}
-	asm.ADDQ(op.U32(tile), at)
-	asm.CMPQ(at, argument("end"))
-	asm.JL(op.LabelRef("tile"))
 }

@@ -128,17 +128,17 @@ func phaseLanes(dst []float32, x Spectrum) int {
 //go:noescape
 func phaseAVX2(n int, dst *float32, xRe *float32, xIm *float32)
 
-func logarithmLanes(dst, src []float32) int {
+func logarithmLanes(dst, src []float32, floor float32) int {
 	n := len(dst) &^ 7
 	if n == 0 || !simd.Enabled {
 		return 0
 	}
-	logarithmAVX2(n, &dst[:n][0], &src[:n][0])
+	logarithmAVX2(n, &dst[:n][0], &src[:n][0], floor)
 	return n
 }
 
 //go:noescape
-func logarithmAVX2(n int, dst *float32, src *float32)
+func logarithmAVX2(n int, dst *float32, src *float32, floor float32)
 
 func exponentialLanes(dst, src []float32) int {
 	n := len(dst) &^ 7

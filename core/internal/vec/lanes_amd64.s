@@ -293,15 +293,17 @@ GLOBL const_40490fdb<>(SB), RODATA|NOPTR, $4
 DATA const_80000000<>+0(SB)/4, $0x80000000
 GLOBL const_80000000<>(SB), RODATA|NOPTR, $4
 
-// func logarithmAVX2(n int, dst *float32, src *float32)
+// func logarithmAVX2(n int, dst *float32, src *float32, floor float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logarithmAVX2(SB), NOSPLIT, $0-24
+TEXT ·logarithmAVX2(SB), NOSPLIT, $0-28
 	MOVQ n+0(FP), AX
 	XORQ CX, CX
 
 next:
 	MOVQ         src+16(FP), DX
 	VMOVUPS      (DX)(CX*4), Y0
+	VBROADCASTSS floor+24(FP), Y1
+	VADDPS       Y1, Y0, Y0
 	VPSRLD       $0x17, Y0, Y1
 	VCVTDQ2PS    Y1, Y1
 	VBROADCASTSS const_7fffff<>+0(SB), Y2

@@ -24,6 +24,6 @@ func productLanes(dst, a, b Spectrum) int { return 0 }
 
 func phaseLanes(dst []float32, x Spectrum) int { return 0 }
 
-func logarithmLanes(dst, src []float32) int { return 0 }
+func logarithmLanes(dst, src []float32, floor float32) int { return 0 }
 
 func exponentialLanes(dst, src []float32) int { return 0 }

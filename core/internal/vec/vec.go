@@ -135,12 +135,12 @@ func Dot(a, b []float32) float32 {
 	return sum
 }
 
-// Log sets dst to the natural logarithm of src, which must be positive and
-// normal, within 1e-5. It sums three terms of 2 artanh((m - √2) / (m + √2))
+// Log sets dst to the natural logarithm of src + floor, which must be positive
+// and normal, within 1e-5. It sums three terms of 2 artanh((m - √2) / (m + √2))
 // for the mantissa m.
-func Log(dst, src []float32) {
-	for i := logarithmLanes(dst, src); i < len(dst); i++ {
-		word := math.Float32bits(src[i])
+func Log(dst, src []float32, floor float32) {
+	for i := logarithmLanes(dst, src, floor); i < len(dst); i++ {
+		word := math.Float32bits(src[i] + floor)
 		mantissa := math.Float32frombits(word&0x007fffff | 0x3f800000)
 		t := (mantissa - math.Sqrt2) / (mantissa + math.Sqrt2)
 		dst[i] = (float32(word>>23)-126.5)*math.Ln2 + t*(2+t*t*(2.0/3+t*t*(2.0/5)))

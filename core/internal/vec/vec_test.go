@@ -36,7 +36,7 @@ func TestApproximationsFollowTheMathPackage(t *testing.T) {
 		circle.Set(k, Unit(3.14*float64(k-n/2)/(n/2)).Scaled(sizes[k]))
 	}
 	Phase(angles, circle)
-	Log(logs, sizes)
+	Log(logs, sizes, 0)
 	for k := range n {
 		if want := math.Atan2(float64(circle.Im[k]), float64(circle.Re[k])); math.Abs(float64(angles[k])-want) > 2e-5 {
 			t.Fatalf("phase %v, want %v", angles[k], want)
