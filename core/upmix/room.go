@@ -44,7 +44,7 @@ type surround struct {
 	channel   int
 	raised    bool // the stage has not written its channel
 	shares    [2]float32
-	stagger   int
+	staggers  [2]int // frames, for each side
 	allPasses [2]filter.AllPass
 }
 
@@ -67,7 +67,9 @@ func newRoom(channels []channel, s *stage, rate int, t *stft.Transform) *room {
 		next := surround{channel: i, raised: c.Raised}
 		for side, onSide := range [2]bool{c.Azimuth >= 0, c.Azimuth <= 0} {
 			if onSide || math.Abs(c.Azimuth) == 180 {
-				next.shares[side], next.stagger = 1, r.frames(stagger*float64(counts[side]%staggers))
+				// One that takes both sides takes them at different times, or they could cancel.
+				rank := float64(counts[side]%staggers) + float64(next.shares[0])/2
+				next.shares[side], next.staggers[side] = 1, r.frames(stagger*rank)
 				r.frontShare[side] = math.Sqrt2 / 2
 				counts[side]++
 			}
@@ -169,7 +171,7 @@ func (r *room) read(dst []float32, s *surround, delay int) {
 	clear(dst)
 	for side, share := range s.shares {
 		if share != 0 {
-			r.lines[side].Read(r.part, len(dst)+delay+s.stagger)
+			r.lines[side].Read(r.part, len(dst)+delay+s.staggers[side])
 			vec.Mix(dst, dst, r.part, 1, share)
 		}
 	}

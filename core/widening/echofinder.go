@@ -15,6 +15,7 @@ const (
 	leastDepth = 0.09
 	// A deeper echo is undone only this far, which keeps the inverse from ringing.
 	greatestDepth   = 0.85
+	haasDepth       = 0.7
 	leastProminence = 4.5 // against the median of the neighbouring lags, scaled to a deviation
 	neighbours      = 100
 	echoMemory      = 16 // frames
@@ -172,8 +173,7 @@ func (e *echoFinder) search() (lag int, prominence float64) {
 			lag, top = q, v
 		}
 	}
-	// A periodic sound also has a peak at twice the lag, where a widener has a dip.
-	if lag == 0 || m[2*lag] > -0.5*m[lag] {
+	if lag == 0 || !e.plausible(lag) {
 		return 0, 0
 	}
 	prominence = float64(-m[lag] / e.spread(m, lag))
@@ -181,6 +181,20 @@ func (e *echoFinder) search() (lag int, prominence float64) {
 		return 0, 0
 	}
 	return lag, prominence
+}
+
+// plausible rules out what other sounds leave in the cepstra.
+func (e *echoFinder) plausible(lag int) bool {
+	m, depth := e.recent[mid], -e.recent[mid][lag]
+	switch {
+	case m[2*lag] > depth/2: // a periodic sound has a peak there, and a widener a dip
+	case vec.Peak(m[e.shortest:]) > 2*depth: // a by-product of a stronger echo
+	case vec.Peak(m[max(lag-neighbours, e.shortest):lag+neighbours]) > 1.25*depth: // the skirt of one
+	case e.latest[side][lag] > haasDepth: // a Haas widener: one channel is the other, late
+	default:
+		return true
+	}
+	return false
 }
 
 // spread estimates the deviation of the cepstrum around a lag from the median size.

@@ -1,0 +1,199 @@
+package core_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/upmix"
+	"github.com/gst-soundstage/soundstage/core/wfs"
+	"github.com/gst-soundstage/soundstage/core/widening"
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+)
+
+// subject is a processor under test. Its update changes settings in place, by turns.
+type subject struct {
+	name    string
+	in, out int
+	build   func(rate int) (p core.Processor, update func(turn int) bool, err error)
+}
+
+func upmixSubject(name string, method upmix.Method, out core.Layout) subject {
+	return subject{"upmix/" + name, 2, out.Channels, func(rate int) (core.Processor, func(int) bool, error) {
+		cfg := upmix.DefaultConfig()
+		cfg.Method = method
+		p, err := upmix.New(cfg, rate, core.Stereo, out)
+		return p, func(turn int) bool {
+			cfg.CenterGain, cfg.StageWidth, cfg.RearDelay, cfg.Bass = float64(turn%5), float64(turn*50%360), float64(turn%30), upmix.Bass(turn%3)
+			return p.Update(cfg)
+		}, err
+	}}
+}
+
+func cancelSubject(name string, change func(*widening.CancelConfig)) subject {
+	return subject{"widencancel/" + name, 2, 2, func(rate int) (core.Processor, func(int) bool, error) {
+		cfg := widening.DefaultCancelConfig()
+		change(&cfg)
+		p, err := widening.NewCanceller(cfg, rate)
+		return p, func(turn int) bool { cfg.Mode = widening.Mode(turn % 2); return p.Update(cfg) }, err
+	}}
+}
+
+func widenSubject(name string, model widening.Model) subject {
+	return subject{"widen/" + name, 2, 2, func(rate int) (core.Processor, func(int) bool, error) {
+		cfg := widening.DefaultWidenConfig()
+		cfg.Model = model
+		p, err := widening.NewWidener(cfg, rate)
+		return p, func(turn int) bool { cfg.Amount = float64(turn%3) / 2; return p.Update(cfg) }, err
+	}}
+}
+
+func wfsSubject(in core.Layout, speakers int) subject {
+	return subject{fmt.Sprintf("wfs/%dto%d", in.Channels, speakers), in.Channels, speakers, func(rate int) (core.Processor, func(int) bool, error) {
+		cfg := wfs.DefaultConfig()
+		cfg.Speakers = speakers
+		p, err := wfs.New(cfg, rate, in)
+		return p, func(turn int) bool {
+			cfg.Radius, cfg.Wave, cfg.Sources = float64(turn%4), wfs.Wave(turn%2), 1+turn%8
+			return p.Update(cfg)
+		}, err
+	}}
+}
+
+var subjects = []subject{
+	upmixSubject("adaptive", upmix.Adaptive, core.Surround51),
+	upmixSubject("midside", upmix.MidSide, core.Surround714),
+	upmixSubject("beamform", upmix.Beamform, core.Surround51),
+	upmixSubject("center-u", upmix.CenterU, core.Stereo),
+	upmixSubject("center-v", upmix.CenterV, core.Surround31),
+	upmixSubject("mono", upmix.Adaptive, core.Mono),
+	cancelSubject("blind", func(*widening.CancelConfig) {}),
+	cancelSubject("slope", func(c *widening.CancelConfig) { c.Estimator = widening.Slope }),
+	cancelSubject("filter", func(c *widening.CancelConfig) { c.Amount = 0.7 }),
+	cancelSubject("delay", func(c *widening.CancelConfig) { c.Model, c.Amount = widening.ModelDelay, 1 }),
+	widenSubject("filter", widening.ModelFilter),
+	widenSubject("delay", widening.ModelDelay),
+	wfsSubject(core.Stereo, 9),
+	wfsSubject(core.Surround51, 32),
+}
+
+func (s subject) fresh(t testing.TB, rate int) core.Processor {
+	t.Helper()
+	p, _, err := s.build(rate)
+	expect.NoError(t, err)
+	return p
+}
+
+func (s subject) music(frames int) (x signal.Audio) {
+	for seed := range s.in / 2 {
+		x = append(x, signal.Music(frames, uint64(seed))...)
+	}
+	return x
+}
+
+func forEach(t *testing.T, test func(*testing.T, subject)) {
+	for _, s := range subjects {
+		t.Run(s.name, func(t *testing.T) { test(t, s) })
+	}
+}
+
+func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		p, update, err := s.build(signal.Rate)
+		expect.NoError(t, err)
+		in, out := s.music(signal.Rate/2).Times(20), signal.Silence(s.out, signal.Rate/2) // loud enough to limit
+		allocations := testing.AllocsPerRun(1, func() {
+			for turn := range 4 {
+				p.Process(out, in)
+				if !update(turn) {
+					t.Error("the update was refused")
+				}
+			}
+			p.Reset()
+		})
+		expect.Equal(t, "allocations", allocations, 0)
+	})
+}
+
+func TestOutputDoesNotDependOnCallSizesOrOnTheTimeBeforeAReset(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		in, p := s.music(signal.Rate/2), s.fresh(t, signal.Rate)
+		whole, pieces := signal.Silence(s.out, in.Frames()), signal.Silence(s.out, in.Frames())
+		p.Process(whole, in)
+		signal.Noise(s.in, 12345, 1).Times(30).Through(p, s.out)
+		p.Reset()
+		random := rand.New(rand.NewPCG(1, 1))
+		for at := 0; at < in.Frames(); {
+			end := min(at+[]int{0, 1, 7, 64, 1023, 3001}[random.IntN(6)], in.Frames())
+			p.Process(pieces.Cut(at, end), in.Cut(at, end))
+			at = end
+		}
+		expect.AtMost(t, "largest difference", whole.Distance(pieces), 1e-6)
+	})
+}
+
+func TestBadSamplesCountAsSilence(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		clean := signal.Noise(s.in, 12000, 1)
+		spoilt := clean.Times(1)
+		clear(clean[0][1000:1005])
+		copy(spoilt[0][1000:], []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), 1e38, -300})
+		expect.Equal(t, "largest difference", spoilt.Through(s.fresh(t, signal.Rate), s.out).Distance(clean.Through(s.fresh(t, signal.Rate), s.out)), 0)
+	})
+}
+
+func TestEveryRateAndLevelGivesFiniteOutput(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		for _, rate := range []int{core.MinRate, 11025, 32000, 44100, core.MaxRate} {
+			frames := rate / 10
+			direct := signal.Silence(s.in, frames)
+			for _, plane := range direct {
+				for i := range plane {
+					plane[i] = 256
+				}
+			}
+			in := signal.Noise(s.in, frames, 1).Times(1e-10).Then(direct).Then(signal.Noise(s.in, frames, 2).Times(2000))
+			peak := in.Through(s.fresh(t, rate), s.out).Peak()
+			expect.AtMost(t, fmt.Sprint("peak at ", rate), peak, 1e4)
+			expect.AtLeast(t, fmt.Sprint("peak at ", rate), peak, 0.1)
+		}
+		for _, rate := range []int{core.MinRate - 1, core.MaxRate + 1} {
+			_, _, err := s.build(rate)
+			expect.Error(t, err, "rate")
+		}
+	})
+}
+
+func TestTailsEndInDigitalSilence(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		out := signal.Noise(s.in, 4000, 1).Then(signal.Silence(s.in, 2*signal.Rate)).Through(s.fresh(t, signal.Rate), s.out)
+		expect.Equal(t, "peak after two seconds", out.From(2*signal.Rate).Peak(), 0)
+	})
+}
+
+func TestBothPathsSoundTheSame(t *testing.T) {
+	forEach(t, func(t *testing.T, s subject) {
+		in := s.music(signal.Rate / 2)
+		var portable signal.Audio
+		simdtest.Portable(func() { portable = in.Through(s.fresh(t, signal.Rate), s.out) })
+		expect.AtLeast(t, "SDR, dB", portable.SDR(in.Through(s.fresh(t, signal.Rate), s.out)), 50)
+	})
+}
+
+func TestLayoutsDescribeTheirChannels(t *testing.T) {
+	azimuths := func(l core.Layout) (list []float64) {
+		for _, c := range l.Describe() {
+			list = append(list, c.Azimuth)
+		}
+		return list
+	}
+	// The angles of ITU-R BS.775.
+	expect.Equal(t, "5.1", fmt.Sprint(azimuths(core.Surround51)), "[30 -30 0 0 110 -110]")
+	expect.Equal(t, "5.1 with sides", fmt.Sprint(azimuths(core.Surround51Side)), "[30 -30 0 0 110 -110]")
+	expect.Equal(t, "7.1", fmt.Sprint(azimuths(core.Surround71)), "[30 -30 0 0 150 -150 90 -90]")
+	expect.Equal(t, "a mask with too few bits", len(core.Layout{Channels: 3, Mask: 3}.Describe()), 0)
+}

@@ -1,0 +1,205 @@
+package wfs
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+)
+
+func TestKernelsMatchThePortableLoops(t *testing.T) {
+	// Labels are whole numbers, so these round their random ones.
+	whole := func(planes ...[]float32) {
+		for _, plane := range planes {
+			for i, x := range plane {
+				plane[i] = float32(int(2 * x))
+			}
+		}
+	}
+	for name, kernel := range map[string]any{
+		"correlate": correlate, "claim": claim, "exponents": exponents,
+		"mask": func(dst, src vec.Spectrum, labels []float32) { whole(labels); mask(dst, src, labels, 0) },
+		"join": func(sizes, labels, first, second []float32, joined, a, b vec.Spectrum) {
+			whole(first, second)
+			join(sizes, labels, joined, a, b, first, second, 0)
+		},
+	} {
+		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, -1, 1) })
+	}
+	t.Run("moments", func(t *testing.T) { simdtest.Compare(t, moments, 0.1, 1) })
+}
+
+func TestDelayAndSumAddsEachTapAtAnyOffset(t *testing.T) {
+	const frame = 256
+	random := rand.New(rand.NewPCG(1, 1))
+	pool, frames := make([]float32, tile), signal.Noise(3, frame, 1)
+	for _, f := range frames {
+		pool = append(append(pool, f...), make([]float32, tile)...)
+	}
+	got, want, taps := signal.Noise(groupSize, 1001+frame+tile, 2), signal.Noise(groupSize, 1001+frame+tile, 2), make([][]tap, groupSize)
+	for c := range taps {
+		for range c {
+			source, delay, gain := random.IntN(3), random.IntN(1001), random.Float32()
+			taps[c] = append(taps[c], tap{int32(source * (frame + tile)), int32(delay), gain})
+			for i, x := range frames[source] {
+				want[c][delay+i] += gain * x
+			}
+		}
+	}
+	delayAndSum(got, pool, taps, frame)
+	expect.AtMost(t, "largest error", got.Distance(want), 1e-6)
+}
+
+func TestPairsAreThoseOfTable1(t *testing.T) {
+	for layout, want := range map[core.Layout]string{
+		core.Mono:       "[]",
+		core.Stereo:     "[[0 1]]",
+		core.Surround51: "[[0 1] [1 5] [1 2] [0 2] [0 4] [4 5]]",
+		core.Surround71: "[[0 1] [5 7] [1 7] [1 2] [0 2] [0 6] [4 6] [4 5]]",
+	} {
+		expect.Equal(t, "pairs", fmt.Sprint(adjacentPairs(layout.Describe())), want)
+	}
+}
+
+func TestEMRecoversAKnownMixture(t *testing.T) {
+	truth := []laplacian{{0.5, 0.2, 10}, {0.3, 0.55, 14}, {0.2, 0.85, 12}}
+	var counts histogram
+	for cell := range cells {
+		for _, l := range truth {
+			counts[cell] += l.share * l.width * float32(math.Exp(float64(-2*l.width*vec.Abs(position(cell)-l.center)))) / lastCell
+		}
+	}
+	var m mixture
+	m.reset(3)
+	expect.Equal(t, "steps when limited to one", m.fit(&counts, 1), 1)
+	for range 10 {
+		m.fit(&counts, 40)
+	}
+	expect.AtMost(t, "steps from the last frame's result", float64(m.fit(&counts, 40)), 2)
+	for i, l := range m.parts {
+		expect.Near(t, "centre", float64(l.center), float64(truth[i].center), 0.015)
+		expect.Near(t, "share", float64(l.share), float64(truth[i].share), 0.03)
+		expect.Near(t, "width", float64(l.width), float64(truth[i].width), 3)
+	}
+}
+
+// between pans a source between two channels of a layout, at a position from 0 to 1.
+func between(source signal.Audio, channels, a, b int, position float64) signal.Audio {
+	gains, norm := make([]float64, channels), math.Hypot(1-position, position)
+	gains[a], gains[b] = (1-position)/norm, position/norm
+	return source.Spread(gains...)
+}
+
+// separated calls visit with the spectra of x for each source of each frame.
+func separated(x signal.Audio, layout core.Layout, visit func(frame int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum)) {
+	transform := stft.New(frameLength)
+	s := newSeparator(layout.Describe(), transform.Bins(), float64(transform.Hop)/signal.Rate)
+	s.reset(4)
+	s.iterations = 40
+	previous, spectra := vec.Planes(len(x), transform.Hop), vec.NewSpectra(len(x), transform.Bins())
+	for frame := range x.Frames() / transform.Hop {
+		for c, plane := range x {
+			transform.Analyze(spectra[c], previous[c], plane[frame*transform.Hop:][:transform.Hop])
+		}
+		s.separate(spectra, func(pair, cell int, source vec.Spectrum) {
+			visit(frame, spectra, s.pairs[pair].channels, float64(position(cell)), source)
+		})
+	}
+}
+
+func TestTheSourcesAddUpToTheInputsPower(t *testing.T) {
+	for _, layout := range []core.Layout{core.Stereo, core.Surround50, core.Surround71} {
+		x := signal.Noise(layout.Channels, 8192, 1)
+		x[1] = x.Times(-1)[0] // channels that would cancel in a plain sum
+		var in, out float64
+		last := -1
+		separated(x, layout, func(frame int, spectra []vec.Spectrum, _ [2]int, _ float64, source vec.Spectrum) {
+			for c, channel := range layout.Describe() {
+				if frame != last && !channel.Bass {
+					in += float64(spectra[c].Dot(spectra[c]))
+				}
+			}
+			out, last = out+float64(source.Dot(source)), frame
+		})
+		expect.Near(t, "power", out/in, 1, 1e-4)
+	}
+}
+
+// SIR is the energy of a source against that of the others, in what is played from
+// its place. A bin counts for each by its share of the bin.
+func TestKnownSourcesAreRecovered(t *testing.T) {
+	scene := []struct {
+		channels [2]int
+		position float64
+	}{{[2]int{0, 1}, 0.2}, {[2]int{0, 1}, 0.7}, {[2]int{1, 2}, 0.5}, {[2]int{0, 4}, 0.35}}
+	mix, voices := signal.Silence(6, 2*signal.Rate), signal.Audio{}
+	for i, s := range scene {
+		voice := signal.Voice(float64(130+95*i), mix.Frames(), uint64(i))
+		mix, voices = mix.Plus(1, between(voice, 6, s.channels[0], s.channels[1], s.position)), append(voices, voice[0])
+	}
+	var own, foreign, moment [4]float64
+	// The voices ride along as channels that no pair reads.
+	separated(append(mix, voices...), core.Surround51, func(_ int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum) {
+		for i, s := range scene {
+			if channels != s.channels || math.Abs(position-s.position) > 0.2 {
+				continue
+			}
+			for k := range source.Re {
+				all := float32(vec.Tiny)
+				for _, voice := range spectra[6:] {
+					all += voice.At(k).Power()
+				}
+				power, share := float64(source.At(k).Power()), float64(spectra[6+i].At(k).Power()/all)
+				own[i], foreign[i], moment[i] = own[i]+power*share, foreign[i]+power*(1-share), moment[i]+power*share*position
+			}
+		}
+	})
+	for i, s := range scene {
+		sir := signal.DB(own[i] / foreign[i])
+		t.Logf("source %d: SIR %.1f dB, from -4.8 dB in the mix; position %.3f", i+1, sir, moment[i]/own[i])
+		expect.AtLeast(t, "SIR, dB", sir, 12)
+		expect.Near(t, "position", moment[i]/own[i], s.position, 0.02)
+	}
+}
+
+func TestAMovingSourceIsFollowed(t *testing.T) {
+	const frames = 94
+	x := signal.Noise(1, frames*frameLength/2, 1).Spread(1, 1)
+	for i := range x[0] {
+		position := float32(i) / float32(x.Frames())
+		x[0][i], x[1][i] = x[0][i]*(1-position), x[1][i]*position
+	}
+	separated(x, core.Stereo, func(frame int, spectra []vec.Spectrum, _ [2]int, position float64, source vec.Spectrum) {
+		if source.Dot(source) > 0.1*(spectra[0].Dot(spectra[0])+spectra[1].Dot(spectra[1])) {
+			expect.Near(t, fmt.Sprint("position in frame ", frame), position, float64(frame)/frames, 0.03)
+		}
+	})
+}
+
+// The paper's experiment: a listener half a metre off centre.
+func TestSeparationHoldsAPhantomSourceInPlaceOffCenter(t *testing.T) {
+	place, seat := (1.5*heading(30)+1.5)/2, -0.5i
+	errors := map[bool]float64{}
+	for _, separation := range []bool{true, false} {
+		cfg := paperConfig()
+		cfg.Separation = separation
+		for _, hz := range []float64{500, 900, 1400, 1900} {
+			f := fieldOf(rendered(t, cfg, between(signal.Tone(hz, 0.1, 9600), 6, 0, 2, 0.5)).Cut(4800, 7200), cfg.Loudspeakers(), hz)
+			_, from := f.at(seat)
+			errors[separation] += degreesBetween(from, place-seat) / 4
+			if pressure, _ := f.at(0); separation {
+				expect.Near(t, "level at the reference point", cmplx.Abs(pressure), 0.1, 0.015)
+			}
+		}
+	}
+	expect.AtMost(t, "direction error, degrees", errors[true], 2)
+	expect.AtMost(t, "against five virtual loudspeakers", errors[true]/errors[false], 0.4)
+}

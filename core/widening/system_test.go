@@ -1,0 +1,151 @@
+package widening
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+)
+
+const second = signal.Rate
+
+func filterSystem(amount float64) System { return defaultSystem(ModelFilter, amount) }
+
+func delaySystem(delay, feedback, crossfeed, dryMix float64) System {
+	s := defaultSystem(ModelDelay, 1)
+	s.Delay, s.Feedback, s.Crossfeed, s.DryMix = delay, feedback, crossfeed, dryMix
+	return s
+}
+
+func deviceSystem(t *testing.T, amount float64, h1, h2 string, gain float64) System {
+	s := filterSystem(amount)
+	var err1, err2 error
+	s.H1, err1 = ParseFilter(h1)
+	s.H2, err2 = ParseFilter(h2)
+	expect.NoError(t, err1)
+	expect.NoError(t, err2)
+	s.FilterGain = gain
+	return s
+}
+
+// device has a direct filter, and a cross filter that is a delayed low-pass.
+func device(t *testing.T, amount float64) System {
+	return deviceSystem(t, amount, "1,0.1/1,-0.05", "0,0,-0.15/1,-0.7", 1.2)
+}
+
+func widened(t *testing.T, x signal.Audio, s System) signal.Audio {
+	w, err := NewWidener(WidenConfig{System: s}, signal.Rate)
+	expect.NoError(t, err)
+	return x.Through(w, 2)
+}
+
+func canceller(t *testing.T, s System, changes ...func(*CancelConfig)) *Canceller {
+	cfg := DefaultCancelConfig()
+	cfg.System = s
+	for _, change := range changes {
+		change(&cfg)
+	}
+	c, err := NewCanceller(cfg, signal.Rate)
+	expect.NoError(t, err)
+	return c
+}
+
+func TestKernelMatchesThePortableLoop(t *testing.T) { simdtest.Compare(t, addDoubled, -1, 1) }
+
+// Figure 1: each output is (1 - α) of its input and α g of H1 on it and H2 on the other.
+func TestWidenFollowsEquations3To5(t *testing.T) {
+	const amount = 0.6
+	for _, hz := range []float64{200, 3000, 12000} {
+		z := cmplx.Rect(1, -2*math.Pi*hz/signal.Rate)
+		tangent := math.Tan(math.Pi * 4000 / signal.Rate)
+		c := complex((tangent-1)/(tangent+1), 0)
+		allPass := (c + z) / (1 + c*z)
+		difference := (1 + 0.6*allPass) / (1 - 0.6*allPass)
+		for name, want := range map[string]struct {
+			system System
+			h1, h2 complex128 // times g
+		}{
+			"built-in": {filterSystem(amount), (1 + difference) / 2, (1 - difference) / 2},
+			"device":   {device(t, amount), 1.2 * (1 + 0.1*z) / (1 - 0.05*z), 1.2 * -0.15 * z * z / (1 - 0.7*z)},
+		} {
+			x := signal.Tone(hz, 0.1, 9600).Spread(1, 0)
+			y, in := widened(t, x, want.system).From(4800), x.From(4800).Phasor(0, hz)
+			expect.AtMost(t, name+": error in the same channel", cmplx.Abs(y.Phasor(0, hz)/in-(1-amount+amount*want.h1)), 1e-4)
+			expect.AtMost(t, name+": error in the other", cmplx.Abs(y.Phasor(1, hz)/in-amount*want.h2), 1e-4)
+		}
+	}
+}
+
+func TestDelayModelIsDelayedCrossfeed(t *testing.T) {
+	x := signal.Noise(2, 9600, 1)
+	for _, ms := range []int{1, 20, 100} {
+		want := x.Times(0.9).Plus(-0.15, x.Pick(1, 0)).Plus(-0.25, x.Pick(1, 0).Delayed(48*ms))
+		expect.AtMost(t, "largest error", widened(t, x, delaySystem(float64(ms), 0.25, 0.15, 0.9)).Distance(want), 1e-6)
+	}
+}
+
+// Eq. 12-14.
+func TestAKnownSystemIsInvertedExactly(t *testing.T) {
+	x := signal.Music(second/2, 1).Times(0.5)
+	for i, s := range []System{
+		filterSystem(0.3), filterSystem(1), device(t, 0.8), deviceSystem(t, 1, "1", "-0.5", 1),
+		delaySystem(20, 0.3, 0.3, 0.8), delaySystem(1, 0.6, 0.1, 0.8), delaySystem(5, 0.2, 0.8, 0.3),
+	} {
+		expect.AtMost(t, fmt.Sprint("largest error for system ", i), widened(t, x, s).Through(canceller(t, s), 2).Distance(x), 1e-5)
+	}
+}
+
+func TestStabilityFollowsTheRoots(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 200 {
+		polynomial, inside := []float64{0.5 + random.Float64()}, true
+		for range 1 + random.IntN(4) {
+			root := cmplx.Rect(1.2*random.Float64(), math.Pi*random.Float64())
+			polynomial = convolve(polynomial, []float64{1, -2 * real(root), real(root * cmplx.Conj(root))})
+			inside = inside && cmplx.Abs(root) < 1
+		}
+		expect.Equal(t, fmt.Sprint("stability of ", polynomial), stable(polynomial), inside)
+	}
+}
+
+func TestASystemWithoutAStableInverseIsRefused(t *testing.T) {
+	cfg := DefaultCancelConfig()
+	// The side filter is 1 + 2α/z, whose zero leaves the unit circle at α = 0.5.
+	for amount, refused := range map[float64]bool{Blind: true, 0.6: true, 0.4: false} {
+		cfg.System = deviceSystem(t, amount, "1,1", "0,-1", 1)
+		c, err := NewCanceller(cfg, signal.Rate)
+		if refused {
+			expect.Error(t, err, "h1 and h2", "no stable inverse from amount 0.5 up", "side")
+			continue
+		}
+		expect.NoError(t, err)
+		cfg.Amount = 0.6
+		expect.Equal(t, "update to an unstable amount", c.Update(cfg), false)
+	}
+	cfg.System = delaySystem(20, 0.6, 0.3, 0.8)
+	expect.Error(t, cfg.Validate(), "feedback", "no stable inverse")
+}
+
+func TestBadFiltersAreRefusedWithTheReason(t *testing.T) {
+	for text, want := range map[string]string{
+		"1,x/1": `before the slash, entry 2, "x"`, "1/": "after the slash", "1/0,1": "a0", "1/1,-1.5": "unstable",
+		"1e300/1e-300": "a million", strings.Repeat("1,", 64) + "1": "more than 64",
+	} {
+		_, err := ParseFilter(text)
+		expect.Error(t, err, want)
+	}
+	cfg := DefaultWidenConfig()
+	cfg.H1 = Filter{[]float64{1}, []float64{1}}
+	expect.Error(t, cfg.Validate(), "both or neither")
+}
+
+func TestCancellingDoesNotClip(t *testing.T) {
+	x := signal.Tone(15000, 0.9, 9600).Spread(1, -1) // the inverse boosts this almost fourfold
+	expect.Near(t, "peak", x.Through(canceller(t, filterSystem(1)), 2).Peak(), 0.99, 0.01)
+}
