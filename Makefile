@@ -1,3 +1,97 @@
-build/libgstsoundstage.so: FORCE
-	go build -buildmode=c-shared -o $@ ./plugin
-FORCE:
+VERSION := $(file < VERSION)
+PLUGIN := build/libgstsoundstage.so
+WFSPLOT := build/wfsplot
+SOURCES := go.mod go.sum VERSION $(shell find cmd core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
+GO_BUILD := go build -trimpath
+LINT := go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+# Without PREFIX, or with /usr, the plugin goes where GStreamer looks by itself.
+ifeq ($(filter-out /usr /usr/,$(PREFIX)),)
+PLUGINDIR ?= $(shell pkg-config --variable=pluginsdir gstreamer-1.0)
+endif
+PREFIX ?= /usr/local
+PLUGINDIR ?= $(PREFIX)/lib/gstreamer-1.0
+DATADIR = $(PREFIX)/share/soundstage
+AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/gstreamer-1.0/plugins"
+
+.PHONY: all demo test lint portable generate generated bench soak install install-user uninstall uninstall-user deb clean
+.DELETE_ON_ERROR:
+
+all: $(PLUGIN) $(WFSPLOT)
+
+$(PLUGIN): $(SOURCES)
+	@pkg-config --exists gstreamer-audio-1.0 || { echo "GStreamer's headers are missing: run scripts/setup.sh build" >&2; exit 1; }
+	$(GO_BUILD) -buildmode=c-shared -ldflags=-X=main.version=$(VERSION) -o $@ ./plugin
+	@rm -f $(@:.so=.h) && touch $@
+
+$(WFSPLOT): $(SOURCES)
+	CGO_ENABLED=0 $(GO_BUILD) -o $@ ./cmd/wfsplot
+	@touch $@
+
+# IN reaches the script through the environment and unexpanded, so that any file name works.
+demo: export DEMO_INPUT := $(value IN)
+unexport IN
+demo:
+	@scripts/setup.sh build $${DEMO_INPUT:+codecs}
+	@$(MAKE) --no-print-directory $(PLUGIN)
+	@scripts/demo.sh "$$DEMO_INPUT"
+
+test:
+	@scripts/setup.sh build codecs test
+	@$(MAKE) --no-print-directory all
+	G_DEBUG=fatal-criticals go test -count=1 -timeout=30m ./...
+
+lint:
+	go vet ./...
+	go vet -tags=purego ./core/... ./elements/... ./internal/...
+	$(LINT) run
+	cd tools && go vet ./... && $(LINT) run --config=../.golangci.yml
+	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh pipelines/*.sh
+
+PURE_GO := ./core/... ./elements/internal/pcm ./elements/internal/stream
+portable:
+	go test -count=1 -tags=purego $(PURE_GO)
+	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -timeout=30m -exec=qemu-aarch64 $(PURE_GO)
+
+generate:
+	cd tools && go run ./kernelgen
+	go test -count=1 ./elements -run=TestTheManual -update
+
+# The property tables are checked by "make test".
+generated:
+	@scripts/generated.sh
+
+bench:
+	@scripts/setup.sh build test bench
+	@$(MAKE) --no-print-directory $(PLUGIN)
+	@scripts/bench.sh
+	go test -run='^$$' -bench=. ./core/...
+
+# SOAK=short takes a minute. "make test" runs that size too, without the race detector.
+SOAK ?= full
+soak:
+	@scripts/setup.sh build codecs test
+	@$(MAKE) --no-print-directory all
+	G_DEBUG=fatal-criticals go test -count=1 -timeout=3h -v ./elements/soak -size=$(SOAK)
+	G_DEBUG=fatal-criticals go test -count=1 -timeout=3h -race ./elements/soak -run='Random|Sixteen' -size=$(SOAK)
+	G_DEBUG=fatal-criticals go test -count=1 -race ./elements -run=AnyThread
+
+install: all
+	install -D -m 644 $(PLUGIN) "$(DESTDIR)$(PLUGINDIR)/$(notdir $(PLUGIN))"
+	install -D -m 755 $(WFSPLOT) "$(DESTDIR)$(PREFIX)/bin/wfsplot"
+	install -D -m 755 -t "$(DESTDIR)$(DATADIR)" pipelines/*.sh
+
+uninstall:
+	rm -f "$(DESTDIR)$(PLUGINDIR)/$(notdir $(PLUGIN))" "$(DESTDIR)$(PREFIX)/bin/wfsplot"
+	rm -f $(foreach script,$(notdir $(wildcard pipelines/*.sh)),"$(DESTDIR)$(DATADIR)/$(script)")
+	[ ! -d "$(DESTDIR)$(DATADIR)" ] || rmdir --ignore-fail-on-non-empty "$(DESTDIR)$(DATADIR)"
+
+install-user uninstall-user:
+	@$(MAKE) --no-print-directory $(@:-user=) $(AS_USER)
+
+deb:
+	@scripts/setup.sh build deb
+	@scripts/deb.sh
+
+clean:
+	rm -rf build dist

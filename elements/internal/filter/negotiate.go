@@ -16,16 +16,19 @@ import (
 type layoutChoice struct{ rendered, labelled core.Layout }
 
 // layoutChoices lists the layouts, and then the same without positions, which
-// is all that some sinks take: ALSA above eight channels, for one.
+// is all that some sinks take: ALSA above eight channels, for one. Channels that
+// have no positions are only ever given those of stereo, as sinks reorder others.
 func layoutChoices(layouts []core.Layout) []layoutChoice {
-	var positioned, plain []layoutChoice
+	var proper, relabelled []layoutChoice
 	for _, l := range layouts {
-		positioned = append(positioned, layoutChoice{l, l})
+		proper = append(proper, layoutChoice{l, l})
 		if l.Mask != 0 {
-			plain = append(plain, layoutChoice{l, core.Layout{Channels: l.Channels}})
+			relabelled = append(relabelled, layoutChoice{l, core.Layout{Channels: l.Channels}})
+		} else if l.Channels == 2 {
+			relabelled = append(relabelled, layoutChoice{l, core.Stereo})
 		}
 	}
-	return append(positioned, plain...)
+	return append(proper, relabelled...)
 }
 
 // outputs lists the layouts for the current input, or nil if it keeps its own.

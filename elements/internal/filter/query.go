@@ -33,8 +33,9 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 		// Offer the template: starting the element then gives the real cause.
 		return C.gst_pad_query_default(pad, f.object(), query)
 	}
-	// Stereo comes first, for sources that take the first thing offered.
-	inputs := []string{channelRange(2, 2), channelRange(f.class.MinInputs, f.class.MaxInputs)}
+	// Stereo comes first where it can, for sources that take the first thing offered.
+	usual := max(f.class.MinInputs, min(2, f.class.MaxInputs))
+	inputs := []string{channelRange(usual, usual), channelRange(f.class.MinInputs, f.class.MaxInputs)}
 	written := inputs
 	if outputs != nil {
 		written = nil
@@ -49,8 +50,14 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 	peer := C.gst_pad_peer_query_caps(other, nil)
 	defer C.gst_caps_unref(peer)
 
+	rates := fieldsWhere(peer, prefixed(there+anyRate, thereLayouts), "rate")
+	if len(rates) == 0 && pad == f.self.sink {
+		// Downstream does not take the layout. Refusing the input here would give a
+		// bare "not negotiated", or have a converter make something that passes.
+		rates = fieldsWhere(peer, []string{there + anyRate}, "rate")
+	}
 	var answer []string
-	for _, rate := range fieldsWhere(peer, prefixed(there+anyRate, thereLayouts), "rate") {
+	for _, rate := range rates {
 		answer = append(answer, prefixed(here+rate, hereLayouts)...)
 	}
 	passing := fieldsWhere(peer, prefixed(there+anyRate, f.class.passingChannels()), "rate", "channels", "channel-mask")

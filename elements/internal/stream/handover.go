@@ -21,6 +21,15 @@ func (s *Stream) TakeOver(old *Stream, fade bool) {
 	held := old.processor.Latency() - old.skip
 	s.backlog = old.history.unrolled()
 	s.skip += s.backlog.frames() - held
+	if old.history.filled == old.history.frames() {
+		// The history starts in mid-sound, and a filter with an echo would repeat that edge.
+		edge := s.rate / warmUpsPerSecond / 5
+		for _, plane := range s.backlog.whole {
+			for i := range edge {
+				plane[i] *= float32(i) / float32(edge)
+			}
+		}
+	}
 	if !fade || !old.started {
 		return
 	}

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"image/png"
+	"io"
+	"math"
+	"math/cmplx"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/core/wfs"
+	"github.com/gst-soundstage/soundstage/internal/expect"
+)
+
+func TestItDrawsAndReportsTheLine(t *testing.T) {
+	var report strings.Builder
+	path := filepath.Join(t.TempDir(), "line.png")
+	expect.NoError(t, run([]string{"-o", path}, &report))
+	// 343 m/s over twice 0.061 m.
+	expect.Contains(t, report.String(), "channels: 32 ", "aliasing frequency: 2811 Hz", "source 6: x 0.78 m, y -0.45 m, focused")
+	data, err := os.ReadFile(path)
+	expect.NoError(t, err)
+	picture, err := png.Decode(strings.NewReader(string(data)))
+	expect.NoError(t, err)
+	expect.AtLeast(t, "width", float64(picture.Bounds().Dx()), 800)
+}
+
+func TestItNumbersTheChannelsOfAnArrayFile(t *testing.T) {
+	var report strings.Builder
+	path := filepath.Join(t.TempDir(), "room.svg")
+	expect.NoError(t, run([]string{"-array", "../../core/wfs/testdata/room.asd", "-positions", "3,0;0,1", "-o", path}, &report))
+	expect.Contains(t, report.String(), "channels: 12 (full range 9, subwoofer 1, skipped 2)")
+	svg, err := os.ReadFile(path)
+	expect.NoError(t, err)
+	for label, want := range map[string]bool{">5<": true, ">6<": false, ">8<": true, ">12<": true, ">S2<": true} {
+		expect.Equal(t, label, strings.Contains(string(svg), label), want)
+	}
+}
+
+func TestTheFieldIsThatOfThePointSource(t *testing.T) {
+	o, err := parse([]string{"-positions", "2,0.2", "-frequency", "1500"}, io.Discard)
+	expect.NoError(t, err)
+	s, err := simulate(o)
+	expect.NoError(t, err)
+	for _, seat := range []wfs.Point{{X: 0.3}, {Y: 0.3}, {X: 0.5, Y: -0.2}} {
+		further := math.Hypot(2-seat.X, 0.2-seat.Y) - math.Hypot(2, 0.2)
+		expect.Near(t, "phase error", cmplx.Phase(s.pressure(seat)/s.pressure(wfs.Point{})*cmplx.Rect(1, 2*math.Pi*1500*further/343)), 0, 0.2)
+	}
+}
+
+func TestBadOptionsAreNamed(t *testing.T) {
+	for args, want := range map[string]string{
+		"-array missing.asd": "missing.asd: no such file", "-speakers 600": "speakers: 600", "-wave round": "point, plane",
+		"-o a.gif": ".png nor .svg", "-source 7": "from 1 to 6", "-frequency 0": "-frequency", "room.asd": "no option",
+	} {
+		expect.Error(t, run(strings.Fields(args), io.Discard), want)
+	}
+}

@@ -1,0 +1,344 @@
+package elements
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/elements/internal/harness"
+	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+)
+
+// member is an element in the conformance suite, which it joins with one line.
+type member struct {
+	description string
+	// Changes to make while playing, as name=value. The first is to a
+	// controllable property, and alters the sound.
+	changes string
+}
+
+var members = []member{
+	{"upmix", "center-gain=-12 method=midside stage-width=200 rear-delay=40 bass=redirect lfe-cutoff=200 block-size=512 method=beamform ambience-gain=9 block-size=8192 method=center-v lfe-gain=-20 surround-gain=6 limiter=false bass=off"},
+	{"widencancel amount=0.5", "amount=1 mode=detect mode=cancel model=delay delay=60 feedback=0.1 amount=-1 estimator=slope model=auto amount=0.8"},
+	{"widen", "amount=0.1 model=delay delay=3 drymix=0.2 crossfeed=0.8 delay=100 limiter=true model=filter"},
+	{"wfsrender speakers=8", "gain=-12 radius=3 separation=false positions=1,0;3,0.2 positions=4,-0.3;0.8,0 wave=plane distance=2.5 speed-of-sound=330 separation=true sources=2 spacing=0.1"},
+}
+
+func conform(t *testing.T, test func(t *testing.T, m member)) {
+	for _, m := range members {
+		t.Run(strings.Fields(m.description)[0], func(t *testing.T) { test(t, m) })
+	}
+}
+
+func (m member) process(t *testing.T, x signal.Audio) signal.Audio {
+	t.Helper()
+	return open(t, m.description).play(x).end().audio()
+}
+
+func apply(s *session, change string) {
+	name, value, _ := strings.Cut(change, "=")
+	s.Set(name, value)
+}
+
+func TestAsManyFramesComeOutAsGoInAtTheSameTimes(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		for _, rate := range []int{8000, 44100, 192000} {
+			for _, frames := range []int{1, 100, 20001} {
+				s := open(t, m.description)
+				s.rate, s.now = rate, 100*time.Hour
+				s.play(signal.Noise(2, frames, 1)).end().expectTimeline(100 * time.Hour)
+			}
+		}
+		click := signal.Silence(1, 9000)
+		click[0][5000] = 0.5
+		y := m.process(t, click.Pan(0))
+		expect.AtLeast(t, "share of a click within 2 ms of its place", y.Cut(4904, 5096).Power()*192/(y.Power()*9000), 0.95)
+	})
+}
+
+func TestTheLatencyIsWhatIsHeldBack(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s := open(t, m.description).play(signal.Noise(2, 10000, 1))
+		least, most := s.Latency()
+		expect.Near(t, "frames held", float64(s.sent-s.received()), (least-harness.UpstreamMin).Seconds()*second, 0.001)
+		expect.Equal(t, "addition to the maximum", most-harness.UpstreamMax, least-harness.UpstreamMin)
+		expect.Equal(t, "a latency message was posted", len(s.Messages("latency")) > 0, least > harness.UpstreamMin)
+	})
+}
+
+func TestOutputDoesNotDependOnBufferSizes(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s := signal.Music(second, 1), open(t, m.description)
+		s.sizes = []int{1, 0, 7, 64, 1023, 0, 4096, 30011}
+		expect.AtMost(t, "largest difference", s.play(x).end().audio().Distance(m.process(t, x)), 1e-6)
+		s.expectTimeline(0)
+	})
+}
+
+func TestAFlushLeavesNothingOfTheOldSound(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s := signal.Noise(2, 9000, 2), open(t, m.description)
+		s.play(signal.Noise(2, 12345, 1).Times(20)).Flush()
+		s.outputs()
+		s.out, s.sent, s.now, s.segment = s.out[len(s.out)-1:], 0, time.Minute, false
+		expect.Equal(t, "difference from a new element", s.play(x).end().audio().Distance(m.process(t, x)), 0)
+		s.expectTimeline(time.Minute)
+	})
+}
+
+func TestTheTailIsDrainedBeforeEveryBreak(t *testing.T) {
+	const length, later = 4800, time.Second
+	conform(t, func(t *testing.T, m member) {
+		for name, c := range map[string]struct {
+			act    func(s *session)
+			event  string // that must come after all the old frames
+			starts []time.Duration
+		}{
+			"segment":    {func(s *session) { s.now, s.segment = 0, false }, "segment", []time.Duration{0, 0}},
+			"new stream": {func(s *session) { s.StreamStart() }, "stream-start", []time.Duration{0}},
+			"gap":        {func(s *session) { s.Gap(s.now, later-s.now); s.now = later }, "gap", []time.Duration{0, later}},
+			"rate":       {func(s *session) { s.rate = 44100 }, "caps", []time.Duration{0}},
+			"jump":       {func(s *session) { s.now = later }, "", []time.Duration{0, later}},
+			"discont": {func(s *session) {
+				s.now += time.Millisecond
+				s.mark = func(item *harness.Item) { item.Discont = item.PTS == s.now }
+			}, "", []time.Duration{0, 101 * time.Millisecond}},
+		} {
+			s := open(t, m.description).play(signal.Noise(2, length, 1))
+			c.act(s)
+			s.play(signal.Noise(2, length, 2)).end().expectTimeline(c.starts...)
+			frames, marked := 0, false
+			for _, o := range s.outputs() {
+				marked = marked || frames == length && (o.Event == c.event && c.event != "" || o.Discont && c.event == "")
+				if o.Event == "" {
+					frames += o.audio.Frames()
+				}
+			}
+			expect.Equal(t, name+" lies between the old frames and the new", marked, true)
+		}
+	})
+}
+
+func TestGapBuffersAreSilence(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s := signal.Noise(2, 6000, 1), open(t, m.description)
+		s.play(x).mark = func(item *harness.Item) { item.Gap = true }
+		expect.Equal(t, "difference", s.play(x).end().audio().Distance(m.process(t, x.Then(x.Times(0)))), 0)
+	})
+}
+
+func TestMissingTimestampsAreCountedOnAndDriftIsFollowed(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s := signal.Noise(2, second, 1), open(t, m.description)
+		s.play(x).mark = func(item *harness.Item) { item.PTS = harness.NoTime }
+		s.play(x).end().expectTimeline(0)
+
+		s = open(t, m.description)
+		s.mark = func(item *harness.Item) { item.PTS = harness.NoTime }
+		expect.Equal(t, "timestamp without any", s.play(x).end().buffers()[0].PTS, harness.NoTime)
+
+		s = open(t, m.description)
+		s.mark = func(item *harness.Item) { item.PTS += item.PTS / 20 }
+		expect.Equal(t, "difference under a fast clock", s.play(x).end().audio().Distance(m.process(t, x)), 0)
+		last := s.buffers()[len(s.buffers())-1]
+		expect.Near(t, "its end, s", (last.PTS + last.Duration).Seconds(), 1.05, 0.002)
+	})
+}
+
+func TestRateAndChannelsMayChange(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s := open(t, m.description)
+		for i, channels := range []int{2, 6, 1, 8, 2} {
+			s.rate = []int{48000, 44100, 32000, 96000, 8000}[i]
+			s.play(signal.Noise(channels, s.rate/10, 1))
+			expect.Equal(t, "rate out", field(s.lastCaps(), "rate"), fmt.Sprint(s.rate))
+		}
+		s.end().expectTimeline(0)
+	})
+}
+
+func TestEveryFormatIsReadAndWritten(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x := signal.Noise(2, 3001, 1)
+		for _, plane := range x {
+			for i, sample := range plane {
+				plane[i] = float32(math.Round(float64(sample)*32768)) / 32768 // exact in every format
+			}
+		}
+		want := m.process(t, x)
+		for _, in := range pcm.Formats {
+			for i, out := range append(pcm.Formats, in) {
+				s := open(t, m.description)
+				if s.format, s.planar = in, i%2 == 1; i < len(pcm.Formats) {
+					s.Accept("audio/x-raw, format=" + out.String())
+				}
+				step := map[pcm.Format]float64{pcm.S16: 1.0 / (1 << 15), pcm.S24: 1.0 / (1 << 23), pcm.S24In32: 1.0 / (1 << 23)}[out]
+				expect.AtMost(t, fmt.Sprint("error from ", in, " to ", out), s.play(x).end().audio().Distance(want), step/2+1e-9)
+				expect.Equal(t, "format out", s.buffers()[0].format, out)
+			}
+		}
+	})
+}
+
+func TestDownstreamMayAskForAnotherFormat(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s := signal.Noise(2, 10000, 1), open(t, m.description)
+		s.play(x.Cut(0, 5000)).Accept("audio/x-raw, format=F64LE")
+		expect.AtMost(t, "difference", s.play(x.From(5000)).end().audio().Distance(m.process(t, x)), 1e-6)
+		expect.Equal(t, "format in the end", field(s.lastCaps(), "format"), "F64LE")
+	})
+}
+
+func TestCapsQueriesCarryTheRateBothWays(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s := open(t, m.description)
+		s.Accept("audio/x-raw, format=S16LE, rate=44100")
+		s.Offer("audio/x-raw, format=F64LE, layout=non-interleaved, rate=32000, channels=2")
+		expect.Equal(t, "takes planar F64 at the sink's rate", s.Takes("audio/x-raw, format=F64LE, layout=non-interleaved, rate=44100"), true)
+		expect.Equal(t, "takes another rate", s.Takes("audio/x-raw, rate=48000"), false)
+		expect.Equal(t, "gives S16 at the source's rate", s.Gives("audio/x-raw, format=S16LE, rate=32000"), true)
+		expect.Equal(t, "gives another rate", s.Gives("audio/x-raw, rate=48000"), false)
+		expect.Equal(t, "gives planar", s.Gives("audio/x-raw, layout=non-interleaved"), false)
+	})
+}
+
+func TestBadSamplesDoNotPoisonTheState(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		clean := signal.Noise(2, 9000, 1)
+		spoilt := clean.Times(1)
+		clear(clean[0][1000:1004])
+		copy(spoilt[0][1000:], []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), 1e38})
+		expect.Equal(t, "difference from zeros in their place", m.process(t, spoilt).Distance(m.process(t, clean)), 0)
+	})
+}
+
+func TestBrokenInputGivesAnErrorAndLosesNothing(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s := open(t, m.description).play(signal.Noise(2, 5000, 1))
+		expect.Equal(t, "flow", s.Push(harness.Item{Data: make([]byte, 13), PTS: s.now}), false)
+		expect.Contains(t, fmt.Sprint(s.Messages("error")), "13 bytes is not whole frames")
+		expect.Equal(t, "frames out", s.received(), s.sent)
+
+		s = open(t, m.description)
+		s.Accept("audio/x-raw, channels=37")
+		s.Caps(s.inputCaps(2))
+		expect.Contains(t, fmt.Sprint(s.Messages("error")), "downstream does not take")
+	})
+}
+
+func TestPropertiesChangeWithoutAClick(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		const step = second / 2
+		changes := strings.Fields(m.changes)
+		tone := signal.Tone(100, 0.2, (len(changes)+2)*step)
+		x, s := signal.Audio{tone[0], tone.Delayed(60).Times(0.6)[0]}, open(t, m.description)
+		for i, change := range changes {
+			apply(s.play(x.Cut(i*step, (i+1)*step)), change)
+		}
+		y := s.play(x.From(len(changes) * step)).end().audio()
+		s.expectTimeline(0)
+		expect.AtLeast(t, "effect of the first change", y.Cut(step, 2*step).Distance(m.process(t, x).Cut(step, 2*step)), 0.005)
+		for i, change := range changes {
+			// A step of 1% of the tone would give 0.004.
+			expect.AtMost(t, "click at "+change, y.Cut(i*step+step/2, (i+1)*step+step/2).Click(), 0.002)
+		}
+	})
+}
+
+func TestPropertiesMayBeSetFromAnyThread(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s, changes := open(t, m.description), strings.Fields(m.changes)
+		var setters sync.WaitGroup
+		played := make(chan struct{})
+		for first := range 3 {
+			setters.Add(1)
+			go func() {
+				defer setters.Done()
+				for i := first; ; i++ {
+					select {
+					case <-played:
+						return
+					case <-time.After(100 * time.Microsecond):
+						apply(s, changes[i%len(changes)])
+					}
+				}
+			}()
+		}
+		s.play(signal.Noise(2, 3*second, 1))
+		close(played)
+		setters.Wait()
+		s.end().expectTimeline(0)
+	})
+}
+
+func TestAControlSourceActsAlikeAtAnyBufferSize(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		name, value, _ := strings.Cut(strings.Fields(m.changes)[0], "=")
+		x, outputs := signal.Music(second, 1), map[int]signal.Audio{}
+		for _, size := range []int{300, second} {
+			s := open(t, m.description)
+			s.sizes = []int{size}
+			s.Control(name, map[time.Duration]float64{0: number(s.Get(name)), 300 * time.Millisecond: number(value)})
+			outputs[size] = s.play(x).end().audio()
+		}
+		expect.AtMost(t, "difference between buffer sizes", outputs[300].Distance(outputs[second]), 1e-6)
+		fixed := member{description: m.description + " " + name + "=" + value}.process(t, x)
+		expect.AtLeast(t, "difference from the final value at first", outputs[300].Cut(0, second/5).Distance(fixed.Cut(0, second/5)), 1e-3)
+		expect.AtMost(t, "and in the end", outputs[300].From(second/2).Distance(fixed.From(second/2)), 1e-5)
+	})
+}
+
+func TestTheAudioPathAllocatesNothing(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		s := open(t, m.description).play(signal.Noise(2, 9000, 1))
+		name, value, _ := strings.Cut(strings.Fields(m.changes)[0], "=")
+		s.Control(name, map[time.Duration]float64{0: number(s.Get(name)), time.Minute: number(value)})
+		if strings.HasPrefix(m.description, "widencancel") {
+			s.Set("post-messages", "false") // a message is new memory by its nature
+		}
+		s.outputs()
+		item := s.encode(signal.Noise(2, 480, 1))
+		item.PTS = harness.NoTime
+		expect.Equal(t, "allocations in 200 buffers", testing.AllocsPerRun(2, func() {
+			for range 200 {
+				s.Push(item)
+				for ok := true; ok; {
+					_, ok = s.Pop(false)
+				}
+			}
+		}), 0)
+	})
+}
+
+func TestOtherStreamsPassBitForBit(t *testing.T) {
+	for _, c := range []struct {
+		description string
+		channels    int
+	}{{"upmix", 6}, {"upmix layout=7.1", 6}, {"upmix layout=mono", 1}, {"widen", 1}, {"widen", 8}, {"widencancel", 6}, {"widencancel", 2}, {"widen amount=0", 2}} {
+		for _, format := range pcm.Formats {
+			s := open(t, c.description)
+			s.format, s.sizes = format, []int{3000}
+			x := signal.Noise(c.channels, 3000, 1)
+			item := s.encode(x)
+			if format == pcm.S32 || format == pcm.F64 {
+				for i := 0; i < len(item.Data); i += format.Bytes() {
+					item.Data[i] = byte(i) // bits that float32 cannot hold
+				}
+			}
+			s.mark = func(i *harness.Item) { i.Data = item.Data }
+			expect.Equal(t, fmt.Sprint(c, " in ", format), bytes.Equal(s.play(x).end().bytes(), item.Data), true)
+
+			s = open(t, c.description)
+			s.format, s.planar = format, true
+			got := s.play(x).end().bytes()
+			s.planar = false
+			expect.Equal(t, fmt.Sprint(c, " in planar ", format), bytes.Equal(got, s.encode(x).Data), true)
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package filter
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// Table describes the properties in Markdown, for the manual.
+func (e *Element[S]) Table() string {
+	table := "| Property | Default | Values | Meaning |\n| --- | --- | --- | --- |\n"
+	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
+	for _, p := range e.Properties {
+		var initial, values string
+		switch p.kind {
+		case stringKind:
+			values = "text"
+		case boolKind:
+			values = "true, false"
+		case enumKind:
+			var choices []string
+			for _, c := range p.choices {
+				choices = append(choices, fmt.Sprintf("`%s`: %s", c.Nick, c.Description))
+				if float64(c.Value) == p.get(&e.Defaults) {
+					initial = "`" + c.Nick + "`"
+				}
+			}
+			values = strings.Join(choices, "<br>")
+		default:
+			values = decimal(p.min) + " to " + decimal(p.max)
+		}
+		switch {
+		case p.result != nil:
+			initial = "read-only"
+		case p.kind == boolKind:
+			initial = strconv.FormatBool(p.get(&e.Defaults) != 0)
+		case p.kind != enumKind && p.kind != stringKind:
+			initial = decimal(p.get(&e.Defaults))
+		}
+		if p.controllable {
+			values += ", controllable"
+		}
+		table += fmt.Sprintf("| `%s` | %s | %s | %s |\n", p.name, initial, values, p.blurb)
+	}
+	return table
+}

@@ -1,0 +1,208 @@
+// Package harness drives real GStreamer elements and pipelines for the tests.
+// It owns no object through the garbage collector, so that leaks can be counted.
+package harness
+
+/*
+#cgo pkg-config: gstreamer-1.0 gstreamer-controller-1.0
+#include <gst/controller/controller.h>
+#include <stdlib.h>
+
+static char *get_text(GObject *object, const char *name) {
+  GValue value = G_VALUE_INIT;
+  g_object_get_property(object, name, &value);
+  char *text = G_VALUE_HOLDS_STRING(&value) ? g_value_dup_string(&value) : gst_value_serialize(&value);
+  g_value_unset(&value);
+  return text;
+}
+
+static int live_objects(void) {
+  int count = -1;
+  GList *tracers = gst_tracing_get_active_tracers();
+  for (GList *t = tracers; t; t = t->next) {
+    if (g_strcmp0(G_OBJECT_TYPE_NAME(t->data), "GstLeaksTracer") != 0)
+      continue;
+    GstStructure *live = NULL;
+    g_signal_emit_by_name(t->data, "get-live-objects", &live);
+    count = gst_value_list_get_size(gst_structure_get_value(live, "live-objects-list"));
+    gst_structure_free(live);
+  }
+  g_list_free_full(tracers, gst_object_unref);
+  return count;
+}
+*/
+import "C"
+
+import (
+	"errors"
+	"time"
+	"unsafe"
+)
+
+// Init starts GStreamer, with criticals fatal as under G_DEBUG=fatal-criticals.
+func Init() {
+	C.g_log_set_always_fatal(C.G_LOG_LEVEL_CRITICAL | C.G_LOG_LEVEL_ERROR)
+	C.gst_init(nil, nil)
+}
+
+// LiveObjects is what the leaks tracer counts, or -1 if GST_TRACERS did not name it at Init.
+func LiveObjects() int { return int(C.live_objects()) }
+
+// cString frees its copy when done is called.
+func cString(text string) (c *C.char, done func()) {
+	c = C.CString(text)
+	return c, func() { C.free(unsafe.Pointer(c)) }
+}
+
+func takeString(text *C.gchar) string {
+	defer C.g_free(C.gpointer(text))
+	return C.GoString(text)
+}
+
+// State is a GstState.
+type State int
+
+// The states.
+const (
+	Null    State = C.GST_STATE_NULL
+	Ready   State = C.GST_STATE_READY
+	Paused  State = C.GST_STATE_PAUSED
+	Playing State = C.GST_STATE_PLAYING
+)
+
+// Element is an element or a pipeline, with a bus.
+type Element struct {
+	element *C.GstElement
+	bus     *C.GstBus
+}
+
+// Parse builds what gst-launch-1.0 would for a description.
+func Parse(description string) (*Element, error) {
+	text, done := cString(description)
+	defer done()
+	var failure *C.GError
+	element := C.gst_parse_launch_full(text, nil, C.GST_PARSE_FLAG_FATAL_ERRORS, &failure)
+	if failure != nil {
+		defer C.g_error_free(failure)
+		return nil, errors.New(C.GoString(failure.message))
+	}
+	C.gst_object_ref_sink(C.gpointer(element))
+	e := &Element{element, C.gst_element_get_bus(element)}
+	if e.bus == nil {
+		e.bus = C.gst_bus_new()
+		C.gst_element_set_bus(element, e.bus)
+	}
+	return e, nil
+}
+
+// Close stops and frees the element.
+func (e *Element) Close() {
+	e.SetState(Null)
+	C.gst_bus_set_flushing(e.bus, C.TRUE)
+	C.gst_object_unref(C.gpointer(e.bus))
+	C.gst_object_unref(C.gpointer(e.element))
+}
+
+// Child is a named element of a pipeline, for its properties, for as long as that lasts.
+func (e *Element) Child(name string) *Element {
+	text, done := cString(name)
+	defer done()
+	child := C.gst_bin_get_by_name((*C.GstBin)(unsafe.Pointer(e.element)), text)
+	C.gst_object_unref(C.gpointer(child))
+	return &Element{element: child}
+}
+
+// SetState starts a change of state, and reports whether that worked.
+func (e *Element) SetState(s State) bool {
+	return C.gst_element_set_state(e.element, C.GstState(s)) != C.GST_STATE_CHANGE_FAILURE
+}
+
+// Settle waits for a change of state to finish, and reports whether it has.
+func (e *Element) Settle(timeout time.Duration) bool {
+	return C.gst_element_get_state(e.element, nil, nil, C.GstClockTime(timeout)) == C.GST_STATE_CHANGE_SUCCESS
+}
+
+// Seek flushes and moves to a time.
+func (e *Element) Seek(to time.Duration) bool {
+	return C.gst_element_seek_simple(e.element, C.GST_FORMAT_TIME, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE, C.gint64(to)) != 0
+}
+
+// Set sets a property from its text.
+func (e *Element) Set(name, value string) {
+	cName, doneName := cString(name)
+	defer doneName()
+	cValue, doneValue := cString(value)
+	defer doneValue()
+	C.gst_util_set_object_arg((*C.GObject)(unsafe.Pointer(e.element)), cName, cValue)
+}
+
+// Get returns a property as text.
+func (e *Element) Get(name string) string {
+	text, done := cString(name)
+	defer done()
+	return takeString(C.get_text((*C.GObject)(unsafe.Pointer(e.element)), text))
+}
+
+// Control has a property follow straight lines through values at stream times.
+func (e *Element) Control(name string, points map[time.Duration]float64) {
+	text, done := cString(name)
+	defer done()
+	source, object := C.gst_interpolation_control_source_new(), (*C.GstObject)(unsafe.Pointer(e.element))
+	defer C.gst_object_unref(C.gpointer(source))
+	(&Element{element: (*C.GstElement)(unsafe.Pointer(source))}).Set("mode", "linear")
+	for at, value := range points {
+		C.gst_timed_value_control_source_set((*C.GstTimedValueControlSource)(unsafe.Pointer(source)), C.GstClockTime(at), C.gdouble(value))
+	}
+	C.gst_object_add_control_binding(object, C.gst_direct_control_binding_new_absolute(object, text, source))
+}
+
+// Message is a bus message. Text is that of an error or warning, or else the structure.
+type Message struct{ Type, Text string }
+
+// Next waits for a message, and returns the zero Message if none comes.
+func (e *Element) Next(timeout time.Duration) Message {
+	m := C.gst_bus_timed_pop(e.bus, C.GstClockTime(timeout))
+	if m == nil {
+		return Message{}
+	}
+	defer C.gst_message_unref(m)
+	message := Message{Type: C.GoString(C.gst_message_type_get_name(m._type))}
+	var failure *C.GError
+	switch structure := C.gst_message_get_structure(m); {
+	case m._type == C.GST_MESSAGE_ERROR:
+		C.gst_message_parse_error(m, &failure, nil)
+	case m._type == C.GST_MESSAGE_WARNING:
+		C.gst_message_parse_warning(m, &failure, nil)
+	case m._type == C.GST_MESSAGE_ELEMENT:
+		message.Text = takeString(C.gst_structure_to_string(structure))
+	}
+	if failure != nil {
+		message.Text = C.GoString(failure.message)
+		C.g_error_free(failure)
+	}
+	return message
+}
+
+// Messages empties the bus, and returns the texts of one type of message.
+func (e *Element) Messages(kind string) (texts []string) {
+	for m := e.Next(0); m.Type != ""; m = e.Next(0) {
+		if m.Type == kind {
+			texts = append(texts, m.Text)
+		}
+	}
+	return texts
+}
+
+// Run plays a pipeline to its end, and returns its first error.
+func (e *Element) Run() error {
+	e.SetState(Playing)
+	for {
+		switch m := e.Next(time.Minute); m.Type {
+		case "eos":
+			return nil
+		case "error":
+			return errors.New(m.Text)
+		case "":
+			return errors.New("the pipeline hangs")
+		}
+	}
+}

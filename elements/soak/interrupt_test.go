@@ -1,0 +1,39 @@
+package soak_test
+
+import (
+	"encoding/binary"
+	"os"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/shell"
+)
+
+func TestCtrlCLeavesAWholeFile(t *testing.T) {
+	const bufferFrames = 997 // a prime, so that a lost tail shows
+	s := shell.WithPlugin(t)
+	for _, e := range all {
+		path := s.Path(e.description + ".wav")
+		launch := s.Command("gst-launch-1.0", strings.Fields("-e -f audiotestsrc is-live=true samplesperbuffer=997 ! "+e.description+
+			" ! wavenc ! filesink buffer-mode=unbuffered location="+e.description+".wav")...)
+		expect.NoError(t, launch.Start())
+		for wait := 0; wait < 6000; wait++ {
+			if info, err := os.Stat(path); err == nil && info.Size() > 50000 {
+				break
+			}
+			time.Sleep(10 * time.Millisecond)
+		}
+		expect.NoError(t, launch.Process.Signal(os.Interrupt))
+		expect.NoError(t, launch.Wait())
+
+		wav, err := os.ReadFile(path)
+		expect.NoError(t, err)
+		expect.Equal(t, "size in the header", int(binary.LittleEndian.Uint32(wav[4:])), len(wav)-8)
+		_, data, _ := strings.Cut(string(wav), "data")
+		frames := int(binary.LittleEndian.Uint32([]byte(data[:4]))) / int(binary.LittleEndian.Uint16(wav[32:]))
+		expect.AtLeast(t, "frames", float64(frames), bufferFrames)
+		expect.Equal(t, "frames beyond whole buffers", frames%bufferFrames, 0)
+	}
+}

@@ -1,0 +1,67 @@
+package elements
+
+import (
+	"fmt"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+)
+
+func channelsAndMask(caps string) string {
+	return strings.TrimSpace(field(caps, "channels") + " " + strings.TrimLeft(field(caps, "channel-mask"), "0x"))
+}
+
+func TestUpmixNegotiatesItsLayout(t *testing.T) {
+	for _, c := range [][3]string{
+		{"", "", "6 3f"}, {"layout=mono", "", "1"}, {"layout=stereo", "", "2 3"}, {"layout=2.1", "", "3 b"}, {"layout=3.0", "", "3 7"},
+		{"layout=3.1", "", "4 f"}, {"layout=quad", "", "4 33"}, {"layout=5.0", "", "5 37"}, {"layout=5.1", "", "6 3f"},
+		{"layout=7.1", "", "8 c3f"}, {"layout=5.1.2", "", "8 303f"}, {"layout=7.1.4", "", "12 33c3f"},
+		{"layout=5.1", ",channel-mask=(bitmask)0xc0f", "6 c0f"}, {"layout=5.0", ",channel-mask=(bitmask)0xc07", "5 c07"},
+		{"layout=7.1.4", ",channel-mask=(bitmask)0", "12"}, {"layout=5.1 speaker-angles=20,-20,0", "", "3"},
+		{"speaker-angles=20,-20", ",channel-mask=(bitmask)3", "2 3"},
+		{"", ",channels=[1,8]", "6 3f"}, {"", ",channels=[1,2]", "2 3"}, {"", ",channels=8", "8 c3f"}, {"", ",channels=1", "1"},
+	} {
+		s := open(t, "upmix "+c[0])
+		s.Accept("audio/x-raw" + c[1])
+		expect.Equal(t, fmt.Sprint(c[:2]), channelsAndMask(s.play(signal.Noise(2, 100, 1)).end().lastCaps()), c[2])
+	}
+}
+
+func TestUpmixOffersUpstreamWhatDownstreamAllows(t *testing.T) {
+	s := open(t, "upmix")
+	s.Accept("audio/x-raw, channels=6, channel-mask=(bitmask)0x3f")
+	for channels, want := range map[int]bool{1: true, 2: true, 4: false, 6: true, 8: false} {
+		expect.Equal(t, fmt.Sprint("takes ", channels), s.Takes(fmt.Sprint("audio/x-raw, channels=", channels)), want)
+	}
+}
+
+func TestUpmixChangesLayoutWhilePlayingWithoutLosingAFrame(t *testing.T) {
+	x, s := signal.Noise(1, 20000, 1), open(t, "upmix layout=3.0")
+	for i, layout := range []string{"7.1", "mono", "5.1", "5.1"} {
+		s.play(x.Cut(5000*i, 5000*(i+1))).Set("layout", layout)
+	}
+	s.end().expectTimeline(0)
+	var center []float32
+	for _, b := range s.buffers() {
+		center = append(center, b.audio[min(2, len(b.audio)-1)]...)
+	}
+	expect.AtMost(t, "largest error in the centre", signal.Audio{center}.Distance(x), 1e-5)
+	expect.Equal(t, "layout in the end", channelsAndMask(s.lastCaps()), "6 3f")
+}
+
+// FFmpeg's pan filter picks the channel by its name in the file.
+func TestUpmixGoesFromADecoderToFLACWithItsChannelsInOrder(t *testing.T) {
+	folder := t.TempDir()
+	song, flac := filepath.Join(folder, "song.ogg"), filepath.Join(folder, "song.flac")
+	expect.NoError(t, launch("audiotestsrc num-buffers=20 freq=1000 volume=0.5 ! audio/x-raw,channels=2 ! vorbisenc ! oggmux ! filesink location=%s", song))
+	for layout, name := range map[string]string{"5.1": "5.1(side)", "5.0": "5.0(side)", "3.0": "3.0"} {
+		expect.NoError(t, launch("filesrc location=%s ! decodebin ! upmix layout=%s ! flacenc ! filesink location=%s", song, layout, flac))
+		report, err := exec.Command("ffmpeg", "-i", flac, "-af", "pan=mono|c0=FC,volumedetect", "-f", "null", "-").CombinedOutput()
+		expect.NoError(t, err)
+		expect.Contains(t, string(report), "Hz, "+name+",", "mean_volume: -6.")
+	}
+}

@@ -1,0 +1,77 @@
+// Package shell runs the project's commands for the tests, as a user would.
+package shell
+
+import (
+	"context"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/internal/expect"
+)
+
+// Shell is a folder to run commands in, and additions to their environment.
+type Shell struct {
+	t   *testing.T
+	Dir string
+	Env []string
+}
+
+// Root is the checkout.
+func Root(t *testing.T) string {
+	return filepath.Dir(strings.TrimSpace((&Shell{t: t}).Run("go", "env", "GOMOD")))
+}
+
+// New returns a shell in an empty folder. Criticals are fatal there, and it sees
+// no plugin but the installed ones, whatever the make that runs the tests has set.
+func New(t *testing.T) *Shell {
+	return &Shell{t, t.TempDir(), []string{"G_DEBUG=fatal-criticals", "GST_PLUGIN_PATH=", "MAKEFLAGS=", "LC_ALL=C.UTF-8"}}
+}
+
+// WithPlugin is like New, but builds the checkout's plugin and sees it.
+func WithPlugin(t *testing.T) *Shell {
+	s, root := New(t), Root(t)
+	s.Run("flock", filepath.Join(root, "Makefile"), "make", "-C", root) // packages are tested side by side
+	return s.With("GST_PLUGIN_PATH=" + filepath.Join(root, "build"))
+}
+
+// With returns a copy with more variables.
+func (s *Shell) With(env ...string) *Shell {
+	return &Shell{s.t, s.Dir, append(s.Env[:len(s.Env):len(s.Env)], env...)}
+}
+
+// Path is a name in the shell's folder.
+func (s *Shell) Path(name string) string { return filepath.Join(s.Dir, name) }
+
+// Command prepares a command that is killed if it hangs.
+func (s *Shell) Command(name string, args ...string) *exec.Cmd {
+	ctx, cancel := context.WithTimeout(context.Background(), 15*time.Minute)
+	s.t.Cleanup(cancel)
+	command := exec.CommandContext(ctx, name, args...)
+	command.Dir, command.Env = s.Dir, append(os.Environ(), s.Env...)
+	return command
+}
+
+// Run returns the standard output of a command, and ends the test if that fails.
+func (s *Shell) Run(name string, args ...string) string {
+	s.t.Helper()
+	var stderr strings.Builder
+	command := s.Command(name, args...)
+	command.Stderr = &stderr
+	stdout, err := command.Output()
+	if err != nil {
+		s.t.Fatalf("%s %q: %v\n%s%s", name, args, err, stdout, &stderr)
+	}
+	return string(stdout)
+}
+
+// Fail returns all the output of a command that has to exit with an error.
+func (s *Shell) Fail(name string, args ...string) string {
+	s.t.Helper()
+	output, err := s.Command(name, args...).CombinedOutput()
+	expect.Error(s.t, err, "exit status")
+	return string(output)
+}

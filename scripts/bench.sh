@@ -1,0 +1,58 @@
+#!/usr/bin/env bash
+# Compares whole-process CPU time with FFmpeg's surround filter, in alternating
+# runs on the same music, and the FFT with FFTW's.
+#
+# MUSIC=file measures on that file in place of synthetic music.
+set -euo pipefail
+export LC_ALL=C GST_PLUGIN_PATH=$PWD/build
+
+seconds=140
+runs=5
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+if [[ -n ${MUSIC:-} ]]; then
+  # The three pairs of 5.1 play the same music ten seconds apart.
+  ffmpeg -v error -stream_loop -1 -i "$MUSIC" -t $seconds -f f32le -filter_complex \
+    'aresample=48000,aformat=channel_layouts=stereo,asplit=3[a][b][c];[b]atrim=10,asetpts=N/SR/TB[d];[c]atrim=20,asetpts=N/SR/TB[e];[a][d][e]amerge=3' "$work/6"
+else
+  go run ./internal/cmd/scene -seconds $seconds -pairs 3 >"$work/6"
+fi
+ffmpeg -v error -f f32le -ar 48000 -ac 6 -i "$work/6" -af 'pan=stereo|c0=c0|c1=c1' -f f32le "$work/2"
+
+# Prints a command's CPU seconds and its peak memory in KiB.
+measure() {
+  local TIMEFORMAT='%3U %3S'
+  { time /usr/bin/time -f %M -o "$work/memory" "$@"; } 2>"$work/time"
+  awk -v memory="$(<"$work/memory")" 'END { print $1 + $2, memory }' "$work/time"
+}
+
+compare() {
+  local channels=$1 element=$2 run
+  for ((run = 0; run < runs; run++)); do
+    echo "$(measure ffmpeg -v error -filter_threads 1 -f f32le -ar 48000 -ac 2 -i "$work/2" -af surround -c:a pcm_f32le -f null -)" \
+      "$(measure gst-launch-1.0 -f -q filesrc location="$work/$channels" ! rawaudioparse pcm-format=f32le sample-rate=48000 \
+        num-channels="$channels" ! "${@:2}" ! fakesink)"
+  done | awk '{ print $1 / $3, $3, $4 }' | sort -n |
+    awk -v name="$element ${*:3}" -v seconds=$seconds -v middle=$((runs / 2 + 1)) \
+      'NR == middle { printf "%-28s %6.2f times as fast as surround, %.2f%% of a core, %.0f MiB\n", name, $1, 100 * $2 / seconds, $3 / 1024 }'
+}
+
+gst-inspect-1.0 --exists upmix # builds the registry outside the measurement
+compare 2 upmix layout=5.1
+compare 2 upmix layout=7.1.4
+compare 2 upmix method=beamform
+compare 2 widencancel
+compare 2 widen
+compare 6 wfsrender
+compare 6 wfsrender separation=false
+
+# FFTW is GPL, so it is only ever linked into this separate program.
+gcc -O2 -o "$work/fftw" scripts/fftw-time.c -lfftw3f
+go test -c -o "$work/fft" ./core/internal/fft
+for size in 512 2048 16384; do
+  for ((run = 0; run < runs; run++)); do
+    echo "$("$work/fftw" $size)" "$("$work/fft" -test.run='^$' -test.bench="Forward/default/^$size\$" -test.benchtime=0.3s | awk '/ns\/op/ { print $3 }')"
+  done | awk '{ print $2 / $1 }' | sort -n |
+    awk -v size=$size -v middle=$((runs / 2 + 1)) 'NR == middle { printf "FFT of %5d points: %.2f times the time of FFTW\n", size, $1 }'
+done

@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Upmixes a file, or else a synthetic scene, to 5.1, and prints each channel's level.
+set -euo pipefail
+
+input=${1:-build/demo-stereo.flac}
+output=build/demo-5.1.flac
+if [[ -z ${1:-} ]]; then
+  go run ./internal/cmd/scene |
+    gst-launch-1.0 -f -q fdsrc ! rawaudioparse pcm-format=f32le sample-rate=48000 ! audioconvert ! flacenc ! filesink location="$input"
+fi
+pipelines/upmix-file.sh "$input" "$output" layout=5.1
+
+printf '\nThe result is in %s. RMS levels:\n' "$output"
+export LC_ALL=C
+gst-launch-1.0 -f -m filesrc location="$output" ! decodebin ! audioconvert ! level ! fakesink |
+  sed -n '/nan/!s/.* duration=([a-z0-9]*)\([0-9]*\), rms=([A-Za-z]*)< \([^>]*\) >.*/\1, \2/p' |
+  awk -F', ' '
+    { time += $1; channels = NF - 1; for (c = 1; c <= channels; c++) energy[c] += $1 * 10 ^ ($(c + 1) / 10) }
+    END {
+      split(channels == 6 ? "front left,front right,centre,LFE,surround left,surround right" : "", names, ",")
+      for (c = 1; c <= channels; c++) {
+        level = 10 * log(energy[c] / time) / log(10)
+        printf "  %d %-15s %s\n", c, names[c], level < -200 ? "silent" : sprintf("%6.1f dBFS", level)
+      }
+    }'

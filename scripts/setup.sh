@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that are missing for some groups of work, or says
+# which they are where it may not.
+#
+# Usage: scripts/setup.sh [build] [codecs] [test] [deb] [bench] [ci]
+set -euo pipefail
+
+declare -A groups=(
+  [build]="ca-certificates gcc libc6-dev make pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
+    gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good"
+  [codecs]="gstreamer1.0-libav gstreamer1.0-plugins-bad"
+  [test]="ffmpeg gstreamer1.0-alsa git dpkg-dev"
+  [deb]="dpkg-dev"
+  [bench]="libfftw3-dev time"
+  [ci]="shellcheck qemu-user"
+)
+
+if ! command -v go >/dev/null; then
+  echo "Go 1.24 or later is needed, and is not on the PATH: see https://go.dev/doc/install" >&2
+  exit 1
+fi
+
+wanted=()
+for group in "$@"; do
+  read -r -d '' -a packages <<<"${groups[$group]:?no such group}" || true
+  wanted+=("${packages[@]}")
+done
+
+if ! command -v apt-get >/dev/null; then
+  echo "This is not Debian. Make sure that you have the likes of: ${wanted[*]}" >&2
+  exit 0
+fi
+
+# A package may be there under another name that provides it.
+installed=$(dpkg-query --show --showformat='${db:Status-Status} ${Package} ${Provides} \n' | grep '^installed' | tr -s ', ' '\n')
+missing=()
+for package in "${wanted[@]}"; do
+  grep -qxF "$package" <<<"$installed" || missing+=("$package")
+done
+((${#missing[@]})) || exit 0
+
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+if ((EUID != 0)); then
+  as_root=(sudo "${as_root[@]}")
+  if ! sudo -n true 2>/dev/null && ! { [[ -t 0 ]] && command -v sudo >/dev/null && sudo -v; }; then
+    printf 'Packages are missing. As root, run:\n\n  apt-get install %s\n\n' "${missing[*]}" >&2
+    exit 1
+  fi
+fi
+echo "Installing ${missing[*]}"
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" apt-get install -qq --yes --no-install-recommends "${missing[@]}"
