@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/elements/internal/harness"
 	"github.com/gst-soundstage/soundstage/internal/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
 )
@@ -51,6 +52,22 @@ func TestUpmixChangesLayoutWhilePlayingWithoutLosingAFrame(t *testing.T) {
 	}
 	expect.AtMost(t, "largest error in the centre", signal.Audio{center}.Distance(x), 1e-5)
 	expect.Equal(t, "layout in the end", channelsAndMask(s.lastCaps()), "6 3f")
+}
+
+func TestUpmixChangesLayoutTwiceBetweenTwoFrames(t *testing.T) {
+	x, s := signal.Noise(2, 5000, 1), open(t, "upmix")
+	s.play(x).Set("layout", "quad")
+	s.Push(harness.Item{PTS: s.now})
+	s.Set("layout", "7.1")
+	s.play(x).end().expectTimeline(0)
+}
+
+func TestUpmixAnnouncesALayoutThatItChoseDuringAFlush(t *testing.T) {
+	x, s := signal.Noise(2, 5000, 1), open(t, "upmix")
+	s.play(x).Set("layout", "quad")
+	s.FlushDownstream(func() { s.Push(s.encode(x)) })
+	s.sent, s.segment = s.received(), false
+	expect.Equal(t, "layout", channelsAndMask(s.play(x).end().lastCaps()), "4 33")
 }
 
 // FFmpeg's pan filter picks the channel by its name in the file.

@@ -32,24 +32,26 @@ func TestInstallingFromAClone(t *testing.T) {
 		t.Skip("this is no git checkout")
 	}
 	s.Run("git", "clone", "--quiet", "file://"+root, "clone")
-	run := func(args ...string) { s.Run("make", append([]string{"-C", "clone"}, args...)...) }
 	system := strings.TrimSpace(s.Run("pkg-config", "--variable=pluginsdir", "gstreamer-1.0"))
 
 	t.Run("DESTDIR", func(t *testing.T) {
+		s := s.For(t)
 		stage := s.Path("a stage")
-		run("install", "DESTDIR="+stage)
+		s.Run("make", "-C", "clone", "install", "DESTDIR="+stage)
 		expectWorking(t, s.With("GST_PLUGIN_PATH="+stage+system), stage+"/usr/local", stage+system)
-		run("uninstall", "DESTDIR="+stage)
+		s.Run("make", "-C", "clone", "uninstall", "DESTDIR="+stage)
 		expect.Equal(t, "files left", files(s, stage), "")
 	})
 	t.Run("PREFIX", func(t *testing.T) {
+		s := s.For(t)
 		prefix := s.Path("opt")
-		run("install", "PREFIX="+prefix)
+		s.Run("make", "-C", "clone", "install", "PREFIX="+prefix)
 		expectWorking(t, s.With("GST_PLUGIN_PATH="+prefix+"/lib/gstreamer-1.0"), prefix, prefix+"/lib/gstreamer-1.0")
-		run("uninstall", "PREFIX="+prefix)
+		s.Run("make", "-C", "clone", "uninstall", "PREFIX="+prefix)
 		expect.Equal(t, "files left", files(s, prefix), "")
 	})
 	t.Run("user", func(t *testing.T) {
+		s := s.For(t)
 		home := s.Path("home")
 		user := s.With("HOME="+home, "XDG_DATA_HOME=")
 		user.Run("make", "-C", "clone", "install-user")
@@ -58,7 +60,8 @@ func TestInstallingFromAClone(t *testing.T) {
 		expect.Equal(t, "files left", files(s, home+"/.local"), "")
 	})
 	t.Run("deb", func(t *testing.T) {
-		run("deb")
+		s := s.For(t)
+		s.Run("make", "-C", "clone", "deb")
 		packages, err := filepath.Glob(s.Path("clone/dist/*.deb"))
 		expect.NoError(t, err)
 		expect.Contains(t, s.Run("dpkg-deb", "--field", packages[0], "Depends"), "libc6", "libglib2.0-0", "libgstreamer1.0-0", "libgstreamer-plugins-base1.0-0")

@@ -38,8 +38,10 @@ var descriptor = sync.OnceValue(func() *C.GstPluginDesc {
 	return desc
 })
 
+// GStreamer derives this name from that of the file.
+//
 //export gst_plugin_soundstage_get_desc
-func gst_plugin_soundstage_get_desc() *C.GstPluginDesc { return descriptor() } //nolint:revive,staticcheck // GStreamer derives the name from the file's
+func gst_plugin_soundstage_get_desc() *C.GstPluginDesc { return descriptor() }
 
 //export soundstageInit
 func soundstageInit(plugin *C.GstPlugin) C.gboolean {

@@ -87,7 +87,7 @@ func TestErrorsNameTheFileTheLineAndTheCause(t *testing.T) {
 		{"x;y\n1;2\n", "not XML"},
 		{"<html></html>", "line 1: the root element is <html>"},
 		{"<asdf/>", "has no <reproduction_setup>"},
-		{room(t)[:strings.Index(room(t), "<last>")], "line 9: the file is cut off inside <linear_array>"},
+		{strings.Split(room(t), "<last>")[0], "line 9: the file is cut off inside <linear_array>"},
 		{setup("<loudspeaker></speaker>"), "line 3: not well-formed"},
 		{setup(""), "line 2: no full-range loudspeaker"},
 		{setup(moved(`x="-1"`)), "no full-range loudspeaker faces the reference point"},

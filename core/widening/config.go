@@ -41,7 +41,7 @@ const (
 	Detect      // leaves the audio alone
 )
 
-// Blind, as an amount, has a Canceller estimate it.
+// Blind is the amount that has a Canceller estimate it.
 const Blind = -1
 
 // The range of the delay model's delay, in ms.

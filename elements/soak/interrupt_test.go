@@ -19,7 +19,7 @@ func TestCtrlCLeavesAWholeFile(t *testing.T) {
 		launch := s.Command("gst-launch-1.0", strings.Fields("-e -f audiotestsrc is-live=true samplesperbuffer=997 ! "+e.description+
 			" ! wavenc ! filesink buffer-mode=unbuffered location="+e.description+".wav")...)
 		expect.NoError(t, launch.Start())
-		for wait := 0; wait < 6000; wait++ {
+		for range 6000 {
 			if info, err := os.Stat(path); err == nil && info.Size() > 50000 {
 				break
 			}

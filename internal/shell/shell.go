@@ -43,6 +43,9 @@ func (s *Shell) With(env ...string) *Shell {
 	return &Shell{s.t, s.Dir, append(s.Env[:len(s.Env):len(s.Env)], env...)}
 }
 
+// For returns a copy for a subtest.
+func (s *Shell) For(t *testing.T) *Shell { return &Shell{t, s.Dir, s.Env} }
+
 // Path is a name in the shell's folder.
 func (s *Shell) Path(name string) string { return filepath.Join(s.Dir, name) }
 

@@ -61,6 +61,7 @@ func (f *instance) prepare(buffer *C.GstBuffer) C.GstFlowReturn {
 	if !f.negotiated {
 		return C.GST_FLOW_NOT_NEGOTIATED
 	}
+	f.announce()
 	f.applySettings()
 	if C.gst_pad_check_reconfigure(f.self.src) != 0 {
 		if err := f.negotiate(false); err != nil {

@@ -25,6 +25,7 @@ func ssSinkEvent(handle C.uintptr_t, event *C.GstEvent) (ok C.gboolean) {
 		f.uncued, f.unreported = 0, 0
 	case C.GST_EVENT_SEGMENT:
 		f.drain()
+		f.announce()
 		f.clock.Forget()
 		C.gst_event_copy_segment(event, &f.self.segment)
 	case C.GST_EVENT_GAP:

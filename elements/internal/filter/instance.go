@@ -25,20 +25,21 @@ type instance struct {
 
 // state belongs to the streaming thread, and lasts from start to stop.
 type state struct {
-	negotiated bool
-	in, out    format
-	offered    []core.Layout  // what out was chosen from
-	rendered   core.Layout    // that of out, with its positions
-	stream     *stream.Stream // nil where the audio passes
-	clock      stream.Clock
-	discont    bool // owed to the next output buffer
-	planes     []int
-	pool       *C.GstBufferPool
-	poolSize   int
-	uncued     int // frames until controlled properties are next read
-	unreported int // frames since the last message
-	monitor    Monitor
-	warned     bool
+	negotiated  bool
+	unannounced bool // downstream has yet to get the caps of out
+	in, out     format
+	offered     []core.Layout  // what out was chosen from
+	rendered    core.Layout    // that of out, with its positions
+	stream      *stream.Stream // nil where the audio passes
+	clock       stream.Clock
+	discont     bool // owed to the next output buffer
+	planes      []int
+	pool        *C.GstBufferPool
+	poolSize    int
+	uncued      int // frames until controlled properties are next read
+	unreported  int // frames since the last message
+	monitor     Monitor
+	warned      bool
 }
 
 func lookUp(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }

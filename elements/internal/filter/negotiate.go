@@ -93,15 +93,22 @@ func (f *instance) negotiate(rebuild bool) error {
 	}
 	changed := !f.negotiated || out != f.out
 	f.out, f.offered, f.negotiated = out, outputs, true
-	if changed {
-		caps := parseCaps(out.String())
-		defer C.gst_caps_unref(caps)
-		C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps))
-	}
+	f.unannounced = f.unannounced || changed
+	f.announce()
 	if changed || rebuild {
 		f.log(fmt.Sprintf("negotiated %v -> %v; processing: %t; latency: %d ns", f.in, f.out, f.stream != nil, f.latency.Load()))
 	}
 	return nil
+}
+
+// announce sends the output caps if they are owed. A flushing pad drops them, so
+// this comes again before whatever is sent next.
+func (f *instance) announce() {
+	if f.unannounced {
+		caps := parseCaps(f.out.String())
+		defer C.gst_caps_unref(caps)
+		f.unannounced = C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps)) == 0
+	}
 }
 
 func (f *instance) rebuild(rendered core.Layout) error {

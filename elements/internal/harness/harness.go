@@ -24,7 +24,7 @@ static int live_objects(void) {
     GstStructure *live = NULL;
     g_signal_emit_by_name(t->data, "get-live-objects", &live);
     count = gst_value_list_get_size(gst_structure_get_value(live, "live-objects-list"));
-    gst_structure_free(live);
+    // Not freed: the list would drop references that the tracer of 1.22 has not taken.
   }
   g_list_free_full(tracers, gst_object_unref);
   return count;
@@ -167,13 +167,13 @@ func (e *Element) Next(timeout time.Duration) Message {
 	defer C.gst_message_unref(m)
 	message := Message{Type: C.GoString(C.gst_message_type_get_name(m._type))}
 	var failure *C.GError
-	switch structure := C.gst_message_get_structure(m); {
-	case m._type == C.GST_MESSAGE_ERROR:
+	switch m._type {
+	case C.GST_MESSAGE_ERROR:
 		C.gst_message_parse_error(m, &failure, nil)
-	case m._type == C.GST_MESSAGE_WARNING:
+	case C.GST_MESSAGE_WARNING:
 		C.gst_message_parse_warning(m, &failure, nil)
-	case m._type == C.GST_MESSAGE_ELEMENT:
-		message.Text = takeString(C.gst_structure_to_string(structure))
+	case C.GST_MESSAGE_ELEMENT:
+		message.Text = takeString(C.gst_structure_to_string(C.gst_message_get_structure(m)))
 	}
 	if failure != nil {
 		message.Text = C.GoString(failure.message)

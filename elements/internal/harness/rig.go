@@ -70,7 +70,10 @@ import (
 const NoTime time.Duration = -1
 
 // What the pad upstream of a Rig reports as its latency.
-const UpstreamMin, UpstreamMax = time.Millisecond, time.Second
+const (
+	UpstreamMin = time.Millisecond
+	UpstreamMax = time.Second
+)
 
 // Rig holds one playing element between two pads. All happens on the caller's thread.
 type Rig struct {
@@ -176,6 +179,16 @@ func (r *Rig) Gap(start, duration time.Duration) {
 func (r *Rig) Flush() {
 	r.send(C.gst_event_new_flush_start())
 	r.send(C.gst_event_new_flush_stop(C.TRUE))
+}
+
+// FlushDownstream runs f while only the element's source pad is flushing, as
+// happens when a flush overtakes the streaming thread.
+func (r *Rig) FlushDownstream(f func()) {
+	source := C.gst_pad_get_peer(r.downstream)
+	defer C.gst_object_unref(C.gpointer(source))
+	C.gst_pad_push_event(source, C.gst_event_new_flush_start())
+	f()
+	r.Flush()
 }
 
 // EOS ends the stream.

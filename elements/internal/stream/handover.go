@@ -18,18 +18,11 @@ type handover struct {
 // may have another latency. No frame is lost or repeated. With fade, the two
 // must have the same outputs, and one fades into the other.
 func (s *Stream) TakeOver(old *Stream, fade bool) {
-	held := old.processor.Latency() - old.skip
-	s.backlog = old.history.unrolled()
-	s.skip += s.backlog.frames() - held
-	if old.history.filled == old.history.frames() {
-		// The history starts in mid-sound, and a filter with an echo would repeat that edge.
-		edge := s.rate / warmUpsPerSecond / 5
-		for _, plane := range s.backlog.whole {
-			for i := range edge {
-				plane[i] *= float32(i) / float32(edge)
-			}
-		}
+	held := old.processor.Latency() - old.skip + old.backlog.frames()
+	if s.backlog = old.backlog; s.backlog.frames() == 0 { // else old has only just taken over itself
+		s.backlog = old.history.recall(s.rate / warmUpsPerSecond / 5)
 	}
+	s.skip += s.backlog.frames() - held
 	if !fade || !old.started {
 		return
 	}

@@ -41,12 +41,16 @@ func (h *history) write(in [][]float32) {
 	h.next, h.filled = (h.next+frames)%h.frames(), min(h.filled+frames, h.frames())
 }
 
-// unrolled returns a copy, oldest first.
-func (h *history) unrolled() planes {
+// recall returns a copy, oldest first. If that starts in mid-sound it fades in
+// over edge frames, as a filter with an echo would repeat a hard edge.
+func (h *history) recall(edge int) planes {
 	p := newPlanes(len(h.whole), h.filled)
 	oldest := (h.next - h.filled + h.frames()) % h.frames()
-	for c, ring := range h.whole {
-		copy(p.whole[c][copy(p.whole[c], ring[oldest:]):], ring)
+	for c, plane := range p.whole {
+		copy(plane[copy(plane, h.whole[c][oldest:]):], h.whole[c])
+		for i := 0; i < edge && h.filled == h.frames(); i++ {
+			plane[i] *= float32(i) / float32(edge)
+		}
 	}
 	return p
 }
