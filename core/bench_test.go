@@ -34,19 +34,31 @@ func total(times []time.Duration) (seconds float64) {
 	return seconds
 }
 
-// BenchmarkBuffers gives the mean, the 99.9th percentile and the worst time for a buffer of 10 ms, in % of it.
+// BenchmarkBuffers gives the mean, the 99.9th percentile and the maximum time for
+// a buffer of 10 ms, in % of it. The maximum is mostly the operating system
+// taking the processor away, so "own-max" plays the same audio several times and
+// counts each buffer at its fastest.
 func BenchmarkBuffers(b *testing.B) {
 	for _, s := range subjects {
 		b.Run(s.name, func(b *testing.B) {
-			in, p := s.music(10*signal.Rate), s.fresh(b, signal.Rate)
-			var times []time.Duration
+			in := s.music(10 * signal.Rate)
+			var times, fastest []time.Duration
 			for b.Loop() {
-				times = append(times, play(p, in, s.out, 100)...)
+				for range 3 {
+					run := play(s.fresh(b, signal.Rate), in, s.out, 100)
+					if times = append(times, run...); fastest == nil {
+						fastest = run
+					}
+					for i, t := range run {
+						fastest[i] = min(fastest[i], t)
+					}
+				}
 			}
 			slices.Sort(times)
 			b.ReportMetric(1e4*total(times)/float64(len(times)), "mean-%")
 			b.ReportMetric(1e4*times[len(times)*999/1000].Seconds(), "p99.9-%")
-			b.ReportMetric(1e4*times[len(times)-1].Seconds(), "max-%")
+			b.ReportMetric(1e4*slices.Max(times).Seconds(), "max-%")
+			b.ReportMetric(1e4*slices.Max(fastest).Seconds(), "own-max-%")
 		})
 	}
 }

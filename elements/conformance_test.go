@@ -66,9 +66,9 @@ func TestTheLatencyIsWhatIsHeldBack(t *testing.T) {
 	conform(t, func(t *testing.T, m member) {
 		s := open(t, m.description).play(signal.Noise(2, 10000, 1))
 		least, most := s.Latency()
-		expect.Near(t, "frames held", float64(s.sent-s.received()), (least-harness.UpstreamMin).Seconds()*second, 0.001)
-		expect.Equal(t, "addition to the maximum", most-harness.UpstreamMax, least-harness.UpstreamMin)
-		expect.Equal(t, "a latency message was posted", len(s.Messages("latency")) > 0, least > harness.UpstreamMin)
+		expect.Near(t, "frames held", float64(s.sent-s.received()), (least-harness.UpstreamLeast).Seconds()*second, 0.001)
+		expect.Equal(t, "addition to the maximum", most-harness.UpstreamMost, least-harness.UpstreamLeast)
+		expect.Equal(t, "a latency message was posted", len(s.Messages("latency")) > 0, least > harness.UpstreamLeast)
 	})
 }
 

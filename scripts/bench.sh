@@ -38,7 +38,7 @@ compare() {
       'NR == middle { printf "%-28s %6.2f times as fast as surround, %.2f%% of a core, %.0f MiB\n", name, $1, 100 * $2 / seconds, $3 / 1024 }'
 }
 
-gst-inspect-1.0 --exists upmix # builds the registry outside the measurement
+gst-inspect-1.0 upmix >/dev/null # builds the registry outside the measurement
 compare 2 upmix layout=5.1
 compare 2 upmix layout=7.1.4
 compare 2 upmix method=beamform

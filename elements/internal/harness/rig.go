@@ -71,8 +71,8 @@ const NoTime time.Duration = -1
 
 // What the pad upstream of a Rig reports as its latency.
 const (
-	UpstreamMin = time.Millisecond
-	UpstreamMax = time.Second
+	UpstreamLeast = time.Millisecond
+	UpstreamMost  = time.Second
 )
 
 // Rig holds one playing element between two pads. All happens on the caller's thread.
