@@ -11,6 +11,7 @@ import (
 
 const (
 	frontPairWidth = 60   // degrees
+	narrowestStage = 0.1  // degrees; keeps the edges apart in float32
 	widestArc      = 2.1  // radians; towards π, VBAP loses its grip on a pair
 	straightArc    = 1e-3 // so small that the gains are 1 - d and d: the input's own
 )
@@ -72,7 +73,7 @@ func (s *stage) outermost() (right, left float32) {
 }
 
 func (s *stage) configure(cfg Config) {
-	half := float32(cmp.Or(cfg.StageWidth, frontPairWidth) / 2)
+	half := float32(max(cmp.Or(cfg.StageWidth, frontPairWidth), narrowestStage) / 2)
 	s.right, s.left = s.center-half, s.center+half
 	if s.byAngles && cfg.StageWidth == 0 {
 		s.right, s.left = s.outermost()

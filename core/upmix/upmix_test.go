@@ -121,6 +121,14 @@ func TestEveryMethodServesEveryLayoutAndEveryOddInput(t *testing.T) {
 	}
 }
 
+func TestTheNarrowestStageIsOnePoint(t *testing.T) {
+	x := signal.Noise(1, 4000, 1).Pan(-1)
+	for _, method := range allMethods {
+		y := upmixer(t, core.Mono, using(method), at(100, 20), func(c *Config) { c.StageWidth, c.CenterGain = 1e-9, 1 })(x)
+		expect.Near(t, "azimuth", heard(y, 100, 20), 60, 0.1)
+	}
+}
+
 func TestStereoOutputIsTheInput(t *testing.T) {
 	x := signal.Music(signal.Rate/2, 1)
 	for _, method := range []Method{Adaptive, MidSide, CenterU, CenterV} {
