@@ -52,7 +52,8 @@ func (b *beamformer) split(x stereo, s *stage) *ambience {
 		sp := &s.active[i]
 		gains := s.pan(sp)
 		look := vec.Unit(float64(1-s.side(sp.azimuth)) * math.Pi / 4)
-		b.form(x, gains, vec.Bin{Re: max(look.Re, 0), Im: look.Im})
+		// Never quite zero, so that eq. 13 has its limit for a source at the far edge.
+		b.form(x, gains, vec.Bin{Re: max(look.Re, 1e-6), Im: max(look.Im, 1e-6)})
 		if b.linear {
 			vec.Multiply(gains, gains, gains)
 		}
