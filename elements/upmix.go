@@ -24,7 +24,7 @@ var upmixLayouts = [][]core.Layout{
 
 var upmixElement = filter.Element[upmixSettings]{
 	Info: filter.Info{
-		Name: "upmix", TypeName: "GstSoundstageUpmix", LongName: "Upmixer",
+		Name: "upmix", TypeName: "GstUpmix", LongName: "Upmixer",
 		Description: "Turns mono or stereo into any loudspeaker layout",
 		MinInputs:   1, MaxInputs: 2, PassesOthers: true,
 	},

@@ -16,7 +16,7 @@ type wfsSettings struct {
 
 var wfsElement = filter.Element[wfsSettings]{
 	Info: filter.Info{
-		Name: "wfsrender", TypeName: "GstSoundstageWfsRender", LongName: "Wave field synthesis renderer",
+		Name: "wfsrender", TypeName: "GstWfsRender", LongName: "Wave field synthesis renderer",
 		Description: "Plays mono, stereo or surround on a loudspeaker array",
 		MinInputs:   1, MaxInputs: wfs.MaxInputs,
 	},

@@ -12,7 +12,7 @@ type widenSettings = widening.WidenConfig
 
 var widenElement = filter.Element[widenSettings]{
 	Info: filter.Info{
-		Name: "widen", TypeName: "GstSoundstageWiden", LongName: "Stereo widener",
+		Name: "widen", TypeName: "GstWiden", LongName: "Stereo widener",
 		Description: "Widens the stereo base",
 		MinInputs:   2, MaxInputs: 2, PassesOthers: true,
 	},

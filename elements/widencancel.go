@@ -18,7 +18,7 @@ func cancelStatus(p core.Processor) widening.Status { return p.(*widening.Cancel
 
 var cancelElement = filter.Element[cancelSettings]{
 	Info: filter.Info{
-		Name: "widencancel", TypeName: "GstSoundstageWidenCancel", LongName: "Stereo widening canceller",
+		Name: "widencancel", TypeName: "GstWidenCancel", LongName: "Stereo widening canceller",
 		Description: "Detects stereo widening blindly and undoes it",
 		MinInputs:   2, MaxInputs: 2, PassesOthers: true,
 	},

@@ -157,6 +157,6 @@ func TestTheDebugCategoryLogsWhatWasNegotiated(t *testing.T) {
 	s := newStudio(t)
 	s.With("GST_DEBUG=soundstage:4", "GST_DEBUG_FILE=log").Run("gst-launch-1.0", strings.Fields("-f audiotestsrc num-buffers=1 ! upmix ! fakesink")...)
 	expect.Contains(t, s.contents("log"), "negotiated", "channel-mask=(bitmask)0x3f")
-	expect.Contains(t, s.Run("gst-inspect-1.0", "upmix"), `Enum "GstSoundstageUpmixLayout"`, "controllable", "Range:")
+	expect.Contains(t, s.Run("gst-inspect-1.0", "upmix"), `Enum "GstUpmixLayout"`, "controllable", "Range:")
 	expect.Contains(t, s.Run("gst-launch-1.0", strings.Fields("-f -m audiotestsrc num-buffers=1 ! widencancel ! fakesink")...), "model=(string)none")
 }
