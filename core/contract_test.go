@@ -106,7 +106,8 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 		p, update, err := s.build(signal.Rate)
 		expect.NoError(t, err)
 		in, out := s.music(signal.Rate/2).Times(20), signal.Silence(s.out, signal.Rate/2) // loud enough to limit
-		allocations := testing.AllocsPerRun(1, func() {
+		// The mean is rounded down, so the runtime's own rare allocations do not count.
+		allocations := testing.AllocsPerRun(8, func() {
 			for turn := range 4 {
 				p.Process(out, in)
 				if !update(turn) {

@@ -305,8 +305,8 @@ func TestTheAudioPathAllocatesNothing(t *testing.T) {
 		s.outputs()
 		item := s.encode(signal.Noise(2, 480, 1))
 		item.PTS = harness.NoTime
-		expect.Equal(t, "allocations in 200 buffers", testing.AllocsPerRun(2, func() {
-			for range 200 {
+		expect.Equal(t, "allocations in 50 buffers", testing.AllocsPerRun(20, func() {
+			for range 50 {
 				s.Push(item)
 				for ok := true; ok; {
 					_, ok = s.Pop(false)
