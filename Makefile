@@ -1,8 +1,11 @@
 VERSION := $(file < VERSION)
 PLUGIN := build/libgstsoundstage.so
 WFSPLOT := build/wfsplot
-SOURCES := go.mod go.sum VERSION $(shell find cmd core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
+SOURCES := Makefile go.mod go.sum VERSION $(shell find cmd core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
 GO_BUILD := go build -trimpath
+# Go preempts with SIGURG, which can reach a thread that is back in the host and make
+# a timed wait fail there, such as gst_element_get_state. //go:debug refuses this setting.
+PLUGIN_GODEBUG = $(shell go list -f '{{with .DefaultGODEBUG}}{{.}},{{end}}' ./plugin)asyncpreemptoff=1
 LINT := go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 # Without PREFIX, or with /usr, the plugin goes where GStreamer looks by itself.
@@ -21,7 +24,7 @@ all: $(PLUGIN) $(WFSPLOT)
 
 $(PLUGIN): $(SOURCES)
 	@pkg-config --exists gstreamer-audio-1.0 || { echo "GStreamer's headers are missing: run scripts/setup.sh build" >&2; exit 1; }
-	$(GO_BUILD) -buildmode=c-shared -ldflags=-X=main.version=$(VERSION) -o $@ ./plugin
+	$(GO_BUILD) -buildmode=c-shared -ldflags='-X=main.version=$(VERSION) -X=runtime.godebugDefault=$(PLUGIN_GODEBUG)' -o $@ ./plugin
 	@rm -f $(@:.so=.h) && touch $@
 
 $(WFSPLOT): $(SOURCES)

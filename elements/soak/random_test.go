@@ -120,8 +120,8 @@ func TestRandomSeeksAndStateChangesFromOtherThreads(t *testing.T) {
 			default:
 				pipeline.Seek(time.Duration(random.IntN(1e12)))
 			}
-			if !pipeline.Settle(time.Minute) {
-				t.Fatalf("the pipeline is stuck: %q", pipeline.Messages("error"))
+			if err := pipeline.Settle(time.Minute); err != nil {
+				t.Fatalf("the pipeline is stuck: %v %q", err, pipeline.Messages("error"))
 			}
 			time.Sleep(time.Duration(random.IntN(3000)) * time.Microsecond)
 			for _, text := range pipeline.Messages("error") {

@@ -34,6 +34,7 @@ import "C"
 
 import (
 	"errors"
+	"fmt"
 	"time"
 	"unsafe"
 )
@@ -116,9 +117,20 @@ func (e *Element) SetState(s State) bool {
 	return C.gst_element_set_state(e.element, C.GstState(s)) != C.GST_STATE_CHANGE_FAILURE
 }
 
-// Settle waits for a change of state to finish, and reports whether it has.
-func (e *Element) Settle(timeout time.Duration) bool {
-	return C.gst_element_get_state(e.element, nil, nil, C.GstClockTime(timeout)) == C.GST_STATE_CHANGE_SUCCESS
+// Settle waits for a change of state to finish.
+func (e *Element) Settle(timeout time.Duration) error {
+	var state, pending C.GstState
+	result := C.gst_element_get_state(e.element, &state, &pending, C.GstClockTime(timeout))
+	// A signal, such as the SIGURG with which Go preempts, ends the wait with a failure.
+	// A real failure is the answer every time.
+	for tries := 0; result == C.GST_STATE_CHANGE_FAILURE && tries < 3; tries++ {
+		result = C.gst_element_get_state(e.element, &state, &pending, C.GstClockTime(timeout))
+	}
+	if result == C.GST_STATE_CHANGE_SUCCESS {
+		return nil
+	}
+	return fmt.Errorf("%s in %s, on the way to %s", C.GoString(C.gst_element_state_change_return_get_name(result)),
+		C.GoString(C.gst_element_state_get_name(state)), C.GoString(C.gst_element_state_get_name(pending)))
 }
 
 // Seek flushes and moves to a time.
