@@ -69,6 +69,7 @@ bench:
 	@$(MAKE) --no-print-directory $(PLUGIN)
 	@scripts/bench.sh
 	go test -run='^$$' -bench=. ./core/...
+	go test -run='^$$' -bench=Buffers -tags=purego ./core
 
 # SOAK=short takes a minute. "make test" runs that size too, without the race detector.
 SOAK ?= full
