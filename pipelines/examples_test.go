@@ -2,8 +2,6 @@ package pipelines_test
 
 import (
 	"math/cmplx"
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/expect"
@@ -13,8 +11,7 @@ import (
 
 func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 	s := newStudio(t)
-	flags := strings.Fields(s.Run("pkg-config", "--cflags", "--libs", "gstreamer-1.0"))
-	s.Run("gcc", append([]string{"-Wall", "-Werror", "-o", "player", filepath.Join(shell.Root(t), "pipelines/player/player.c")}, flags...)...)
+	s.CompileHost("player", "pipelines/player/player.c")
 	first := s.write(awkward+".flac", signal.Tone(500, 0.2, 11*second).Pan(0))
 	next := s.write("next.flac", signal.Tone(1000, 0.2, second).Pan(0), "-ar", "44100")
 	// filesink starts afresh at the seek.

@@ -1,8 +1,6 @@
 package main_test
 
 import (
-	"path/filepath"
-	"strings"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/expect"
@@ -13,8 +11,7 @@ import (
 // as it is for each of these long buffers.
 func TestTheHostGetsNoSignal(t *testing.T) {
 	s := shell.WithPlugin(t)
-	flags := strings.Fields(s.Run("pkg-config", "--cflags", "--libs", "gstreamer-1.0"))
-	s.Run("gcc", append([]string{"-Wall", "-Werror", "-o", "signals", filepath.Join(shell.Root(t), "plugin/testdata/signals.c")}, flags...)...)
+	s.CompileHost("signals", "plugin/testdata/signals.c")
 	const pipeline = "audiotestsrc wave=white-noise samplesperbuffer=480000 num-buffers=3 ! audio/x-raw,channels=6,channel-mask=(bitmask)0x3f ! wfsrender speakers=2 ! fakesink"
 	expect.Equal(t, "signals", s.Run("./signals", pipeline), "0")
 	if s.With("GODEBUG=asyncpreemptoff=0").Run("./signals", pipeline) == "0" {

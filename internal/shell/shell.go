@@ -78,3 +78,10 @@ func (s *Shell) Fail(name string, args ...string) string {
 	expect.Error(s.t, err, "exit status")
 	return string(output)
 }
+
+// CompileHost builds a C file of the checkout against GStreamer, into the shell's folder.
+func (s *Shell) CompileHost(program, source string) {
+	s.t.Helper()
+	flags := strings.Fields(s.Run("pkg-config", "--cflags", "--libs", "gstreamer-1.0"))
+	s.Run("gcc", append([]string{"-Wall", "-Werror", "-o", program, filepath.Join(Root(s.t), source)}, flags...)...)
+}
