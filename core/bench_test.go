@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 const bufferFrames = signal.Rate / 100

@@ -10,9 +10,9 @@ import (
 	"github.com/gst-soundstage/soundstage/core/upmix"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/core/widening"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // subject is a processor under test. Its update changes settings in place, by turns.

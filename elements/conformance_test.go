@@ -9,10 +9,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
 	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // member is an element in the conformance suite, which it joins with one line.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/filter"
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func TestAnImpossibleSettingStopsThePipelineAndIsNamed(t *testing.T) {

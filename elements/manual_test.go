@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
 var update = flag.Bool("update", false, "rewrite the property tables in docs/")

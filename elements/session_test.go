@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
 	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 const second = signal.Rate

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func channelsAndMask(caps string) string {

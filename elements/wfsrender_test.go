@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func TestWfsRenderWritesOneUnpositionedChannelForEachOfTheArray(t *testing.T) {

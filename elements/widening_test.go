@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func TestWidenAgreesWithFFmpeg(t *testing.T) {

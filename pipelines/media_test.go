@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/shell"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 const second = signal.Rate

@@ -3,8 +3,8 @@ package main_test
 import (
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/shell"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
 )
 
 // Left to itself, Go's runtime signals a thread that has been in Go for 10 ms,

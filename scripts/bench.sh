@@ -16,7 +16,7 @@ if [[ -n ${MUSIC:-} ]]; then
   ffmpeg -v error -stream_loop -1 -i "$MUSIC" -t $seconds -f f32le -filter_complex \
     'aresample=48000,aformat=channel_layouts=stereo,asplit=3[a][b][c];[b]atrim=10,asetpts=N/SR/TB[d];[c]atrim=20,asetpts=N/SR/TB[e];[a][d][e]amerge=3' "$work/6"
 else
-  go run ./internal/cmd/scene -seconds $seconds -pairs 3 >"$work/6"
+  go run ./internal/testkit/scene -seconds $seconds -pairs 3 >"$work/6"
 fi
 ffmpeg -v error -f f32le -ar 48000 -ac 6 -i "$work/6" -af 'pan=stereo|c0=c0|c1=c1' -f f32le "$work/2"
 

@@ -5,7 +5,7 @@ set -euo pipefail
 input=${1:-build/demo-stereo.flac}
 output=build/demo-5.1.flac
 if [[ -z ${1:-} ]]; then
-  go run ./internal/cmd/scene |
+  go run ./internal/testkit/scene |
     gst-launch-1.0 -f -q fdsrc ! rawaudioparse pcm-format=f32le sample-rate=48000 ! audioconvert ! flacenc ! filesink location="$input"
 fi
 pipelines/upmix-file.sh "$input" "$output" layout=5.1

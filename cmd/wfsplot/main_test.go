@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core/wfs"
-	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
 func TestItDrawsAndReportsTheLine(t *testing.T) {

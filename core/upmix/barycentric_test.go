@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // potted is eq. 9 of Luo for a tone: pan from 0 (left) to 180 degrees, and a phase by which the left leads.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // spectraOf reads four channels of noise as two complex Gaussian spectra.

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // The channels of 5.1.

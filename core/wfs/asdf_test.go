@@ -14,8 +14,8 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 const roomChannels = "2,1@180 2,0.5@180 2,0@180 2,-0.5@180 2,-1@180 skip skip -0.5,1.5@270 -2,0@0 -0.5,-1.5@90 1,1.75@240*0.5+0.002 sub"

@@ -10,9 +10,9 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func TestKernelsMatchThePortableLoops(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 var music = sync.OnceValue(func() signal.Audio { return signal.Music(12*second, 1) })

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 const second = signal.Rate

@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // Only the first buffer has a timestamp, so any drift is the element's own. At

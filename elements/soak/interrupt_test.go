@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	"github.com/gst-soundstage/soundstage/internal/shell"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
 )
 
 func TestCtrlCLeavesAWholeFile(t *testing.T) {

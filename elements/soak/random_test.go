@@ -6,9 +6,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/elements/internal/harness"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 // meddle calls act with random numbers on another thread, until stop is called.

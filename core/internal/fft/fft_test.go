@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 )
 
 func TestAgreesWithGonumAndInverts(t *testing.T) {

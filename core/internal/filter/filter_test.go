@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func TestCrossoverIsLinkwitzRiley(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/limiter"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/expect"
-	signal "github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func limited(x signal.Audio) signal.Audio {

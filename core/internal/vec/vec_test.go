@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gst-soundstage/soundstage/internal/simd/simdtest"
+	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 )
 
 func TestKernelsMatchThePortableLoops(t *testing.T) {

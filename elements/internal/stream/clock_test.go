@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
 func TestTheClockIsExactAfterTenYearsWithoutTimestamps(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/internal/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
 // Shell is a folder to run commands in, and additions to their environment.

@@ -8,7 +8,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/gst-soundstage/soundstage/internal/testsignal"
+	"github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 func main() {
