@@ -22,6 +22,9 @@ AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.loca
 
 all: $(PLUGIN) $(WFSPLOT)
 
+# Each further product or job adds its own rules, and its part of all, install and uninstall.
+include $(wildcard make/*.mk)
+
 $(PLUGIN): $(SOURCES)
 	@pkg-config --exists gstreamer-audio-1.0 || { echo "GStreamer's headers are missing: run scripts/setup.sh build" >&2; exit 1; }
 	$(GO_BUILD) -buildmode=c-shared -ldflags='-X=main.version=$(VERSION) -X=runtime.godebugDefault=$(PLUGIN_GODEBUG)' -o $@ ./plugin
