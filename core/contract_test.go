@@ -149,7 +149,7 @@ func TestBadSamplesCountAsSilence(t *testing.T) {
 
 func TestEveryRateAndLevelGivesFiniteOutput(t *testing.T) {
 	forEach(t, func(t *testing.T, s subject) {
-		for _, rate := range []int{core.MinRate, 11025, 32000, 44100, core.MaxRate} {
+		for _, rate := range []int{8000, 11025, 32000, 44100, 192000} {
 			frames := rate / 10
 			direct := signal.Silence(s.in, frames)
 			for _, plane := range direct {

@@ -7,8 +7,8 @@ import "fmt"
 
 // The sample rates that every processor accepts, in Hz.
 const (
-	MinRate = 8000
-	MaxRate = 192000
+	MinRate = 4000
+	MaxRate = 768000
 )
 
 // Processor turns one stream of planar float32 audio into another. Full scale
