@@ -51,6 +51,21 @@ var (
 	Surround714     = Layout{12, 0x33c3f}
 )
 
+// Usual returns l if its channels have positions, and otherwise the usual layout
+// for their number: stereo, 3.0, quad, 5.0, 5.1 or 7.1. Where there is none, it returns l.
+func (l Layout) Usual() Layout {
+	for _, usual := range [...]Layout{Stereo, Surround30, Quad, Surround50, Surround51, Surround71} {
+		if usual.Channels == l.Channels && !l.positioned() {
+			return usual
+		}
+	}
+	return l
+}
+
+func (l Layout) positioned() bool {
+	return bits.OnesCount64(l.Mask) == l.Channels && l.Mask>>len(azimuths) == 0
+}
+
 // Channel is one channel of a layout, as the listener sees it.
 type Channel struct {
 	Position Position
@@ -73,7 +88,7 @@ func (l Layout) Describe() []Channel {
 	if l.Channels == 1 {
 		return []Channel{{Position: FrontCenter}}
 	}
-	if bits.OnesCount64(l.Mask) != l.Channels || l.Mask>>len(azimuths) != 0 {
+	if !l.positioned() {
 		return nil
 	}
 	const secondLFE, lastRaised = 9, 23
