@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
@@ -69,7 +70,7 @@ type Config struct {
 
 // DefaultConfig returns the settings of a new upmix element.
 func DefaultConfig() Config {
-	return Config{RearDelay: 12, LFECutoff: 120, Phase: 0.6, Beta0: 3, BlockSize: 2048, Limiter: true}
+	return Config{RearDelay: 12, LFECutoff: bass.DefaultCutoff, Phase: 0.6, Beta0: 3, BlockSize: 2048, Limiter: true}
 }
 
 // Validate returns a *core.SettingError for the first impossible setting.
@@ -86,7 +87,7 @@ func (c Config) Validate() error {
 		setting.Within("surround-gain", c.SurroundGain, -96, 24),
 		setting.Within("lfe-gain", c.LFEGain, -96, 24),
 		setting.Within("rear-delay", c.RearDelay, 0, maxRearDelay),
-		setting.Within("lfe-cutoff", c.LFECutoff, 20, 500),
+		bass.CheckCutoff(c.LFECutoff),
 		setting.Within("bass", c.Bass, BassCopy, BassOff),
 		setting.Within("phase", c.Phase, 0.5, 1),
 		setting.Within("pan-law", c.PanLaw, PanPower, PanLinear),

@@ -41,7 +41,7 @@ type Upmixer struct {
 	methods   [CenterV + 1]method
 	stage     *stage
 	room      *room
-	bass      *bass
+	bass      *subwoofer
 	channels  []channel
 	started   bool // until then, settings apply without a ramp
 }
@@ -84,7 +84,7 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 	}
 	u.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(channels), u.render)
 	u.room = newRoom(channels, u.stage, rate, t)
-	u.bass = newBass(channels, rate, t.Hop)
+	u.bass = newSubwoofer(channels, rate, t.Hop)
 	u.methods = newMethods(len(channels), t.Bins(), float64(t.Hop)/float64(rate))
 	u.cfg.SpeakerAngles = slices.Clone(cfg.SpeakerAngles)
 	u.configure(cfg)
@@ -161,7 +161,7 @@ func (u *Upmixer) configure(cfg Config) {
 	u.methods[cfg.Method].configure(cfg)
 	u.stage.configure(cfg)
 	u.room.configure(cfg)
-	u.bass.configure(cfg)
+	u.bass.Configure(cfg.LFECutoff, cfg.Bass == BassRedirect)
 	gains := [...]float64{centerRole: cfg.CenterGain, surroundRole: cfg.SurroundGain, bassRole: cfg.LFEGain}
 	for i := range u.channels {
 		c := &u.channels[i]
@@ -178,7 +178,7 @@ func (u *Upmixer) configure(cfg Config) {
 // settle ends all ramps.
 func (u *Upmixer) settle() {
 	u.room.settle()
-	u.bass.settle()
+	u.bass.Settle()
 	for i := range u.channels {
 		u.channels[i].gain = u.channels[i].target
 	}

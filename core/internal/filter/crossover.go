@@ -25,19 +25,19 @@ func (c *Crossover) Tune(cutoff float64) { c.g = math.Tan(math.Pi * cutoff) }
 // Reset forgets all audio.
 func (c *Crossover) Reset() { c.state = [4]float64{} }
 
-// LowPass filters x in place. It is HighPass's recursion multiplied out, which
+// LowPass filters src into dst. It is HighPass's recursion multiplied out, which
 // halves the chain of operations from one sample to the next.
-func (c *Crossover) LowPass(x []float32) {
+func (c *Crossover) LowPass(dst, src []float32) {
 	g, d := c.g, 1/(1+c.g*(c.g+math.Sqrt2))
 	damping, coupling, drive := 2*d-1, 2*g*d, 2*g*g*d
 	holding := 1 - drive
 	band1, low1, band2, low2 := c.state[0], c.state[1], c.state[2], c.state[3]
-	for i, sample := range x {
+	for i, sample := range src[:len(dst)] {
 		in := float64(sample)
 		next1 := coupling*band1 + drive*in + holding*low1
 		band1, in, low1 = damping*band1+coupling*(in-low1), (low1+next1)/2, next1
 		next2 := coupling*band2 + drive*in + holding*low2
-		band2, x[i], low2 = damping*band2+coupling*(in-low2), float32((low2+next2)/2), next2
+		band2, dst[i], low2 = damping*band2+coupling*(in-low2), float32((low2+next2)/2), next2
 	}
 	c.state = [4]float64{settle(band1), settle(low1), settle(band2), settle(low2)}
 }

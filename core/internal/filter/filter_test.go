@@ -16,7 +16,7 @@ func TestCrossoverIsLinkwitzRiley(t *testing.T) {
 		lowPass.Tune(cutoff / float64(signal.Rate))
 		highPass.Tune(cutoff / float64(signal.Rate))
 		y := signal.Tone(hz, 1, signal.Rate).Spread(1, 1)
-		lowPass.LowPass(y[0])
+		lowPass.LowPass(y[0], y[0])
 		highPass.HighPass(y[1])
 		low, high := y.From(9600).Phasor(0, hz), y.From(9600).Phasor(1, hz)
 		expect.Near(t, "low-pass gain", cmplx.Abs(low), 1/(1+math.Pow(hz/cutoff, 4)), 1e-3)

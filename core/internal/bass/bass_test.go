@@ -1,0 +1,114 @@
+package bass
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+const (
+	cutoff = 120
+	rate   = 6000 // enough for bass, and quick
+)
+
+var laws = []Law{ByAmplitude, ByPower}
+
+// tone has one complex amplitude for each channel.
+func tone(hz float64, amplitudes ...complex128) signal.Audio {
+	x := signal.Silence(len(amplitudes), 2*rate)
+	for c, phasor := range amplitudes {
+		for i := range x[c] {
+			x[c][i] = float32(real(phasor * cmplx.Rect(1, 2*math.Pi*hz*float64(i)/rate)))
+		}
+	}
+	return x
+}
+
+// split returns the subwoofer's signal and the redirected mains.
+func split(x signal.Audio, law Law, block int) (sub, mains signal.Audio) {
+	m := New(rate, len(x), block, law)
+	m.Configure(cutoff, true)
+	m.Settle()
+	sub, mains = signal.Silence(1, x.Frames()), x.Times(1)
+	for at := 0; at < x.Frames(); at += block {
+		end := min(at+block, x.Frames())
+		m.Gather(sub[0][at:end], mains.Cut(at, end))
+		m.Strip(mains.Cut(at, end))
+	}
+	return sub, mains
+}
+
+// amplitude is that of a tone after the first second.
+func amplitude(x signal.Audio, hz float64) float64 {
+	return cmplx.Abs(x.From(rate).Phasor(0, hz*signal.Rate/rate))
+}
+
+// level is a tone's gain in dB, against that of a Linkwitz-Riley low-pass.
+func level(sub signal.Audio, hz float64) float64 {
+	return 2 * signal.DB(amplitude(sub, hz)*(1+math.Pow(hz/cutoff, 4)))
+}
+
+func TestNoPhaseCancels(t *testing.T) {
+	for _, block := range []int{8, 128} {
+		for _, hz := range []float64{25, 50, 110} {
+			for degrees := 0.0; degrees < 360; degrees += 45 {
+				for _, size := range []float64{1, 0.5} {
+					other := cmplx.Rect(size, degrees*math.Pi/180)
+					x, power := tone(hz, 1, other), 1+size*size
+					for law, want := range map[Law]float64{ByPower: power, ByAmplitude: max(power, math.Pow(cmplx.Abs(1+other), 2))} {
+						sub, _ := split(x, law, block)
+						what := fmt.Sprintf("law %d, blocks of %d, %v Hz, %v at %v degrees", law, block, hz, size, degrees)
+						expect.Near(t, what+": level, dB", level(sub, hz), signal.DB(want), 0.3)
+						expect.AtMost(t, what+": other frequencies, dB", signal.DB(1-math.Pow(amplitude(sub, hz), 2)/2/sub.From(rate).Power()), -27)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestBassInPhaseAddsUpFlatWithTheMains(t *testing.T) {
+	for _, hz := range []float64{40, cutoff, 300} {
+		for _, gains := range [][2]float64{{1, 1}, {1, 0}, {0.3, 1}} {
+			x := tone(hz, complex(gains[0], 0), complex(gains[1], 0))
+			for _, law := range laws {
+				sub, mains := split(x, law, 32)
+				source, want := mains.Pick(0).Plus(1, mains.Pick(1)), gains[0]+gains[1]
+				if law == ByPower {
+					source, want = source.Times(math.Hypot(gains[0], gains[1])/want), math.Hypot(gains[0], gains[1])
+				}
+				expect.Near(t, fmt.Sprintf("law %d, %v Hz at %v", law, hz, gains), amplitude(sub.Plus(1, source), hz), want, 0.002)
+			}
+		}
+	}
+}
+
+func TestTwoNotesBothArrive(t *testing.T) {
+	sub, _ := split(tone(40, 1, 1).Plus(1, tone(67, 0.5, -0.5)), ByPower, 128)
+	expect.Near(t, "the note in phase, dB", level(sub, 40), signal.DB(2), 0.3)
+	expect.Near(t, "the note in opposite phase, dB", level(sub, 67), signal.DB(0.5), 0.5)
+	for _, law := range laws {
+		sub, _ = split(tone(45, 1, 0).Plus(1, tone(70, 0, 1)), law, 128)
+		expect.Near(t, "the note at the left, dB", level(sub, 45), 0, 1.5)
+		expect.Near(t, "the note at the right, dB", level(sub, 70), 0, 1.5)
+	}
+}
+
+func TestManyChannelsThatAddUpToNothing(t *testing.T) {
+	var ring []complex128
+	for c := range 5 {
+		ring = append(ring, cmplx.Rect(1, 2*math.Pi*float64(c)/5))
+	}
+	sub, _ := split(tone(50, ring...), ByAmplitude, 64)
+	expect.Near(t, "level, dB", level(sub, 50), signal.DB(5), 1)
+}
+
+func TestOppositeBassIsThereAtItsOnset(t *testing.T) {
+	x := tone(50, 1, 1).Then(tone(50, 1, -1))
+	sub, _ := split(x, ByPower, 128)
+	expect.Near(t, "level in the first 100 ms, dB", signal.DB(sub.Cut(2*rate, 2*rate+rate/10).Power()), 0, 2.5)
+}
