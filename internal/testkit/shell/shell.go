@@ -33,9 +33,16 @@ func New(t *testing.T) *Shell {
 
 // WithPlugin is like New, but builds the checkout's plugin and sees it.
 func WithPlugin(t *testing.T) *Shell {
-	s, root := New(t), Root(t)
-	s.Run("flock", filepath.Join(root, "Makefile"), "make", "-C", root) // packages are tested side by side
-	return s.With("GST_PLUGIN_PATH=" + filepath.Join(root, "build"))
+	s := New(t)
+	return s.With("GST_PLUGIN_PATH=" + filepath.Dir(s.Make("build/libgstsoundstage.so")))
+}
+
+// Make builds one of the checkout's products, such as build/soundstage, and returns its path.
+func (s *Shell) Make(product string) string {
+	s.t.Helper()
+	root := Root(s.t)
+	s.Run("flock", filepath.Join(root, "Makefile"), "make", "-C", root, product) // packages are tested side by side
+	return filepath.Join(root, product)
 }
 
 // With returns a copy with more variables.
