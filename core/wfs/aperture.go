@@ -30,11 +30,22 @@ type aperture struct {
 // turn is the anticlockwise angle from one direction to another, from 0 to 2π.
 func turn(from, to float64) float64 { return math.Mod(to-from+4*math.Pi, 2*math.Pi) }
 
+// bearing is the angle of a place, above -π and up to π. It is rounded, so that
+// loudspeakers in one direction have one bearing, and keep their channels' order.
+func bearing(place complex128) float64 {
+	const steps = 1 << 24 // in half a turn
+	step := math.Round(cmplx.Phase(place) / math.Pi * steps)
+	if step == -steps {
+		step = steps
+	}
+	return step * math.Pi / steps
+}
+
 func newAperture(array Array) *aperture {
 	a := &aperture{nearest: math.Inf(1)}
 	for channel, s := range array {
 		if s.radiates() {
-			reach, angle := cmplx.Polar(s.complex())
+			reach, angle := cmplx.Abs(s.complex()), bearing(s.complex())
 			a.emitters = append(a.emitters, emitter{channel, s.complex(), heading(s.Azimuth), reach, angle, array.spacing(s), false})
 			a.nearest = min(a.nearest, reach)
 		}
@@ -48,7 +59,7 @@ func newAperture(array Array) *aperture {
 		if i == len(a.emitters)-1 {
 			gap += 2 * math.Pi
 		}
-		if gap > 2*math.Pi/3 || gap > math.Pi/9 && cmplx.Abs(next.place-e.place) > 4*max(e.width, next.width) {
+		if e.opensTo(next, gap) {
 			e.lastOfRun, shown = true, shown-gap
 			a.openings = append(a.openings, opening{e.angle, gap})
 		}
@@ -59,6 +70,14 @@ func newAperture(array Array) *aperture {
 		a.openings[i] = opening{o.from - margin, o.extent + 2*margin}
 	}
 	return a
+}
+
+// opensTo reports whether the array is open between two neighbours, gap radians
+// apart: over 120°, or over 20° with more than three loudspeakers missing.
+func (e *emitter) opensTo(next *emitter, gap float64) bool {
+	const spacings = 4.1 // clear of the whole numbers that even spacing gives
+	gap -= sameDirection
+	return gap > 2*math.Pi/3 || gap > math.Pi/9 && cmplx.Abs(next.place-e.place) > spacings*max(e.width, next.width)
 }
 
 // emitter counts around the circle.
@@ -84,7 +103,7 @@ func (a *aperture) flanking(angle float64) (before, after int) {
 func (a *aperture) boundary(angle float64) (distance, width float64) {
 	before, after := a.flanking(angle)
 	p, q := &a.emitters[before], &a.emitters[after]
-	if across := cross(cmplx.Rect(1, angle), q.place-p.place); across > 1e-9 {
+	if across := cross(cmplx.Rect(1, angle), q.place-p.place); across > rounding {
 		return cross(p.place, q.place) / across, p.width
 	}
 	return p.reach, p.width
@@ -94,11 +113,13 @@ func (a *aperture) boundary(angle float64) (distance, width float64) {
 // point through the array. It keeps a share of the array's distance from the
 // reference point, so that it has a direction.
 func (a *aperture) visible(place complex128, share float64) (reach, angle float64) {
-	reach, angle = cmplx.Polar(place)
+	if reach, angle = cmplx.Polar(place); reach < rounding {
+		angle = 0 // the reference point itself counts as in front
+	}
 	for _, o := range a.openings {
 		if inside := turn(o.from, angle); inside < o.extent {
 			move := -inside
-			if inside > o.extent/2 {
+			if inside > o.extent/2+rounding { // from the very middle, always clockwise
 				move = o.extent - inside
 			}
 			reach, angle = reach*math.Cos(move), math.Remainder(angle+move, 2*math.Pi)
@@ -115,7 +136,7 @@ func (a *aperture) show(place complex128) (shown complex128, focused bool) {
 	reach, angle := a.visible(place, closest)
 	distance, width := a.boundary(angle)
 	step := min(width/2, 0.05*distance)
-	if reach < distance-1e-9 {
+	if reach < distance-samePlace {
 		return cmplx.Rect(min(reach, distance-step), angle), true
 	}
 	return cmplx.Rect(max(reach, distance+step), angle), false

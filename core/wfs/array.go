@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
 // MaxChannels is the most output channels that an array may have.
@@ -18,6 +21,13 @@ const (
 	greatestWeight  = 100
 )
 
+// Tolerances. A setup's figures are rounded, and often lie right on a limit.
+const (
+	samePlace     = 1e-3          // m
+	sameDirection = math.Pi / 180 // one degree
+	rounding      = 1e-6          // what arithmetic alone can change of a length or an angle
+)
+
 // Point is a place in metres from the reference point: +X is front, +Y is left.
 type Point struct{ X, Y float64 }
 
@@ -26,6 +36,9 @@ func (p Point) complex() complex128 { return complex(p.X, p.Y) }
 // dot and cross treat complex numbers as vectors in the plane.
 func dot(a, b complex128) float64   { return real(a)*real(b) + imag(a)*imag(b) }
 func cross(a, b complex128) float64 { return real(a)*imag(b) - imag(a)*real(b) }
+
+// length is cmplx.Abs without its slow guard against overflow.
+func length(a complex128) float64 { return math.Sqrt(dot(a, a)) }
 
 func heading(degrees float64) complex128 { return cmplx.Rect(1, math.Mod(degrees, 360)*math.Pi/180) }
 
@@ -48,19 +61,37 @@ type Speaker struct {
 	Weight, Delay float64
 }
 
-// radiates reports whether the loudspeaker takes part in wave field synthesis:
-// one that faces away from the reference point cannot.
-func (s Speaker) radiates() bool {
-	return s.Kind == FullRange && dot(s.complex(), heading(s.Azimuth)) < 0
+// facing says where the reference point is for a loudspeaker.
+type facing int
+
+const (
+	towards facing = iota
+	edgeOn         // within a degree and within 5 cm of the plane of its front
+	away
+)
+
+func (s Speaker) facing() facing {
+	ahead := -dot(s.complex(), heading(s.Azimuth))
+	switch doubt := min(sameDirection*cmplx.Abs(s.complex()), nearestSpeaker/2); {
+	case ahead > doubt:
+		return towards
+	case ahead >= -doubt:
+		return edgeOn
+	}
+	return away
 }
+
+// radiates reports whether the loudspeaker takes part in wave field synthesis:
+// only one that faces the reference point can.
+func (s Speaker) radiates() bool { return s.Kind == FullRange && s.facing() == towards }
 
 func (s Speaker) check() error {
 	reach := math.Hypot(s.X, s.Y)
 	switch {
 	case s.Kind == Skipped:
-	case !(reach <= farthestSpeaker):
+	case !(reach <= farthestSpeaker+samePlace):
 		return fmt.Errorf("a loudspeaker is %.4g m from the reference point, and the limit is %d m", reach, farthestSpeaker)
-	case reach < nearestSpeaker && s.Kind == FullRange:
+	case reach < nearestSpeaker-samePlace && s.Kind == FullRange:
 		return fmt.Errorf("a loudspeaker is within %v m of the reference point", nearestSpeaker)
 	case !(s.Delay >= 0 && s.Delay <= longestDelay):
 		return fmt.Errorf("the delay %v is not from 0 to %v seconds", s.Delay, longestDelay)
@@ -73,25 +104,42 @@ func (s Speaker) check() error {
 // Array lists the output channels in order.
 type Array []Speaker
 
-var (
-	errTooManyChannels = fmt.Errorf("more than %d channels", MaxChannels)
-	errNoSpeaker       = errors.New("no full-range loudspeaker faces the reference point")
-)
+var errTooManyChannels = fmt.Errorf("more than %d channels", MaxChannels)
 
 func (a Array) check() error {
 	if len(a) > MaxChannels {
 		return errTooManyChannels
 	}
-	err := errNoSpeaker
 	for _, s := range a {
 		if err := s.check(); err != nil {
 			return err
 		}
-		if s.radiates() {
-			err = nil
-		}
 	}
-	return err
+	if slices.ContainsFunc(a, Speaker.radiates) {
+		return nil
+	}
+	const none = "no full-range loudspeaker faces the reference point"
+	if channel := a.first(edgeOn); channel > 0 {
+		return fmt.Errorf("%s: channel %d is edge-on to it, as in a line that runs through it", none, channel)
+	}
+	return errors.New(none)
+}
+
+// first is the first full-range channel that faces one way, counted from 1, or 0.
+func (a Array) first(way facing) int {
+	return 1 + slices.IndexFunc(a, func(s Speaker) bool { return s.Kind == FullRange && s.facing() == way })
+}
+
+// warning says which loudspeakers cannot be used, or is nil.
+func (a Array) warning() error {
+	const format = "loudspeakers that %s the reference point stay silent; the first is channel %d"
+	if channel := a.first(away); channel > 0 {
+		return setting.Errorf("array", format, "face away from", channel)
+	}
+	if channel := a.first(edgeOn); channel > 0 {
+		return setting.Errorf("array", format, "are edge-on to", channel)
+	}
+	return nil
 }
 
 // line is an array in front of the listener, with channel 1 leftmost.
@@ -109,7 +157,7 @@ func (a Array) spacing(s Speaker) float64 {
 	least := math.Inf(1)
 	for _, other := range a {
 		apart := s.complex() - other.complex()
-		if squared := dot(apart, apart); squared > 1e-6 && squared < least && other.Kind == FullRange {
+		if squared := dot(apart, apart); squared > samePlace*samePlace && squared < least && other.Kind == FullRange {
 			least = squared
 		}
 	}

@@ -110,7 +110,7 @@ func (r *setupReader) add(n, placed *node, s Speaker) {
 		r.fail(n, "%v", err)
 	}
 	for i, other := range r.array {
-		if s.Kind == FullRange && other.Kind == FullRange && cmplx.Abs(s.complex()-other.complex()) < 1e-3 && r.heights[i] == height {
+		if s.Kind == FullRange && other.Kind == FullRange && math.Hypot(cmplx.Abs(s.complex()-other.complex()), r.heights[i]-height) < samePlace {
 			r.fail(n, "channels %d and %d are at the same place", i+1, len(r.array)+1)
 		}
 	}
@@ -179,14 +179,40 @@ func (r *setupReader) linear(n *node) {
 		return
 	}
 	r.only(later, "position", "orientation")
-	way, turn := r.position(later)-first.complex(), 0.0
+	way, written := r.position(later)-first.complex(), 0.0
 	if later.child("orientation") != nil {
-		turn = math.Remainder(r.azimuth(later, "orientation")-first.Azimuth, 360)
+		written = r.azimuth(later, "orientation") - r.azimuth(placed, "orientation")
 	}
-	for i := range count {
-		share := float64(i) / steps
-		r.add(n, placed, first.moved(first.complex()+way*complex(share, 0), turn*share))
+	var best Array
+	most := -1
+	for _, turn := range waysRound(written) {
+		row, facing := make(Array, count), 0
+		for i := range row {
+			share := float64(i) / steps
+			if row[i] = first.moved(first.complex()+way*complex(share, 0), turn*share); row[i].facing() == towards {
+				facing++
+			}
+		}
+		if facing > most {
+			best, most = row, facing
+		}
 	}
+	for _, s := range best {
+		r.add(n, placed, s)
+	}
+}
+
+// waysRound lists the turns in degrees that a difference of two azimuths can
+// mean, the likelier first. A small difference is never meant the long way round.
+func waysRound(difference float64) []float64 {
+	short := math.Mod(difference, 360)
+	if math.Abs(short) > 180+rounding {
+		short -= math.Copysign(360, short)
+	}
+	if math.Abs(difference) <= 90+rounding || math.Abs(short) < rounding {
+		return []float64{short}
+	}
+	return []float64{short, short - math.Copysign(360, short)}
 }
 
 func (r *setupReader) circular(n *node) {

@@ -71,9 +71,7 @@ func New(cfg Config, rate int, in core.Layout) (*Renderer, error) {
 	r.sources = make([]Source, 0, in.Channels+len(r.separator.pairs)*maxSources)
 	r.mixer = newMixer(r.designer, t, cap(r.sources))
 	r.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(array), r.render)
-	if idle := slices.IndexFunc(array, func(s Speaker) bool { return s.Kind == FullRange && !s.radiates() }); idle >= 0 {
-		r.warning = setting.Errorf("array", "loudspeakers that face away from the reference point stay silent; the first is channel %d", idle+1)
-	}
+	r.warning = array.warning()
 	r.separator.reset(cfg.Sources)
 	r.configure()
 	return r, nil

@@ -7,11 +7,6 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
-// usualLayouts stand in, by channel count, for input that comes without positions.
-var usualLayouts = map[int]core.Layout{
-	2: core.Stereo, 3: core.Surround30, 4: core.Quad, 5: core.Surround50, 6: core.Surround51, 8: core.Surround71,
-}
-
 // describe returns the input's channels, or nil for sources that only have positions.
 func describe(in core.Layout, positions []Point) ([]core.Channel, error) {
 	channels := in.Describe()
@@ -21,8 +16,8 @@ func describe(in core.Layout, positions []Point) ([]core.Channel, error) {
 	case len(positions) > 0 || channels != nil:
 		return channels, nil
 	}
-	if usual, known := usualLayouts[in.Channels]; known {
-		return usual.Describe(), nil
+	if usual := in.Usual().Describe(); usual != nil {
+		return usual, nil
 	}
 	return nil, setting.Errorf("positions", "needed for %d input channels that have none of their own", in.Channels)
 }

@@ -1,0 +1,136 @@
+package wfs
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+)
+
+// row is a linear_array. Each end is x, y and azimuth.
+func row(count int, first, last [3]float64) string {
+	const end = `<position x="%v" y="%v"/><orientation azimuth="%v"/>`
+	return fmt.Sprintf(`<linear_array number="%d"><first>`+end+`</first><last>`+end+`</last></linear_array>`,
+		count, first[0], first[1], first[2], last[0], last[1], last[2])
+}
+
+func circle(count int, radius float64) string {
+	return fmt.Sprintf(`<circular_array number="%d"><first><position x="%v" y="0"/><orientation azimuth="180"/></first></circular_array>`, count, radius)
+}
+
+func parsed(t *testing.T, body string) Array {
+	t.Helper()
+	array, err := parseArray([]byte(setup(body)))
+	expect.NoError(t, err)
+	return array
+}
+
+func TestALineTurnsTheWayRoundThatFacesTheReferencePoint(t *testing.T) {
+	for _, c := range []struct{ x, from, to, middle float64 }{
+		{2, 270, 90, 180}, {2, -90, 90, 180}, {2, 90, 270, 180}, {2, 90, -90, 180}, {2, 280, 80, 180}, {2, -80, 80, 180},
+		{-2, 270, 90, 0}, {-2, -90, 90, 0}, {-2, 350, 10, 0}, {2, -170, 170, 180}, {2, 180, -180, 180},
+		{-2, 170, 190, 180}, // a line that faces away is not turned round
+	} {
+		array := parsed(t, row(5, [3]float64{c.x, 1, c.from}, [3]float64{c.x, -1, c.to})+circle(1, 1))
+		expect.Near(t, fmt.Sprint("degrees off for ", c), degreesBetween(heading(array[2].Azimuth), heading(c.middle)), 0, 1e-9)
+	}
+}
+
+func TestALineThroughTheReferencePointIsRefusedHoweverItIsRounded(t *testing.T) {
+	for degrees := 0.0; degrees < 360; degrees += 7.5 {
+		for _, digits := range []float64{1e2, 1e15} {
+			end, azimuth := 2*heading(degrees), math.Round(degrees+90)
+			x, y := math.Round(real(end)*digits)/digits, math.Round(imag(end)*digits)/digits
+			_, err := parseArray([]byte(setup(row(8, [3]float64{x, y, azimuth}, [3]float64{-x, -y, azimuth}))))
+			expect.Error(t, err, "faces the reference point: channel 1 is edge-on")
+		}
+	}
+	among := parsed(t, circle(1, 3)+row(8, [3]float64{0, 1, 180}, [3]float64{0, -1, 180}))
+	expect.Equal(t, "loudspeakers in use", len(newAperture(among).emitters), 1)
+	expect.Error(t, among.warning(), "edge-on", "channel 2")
+	expect.Equal(t, "a long line close by", len(newAperture(line(100, 1, nearestSpeaker)).emitters), 100)
+}
+
+func TestRingsRightOnALimitAreWhole(t *testing.T) {
+	for _, radius := range []float64{nearestSpeaker, 1.5, farthestSpeaker} {
+		for count := 3; count <= 60; count++ {
+			expect.Equal(t, fmt.Sprint("openings among ", count, " at ", radius), len(newAperture(parsed(t, circle(count, radius))).openings), 0)
+		}
+	}
+}
+
+// driven is each channel's share of a source.
+func driven(array Array, function drivingFunction, source complex128) []float64 {
+	a := newAperture(array)
+	place, focused := a.show(source)
+	if function == nil {
+		if function = pointSource; focused {
+			function = focusedSource
+		}
+	}
+	drives, shares := make([]drive, len(a.emitters)), make([]float64, len(array))
+	a.drive(drives, function, place)
+	a.taper(drives)
+	var total float64
+	for _, d := range drives {
+		total += d.gain
+	}
+	for i, e := range a.emitters {
+		shares[e.channel] = drives[i].gain / total
+	}
+	return shares
+}
+
+func farthestApart(a, b []float64) (most float64) {
+	for i := range a {
+		most = max(most, math.Abs(a[i]-b[i]))
+	}
+	return most
+}
+
+func square(t *testing.T) Array {
+	return parsed(t, row(7, [3]float64{2, -1.5, 180}, [3]float64{2, 1.5, 180})+row(7, [3]float64{1.5, 2, 270}, [3]float64{-1.5, 2, 270})+
+		row(7, [3]float64{-2, 1.5, 0}, [3]float64{-2, -1.5, 0})+row(7, [3]float64{-1.5, -2, 90}, [3]float64{1.5, -2, 90}))
+}
+
+// Turning a whole scene changes nothing but how its figures are rounded. These
+// have loudspeakers and sources right on the edges of the comparisons.
+func TestAScenePlaysTheSameWhicheverWayItIsTurned(t *testing.T) {
+	gapped := line(13, 0.25, 1.5)
+	gapped[5].Kind, gapped[6].Kind, gapped[7].Kind = Skipped, Skipped, Skipped
+	for name, array := range map[string]Array{
+		"triangle": parsed(t, circle(3, 2)), "ring": parsed(t, circle(12, 2)), "square": square(t), "line": line(9, 0.25, 2), "gapped line": gapped,
+	} {
+		for _, source := range []complex128{1, 2, 4, -3, 3i, 2 + 3i, 1 + 1i, 2 + 0.5i} {
+			for _, function := range []drivingFunction{nil, planeWave} {
+				want := driven(array, function, source)
+				for degrees := 9.0; degrees < 360; degrees += 9 {
+					turned := make(Array, len(array))
+					for i, s := range array {
+						turned[i] = s.moved(s.complex()*heading(degrees), degrees)
+					}
+					if apart := farthestApart(driven(turned, function, source*heading(degrees)), want); !(apart < 1e-4) {
+						t.Errorf("%s turned by %v°, source at %v: a share changes by %.3g", name, degrees, source, apart)
+						break
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestGainsHaveNoStepsAsASourceGoesRound(t *testing.T) {
+	for name, array := range map[string]Array{"ring": parsed(t, circle(24, 2)), "square": square(t)} {
+		for _, radius := range []float64{1, 4} {
+			var largest float64
+			last := driven(array, nil, complex(radius, 0))
+			for angle := 0.0; angle < math.Pi/4; angle += 0.0002 {
+				shares := driven(array, nil, cmplx.Rect(radius, angle))
+				largest, last = max(largest, farthestApart(shares, last)), shares
+			}
+			expect.AtMost(t, fmt.Sprint(name, ": largest step at a radius of ", radius), largest, 0.002)
+		}
+	}
+}
