@@ -17,7 +17,7 @@ PLUGINDIR ?= $(PREFIX)/lib/gstreamer-1.0
 DATADIR = $(PREFIX)/share/soundstage
 AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/gstreamer-1.0/plugins"
 
-.PHONY: all demo test lint portable generate generated bench soak install install-user uninstall uninstall-user deb clean
+.PHONY: all demo test lint portable kernels generate generated bench soak install install-user uninstall uninstall-user deb clean
 .DELETE_ON_ERROR:
 
 all: $(PLUGIN) $(WFSPLOT)
@@ -59,13 +59,15 @@ portable:
 	go test -count=1 -tags=purego $(PURE_GO)
 	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -timeout=30m -exec=qemu-aarch64 $(PURE_GO)
 
-generate:
+kernels:
 	cd tools && go run ./kernelgen
+
+generate: kernels
 	go test -count=1 ./elements -run=TestTheManual -update
 
 # The property tables are checked by "make test".
 generated:
-	@scripts/generated.sh
+	cd tools && go run ./kernelgen -check
 
 bench:
 	@scripts/setup.sh build test bench

@@ -36,13 +36,13 @@ func (l lobe) gain(azimuth float32) float32 {
 	if offset > 0 {
 		slope, arc = l.LeftSlope, l.LeftArc
 	}
-	d := min(offset*slope, 1)
+	d := vec.Min(offset*slope, 1)
 	own, other := sine(arc*(1-d)), sine(arc*d)
 	return own / vec.Sqrt(own*own+other*other)
 }
 
 func (l lobe) gains(dst, azimuths []float32) {
-	for k := lobeLanes(dst, azimuths, l.Center, l.LeftSlope, l.RightSlope, l.LeftArc, l.RightArc); k < len(dst); k++ {
+	for k := lobeLanes(dst, azimuths, l); k < len(dst); k++ {
 		dst[k] = l.gain(azimuths[k])
 	}
 }

@@ -127,7 +127,7 @@ func addByPower(sum, x vec.Spectrum, gain float32) {
 	for k := addByPowerLanes(sum, x, gain); k < len(sum.Re); k++ {
 		a, b := sum.At(k), x.At(k).Scaled(gain)
 		both := a.Plus(b)
-		sum.Set(k, both.Scaled(vec.Sqrt(min(16, (a.Power()+b.Power())/(both.Power()+vec.Tiny)))))
+		sum.Set(k, both.Scaled(vec.Sqrt(vec.Min((a.Power()+b.Power())/(both.Power()+vec.Tiny), 16))))
 	}
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
-	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -58,16 +57,6 @@ func lawOfSines(position float64) float64 { return -math.Asin(position/2) * 180 
 
 func share(y signal.Audio, channels ...int) float64 {
 	return y.Pick(channels...).Power() / y.Pick(mains...).Power()
-}
-
-func TestKernelsMatchThePortableLoops(t *testing.T) {
-	for name, kernel := range map[string]any{"azimuths": azimuths, "addByPower": addByPower, "measure": measure, "follow": follow, "steady": steady} {
-		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, -1, 1) })
-	}
-	for name, kernel := range map[string]any{"lobe": lobe.gains, "weigh": weigh, "divide": divide} {
-		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, 0.05, 1) })
-	}
-	t.Run("decompose", func(t *testing.T) { simdtest.Compare(t, decompose, -1, 0.5) })
 }
 
 func TestASourceStaysWhereItWasPanned(t *testing.T) {

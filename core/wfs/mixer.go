@@ -110,7 +110,7 @@ func delayAndSum(sums [][]float32, pool []float32, taps [][]tap, frame int) {
 	for at := start; at < end; at += tile {
 		for i, sum := range sums {
 			if at >= starts[i] && at < ends[i] {
-				delayAndSumAVX2(&sum[at], &pool[0], &taps[i][0].origin, len(taps[i]), at, frame+tile)
+				delayAndSumVector(len(taps[i]), &sum[at], &pool[0], &taps[i][0].origin, at+tile, frame+tile)
 			}
 		}
 	}

@@ -132,13 +132,9 @@ func (m *mixture) maximize(counts *histogram) (moved float32) {
 // lie a quarter of a cell from its middle on average, so no gap is less.
 func moments(belief, density, counts, positions []float32, center float32) (mass, spread, pull, stiffness float32) {
 	const leastGap = 0.25 / lastCell
-	var sums [4][8]float32
-	for i := momentsLanes(belief, density, counts, positions, center, leastGap, &sums[0], &sums[1], &sums[2], &sums[3]); i < len(belief); i++ {
-		weight, gap := counts[i]*belief[i]/density[i], max(vec.Abs(positions[i]-center), leastGap)
+	for i := momentsLanes(belief, density, counts, positions, center, &mass, &spread, &pull, &stiffness); i < len(belief); i++ {
+		weight, gap := counts[i]*belief[i]/density[i], vec.Max(vec.Abs(positions[i]-center), leastGap)
 		mass, spread, pull, stiffness = mass+weight, spread+weight*gap, pull+weight/gap*positions[i], stiffness+weight/gap
-	}
-	for lane := range 8 {
-		mass, spread, pull, stiffness = mass+sums[0][lane], spread+sums[1][lane], pull+sums[2][lane], stiffness+sums[3][lane]
 	}
 	return mass, spread, pull, stiffness
 }

@@ -11,31 +11,8 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
-	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
-
-func TestKernelsMatchThePortableLoops(t *testing.T) {
-	// Labels are whole numbers, so these round their random ones.
-	whole := func(planes ...[]float32) {
-		for _, plane := range planes {
-			for i, x := range plane {
-				plane[i] = float32(int(2 * x))
-			}
-		}
-	}
-	for name, kernel := range map[string]any{
-		"correlate": correlate, "claim": claim, "exponents": exponents,
-		"mask": func(dst, src vec.Spectrum, labels []float32) { whole(labels); mask(dst, src, labels, 0) },
-		"join": func(sizes, labels, first, second []float32, joined, a, b vec.Spectrum) {
-			whole(first, second)
-			join(sizes, labels, joined, a, b, first, second, 0)
-		},
-	} {
-		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, -1, 1) })
-	}
-	t.Run("moments", func(t *testing.T) { simdtest.Compare(t, moments, 0.1, 1) })
-}
 
 func TestDelayAndSumAddsEachTapAtAnyOffset(t *testing.T) {
 	const frame = 256

@@ -174,9 +174,10 @@ func join(sizes, labels []float32, joined, first, second vec.Spectrum, firstOwne
 // mask keeps the bins with a label.
 func mask(dst, src vec.Spectrum, labels []float32, label float32) {
 	for k := maskLanes(dst, src, labels, label); k < len(dst.Re); k++ {
-		dst.Set(k, vec.Bin{})
+		var kept vec.Bin
 		if labels[k] == label {
-			dst.Set(k, src.At(k))
+			kept = src.At(k)
 		}
+		dst.Set(k, kept)
 	}
 }

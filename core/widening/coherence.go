@@ -138,7 +138,7 @@ func (c *coherence) tick(t *tape) {
 // addDoubled adds z² / |z|² for z = s conj(m), wherever both powers exceed floor.
 func addDoubled(sum, m, s vec.Spectrum, floor float32) {
 	for k := addDoubledLanes(sum, m, s, floor); k < len(sum.Re); k++ {
-		if powerM, powerS := m.At(k).Power(), s.At(k).Power(); min(powerM, powerS) > floor {
+		if powerM, powerS := m.At(k).Power(), s.At(k).Power(); vec.Min(powerM, powerS) > floor {
 			z := s.At(k).TimesConjugate(m.At(k))
 			sum.Set(k, sum.At(k).Plus(z.Times(z).Scaled(1/(powerM*powerS))))
 		}

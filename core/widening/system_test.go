@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
-	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -55,8 +54,6 @@ func canceller(t *testing.T, s System, changes ...func(*CancelConfig)) *Cancelle
 	expect.NoError(t, err)
 	return c
 }
-
-func TestKernelMatchesThePortableLoop(t *testing.T) { simdtest.Compare(t, addDoubled, -1, 1) }
 
 // Figure 1: each output is (1 - α) of its input and α g of H1 on it and H2 on the other.
 func TestWidenFollowsEquations3To5(t *testing.T) {

@@ -1,79 +1,103 @@
 package main
 
-import (
-	op "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
-)
+import "fmt"
 
-// The passes of a Stockham FFT on split complex data; see core/internal/fft.
-// Lengths and strides are in bytes.
+// The passes of a radix-4 Stockham FFT; see core/internal/fft. Each takes the
+// four quarters of its source, and counts the elements of one.
 
-const passParameters = "dstRe, dstIm, srcRe, srcIm, twiddles *float32, quarter, stride int"
-
-func fftKernels() {
-	bareRoutine("unzip", "dstRe, dstIm, src *float32, length int", func() {
-		dst, src := newCursor("dst"), argument("src")
-		repeat("next", argument("length"), 32, func(i reg.Register) {
-			at := op.Mem{Base: src, Index: i, Scale: 2}
-			even, odd := unzip(load(at), load(at.Offset(32)))
-			dst.store(op.Mem{Index: i, Scale: 1}, pair{even, odd})
-		})
-	})
-	bareRoutine("zip", "dst, srcRe, srcIm *float32, length int", func() {
-		dst, src := argument("dst"), newCursor("src")
-		repeat("next", argument("length"), 32, func(i reg.Register) {
-			v, at := src.load(op.Mem{Index: i, Scale: 1}), op.Mem{Base: dst, Index: i, Scale: 2}
-			a, b := zip(v.re, v.im)
-			store(at, a)
-			store(at.Offset(32), b)
-		})
-	})
-	bareRoutine("passStride1", passParameters, func() { narrowPass(true) })
-	bareRoutine("passStride4", passParameters, func() { narrowPass(false) })
-	bareRoutine("passWide", passParameters, func() { widePass(true) })
-	bareRoutine("passLast4", passParameters, func() { widePass(false) })
-	bareRoutine("passLast2", "dstRe, dstIm, srcRe, srcIm *float32, half int", lastRadix2)
-	bareRoutine("untangle", "dstRe, dstIm, srcRe, srcIm, twiddles *float32, half int, scale float32", untangle)
+func fftRoutines() []*routine {
+	return []*routine{
+		narrowPass("firstPassOfSamples", 1, samples), narrowPass("firstPassOfBins", 1, bins), narrowPass("secondPass", 4, blocks),
+		thirdPass(), widePass(),
+		lastPass("lastPassToBins", 4, bins), lastPass("lastPassToSamples", 4, swappedSamples),
+		lastPass("halfPassToBins", 2, bins), lastPass("halfPassToSamples", 2, swappedSamples),
+		untangle(),
+	}
 }
 
-// cursor points into the real and the imaginary parts of one array.
-type cursor struct{ re, im reg.Register }
+// pair is a complex number in each lane.
+type pair struct{ re, im *node }
 
-func newCursor(name string) cursor { return cursor{argument(name + "Re"), argument(name + "Im")} }
+func (a pair) plus(b pair) pair  { return pair{add(a.re, b.re), add(a.im, b.im)} }
+func (a pair) minus(b pair) pair { return pair{sub(a.re, b.re), sub(a.im, b.im)} }
 
-func based(base reg.Register, offset op.Mem) op.Mem {
-	offset.Base = base
-	return offset
+func (a pair) times(b pair) pair {
+	return pair{sub(mul(a.re, b.re), mul(a.im, b.im)), add(mul(a.re, b.im), mul(a.im, b.re))}
 }
 
-func (c cursor) load(offset op.Mem) pair {
-	return pair{load(based(c.re, offset)), load(based(c.im, offset))}
+// array is a parameter that points to complex numbers. Places in it count vectors.
+type array struct {
+	load  func(at int) pair
+	store func(at int, v pair)
 }
 
-func (c cursor) store(offset op.Mem, v pair) {
-	store(based(c.re, offset), v.re)
-	store(based(c.im, offset), v.im)
+// layout declares an array that moves on by a number of vectors in each round.
+type layout func(r *routine, name string, vectors int) array
+
+const vectorBytes = 4 * width
+
+// blocks has a vector of real parts, then their imaginary parts, and so on.
+func blocks(r *routine, name string, vectors int) array {
+	p := r.floats(name, 2*vectors*vectorBytes)
+	return array{
+		func(at int) pair {
+			return pair{r.load(p.at(2 * at * vectorBytes)), r.load(p.at((2*at + 1) * vectorBytes))}
+		},
+		func(at int, v pair) {
+			r.store(p.at(2*at*vectorBytes), v.re)
+			r.store(p.at((2*at+1)*vectorBytes), v.im)
+		},
+	}
 }
 
-func (c cursor) advance(bytes op.Op) {
-	asm.ADDQ(bytes, c.re)
-	asm.ADDQ(bytes, c.im)
+// bins has the real and the imaginary parts apart.
+func bins(r *routine, name string, vectors int) array {
+	re, im := r.floats(name+"Re", vectors*vectorBytes), r.floats(name+"Im", vectors*vectorBytes)
+	return array{
+		func(at int) pair { return pair{r.load(re.at(at * vectorBytes)), r.load(im.at(at * vectorBytes))} },
+		func(at int, v pair) {
+			r.store(re.at(at*vectorBytes), v.re)
+			r.store(im.at(at*vectorBytes), v.im)
+		},
+	}
 }
 
-// multiples returns the offsets 0, step, 2 step and 3 step.
-func multiples(step reg.Register) [4]op.Mem {
-	triple := asm.GP64()
-	asm.LEAQ(op.Mem{Base: step, Index: step, Scale: 2}, triple)
-	return [4]op.Mem{{}, {Index: step, Scale: 1}, {Index: step, Scale: 2}, {Index: triple, Scale: 1}}
+// samples is read with the even samples as real parts, and the odd ones as imaginary parts.
+func samples(r *routine, name string, vectors int) array {
+	raw := blocks(r, name, vectors)
+	return array{load: func(at int) pair {
+		v := raw.load(at)
+		even, odd := unzip(v.re, v.im)
+		return pair{even, odd}
+	}}
 }
 
-// butterfly is the four-point DFT of the values at the offsets from src.
-func butterfly(src cursor, offsets [4]op.Mem) [4]pair {
-	a, c := src.load(offsets[0]), src.load(offsets[2])
+// swappedSamples is written the other way round.
+func swappedSamples(r *routine, name string, vectors int) array {
+	raw := blocks(r, name, vectors)
+	return array{store: func(at int, v pair) {
+		first, second := zip(v.im, v.re)
+		raw.store(at, pair{first, second})
+	}}
+}
+
+func several(r *routine, count int, kind layout, name string, vectors int) (arrays []array) {
+	for i := range count {
+		arrays = append(arrays, kind(r, fmt.Sprint(name, i), vectors))
+	}
+	return arrays
+}
+
+// butterfly is the DFT of one element from each of two or four arrays.
+func butterfly(src []array, at int) []pair {
+	a, c := src[0].load(at), src[len(src)/2].load(at)
 	evenSum, evenGap := a.plus(c), a.minus(c)
-	b, d := src.load(offsets[1]), src.load(offsets[3])
+	if len(src) == 2 {
+		return []pair{evenSum, evenGap}
+	}
+	b, d := src[1].load(at), src[3].load(at)
 	oddSum, oddGap := b.plus(d), b.minus(d)
-	return [4]pair{
+	return []pair{
 		evenSum.plus(oddSum),
 		{add(evenGap.re, oddGap.im), sub(evenGap.im, oddGap.re)},
 		evenSum.minus(oddSum),
@@ -81,86 +105,83 @@ func butterfly(src cursor, offsets [4]op.Mem) [4]pair {
 	}
 }
 
-// narrowPass has a stride below the register's width, so each lane has its own
+// narrowPass has a stride below the width, so the lanes differ in their
 // twiddles and the results are shuffled into place.
-func narrowPass(strideOne bool) {
-	dst, src, twiddles, quarter := newCursor("dst"), newCursor("src"), argument("twiddles"), argument("quarter")
-	inputs := multiples(quarter)
-	put := func(base reg.Register, rows []lanes) {
-		if strideOne {
-			rows = transposeHalves(rows)
+func narrowPass(name string, stride int, source layout) *routine {
+	r := newRoutine(name)
+	dst, twiddles, src := blocks(r, "dst", 4), blocks(r, "twiddles", 3), several(r, 4, source, "src", 1)
+	var re, im []*node
+	for k, y := range butterfly(src, 0) {
+		if k > 0 {
+			y = y.times(twiddles.load(k - 1))
 		}
-		store(op.Mem{Base: base}, lowHalves(rows[0], rows[1]))
-		store(op.Mem{Base: base, Disp: 32}, lowHalves(rows[2], rows[3]))
-		store(op.Mem{Base: base, Disp: 64}, highHalves(rows[0], rows[1]))
-		store(op.Mem{Base: base, Disp: 96}, highHalves(rows[2], rows[3]))
+		re, im = append(re, y.re), append(im, y.im)
 	}
-	repeat("next", quarter, 32, func(reg.Register) {
-		y := butterfly(src, inputs)
-		for k := 1; k < 4; k++ {
-			at := op.Mem{Base: twiddles, Disp: 64 * (k - 1)}
-			y[k] = y[k].times(pair{load(at), load(at.Offset(32))})
-		}
-		put(dst.re, []lanes{y[0].re, y[1].re, y[2].re, y[3].re})
-		put(dst.im, []lanes{y[0].im, y[1].im, y[2].im, y[3].im})
-		src.advance(op.U32(32))
-		dst.advance(op.U32(128))
-		asm.ADDQ(op.U32(192), twiddles)
-	})
+	if stride == 1 {
+		re, im = transposeHalves(re), transposeHalves(im)
+	}
+	for at := range 4 {
+		join, row := []op{opLowHalves, opHighHalves}[at/2], at%2*2
+		dst.store(at, pair{binary(join, re[row], re[row+1]), binary(join, im[row], im[row+1])})
+	}
+	return r
 }
 
-// widePass has a stride of whole registers, which share their twiddles.
-func widePass(twiddled bool) {
-	dst, src, twiddles := newCursor("dst"), newCursor("src"), argument("twiddles")
-	quarter, stride, end := argument("quarter"), argument("stride"), asm.GP64()
-	inputs, outputs := multiples(quarter), multiples(stride)
-	asm.LEAQ(based(src.re, inputs[1]), end)
-	asm.Label("group")
-	repeat("next", stride, 32, func(reg.Register) {
-		for k, y := range butterfly(src, inputs) {
-			if twiddled && k > 0 {
-				at := op.Mem{Base: twiddles, Disp: 8 * (k - 1)}
-				y = y.times(pair{broadcast(at), broadcast(at.Offset(4))})
+// thirdPass has a stride of two vectors, and takes both in one round.
+func thirdPass() *routine {
+	r := newRoutine("thirdPass")
+	r.perRound = 2 * width
+	dst, table, src := blocks(r, "dst", 8), blocks(r, "twiddles", 3), several(r, 4, blocks, "src", 2)
+	var twiddles []pair
+	for at := range 2 {
+		for k, y := range butterfly(src, at) {
+			if k > len(twiddles) {
+				twiddles = append(twiddles, table.load(k-1))
 			}
-			dst.store(outputs[k], y)
+			if k > 0 {
+				y = y.times(twiddles[k-1])
+			}
+			dst.store(2*k+at, y)
 		}
-		src.advance(op.U32(32))
-		dst.advance(op.U32(32))
-	})
-	dst.advance(outputs[3].Index)
-	asm.ADDQ(op.U32(24), twiddles)
-	asm.CMPQ(src.re, end)
-	asm.JB(op.LabelRef("group"))
+	}
+	return r
 }
 
-func lastRadix2() {
-	dst, src, half := newCursor("dst"), newCursor("src"), argument("half")
-	upper := op.Mem{Index: half, Scale: 1}
-	repeat("next", half, 32, func(reg.Register) {
-		a, b := src.load(op.Mem{}), src.load(upper)
-		dst.store(op.Mem{}, a.plus(b))
-		dst.store(upper, a.minus(b))
-		src.advance(op.U32(32))
-		dst.advance(op.U32(32))
-	})
+// widePass does one run of a longer stride, whose elements share their twiddles.
+func widePass() *routine {
+	r := newRoutine("widePass")
+	dst, table, src := several(r, 4, blocks, "dst", 1), r.floats("twiddles", 0), several(r, 4, blocks, "src", 1)
+	for k, y := range butterfly(src, 0) {
+		if k > 0 {
+			y = y.times(pair{r.access(before, opLoadOne, table.at(8*k-8), nil), r.access(before, opLoadOne, table.at(8*k-4), nil)})
+		}
+		dst[k].store(0, y)
+	}
+	return r
+}
+
+// lastPass needs no twiddles.
+func lastPass(name string, radix int, destination layout) *routine {
+	r := newRoutine(name)
+	dst, src := several(r, radix, destination, "dst", 1), several(r, radix, blocks, "src", 1)
+	for k, y := range butterfly(src, 0) {
+		dst[k].store(0, y)
+	}
+	return r
 }
 
 // untangle converts between a real signal's spectrum and that of its even and
 // odd samples taken as one complex signal of M points. With A, B = src[k] ±
 // conj(src[M-k]): dst[k] = scale A + T[k] B and dst[M-k] = conj(scale A - T[k] B).
-func untangle() {
-	dst, src, twiddles, half := newCursor("dst"), newCursor("src"), argument("twiddles"), argument("half")
-	scale, back := scalar("scale"), asm.GP64()
-	asm.LEAQ(op.Mem{Base: half, Index: half, Scale: 1, Disp: -28}, back)
-	repeat("next", half, 32, func(front reg.Register) {
-		lower, upper := op.Mem{Index: front, Scale: 1}, op.Mem{Index: back, Scale: 1}
-		x, y := src.load(lower), src.load(upper)
-		y = pair{reversed(y.re), reversed(y.im)}
-		at := op.Mem{Base: twiddles, Index: front, Scale: 2}
-		a := pair{add(x.re, y.re), sub(x.im, y.im)}.scaled(scale)
-		b := pair{sub(x.re, y.re), add(x.im, y.im)}.times(pair{load(at), load(at.Offset(32))})
-		dst.store(lower, a.plus(b))
-		dst.store(upper, pair{reversed(sub(a.re, b.re)), reversed(sub(b.im, a.im))})
-		asm.SUBQ(op.U32(32), back)
-	})
+func untangle() *routine {
+	r := newRoutine("untangle")
+	dst, dstBack, src, srcBack := bins(r, "dst", 1), bins(r, "dstBack", -1), bins(r, "src", 1), bins(r, "srcBack", -1)
+	twiddles, scale := blocks(r, "twiddles", 1), r.scalar("scale")
+	x, y := src.load(0), srcBack.load(0)
+	y = pair{unary(opReverse, y.re), unary(opReverse, y.im)}
+	a := pair{mul(add(x.re, y.re), scale), mul(sub(x.im, y.im), scale)}
+	b := pair{sub(x.re, y.re), add(x.im, y.im)}.times(twiddles.load(0))
+	dst.store(0, a.plus(b))
+	dstBack.store(0, pair{unary(opReverse, sub(a.re, b.re)), unary(opReverse, sub(b.im, a.im))})
+	return r
 }

@@ -2,130 +2,240 @@ package main
 
 import (
 	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"regexp"
+	"slices"
 	"strings"
-
-	"github.com/mmcloughlin/avo/attr"
-	op "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
-// routine starts the assembly function nameAVX2. Its callers check bounds and simd.Enabled.
-func routine(name, parameters string) {
-	asm.Function(name + "AVX2")
-	asm.Attributes(attr.NOSPLIT)
-	asm.SignatureExpr("func(" + parameters + ")")
-	fmt.Fprintf(&vectoredGo, "//go:noescape\nfunc %sAVX2(%s)\n\n", name, parameters)
+// kernel is a marked loop on its way to a routine.
+type kernel struct {
+	*source
+	loop    loop
+	routine *routine
+	pkg     *types.Package
+
+	given    []*types.Var          // the arguments of the mark, with a total as a pointer
+	limit    string                // the Go expression at which the loop ends
+	passed   map[*parameter]string // the Go expression for each of the routine's parameters
+	elements map[element]*parameter
+	written  map[string]bool // slices
+	totals   []*total
+	counter  *node
+
+	variables map[types.Object]*variable
+	active    *node // the lanes that run the present statement
+	calls     []*call
 }
 
-// bareRoutine is a routine that hand-written Go calls, so the portable build needs its name too.
-func bareRoutine(name, parameters string, body func()) {
-	routine(name, parameters)
-	fmt.Fprintf(&portableGo, "func %sAVX2(%s) { panic(\"no AVX2 in this build\") }\n\n", name, parameters)
-	body()
-	asm.VZEROUPPER()
-	asm.RET()
+// element is slice[k+offset].
+type element struct {
+	slice  string
+	offset int
 }
 
-// argument loads an integer or pointer parameter.
-func argument(name string) reg.Register { return asm.Load(asm.Param(name), asm.GP64()) }
-
-// scalar broadcasts a float32 parameter.
-func scalar(name string) lanes {
-	basic, err := asm.Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
-	return broadcast(basic.Addr)
+// total is a sum, maximum or minimum, which each lane keeps for itself until the loop ends.
+type total struct {
+	target string // the Go expression that it is merged into
+	lanes  *node
+	op     op
 }
 
-// repeat runs body for counter = 0, step, 2 step, ... while below limit, and at least once.
-func repeat(label string, limit op.Op, step uint32, body func(counter reg.Register)) {
-	counter := asm.GP64()
-	asm.XORQ(counter, counter)
-	asm.Label(label)
-	body(counter)
-	asm.ADDQ(op.U32(step), counter)
-	asm.CMPQ(counter, limit)
-	asm.JL(op.LabelRef(label))
+// refusal says what is outside the subset. It travels by panic up to translate.
+type refusal struct{ error }
+
+func (k *kernel) refuse(at ast.Node, format string, arguments ...any) refusal {
+	return refusal{fmt.Errorf("%s: kernel %s: %s (see docs/kernels.md)", k.positions.Position(at.Pos()), k.loop.name, fmt.Sprintf(format, arguments...))}
 }
 
-// loop is the body of an element-wise kernel, at eight consecutive elements.
-type loop struct {
-	index  reg.Register
-	totals map[string]lanes
-}
-
-// at addresses the current elements of a slice. The base is reloaded each
-// time, which is cheap and lets a kernel have more slices than registers.
-func (l loop) at(name string, elementSize uint8) op.Mem {
-	return op.Mem{Base: argument(name), Index: l.index, Scale: elementSize}
-}
-
-func (l loop) load(name string) lanes     { return load(l.at(name, 4)) }
-func (l loop) store(name string, v lanes) { store(l.at(name, 4), v) }
-
-func (l loop) loadPair(name string) pair { return pair{l.load(name + "Re"), l.load(name + "Im")} }
-
-func (l loop) storePair(name string, v pair) {
-	l.store(name+"Re", v.re)
-	l.store(name+"Im", v.im)
-}
-
-// kernel generates nameLanes(parameters) int, which runs body over as many
-// whole groups of eight as the first parameter has, and returns the number of
-// elements done: 0 without AVX2. The portable loop carries on from there.
-//
-// Slices and Spectrums are walked together, a float32 is read with scalar, and
-// a *[8]float32 stays in loop.totals for the whole loop.
-func kernel(name, parameters string, body func(loop)) {
-	inner, arguments, totals := flatten(parameters)
-	first := strings.TrimSuffix(strings.TrimPrefix(arguments[0], "&"), "[:n][0]")
-	fmt.Fprintf(&vectoredGo, "func %sLanes(%s) int {\nn := len(%s) &^ 7\nif n == 0 || !simd.Enabled {\nreturn 0\n}\n%sAVX2(n, %s)\nreturn n\n}\n\n",
-		name, parameters, first, name, strings.Join(arguments, ", "))
-	fmt.Fprintf(&portableGo, "func %sLanes(%s) int { return 0 }\n\n", name, parameters)
-
-	routine(name, "n int, "+strings.Join(inner, ", "))
-	l := loop{totals: map[string]lanes{}}
-	for _, total := range totals {
-		l.totals[total] = load(op.Mem{Base: argument(total)})
-	}
-	repeat("next", argument("n"), 8, func(index reg.Register) {
-		l.index = index
-		body(l)
-	})
-	for _, total := range totals {
-		store(op.Mem{Base: argument(total)}, l.totals[total])
-	}
-	asm.VZEROUPPER()
-	asm.RET()
-}
-
-// flatten turns a Go parameter list into the assembly function's, with the
-// bounds-checked expressions that fill it and the names of the running totals.
-func flatten(parameters string) (inner, arguments, totals []string) {
-	var names []string
-	for _, field := range strings.Split(parameters, ",") {
-		name, kind, typed := strings.Cut(strings.TrimSpace(field), " ")
-		if names = append(names, name); !typed {
-			continue
+func translate(s *source, l loop) (k *kernel, err error) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			refused, ok := problem.(refusal)
+			if !ok {
+				panic(problem)
+			}
+			err = refused.error
 		}
-		for _, name := range names {
-			switch {
-			case strings.HasSuffix(kind, "Spectrum"):
-				inner = append(inner, name+"Re *float32", name+"Im *float32")
-				arguments = append(arguments, "&"+name+".Re[:n][0]", "&"+name+".Im[:n][0]")
-			case strings.HasPrefix(kind, "[]"):
-				inner = append(inner, name+" *"+kind[2:])
-				arguments = append(arguments, "&"+name+"[:n][0]")
-			default:
-				inner = append(inner, name+" "+kind)
-				arguments = append(arguments, name)
-				if kind == "*[8]float32" {
-					totals = append(totals, name)
-				}
+	}()
+	k = &kernel{
+		source: s, loop: l, routine: newRoutine(l.name), passed: map[*parameter]string{},
+		elements: map[element]*parameter{}, written: map[string]bool{}, variables: map[types.Object]*variable{},
+	}
+	if k.pkg, err = s.Import(module + "/" + l.folder); err != nil {
+		return nil, err
+	}
+	k.requireTypes(l.ForStmt)
+	k.active = k.routine.bits(allBits)
+	sums := k.pass("&_totals[0][0]", "*float32", 0)
+	for _, argument := range l.arguments {
+		k.bind(argument, sums)
+	}
+	k.readHeader()
+
+	k.counter = k.routine.carry(k.pass("&simd.Counting[0]", "*int32", 0).at(0))
+	k.variables[k.info.Defs[l.index]] = &variable{value: k.counter}
+	k.block(l.Body.List)
+	k.counter.next = intAdd(k.counter, k.routine.bits(width))
+	k.finishTotals(sums)
+
+	k.routine.prune()
+	for e := range k.elements {
+		if k.written[e.slice] && e.offset != 0 {
+			panic(k.refuse(l, "%s is written, so its only index can be %s", e.slice, l.index))
+		}
+	}
+	if len(k.written)+len(k.totals) == 0 {
+		panic(k.refuse(l, "the loop has no effect"))
+	}
+	k.routine.parameters = slices.DeleteFunc(k.routine.parameters, func(p *parameter) bool {
+		return k.passed[p] != "" && !slices.ContainsFunc(k.routine.nodes, func(n *node) bool { return n.parameter == p })
+	})
+	return k, nil
+}
+
+func (k *kernel) requireTypes(code ast.Node) {
+	for _, problem := range k.problems {
+		if problem.Pos >= code.Pos() && problem.Pos < code.End() {
+			panic(k.refuse(&ast.Ident{NamePos: problem.Pos}, "%s", problem.Msg))
+		}
+	}
+}
+
+var punctuation = regexp.MustCompile(`\W`)
+
+// pass adds a parameter. The number in its name keeps it apart from the others, and from registers such as g.
+func (k *kernel) pass(expression, goType string, step int) *parameter {
+	p := k.routine.parameter(fmt.Sprintf("%s_%d", punctuation.ReplaceAllString(expression, ""), len(k.passed)), goType, step)
+	k.passed[p] = expression
+	return p
+}
+
+// bind gives the loop an argument of its mark: a variable to read, or the address of a total.
+func (k *kernel) bind(argument ast.Expr, sums *parameter) {
+	pointer, isTotal := argument.(*ast.UnaryExpr)
+	if isTotal = isTotal && pointer.Op == token.AND; isTotal {
+		argument = pointer.X
+	}
+	name, _ := argument.(*ast.Ident)
+	object, ok := k.info.Uses[name].(*types.Var)
+	if !ok {
+		panic(k.refuse(argument, "an argument must be the name of a variable, with & for a total"))
+	}
+	if !isTotal {
+		k.given = append(k.given, object)
+		k.variables[object] = &variable{value: k.outer(name.Name, object.Type())}
+		return
+	}
+	k.given = append(k.given, types.NewVar(token.NoPos, k.pkg, name.Name, types.NewPointer(object.Type())))
+	k.variables[object] = &variable{declared: k.active, value: spread("(*"+name.Name+")", object.Type(), func(path string, t types.Type) value {
+		if kindOf(t) != types.Float32 {
+			panic(k.refuse(argument, "a total must be made of float32"))
+		}
+		lanes := k.routine.carry(sums.at(4 * width * len(k.totals)))
+		k.totals = append(k.totals, &total{target: path, lanes: lanes, op: opAdd})
+		return lanes
+	})}
+	k.variables[object].start = k.variables[object].value
+}
+
+// outer is the value of a Go expression that stays the same throughout the loop.
+func (k *kernel) outer(expression string, t types.Type) value {
+	return spread(expression, t, func(path string, t types.Type) value {
+		goType := "int32"
+		switch kindOf(t) {
+		case types.Float32:
+			path, goType = "float32("+path+")", "float32"
+		case types.Int, types.Int32, types.Uint32:
+			path = "int32(" + path + ")"
+		case types.Bool:
+			path = "simd.Mask(bool(" + path + "))"
+		default:
+			return reference{path, t}
+		}
+		for p, passed := range k.passed {
+			if passed == path {
+				return k.routine.pure(operation{op: opParameter, parameter: p})
 			}
 		}
-		names = nil
+		return k.routine.pure(operation{op: opParameter, parameter: k.pass(path, goType, 0)})
+	})
+}
+
+func (k *kernel) readHeader() {
+	l := k.loop
+	condition, compares := l.Cond.(*ast.BinaryExpr)
+	step, counts := l.Post.(*ast.IncDecStmt)
+	if !compares || condition.Op != token.LSS || types.ExprString(condition.X) != l.index.Name ||
+		!counts || step.Tok != token.INC || types.ExprString(step.X) != l.index.Name {
+		panic(k.refuse(l, "the loop must have the form: for k := %sLanes(...); k < limit; k++", l.name))
 	}
-	return inner, arguments, totals
+	k.lanes(condition.Y) // refuses what the mark does not pass
+	k.limit = types.ExprString(condition.Y)
+}
+
+// address is that of slice[index].
+func (k *kernel) address(slice reference, index ast.Expr) address {
+	at, offset := k.lanes(index), 0
+	if at.op == opIntAdd && at.b.op == opConstant {
+		at, offset = at.a, int(int32(at.b.bits))
+	}
+	if at != k.counter || offset < 0 {
+		panic(k.refuse(index, "the index of a slice must be %s, or that plus a constant", k.loop.index))
+	}
+	var kind types.BasicKind
+	if t, ok := slice.t.Underlying().(*types.Slice); ok && t.Elem() == t.Elem().Underlying() {
+		kind = kindOf(t.Elem())
+	}
+	size := map[types.BasicKind]int{types.Float32: 4, types.Int32: 4, types.Uint32: 4, types.Int16: 2}[kind]
+	if size == 0 {
+		panic(k.refuse(index, "%s is no slice of float32, int32, uint32 or int16", slice.path))
+	}
+	e := element{slice.path, offset}
+	if k.elements[e] == nil {
+		k.elements[e] = k.pass(fmt.Sprintf("&%s[%d]", slice.path, offset), "*"+types.Typ[kind].Name(), size*width)
+	}
+	return k.elements[e].at(0)
+}
+
+// finishTotals makes sure that the order in which the lanes are merged cannot matter, but for rounding.
+func (k *kernel) finishTotals(sums *parameter) {
+	for _, v := range k.variables {
+		if v.start != nil {
+			combine(v.start, v.value, func(start, end *node) *node { start.next = end; return end })
+		}
+	}
+	tainted := map[*node]bool{} // by a total
+	for _, n := range k.routine.nodes {
+		tainted[n] = n.op == opCarried && n != k.counter || tainted[n.a] || tainted[n.b] || tainted[n.c]
+		if n.op == opStore && tainted[n] {
+			panic(k.refuse(k.loop, "a total cannot be read before the loop has ended"))
+		}
+	}
+	for i, t := range k.totals {
+		var ops []op
+		var gathers func(n *node) bool
+		gathers = func(n *node) bool {
+			switch n.op {
+			case opSelect:
+				return !tainted[n.a] && gathers(n.b) && gathers(n.c)
+			case opSub:
+				ops = append(ops, opAdd)
+				return !tainted[n.b] && gathers(n.a)
+			case opAdd, opMin, opMax:
+				ops = append(ops, n.op)
+				return !tainted[n.b] && gathers(n.a) || !tainted[n.a] && gathers(n.b)
+			}
+			return n == t.lanes
+		}
+		if !gathers(t.lanes.next) || len(slices.Compact(ops)) > 1 {
+			panic(k.refuse(k.loop, "%s must be a sum, a maximum or a minimum", strings.NewReplacer("(*", "", ")", "").Replace(t.target)))
+		}
+		if len(ops) > 0 {
+			t.op = ops[0]
+		}
+		k.routine.access(after, opStore, sums.at(4*width*i), t.lanes)
+	}
 }

@@ -1,49 +1,103 @@
 package main
 
-import op "github.com/mmcloughlin/avo/operand"
+import "fmt"
 
-// lowHalves and highHalves join one 128-bit half of a with the same half of b.
-func lowHalves(a, b lanes) lanes  { return halves(0x20, a, b) }
-func highHalves(a, b lanes) lanes { return halves(0x31, a, b) }
-
-func halves(selector uint8, a, b lanes) lanes {
-	out := asm.YMM()
-	asm.VPERM2F128(op.U8(selector), b, a, out)
-	return out
-}
-
-func reversed(a lanes) lanes {
-	return result(asm.VPERMPS, a, load(data(7, 6, 5, 4, 3, 2, 1, 0)))
-}
-
-// transposeHalves transposes the 4 by 4 matrix in each 128-bit half of four rows.
-func transposeHalves(rows []lanes) []lanes {
-	low01, high01 := result(asm.VUNPCKLPS, rows[1], rows[0]), result(asm.VUNPCKHPS, rows[1], rows[0])
-	low23, high23 := result(asm.VUNPCKLPS, rows[3], rows[2]), result(asm.VUNPCKHPS, rows[3], rows[2])
-	return []lanes{
-		result(asm.VSHUFPS, op.U8(0x44), low23, low01), result(asm.VSHUFPS, op.U8(0xee), low23, low01),
-		result(asm.VSHUFPS, op.U8(0x44), high23, high01), result(asm.VSHUFPS, op.U8(0xee), high23, high01),
+// transposeHalves transposes the 4 by 4 matrix in each half of four rows.
+func transposeHalves(rows []*node) []*node {
+	low01, high01 := binary(opZipLow, rows[0], rows[1]), binary(opZipHigh, rows[0], rows[1])
+	low23, high23 := binary(opZipLow, rows[2], rows[3]), binary(opZipHigh, rows[2], rows[3])
+	return []*node{
+		binary(opPairsLow, low01, low23), binary(opPairsHigh, low01, low23),
+		binary(opPairsLow, high01, high23), binary(opPairsHigh, high01, high23),
 	}
 }
 
 // transpose transposes an 8 by 8 matrix.
-func transpose(rows []lanes) []lanes {
+func transpose(rows []*node) []*node {
 	top, bottom := transposeHalves(rows[:4]), transposeHalves(rows[4:])
-	out := make([]lanes, 8)
+	out := make([]*node, width)
 	for i := range top {
-		out[i], out[i+4] = lowHalves(top[i], bottom[i]), highHalves(top[i], bottom[i])
+		out[i], out[i+4] = binary(opLowHalves, top[i], bottom[i]), binary(opHighHalves, top[i], bottom[i])
 	}
 	return out
 }
 
 // unzip splits the sixteen values of a and b into those at even and at odd places.
-func unzip(a, b lanes) (even, odd lanes) {
-	low, high := lowHalves(a, b), highHalves(a, b)
-	return result(asm.VSHUFPS, op.U8(0x88), high, low), result(asm.VSHUFPS, op.U8(0xdd), high, low)
+func unzip(a, b *node) (even, odd *node) {
+	low, high := binary(opLowHalves, a, b), binary(opHighHalves, a, b)
+	return binary(opEvens, low, high), binary(opOdds, low, high)
 }
 
 // zip undoes unzip.
-func zip(even, odd lanes) (a, b lanes) {
-	low, high := result(asm.VUNPCKLPS, odd, even), result(asm.VUNPCKHPS, odd, even)
-	return lowHalves(low, high), highHalves(low, high)
+func zip(even, odd *node) (a, b *node) {
+	low, high := binary(opZipLow, even, odd), binary(opZipHigh, even, odd)
+	return binary(opLowHalves, low, high), binary(opHighHalves, low, high)
+}
+
+// interleaveRoutines move samples between planes and frames, for elements/internal/pcm.
+func interleaveRoutines() []*routine {
+	return []*routine{transposing("interleave", true), transposing("deinterleave", false), splitStereo(), joinStereo()}
+}
+
+// transposing moves eight planes at once, to or from frames that lie stride bytes apart.
+func transposing(name string, toFrames bool) *routine {
+	r := newRoutine(name)
+	frames := r.floats("frames", 0)
+	r.parameter("stride", "int", 0)
+	var planes []*parameter
+	for i := range width {
+		planes = append(planes, r.floats(fmt.Sprint("plane", i), vectorBytes))
+	}
+	move := func(o op, ofFrames bool, row int, v *node) *node {
+		if !ofFrames {
+			return r.access(within, o, planes[row].at(0), v)
+		}
+		moved := r.access(within, o, frames.at(0), v)
+		r.access(within, opAdvance, frames.at(0), nil)
+		return moved
+	}
+	var rows []*node
+	for row := range width {
+		rows = append(rows, move(opLoad, !toFrames, row, nil))
+	}
+	for row, v := range transpose(rows) {
+		move(opStore, toFrames, row, v)
+	}
+	return r
+}
+
+func splitStereo() *routine {
+	r := newRoutine("splitStereo")
+	bins(r, "planes", 1).store(0, samples(r, "frames", 1).load(0))
+	return r
+}
+
+func joinStereo() *routine {
+	r := newRoutine("joinStereo")
+	planes := bins(r, "planes", 1).load(0)
+	swappedSamples(r, "frames", 1).store(0, pair{planes.im, planes.re})
+	return r
+}
+
+// gatherRoutines has the delay-and-sum of core/wfs, which keeps a tile of eight
+// vectors in registers while it counts through the taps.
+//
+// A tap is an origin and a delay, as int32, and a gain. opTap moves on to the next
+// tap, and points pool to the sample at origin + end - delay. Unless end - delay
+// is from 0 up to reach, it jumps to opSkipped.
+func gatherRoutines() []*routine {
+	r := newRoutine("delayAndSum")
+	r.perRound = 1
+	dst, pool, taps := r.floats("dst", 0), r.floats("pool", 0), r.parameter("taps", "*int32", 0)
+	r.parameter("end", "int", 0)
+	r.parameter("reach", "int", 0)
+	r.access(within, opTap, pool.at(0), nil)
+	gain := r.access(within, opLoadOne, taps.at(-4), nil)
+	for offset := 0; offset < 8*vectorBytes; offset += vectorBytes {
+		sum := r.carry(dst.at(offset))
+		sum.next = add(sum, mul(gain, r.load(pool.at(offset))))
+		r.access(after, opStore, dst.at(offset), sum)
+	}
+	r.place(within, operation{op: opSkipped})
+	return []*routine{r}
 }

@@ -1,11 +1,11 @@
-// Package fft is a float32 FFT of real signals: AVX2 kernels where the
-// processor has them, and gonum's transform elsewhere.
+// Package fft is a float32 FFT of real signals. It takes the even and odd
+// samples as one complex signal of half the length, transforms that to Z, and
+// untangles the two halves' spectra into X.
 package fft
 
 import (
 	"fmt"
-
-	"gonum.org/v1/gonum/dsp/fourier"
+	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/internal/simd"
@@ -32,7 +32,7 @@ func New(size int) *FFT {
 	if simd.Enabled {
 		return &FFT{size, newStockham(size)}
 	}
-	return &FFT{size, &portable{fourier.NewFFT(size), make([]float64, size), make([]complex128, size/2+1)}}
+	return &FFT{size, newPortable(size)}
 }
 
 // Bins is the length of a spectrum: size/2 + 1.
@@ -49,26 +49,16 @@ func (f *FFT) Inverse(dst []float32, src vec.Spectrum) {
 	f.path.inverse(dst[:f.size], src.Slice(0, f.Bins()))
 }
 
-type portable struct {
-	transform *fourier.FFT
-	signal    []float64
-	spectrum  []complex128
+// twiddle is exp(-2πj k / points).
+func twiddle(k, points int) vec.Bin { return vec.Unit(-2 * math.Pi * float64(k) / float64(points)) }
+
+// twiddles has the factors for the last three results of a radix-4 butterfly.
+func twiddles(k, points int) [3]vec.Bin {
+	return [3]vec.Bin{twiddle(k, points), twiddle(2*k, points), twiddle(3*k, points)}
 }
 
-func (p *portable) forward(dst vec.Spectrum, src []float32) {
-	for n, x := range src {
-		p.signal[n] = float64(x)
-	}
-	for k, x := range p.transform.Coefficients(p.spectrum, p.signal) {
-		dst.Re[k], dst.Im[k] = float32(real(x)), float32(imag(x))
-	}
-}
+// untangler is T[k] in X[k] = A/2 + T[k] B, where A, B = Z[k] ± conj(Z[points-k]).
+func untangler(k, points int) vec.Bin { return twiddle(points/2+k, 2*points).Scaled(0.5) }
 
-func (p *portable) inverse(dst []float32, src vec.Spectrum) {
-	for k := range p.spectrum {
-		p.spectrum[k] = complex(float64(src.Re[k]), float64(src.Im[k]))
-	}
-	for n, x := range p.transform.Sequence(p.signal, p.spectrum) {
-		dst[n] = float32(x)
-	}
-}
+// tangler is T[k] in 2 Z[k] = A + T[k] B, where A, B = X[k] ± conj(X[points-k]).
+func tangler(k, points int) vec.Bin { return twiddle(-points/2-k, 2*points) }

@@ -14,6 +14,11 @@ import (
 )
 
 func TestAgreesWithGonumAndInverts(t *testing.T) {
+	t.Run("default", agreesWithGonum)
+	simdtest.Portable(func() { t.Run("portable", agreesWithGonum) })
+}
+
+func agreesWithGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for size := MinSize; size <= 65536; size *= 2 {
 		offset := random.IntN(8)

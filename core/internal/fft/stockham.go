@@ -1,104 +1,118 @@
 package fft
 
 import (
-	"math"
-
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
-// sampleBytes converts lengths for the kernels, which count in bytes.
-const sampleBytes = 4
-
-// stockham takes the even and odd samples as one complex signal of half the
-// length and transforms it in radix-4 passes between two buffers, which needs
-// no bit reversal. A last step untangles the two halves' spectra.
+// stockham is the transform of the vector kernels. Its radix-4 passes go back
+// and forth between two buffers, and need no bit reversal.
 type stockham struct {
-	points           int         // of the complex transform
-	twiddles         [][]float32 // for each radix-4 pass
+	points int // of the complex transform
+	// In these, a vector of real parts is followed by one of their imaginary parts.
+	a, b             []float32
+	narrow           [3][]float32 // the twiddles of the strides 1, 4 and 16
 	tangle, untangle []float32
-	a, b             vec.Spectrum
+
+	wide [][3]vec.Bin // the twiddles of every 64th element, for all longer strides
 }
+
+const leastWide = 64
 
 func newStockham(size int) *stockham {
 	s := &stockham{points: size / 2}
-	// The padding keeps the four arrays out of each other's cache sets.
-	length := s.points + 80
-	work := make([]float32, 4*length)
-	s.a = vec.Spectrum{Re: work[:length], Im: work[length : 2*length]}
-	s.b = vec.Spectrum{Re: work[2*length : 3*length], Im: work[3*length:]}
+	// The padding keeps the buffers and their halves out of each other's cache sets.
+	length := size + 160
+	work := make([]float32, 2*length)
+	s.a, s.b = work[:length], work[length:]
 
-	for stride := 1; 4*stride <= s.points; stride *= 4 {
-		width := 1
-		if stride < 8 {
-			width = 8
-		}
-		var table []float32
-		for first := 0; first < s.points/4; first += max(stride, 8) {
+	for pass, stride := range [3]int{1, 4, 16} {
+		for first := 0; first < s.points/4; first += max(stride, simd.Width) {
 			for k := 1; k < 4; k++ {
-				table = appendLanes(table, width, func(lane int) vec.Bin {
-					return vec.Unit(-2 * math.Pi * float64(k*((first+lane)/stride*stride)) / float64(s.points))
-				})
+				s.narrow[pass] = appendVector(s.narrow[pass], func(lane int) vec.Bin { return twiddle(k*((first+lane)/stride*stride), s.points) })
 			}
 		}
-		s.twiddles = append(s.twiddles, table)
 	}
-	for first := 0; first < s.points/2; first += 8 {
-		angle := func(lane int) float64 { return math.Pi/2 + math.Pi*float64(first+lane)/float64(s.points) }
-		s.untangle = appendLanes(s.untangle, 8, func(lane int) vec.Bin { return vec.Unit(-angle(lane)).Scaled(0.5) })
-		s.tangle = appendLanes(s.tangle, 8, func(lane int) vec.Bin { return vec.Unit(angle(lane)) })
+	for first := 0; first < s.points/4; first += leastWide {
+		s.wide = append(s.wide, twiddles(first, s.points))
+	}
+	for first := 0; first < s.points/2; first += simd.Width {
+		s.untangle = appendVector(s.untangle, func(lane int) vec.Bin { return untangler(first+lane, s.points) })
+		s.tangle = appendVector(s.tangle, func(lane int) vec.Bin { return tangler(first+lane, s.points) })
 	}
 	return s
 }
 
-// appendLanes appends the real parts of width values, then their imaginary parts.
-func appendLanes(table []float32, width int, value func(lane int) vec.Bin) []float32 {
-	start := len(table)
-	table = append(table, make([]float32, 2*width)...)
-	for lane := range width {
+func appendVector(table []float32, value func(lane int) vec.Bin) []float32 {
+	var re, im simd.Lanes
+	for lane := range re {
 		v := value(lane)
-		table[start+lane], table[start+width+lane] = v.Re, v.Im
+		re[lane], im[lane] = v.Re, v.Im
 	}
-	return table
+	return append(append(table, re[:]...), im[:]...)
 }
 
-// transform returns the complex DFT of src, which lies in src or in spare.
-func (s *stockham) transform(src, spare vec.Spectrum) vec.Spectrum {
-	stride, quarter := 1, s.points/4
-	for _, twiddles := range s.twiddles {
-		pass := passWideAVX2
+// middle runs all passes but the first, which has written to a, and the last.
+// It returns their result, the other buffer, and whether a pass of radix 4 is left, or one of 2.
+func (s *stockham) middle() (src, spare []float32, radix4 bool) {
+	quarter := s.points / 4
+	src, spare = s.a, s.b
+	stride := 4
+	for ; 4*stride < s.points; stride *= 4 {
 		switch stride {
-		case 1:
-			pass = passStride1AVX2
 		case 4:
-			pass = passStride4AVX2
-		case quarter:
-			pass = passLast4AVX2
+			secondPassVector(quarter, &spare[0], &s.narrow[1][0], &src[0], &src[2*quarter], &src[4*quarter], &src[6*quarter])
+		case 16:
+			thirdPassVector(quarter, &spare[0], &s.narrow[2][0], &src[0], &src[2*quarter], &src[4*quarter], &src[6*quarter])
+		default:
+			for first := 0; first < quarter; first += stride {
+				to, from := spare[8*first:], src[2*first:]
+				widePassVector(stride, &to[0], &to[2*stride], &to[4*stride], &to[6*stride],
+					&s.wide[first/leastWide][0].Re, &from[0], &from[2*quarter], &from[4*quarter], &from[6*quarter])
+			}
 		}
-		pass(&spare.Re[0], &spare.Im[0], &src.Re[0], &src.Im[0], &twiddles[0], quarter*sampleBytes, stride*sampleBytes)
-		src, spare, stride = spare, src, 4*stride
+		src, spare = spare, src
 	}
-	if stride == s.points {
-		return src
-	}
-	passLast2AVX2(&spare.Re[0], &spare.Im[0], &src.Re[0], &src.Im[0], stride*sampleBytes)
-	return spare
+	return src, spare, stride == quarter
 }
 
 func (s *stockham) forward(dst vec.Spectrum, src []float32) {
-	half := s.points / 2
-	unzipAVX2(&s.a.Re[0], &s.a.Im[0], &src[0], s.points*sampleBytes)
-	z := s.transform(s.a, s.b)
+	quarter, half := s.points/4, s.points/2
+	firstPassOfSamplesVector(quarter, &s.a[0], &s.narrow[0][0], &src[0], &src[2*quarter], &src[4*quarter], &src[6*quarter])
+	x, spare, radix4 := s.middle()
+	z := halves(spare)
+	if radix4 {
+		lastPassToBinsVector(quarter, &z.Re[0], &z.Im[0], &z.Re[quarter], &z.Im[quarter], &z.Re[half], &z.Im[half], &z.Re[3*quarter], &z.Im[3*quarter],
+			&x[0], &x[2*quarter], &x[4*quarter], &x[6*quarter])
+	} else {
+		halfPassToBinsVector(half, &z.Re[0], &z.Im[0], &z.Re[half], &z.Im[half], &x[0], &x[2*half])
+	}
 	z.Set(s.points, z.At(0))
-	untangleAVX2(&dst.Re[0], &dst.Im[0], &z.Re[0], &z.Im[0], &s.untangle[0], half*sampleBytes, 0.5)
+	s.exchange(dst, z, s.untangle, 0.5)
 	dst.Re[half], dst.Im[half] = z.Re[half], -z.Im[half]
 }
 
+// inverse swaps real and imaginary parts on both sides, which turns the DFT into its inverse.
 func (s *stockham) inverse(dst []float32, src vec.Spectrum) {
-	half := s.points / 2
-	untangleAVX2(&s.a.Re[0], &s.a.Im[0], &src.Re[0], &src.Im[0], &s.tangle[0], half*sampleBytes, 1)
-	s.a.Re[0], s.a.Im[0] = src.Re[0]+src.Re[s.points], src.Re[0]-src.Re[s.points]
-	s.a.Re[half], s.a.Im[half] = 2*src.Re[half], -2*src.Im[half]
-	// Swapping real and imaginary parts on both sides turns the DFT into its inverse.
-	z := s.transform(vec.Spectrum{Re: s.a.Im, Im: s.a.Re}, s.b)
-	zipAVX2(&dst[0], &z.Im[0], &z.Re[0], s.points*sampleBytes)
+	quarter, half, z := s.points/4, s.points/2, halves(s.b)
+	s.exchange(z, src, s.tangle, 1)
+	z.Re[0], z.Im[0] = src.Re[0]+src.Re[s.points], src.Re[0]-src.Re[s.points]
+	z.Re[half], z.Im[half] = 2*src.Re[half], -2*src.Im[half]
+	firstPassOfBinsVector(quarter, &s.a[0], &s.narrow[0][0],
+		&z.Im[0], &z.Re[0], &z.Im[quarter], &z.Re[quarter], &z.Im[half], &z.Re[half], &z.Im[3*quarter], &z.Re[3*quarter])
+	if x, _, radix4 := s.middle(); radix4 {
+		lastPassToSamplesVector(quarter, &dst[0], &dst[2*quarter], &dst[4*quarter], &dst[6*quarter], &x[0], &x[2*quarter], &x[4*quarter], &x[6*quarter])
+	} else {
+		halfPassToSamplesVector(half, &dst[0], &dst[2*half], &x[0], &x[2*half])
+	}
+}
+
+func halves(buffer []float32) vec.Spectrum {
+	return vec.Spectrum{Re: buffer[:len(buffer)/2], Im: buffer[len(buffer)/2:]}
+}
+
+// exchange tangles or untangles all bins but the middle one, from both ends inwards.
+func (s *stockham) exchange(dst, src vec.Spectrum, twiddles []float32, scale float32) {
+	back := s.points + 1 - simd.Width
+	untangleVector(s.points/2, &dst.Re[0], &dst.Im[0], &dst.Re[back], &dst.Im[back], &src.Re[0], &src.Im[0], &src.Re[back], &src.Im[back], &twiddles[0], scale)
 }

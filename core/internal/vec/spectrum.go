@@ -68,7 +68,7 @@ func Power(dst []float32, x Spectrum) {
 func Phase(dst []float32, x Spectrum) {
 	for k := phaseLanes(dst, x); k < len(dst); k++ {
 		re, im := Abs(x.Re[k]), Abs(x.Im[k])
-		t := min(re, im) / (max(re, im) + Tiny)
+		t := Min(re, im) / (Max(re, im) + Tiny)
 		u := t * t
 		angle := t * (0.9998660 + u*(-0.3302995+u*(0.1801410+u*(-0.0851330+u*0.0208351))))
 		if re < im {

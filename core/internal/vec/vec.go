@@ -1,7 +1,7 @@
 // Package vec has the element-wise loops that the processors share.
 //
 // The first slice sets the length, and a destination may be one of the sources.
-// Each loop starts where its generated vector kernel, nameLanes, left off.
+// A loop that starts with a call of nameLanes is a kernel: see docs/kernels.md.
 package vec
 
 import "math"
@@ -35,6 +35,22 @@ func Clear(planes ...[]float32) {
 // Abs is |x|.
 func Abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 
+// Min is a if that is less, or else b. On 32-bit ARM, Go's own min and max are slow calls.
+func Min(a, b float32) float32 {
+	if a < b {
+		return a
+	}
+	return b
+}
+
+// Max is a if that is greater, or else b.
+func Max(a, b float32) float32 {
+	if a > b {
+		return a
+	}
+	return b
+}
+
 // Sqrt is the square root.
 func Sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
@@ -48,7 +64,7 @@ func Sanitize(dst, src []float32) { sanitize(dst, src, Ceiling) }
 func Flush(x []float32) { sanitize(x, x, math.MaxFloat32) }
 
 func sanitize(dst, src []float32, ceiling float32) {
-	for i := sanitizeLanes(dst, src, Floor, ceiling); i < len(dst); i++ {
+	for i := sanitizeLanes(dst, src, ceiling); i < len(dst); i++ {
 		x := src[i]
 		if size := Abs(x); !(size >= Floor && size <= ceiling) {
 			x = 0
@@ -95,7 +111,7 @@ func Ramp(x []float32, from, to float32) {
 		return
 	}
 	step := (from - to) / float32(len(x))
-	for i := range x {
+	for i := rampLanes(x, to, step); i < len(x); i++ {
 		x[i] *= to + step*float32(len(x)-1-i)
 	}
 }
@@ -109,28 +125,17 @@ func Blend(x, other []float32, from, to float32) {
 }
 
 // Peak is the largest magnitude in x.
-func Peak(x []float32) float32 {
-	var peaks [8]float32
-	var peak float32
-	for _, part := range [2][]float32{x[peakLanes(x, &peaks):], peaks[:]} {
-		for _, v := range part {
-			if size := Abs(v); size > peak {
-				peak = size
-			}
-		}
+func Peak(x []float32) (peak float32) {
+	for i := peakLanes(x, &peak); i < len(x); i++ {
+		peak = Max(Abs(x[i]), peak)
 	}
 	return peak
 }
 
 // Dot is the sum of a b.
-func Dot(a, b []float32) float32 {
-	var sums [8]float32
-	var sum float32
-	for i := dotLanes(a, b, &sums); i < len(a); i++ {
+func Dot(a, b []float32) (sum float32) {
+	for i := dotLanes(a, b, &sum); i < len(a); i++ {
 		sum += a[i] * b[i]
-	}
-	for _, part := range sums {
-		sum += part
 	}
 	return sum
 }
@@ -143,7 +148,7 @@ func Log(dst, src []float32, floor float32) {
 		word := math.Float32bits(src[i] + floor)
 		mantissa := math.Float32frombits(word&0x007fffff | 0x3f800000)
 		t := (mantissa - math.Sqrt2) / (mantissa + math.Sqrt2)
-		dst[i] = (float32(word>>23)-126.5)*math.Ln2 + t*(2+t*t*(2.0/3+t*t*(2.0/5)))
+		dst[i] = (float32(int32(word>>23))-126.5)*math.Ln2 + t*(2+t*t*(2.0/3+t*t*(2.0/5)))
 	}
 }
 
@@ -151,7 +156,7 @@ func Log(dst, src []float32, floor float32) {
 // -40 it stays at exp(-40). It splits src / ln 2 into a whole power of two and a rest.
 func Exp(dst, src []float32) {
 	for i := exponentialLanes(dst, src); i < len(dst); i++ {
-		x := max(src[i], -40)
+		x := Max(src[i], -40)
 		whole := int32(x*math.Log2E + 127.5)
 		r := x - float32(whole-127)*math.Ln2
 		dst[i] = math.Float32frombits(uint32(whole)<<23) * (1 + r*(1+r*(1.0/2+r*(1.0/6+r*(1.0/24+r*(1.0/120))))))

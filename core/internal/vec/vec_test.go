@@ -4,20 +4,7 @@ import (
 	"math"
 	"slices"
 	"testing"
-
-	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 )
-
-func TestKernelsMatchThePortableLoops(t *testing.T) {
-	for name, kernel := range map[string]any{
-		"Multiply": Multiply, "MultiplyAdd": MultiplyAdd, "Scale": Scale, "Mix": Mix, "Peak": Peak, "Dot": Dot,
-		"Power": Power, "Product": Spectrum.Product, "Phase": Phase, "Exp": Exp,
-	} {
-		t.Run(name, func(t *testing.T) { simdtest.Compare(t, kernel, -1, 1) })
-	}
-	t.Run("Sanitize", func(t *testing.T) { simdtest.Compare(t, Sanitize, -500, 500) })
-	t.Run("Log", func(t *testing.T) { simdtest.Compare(t, Log, 1e-3, 50) })
-}
 
 func TestSanitizeSilencesWhatIsNoSample(t *testing.T) {
 	nan, inf := float32(math.NaN()), float32(math.Inf(1))

@@ -77,7 +77,7 @@ func (c Codec) Decode(planes [][]float32, src Buffer) {
 		for i, plane := range planes {
 			src.Format.decode(plane, src.channel(i))
 		}
-	case src.Format == F32:
+	case src.Format == F32 && aligned(src.Data, F32):
 		c.deinterleave(planes, view[float32](src.Data, count))
 	default:
 		src.Format.decode(c.interleaved[:count], src.Data)
@@ -88,7 +88,7 @@ func (c Codec) Decode(planes [][]float32, src Buffer) {
 // Encode writes the planes to the start of dst, which is interleaved.
 func (c Codec) Encode(dst Buffer, planes [][]float32) {
 	count := len(planes) * len(planes[0])
-	if dst.Format == F32 {
+	if dst.Format == F32 && aligned(dst.Data, F32) {
 		c.interleave(view[float32](dst.Data, count), planes)
 		return
 	}

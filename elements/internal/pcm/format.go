@@ -4,7 +4,6 @@ package pcm
 import (
 	"encoding/binary"
 	"math"
-	"unsafe"
 )
 
 // Format is a sample format.
@@ -80,46 +79,4 @@ func quantize(x, scale, top float64) int32 {
 		return int32(-scale)
 	}
 	return 0 // NaN
-}
-
-func view[T any](data []byte, count int) []T {
-	data = data[:count*int(unsafe.Sizeof(*new(T)))]
-	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(data))), count)
-}
-
-// decode reads len(dst) consecutive samples.
-func (f Format) decode(dst []float32, data []byte) {
-	done := 0
-	switch f {
-	case F32:
-		done = copy(dst, view[float32](data, len(dst)))
-	case S32:
-		done = fromInt32Lanes(dst, view[int32](data, len(dst)), 1.0/(1<<31))
-	case S16:
-		done = fromInt16Lanes(dst, view[int16](data, len(dst)), 1.0/(1<<15))
-	}
-	for i := done; i < len(dst); i++ {
-		dst[i] = float32(f.Get(data[i*f.Bytes():]))
-	}
-}
-
-// encode writes consecutive samples, which are finite.
-func (f Format) encode(data []byte, src []float32) {
-	done, scale := 0, float32(formats[f].fullScale)
-	switch f {
-	case S32:
-		// 2³¹ - 1 is no float32, so the kernel clamps at the one below.
-		done = toInt32Lanes(view[int32](data, len(src)), src, scale, scale-128)
-	case S24In32:
-		done = toInt32Lanes(view[int32](data, len(src)), src, scale, scale-1)
-	case S16:
-		done = toInt16Lanes(view[int16](data, len(src)), src, scale, scale-1)
-	}
-	for i := done; i < len(src); i++ {
-		x := float64(src[i])
-		if f == S32 {
-			x = min(x, 1-1.0/(1<<24))
-		}
-		f.Put(data[i*f.Bytes():], x)
-	}
 }

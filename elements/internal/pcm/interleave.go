@@ -3,47 +3,59 @@ package pcm
 import "github.com/gst-soundstage/soundstage/internal/simd"
 
 func (c Codec) interleave(frames []float32, planes [][]float32) {
-	done := c.transposeLanes(frames, planes, true)
+	done := c.transpose(frames, planes, true)
 	for channel, plane := range planes {
-		for i := done; i < len(plane); i++ {
-			frames[i*len(planes)+channel] = plane[i]
+		at := done*len(planes) + channel
+		for _, x := range plane[done:] {
+			frames[at] = x
+			at += len(planes)
 		}
 	}
 }
 
 func (c Codec) deinterleave(planes [][]float32, frames []float32) {
-	done := c.transposeLanes(frames, planes, false)
+	done := c.transpose(frames, planes, false)
 	for channel, plane := range planes {
-		for i := done; i < len(plane); i++ {
-			plane[i] = frames[i*len(planes)+channel]
+		at, rest := done*len(planes)+channel, plane[done:]
+		for i := range rest {
+			rest[i] = frames[at]
+			at += len(planes)
 		}
 	}
 }
 
-// transposeLanes moves blocks of eight channels by eight frames, and returns
-// the number of frames done. With fewer channels a row runs on into the next
-// frames, which are written after it, so the last few are left to the caller.
-// With more, the last block overlaps the one before.
-func (c Codec) transposeLanes(frames []float32, planes [][]float32, toFrames bool) int {
+// transpose has the vector kernels move what they can, and returns the number of frames done.
+//
+// But for stereo, they move blocks of eight channels by eight frames. With fewer
+// channels a row runs on into the next frames, which are written after it, so the
+// last few are left to the caller. With more, the last block overlaps the one before.
+func (c Codec) transpose(frames []float32, planes [][]float32, toFrames bool) int {
+	const block = simd.Width
 	channels := len(planes)
-	n := (len(frames)/channels - 7/channels) &^ 7
-	if n <= 0 || !simd.Enabled {
+	n := len(frames) / channels
+	if channels != 2 {
+		n -= (block - 1) / channels
+	}
+	if n &^= block - 1; n <= 0 || !simd.Enabled {
 		return 0
 	}
-	for group := 0; group < channels; group += 8 {
-		first := max(0, min(group, channels-8))
-		var rows [8]*float32
-		for i := range rows {
-			rows[i] = &c.spare[:n][0]
-			if first+i < channels {
-				rows[i] = &planes[first+i][:n][0]
-			}
+	stereo, many := splitStereoVector, deinterleaveVector
+	if toFrames {
+		stereo, many = joinStereoVector, interleaveVector
+	}
+	row := func(channel int) *float32 {
+		if channel < channels {
+			return &planes[channel][:n][0]
 		}
-		if bytes := F32.Bytes(); toFrames {
-			interleaveAVX2(&frames[first], &rows, n*bytes, channels*bytes)
-		} else {
-			deinterleaveAVX2(&frames[first], &rows, n*bytes, channels*bytes)
-		}
+		return &c.spare[:n][0]
+	}
+	if channels == 2 {
+		stereo(n, row(0), row(1), &frames[0])
+		return n
+	}
+	for group := 0; group < channels; group += block {
+		i := max(0, min(group, channels-block))
+		many(n, &frames[i], channels*F32.Bytes(), row(i), row(i+1), row(i+2), row(i+3), row(i+4), row(i+5), row(i+6), row(i+7))
 	}
 	return n
 }
