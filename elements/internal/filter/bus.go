@@ -86,7 +86,7 @@ func (f *instance) publish(frames int) {
 		if f.stream != nil {
 			word = math.Float64bits(p.result(f.stream.Processor()))
 		}
-		if f.results[id].Swap(word) != word && p.kind == boolKind {
+		if f.results[id].Swap(word) != word && p.kind != doubleKind {
 			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.params[id])
 		}
 	}

@@ -111,7 +111,7 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 
 // process feeds src in pieces, between which controlled properties move.
 func (f *instance) process(src pcm.Buffer, origin *C.GstBuffer) C.GstFlowReturn {
-	controlled := C.gst_object_has_active_control_bindings(f.object()) != 0
+	controlled := C.ss_find_controlled(f.self) != 0
 	for src.Frames > 0 {
 		frames := min(src.Frames, maxOutputBytes/f.out.frameBytes())
 		if controlled {
@@ -132,7 +132,7 @@ func (f *instance) control(frames int) int {
 	if f.uncued == 0 {
 		f.uncued = controlStep
 		if _, streamTime := f.times(f.clock.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
-			C.gst_object_sync_values(f.object(), streamTime)
+			C.ss_sync_controlled(f.self, streamTime)
 			f.applySettings()
 		}
 	}

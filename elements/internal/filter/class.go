@@ -7,6 +7,7 @@ import "C"
 import (
 	"fmt"
 	"runtime/cgo"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -17,6 +18,7 @@ type class struct {
 	Info
 	specs       []spec
 	params      []*C.GParamSpec
+	children    family
 	newSettings func() settings
 }
 
@@ -31,16 +33,34 @@ func (e *Element[S]) Register(plugin unsafe.Pointer) error {
 	// The type exists if this runs twice, or if a Go host has loaded the plugin too.
 	gtype := C.g_type_from_name(interned(e.TypeName))
 	if gtype == 0 {
-		c := &class{Info: e.Info, newSettings: e.newSettings}
-		for _, p := range e.Properties {
-			c.specs = append(c.specs, p.spec)
-		}
-		gtype = C.ss_register_type(interned(e.TypeName), C.uintptr_t(cgo.NewHandle(c)))
+		gtype = e.registerType()
 	}
 	if C.gst_element_register((*C.GstPlugin)(plugin), interned(e.Name), C.GST_RANK_NONE, gtype) == 0 {
 		return fmt.Errorf("GStreamer refused to register %s", e.Name)
 	}
 	return nil
+}
+
+func (e *Element[S]) registerType() C.GType {
+	properties := slices.Clone(e.Properties)
+	for child := range e.Children.Count {
+		properties = append(properties, e.Children.Properties(child)...)
+	}
+	c := &class{Info: e.Info, specs: specsOf(e.Properties), newSettings: func() settings { return e.newSettings(properties) }}
+	handle := C.uintptr_t(cgo.NewHandle(c))
+	gtype := C.ss_register_type(interned(e.TypeName), handle)
+	if children := e.Children; children.Count > 0 {
+		c.children = family{name: children.Name, typeName: children.TypeName, count: children.Count, specs: specsOf(children.Properties(0))}
+		c.children.gtype = C.ss_register_children(gtype, interned(children.TypeName), handle)
+	}
+	return gtype
+}
+
+func specsOf[S any](properties []Property[S]) (specs []spec) {
+	for _, p := range properties {
+		specs = append(specs, p.spec)
+	}
+	return specs
 }
 
 // interned returns a C string that lasts. It is for names, of which there are few.
@@ -68,19 +88,23 @@ func ssClassInit(handle C.uintptr_t, klass *C.GstElementClass) {
 	}
 	addTemplate("sink", C.GST_PAD_SINK, readable+anyRate+inputs)
 	addTemplate("src", C.GST_PAD_SRC, writable+anyRate+anyChannels)
-
-	defaults := c.newSettings()
-	for id, p := range c.specs {
-		var initial float64
-		if p.result == nil && p.kind != stringKind {
-			initial = defaults.number(id)
-		}
-		c.params = append(c.params, c.param(p, initial))
-		C.g_object_class_install_property((*C.GObjectClass)(unsafe.Pointer(klass)), C.guint(id+1), c.params[id])
-	}
+	c.params = installProperties((*C.GObjectClass)(unsafe.Pointer(klass)), c.TypeName, c.specs, c.newSettings(), 0)
 }
 
-func (c *class) param(p spec, initial float64) *C.GParamSpec {
+// installProperties gives a class the properties whose values start at firstID in the settings.
+func installProperties(klass *C.GObjectClass, typeName string, specs []spec, defaults settings, firstID int) (params []*C.GParamSpec) {
+	for i, p := range specs {
+		var initial float64
+		if p.result == nil && p.kind != stringKind {
+			initial = defaults.number(firstID + i)
+		}
+		params = append(params, p.param(typeName, initial))
+		C.g_object_class_install_property(klass, C.guint(i+1), params[i])
+	}
+	return params
+}
+
+func (p spec) param(typeName string, initial float64) *C.GParamSpec {
 	name, blurb := interned(p.name), interned(p.blurb)
 	flags := C.ss_param_flags(gboolean(p.result == nil), gboolean(p.controllable))
 	switch p.kind {
@@ -91,7 +115,7 @@ func (c *class) param(p spec, initial float64) *C.GParamSpec {
 	case boolKind:
 		return C.g_param_spec_boolean(name, name, blurb, C.gboolean(initial), flags)
 	case enumKind:
-		return C.g_param_spec_enum(name, name, blurb, c.enumType(p), C.gint(initial), flags)
+		return C.g_param_spec_enum(name, name, blurb, p.enumType(typeName), C.gint(initial), flags)
 	case stringKind:
 		return C.g_param_spec_string(name, name, blurb, nil, flags)
 	default:
@@ -99,14 +123,14 @@ func (c *class) param(p spec, initial float64) *C.GParamSpec {
 	}
 }
 
-func (c *class) enumType(p spec) C.GType {
+func (p spec) enumType(typeName string) C.GType {
 	// GLib keeps the list, which ends with zeros.
 	list := (*C.GEnumValue)(C.g_malloc0_n(C.gsize(len(p.choices)+1), C.sizeof_GEnumValue))
 	values := unsafe.Slice(list, len(p.choices))
 	for i, choice := range p.choices {
 		values[i] = C.GEnumValue{value: C.gint(choice.Value), value_name: interned(choice.Description), value_nick: interned(choice.Nick)}
 	}
-	name := c.TypeName
+	name := typeName
 	for word := range strings.SplitSeq(p.name, "-") {
 		name += strings.ToUpper(word[:1]) + word[1:]
 	}

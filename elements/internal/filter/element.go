@@ -19,9 +19,13 @@ type Element[S any] struct {
 	Info
 	Defaults   S
 	Properties []Property[S]
+	Children   Children[S]
 
 	// Validate refuses settings that no stream could make possible.
 	Validate func(s *S) error
+	// Inputs, if not nil, takes the place of those in Info, which then only give
+	// the pad template and must include them all.
+	Inputs func(s *S) Inputs
 	// Outputs lists the layouts that the element can write, best first. If it
 	// is nil, they are the input's.
 	Outputs func(s *S) []core.Layout
@@ -42,6 +46,20 @@ type Info struct {
 	MinInputs, MaxInputs int
 	// PassesOthers lets all other counts through untouched.
 	PassesOthers bool
+}
+
+func (e *Element[S]) inputs(s *S) Inputs {
+	if e.Inputs != nil {
+		return e.Inputs(s)
+	}
+	return Inputs{Min: e.MinInputs, Max: e.MaxInputs, PassesOthers: e.PassesOthers}
+}
+
+func (e *Element[S]) outputs(s *S) []core.Layout {
+	if e.Outputs == nil {
+		return nil
+	}
+	return e.Outputs(s)
 }
 
 // Monitor holds the settings of element messages.

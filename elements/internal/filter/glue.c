@@ -43,8 +43,16 @@ static GstStateChangeReturn change_state(GstElement *element, GstStateChange tra
   return result;
 }
 
+/* A child's notification takes a reference to its parent, so they part while that is still allowed. */
+static void dispose(GObject *object) {
+  g_ptr_array_set_size(((SsFilter *)object)->children, 0);
+  G_OBJECT_CLASS(parent_class)->dispose(object);
+}
+
 static void finalize(GObject *object) {
   ssFinalize(handle_of(object));
+  g_ptr_array_unref(((SsFilter *)object)->children);
+  g_ptr_array_unref(((SsFilter *)object)->controlled);
   G_OBJECT_CLASS(parent_class)->finalize(object);
 }
 
@@ -52,6 +60,7 @@ static void class_init(gpointer klass, gpointer handle) {
   parent_class = g_type_class_peek_parent(klass);
   G_OBJECT_CLASS(klass)->set_property = set_property;
   G_OBJECT_CLASS(klass)->get_property = get_property;
+  G_OBJECT_CLASS(klass)->dispose = dispose;
   G_OBJECT_CLASS(klass)->finalize = finalize;
   GST_ELEMENT_CLASS(klass)->change_state = change_state;
   ((SsFilterClass *)klass)->handle = (uintptr_t)handle;
@@ -66,6 +75,8 @@ static GstPad *new_pad(gpointer klass, const char *name) {
 
 static void instance_init(GTypeInstance *instance, gpointer klass) {
   SsFilter *self = (SsFilter *)instance;
+  self->children = g_ptr_array_new_with_free_func((GDestroyNotify)gst_object_unparent);
+  self->controlled = g_ptr_array_new();
   self->handle = ssNew(((SsFilterClass *)klass)->handle, self);
   self->sink = new_pad(klass, "sink");
   self->src = new_pad(klass, "src");

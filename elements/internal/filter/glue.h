@@ -11,6 +11,8 @@ typedef struct {
   GstElement element;
   GstPad *sink, *src;
   uintptr_t handle; /* of the Go instance */
+  GPtrArray *children;
+  GPtrArray *controlled; /* the element and children that had a control source at this buffer */
   /* Kept here so that the audio path passes C no Go memory. */
   GstSegment segment;
   GstMapInfo in, out;
@@ -19,6 +21,11 @@ typedef struct {
 
 GType ss_register_type(const char *name, uintptr_t class_handle);
 GParamFlags ss_param_flags(gboolean writable, gboolean controllable);
+
+GType ss_register_children(GType element, const char *name, uintptr_t class_handle);
+void ss_child_add(SsFilter *self, GType type, const char *name, uintptr_t handle);
+gboolean ss_find_controlled(SsFilter *self);
+void ss_sync_controlled(SsFilter *self, GstClockTime stream_time);
 
 void ss_log(SsFilter *self, const char *text);
 void ss_post(SsFilter *self, GstMessageType type, GQuark domain, int code, const char *text, const char *debug);

@@ -28,6 +28,7 @@ type state struct {
 	negotiated  bool
 	unannounced bool // downstream has yet to get the caps of out
 	in, out     format
+	inputs      Inputs
 	offered     []core.Layout  // what out was chosen from
 	rendered    core.Layout    // that of out, with its positions
 	stream      *stream.Stream // nil where the audio passes
@@ -49,7 +50,9 @@ func (f *instance) object() *C.GstObject { return (*C.GstObject)(unsafe.Pointer(
 //export ssNew
 func ssNew(classHandle C.uintptr_t, self *C.SsFilter) C.uintptr_t {
 	c := cgo.Handle(classHandle).Value().(*class)
-	return C.uintptr_t(cgo.NewHandle(&instance{class: c, self: self, settings: c.newSettings(), results: make([]atomic.Uint64, len(c.specs))}))
+	f := &instance{class: c, self: self, settings: c.newSettings(), results: make([]atomic.Uint64, len(c.specs))}
+	f.addChildren()
+	return C.uintptr_t(cgo.NewHandle(f))
 }
 
 //export ssFinalize
@@ -87,19 +90,10 @@ func ssStop(handle C.uintptr_t) {
 func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
 	defer f.survive(nil)
-	switch f.class.specs[id].kind {
-	case doubleKind:
-		f.settings.setNumber(id, float64(C.g_value_get_double(value)))
-	case intKind:
-		f.settings.setNumber(id, float64(C.g_value_get_int(value)))
-	case uint64Kind:
-		f.settings.setNumber(id, float64(C.g_value_get_uint64(value)))
-	case boolKind:
-		f.settings.setNumber(id, float64(C.g_value_get_boolean(value)))
-	case enumKind:
-		f.settings.setNumber(id, float64(C.g_value_get_enum(value)))
-	case stringKind:
+	if kind := f.class.specs[id].kind; kind == stringKind {
 		f.settings.setText(id, C.GoString(C.g_value_get_string(value)))
+	} else {
+		f.settings.setNumber(id, numberIn(value, kind))
 	}
 }
 
@@ -107,27 +101,14 @@ func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 func ssGetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
 	defer f.survive(nil)
-	p := &f.class.specs[id]
-	if p.kind == stringKind {
+	switch p := &f.class.specs[id]; {
+	case p.result != nil:
+		putNumber(value, p.kind, math.Float64frombits(f.results[id].Load()))
+	case p.kind != stringKind:
+		putNumber(value, p.kind, f.settings.number(id))
+	default:
 		if text := f.settings.text(id); text != "" {
 			C.g_value_take_string(value, C.CString(text))
 		}
-		return
-	}
-	number := math.Float64frombits(f.results[id].Load())
-	if p.result == nil {
-		number = f.settings.number(id)
-	}
-	switch p.kind {
-	case intKind:
-		C.g_value_set_int(value, C.gint(number))
-	case uint64Kind:
-		C.g_value_set_uint64(value, C.guint64(number))
-	case boolKind:
-		C.g_value_set_boolean(value, C.gboolean(number))
-	case enumKind:
-		C.g_value_set_enum(value, C.gint(number))
-	default:
-		C.g_value_set_double(value, C.gdouble(number))
 	}
 }

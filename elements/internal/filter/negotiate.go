@@ -33,7 +33,7 @@ func layoutChoices(layouts []core.Layout) []layoutChoice {
 
 // outputs lists the layouts for the current input, or nil if it keeps its own.
 func (f *instance) outputs() []core.Layout {
-	if f.class.passes(f.in.layout) {
+	if f.settings.inputs().passes(f.in.layout) {
 		return nil
 	}
 	return f.settings.outputs()
@@ -81,6 +81,9 @@ func (f *instance) setInput(caps *C.GstCaps) error {
 // negotiate chooses the output, and builds a processor if that changes the
 // layout or if rebuild asks for one. On an error, all stays as it was.
 func (f *instance) negotiate(rebuild bool) error {
+	if err := f.settings.inputs().check(f.in.layout); err != nil {
+		return err
+	}
 	outputs := f.outputs()
 	out, rendered, err := f.choose(outputs)
 	if err != nil {
@@ -92,7 +95,7 @@ func (f *instance) negotiate(rebuild bool) error {
 		}
 	}
 	changed := !f.negotiated || out != f.out
-	f.out, f.offered, f.negotiated = out, outputs, true
+	f.out, f.inputs, f.offered, f.negotiated = out, f.settings.inputs(), outputs, true
 	f.unannounced = f.unannounced || changed
 	f.announce()
 	if changed || rebuild {
@@ -113,7 +116,7 @@ func (f *instance) announce() {
 
 func (f *instance) rebuild(rendered core.Layout) error {
 	var processor core.Processor
-	if !f.class.passes(f.in.layout) {
+	if !f.settings.inputs().passes(f.in.layout) {
 		var err error
 		if processor, err = f.settings.build(f.in.rate, f.in.layout, rendered); err != nil {
 			return err
@@ -147,7 +150,7 @@ func (f *instance) applySettings() {
 	err := f.settings.take()
 	if err == nil {
 		f.monitor = f.settings.messages()
-		if f.stream != nil && slices.Equal(f.outputs(), f.offered) && f.settings.update(f.stream.Processor()) {
+		if f.stream != nil && f.settings.inputs() == f.inputs && slices.Equal(f.outputs(), f.offered) && f.settings.update(f.stream.Processor()) {
 			f.warn()
 			return
 		}

@@ -38,6 +38,7 @@ type Property[S any] struct {
 	set func(*S, float64)
 	// parse, for a string, may be slow. The function that it returns is not.
 	parse func(text string) (func(*S), error)
+	then  func(*S)
 }
 
 func number[S any, T ~int | ~int64 | ~float64](p spec, field func(*S) *T) Property[S] {
@@ -58,6 +59,19 @@ func Gain[S any](name, blurb string, field func(*S) *float64) Property[S] {
 func (p Property[S]) Controllable() Property[S] {
 	p.controllable = true
 	return p
+}
+
+// Then has a quick function run each time that the property has been set, even
+// to the value that it had. It may change other fields, but nothing that they point to.
+func (p Property[S]) Then(then func(*S)) Property[S] {
+	p.then = then
+	return p
+}
+
+func (p *Property[S]) follow(s *S) {
+	if p.then != nil {
+		p.then(s)
+	}
 }
 
 // Int is an integer from low to high.
@@ -107,6 +121,11 @@ func FloatResult[S any](name, blurb string, read func(core.Processor) float64) P
 // BoolResult is a read-only boolean like FloatResult. Its changes are notified.
 func BoolResult[S any](name, blurb string, read func(core.Processor) bool) Property[S] {
 	return Property[S]{spec: spec{name: name, blurb: blurb, kind: boolKind, result: func(p core.Processor) float64 { return fromBool(read(p)) }}}
+}
+
+// EnumResult is a read-only enum like BoolResult. It is 0 while there is no processor.
+func EnumResult[S any, E ~int](name, blurb string, choices []Choice, read func(core.Processor) E) Property[S] {
+	return Property[S]{spec: spec{name: name, blurb: blurb, kind: enumKind, choices: choices, result: func(p core.Processor) float64 { return float64(read(p)) }}}
 }
 
 // Choices makes an enum's values, numbered from 0, from pairs of a nick and a description.

@@ -3,8 +3,6 @@ package filter
 // #include "glue.h"
 import "C"
 
-import "github.com/gst-soundstage/soundstage/core"
-
 //export ssQuery
 func ssQuery(handle C.uintptr_t, pad *C.GstPad, query *C.GstQuery) (ok C.gboolean) {
 	f := lookUp(handle)
@@ -28,14 +26,12 @@ func ssQuery(handle C.uintptr_t, pad *C.GstPad, query *C.GstQuery) (ok C.gboolea
 
 // answerCaps says what a pad could carry, given what the other pad's peer can.
 func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
-	outputs, err := f.settings.offer()
+	takes, outputs, err := f.settings.offer()
 	if err != nil {
 		// Offer the template: starting the element then gives the real cause.
 		return C.gst_pad_query_default(pad, f.object(), query)
 	}
-	// Stereo comes first where it can, for sources that take the first thing offered.
-	usual := max(f.class.MinInputs, min(2, f.class.MaxInputs))
-	inputs := []string{channelRange(usual, usual), channelRange(f.class.MinInputs, f.class.MaxInputs)}
+	inputs := takes.processed()
 	written := inputs
 	if outputs != nil {
 		written = nil
@@ -51,17 +47,26 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 	defer C.gst_caps_unref(peer)
 
 	rates := fieldsWhere(peer, prefixed(there+anyRate, thereLayouts), "rate")
-	if len(rates) == 0 && pad == f.self.sink {
-		// Downstream does not take the layout. Refusing the input here would give a
-		// bare "not negotiated", or have a converter make something that passes.
+	refusesOthers := f.class.PassesOthers && !takes.PassesOthers
+	if len(rates) == 0 && (pad == f.self.sink || refusesOthers) {
+		// The peer's layout cannot be served. Saying so here would give a bare
+		// "not negotiated", or have a converter make something that passes.
 		rates = fieldsWhere(peer, []string{there + anyRate}, "rate")
 	}
 	var answer []string
 	for _, rate := range rates {
 		answer = append(answer, prefixed(here+rate, hereLayouts)...)
 	}
-	passing := fieldsWhere(peer, prefixed(there+anyRate, f.class.passingChannels()), "rate", "channels", "channel-mask")
-	result := parseCaps(append(answer, prefixed(here, passing)...)...)
+	switch {
+	case takes.PassesOthers:
+		answer = append(answer, prefixed(here, fieldsWhere(peer, prefixed(there+anyRate, takes.others()), "rate", "channels", "channel-mask"))...)
+	case refusesOthers && pad == f.self.sink:
+		// Only the settings refuse these, and an error can say so.
+		for _, rate := range rates {
+			answer = append(answer, prefixed(here+rate, takes.others())...)
+		}
+	}
+	result := parseCaps(answer...)
 	defer C.gst_caps_unref(result)
 
 	var filter *C.GstCaps
@@ -79,20 +84,4 @@ func prefixed(prefix string, endings []string) []string {
 		whole[i] = prefix + ending
 	}
 	return whole
-}
-
-func (i Info) passingChannels() []string {
-	if !i.PassesOthers {
-		return nil
-	}
-	ranges := []string{channelRange(i.MaxInputs+1, MaxChannels)}
-	if i.MinInputs > 1 {
-		ranges = append(ranges, channelRange(1, i.MinInputs-1))
-	}
-	return ranges
-}
-
-func (i Info) passes(in core.Layout) bool {
-	notStereo := in.Channels == 2 && in.Mask != 0 && in != core.Stereo
-	return i.PassesOthers && (in.Channels < i.MinInputs || in.Channels > i.MaxInputs || notStereo)
 }

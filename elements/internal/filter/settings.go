@@ -17,11 +17,12 @@ type settings interface {
 	text(id int) string
 	setText(id int, text string)
 	validate() error
-	offer() ([]core.Layout, error)
+	offer() (Inputs, []core.Layout, error)
 
 	// For the streaming thread, on the values that it last took.
 	changed() bool
 	take() error
+	inputs() Inputs
 	outputs() []core.Layout
 	build(rate int, in, out core.Layout) (core.Processor, error)
 	update(p core.Processor) bool
@@ -31,9 +32,10 @@ type settings interface {
 
 // typedSettings holds its lock only to copy values, never while it parses or builds.
 type typedSettings[S any] struct {
-	element *Element[S]
-	dirty   atomic.Bool
-	taken   S
+	element    *Element[S]
+	properties []Property[S] // the element's, then those of each child
+	dirty      atomic.Bool
+	taken      S
 
 	lock   sync.Mutex
 	latest S
@@ -41,22 +43,23 @@ type typedSettings[S any] struct {
 	errs   []error // of the texts
 }
 
-func (e *Element[S]) newSettings() settings {
+func (e *Element[S]) newSettings(properties []Property[S]) settings {
 	n := len(e.Properties)
-	return &typedSettings[S]{element: e, latest: e.Defaults, taken: e.Defaults, texts: make([]string, n), errs: make([]error, n)}
+	return &typedSettings[S]{element: e, properties: properties, latest: e.Defaults, taken: e.Defaults, texts: make([]string, n), errs: make([]error, n)}
 }
 
 func (t *typedSettings[S]) number(id int) float64 {
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	return t.element.Properties[id].get(&t.latest)
+	return t.properties[id].get(&t.latest)
 }
 
 func (t *typedSettings[S]) setNumber(id int, value float64) {
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	if p := &t.element.Properties[id]; p.get(&t.latest) != value {
+	if p := &t.properties[id]; p.then != nil || p.get(&t.latest) != value {
 		p.set(&t.latest, value)
+		p.follow(&t.latest)
 		t.dirty.Store(true)
 	}
 }
@@ -68,7 +71,7 @@ func (t *typedSettings[S]) text(id int) string {
 }
 
 func (t *typedSettings[S]) setText(id int, text string) {
-	p := &t.element.Properties[id]
+	p := &t.properties[id]
 	assign, err := p.parse(text)
 	if named := new(*core.SettingError); err != nil && !errors.As(err, named) {
 		err = &core.SettingError{Setting: p.name, Err: err}
@@ -76,6 +79,7 @@ func (t *typedSettings[S]) setText(id int, text string) {
 	t.lock.Lock()
 	defer t.lock.Unlock()
 	assign(&t.latest)
+	p.follow(&t.latest)
 	t.texts[id], t.errs[id] = text, err
 	t.dirty.Store(true)
 }
@@ -94,12 +98,12 @@ func (t *typedSettings[S]) copyTo(s *S) error {
 
 func (t *typedSettings[S]) validate() error { return t.copyTo(new(S)) }
 
-func (t *typedSettings[S]) offer() ([]core.Layout, error) {
+func (t *typedSettings[S]) offer() (Inputs, []core.Layout, error) {
 	var s S
-	if err := t.copyTo(&s); err != nil || t.element.Outputs == nil {
-		return nil, err
+	if err := t.copyTo(&s); err != nil {
+		return Inputs{}, nil, err
 	}
-	return t.element.Outputs(&s), nil
+	return t.element.inputs(&s), t.element.outputs(&s), nil
 }
 
 func (t *typedSettings[S]) changed() bool { return t.dirty.Load() }
@@ -109,12 +113,9 @@ func (t *typedSettings[S]) take() error {
 	return t.copyTo(&t.taken)
 }
 
-func (t *typedSettings[S]) outputs() []core.Layout {
-	if t.element.Outputs == nil {
-		return nil
-	}
-	return t.element.Outputs(&t.taken)
-}
+func (t *typedSettings[S]) inputs() Inputs { return t.element.inputs(&t.taken) }
+
+func (t *typedSettings[S]) outputs() []core.Layout { return t.element.outputs(&t.taken) }
 
 func (t *typedSettings[S]) build(rate int, in, out core.Layout) (core.Processor, error) {
 	return t.element.Build(&t.taken, rate, in, out)

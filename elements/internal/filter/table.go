@@ -2,15 +2,23 @@ package filter
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
 
 // Table describes the properties in Markdown, for the manual.
 func (e *Element[S]) Table() string {
+	properties := slices.Clone(e.Properties)
+	if e.Children.Count > 0 {
+		for _, p := range e.Children.Properties(0) {
+			p.name = e.Children.Name + "N::" + p.name
+			properties = append(properties, p)
+		}
+	}
 	table := "| Property | Default | Values | Meaning |\n| --- | --- | --- | --- |\n"
 	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	for _, p := range e.Properties {
+	for _, p := range properties {
 		var initial, values string
 		switch p.kind {
 		case stringKind:
@@ -21,7 +29,7 @@ func (e *Element[S]) Table() string {
 			var choices []string
 			for _, c := range p.choices {
 				choices = append(choices, fmt.Sprintf("`%s`: %s", c.Nick, c.Description))
-				if float64(c.Value) == p.get(&e.Defaults) {
+				if p.result == nil && float64(c.Value) == p.get(&e.Defaults) {
 					initial = "`" + c.Nick + "`"
 				}
 			}

@@ -6,6 +6,7 @@ package harness
 #cgo pkg-config: gstreamer-1.0 gstreamer-controller-1.0
 #include <gst/controller/controller.h>
 #include <stdlib.h>
+#include <string.h>
 
 static char *get_text(GObject *object, const char *name) {
   GValue value = G_VALUE_INIT;
@@ -13,6 +14,17 @@ static char *get_text(GObject *object, const char *name) {
   char *text = G_VALUE_HOLDS_STRING(&value) ? g_value_dup_string(&value) : gst_value_serialize(&value);
   g_value_unset(&value);
   return text;
+}
+
+// owner finds the object and the name behind a property such as "source0::x".
+static GObject *owner(GstElement *element, const char **name) {
+  GObject *child;
+  GParamSpec *spec;
+  if (!strstr(*name, "::") || !gst_child_proxy_lookup(GST_CHILD_PROXY(element), *name, &child, &spec))
+    return G_OBJECT(element);
+  *name = spec->name;
+  g_object_unref(child);
+  return child;
 }
 
 static int live_objects(void) {
@@ -138,27 +150,30 @@ func (e *Element) Seek(to time.Duration) bool {
 	return C.gst_element_seek_simple(e.element, C.GST_FORMAT_TIME, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE, C.gint64(to)) != 0
 }
 
+// property finds a property of the element, or of a child as in "source0::x".
+func (e *Element) property(path string) (owner *C.GObject, name *C.char) {
+	text, done := cString(path)
+	defer done()
+	name = C.g_intern_string(text)
+	owner = C.owner(e.element, &name)
+	return owner, name
+}
+
 // Set sets a property from its text.
 func (e *Element) Set(name, value string) {
-	cName, doneName := cString(name)
-	defer doneName()
-	cValue, doneValue := cString(value)
-	defer doneValue()
-	C.gst_util_set_object_arg((*C.GObject)(unsafe.Pointer(e.element)), cName, cValue)
+	owner, cName := e.property(name)
+	cValue, done := cString(value)
+	defer done()
+	C.gst_util_set_object_arg(owner, cName, cValue)
 }
 
 // Get returns a property as text.
-func (e *Element) Get(name string) string {
-	text, done := cString(name)
-	defer done()
-	return takeString(C.get_text((*C.GObject)(unsafe.Pointer(e.element)), text))
-}
+func (e *Element) Get(name string) string { return takeString(C.get_text(e.property(name))) }
 
 // Control has a property follow straight lines through values at stream times.
 func (e *Element) Control(name string, points map[time.Duration]float64) {
-	text, done := cString(name)
-	defer done()
-	source, object := C.gst_interpolation_control_source_new(), (*C.GstObject)(unsafe.Pointer(e.element))
+	owner, text := e.property(name)
+	source, object := C.gst_interpolation_control_source_new(), (*C.GstObject)(unsafe.Pointer(owner))
 	defer C.gst_object_unref(C.gpointer(source))
 	(&Element{element: (*C.GstElement)(unsafe.Pointer(source))}).Set("mode", "linear")
 	for at, value := range points {

@@ -1,0 +1,131 @@
+package elements
+
+import (
+	"fmt"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+// desk is a processor whose output is known exactly, to test the base filter with.
+// It is a delay line with a fader on each channel.
+type desk struct {
+	deskSettings
+	lines      signal.Audio
+	at         int
+	programmes int
+}
+
+type deskSettings struct {
+	faders  [4]float64
+	touched int  // how many times a fader was set
+	all     bool // takes up to four channels and refuses more, where it would pass all but stereo
+	lag     int
+	count   int // the channels that it insists on, unless 0
+}
+
+func (d *desk) Latency() int  { return d.lag }
+func (d *desk) Reset()        { d.lines = d.lines.Times(0) }
+func (d *desk) NewProgramme() { d.programmes++ }
+
+func (d *desk) Process(dst, src [][]float32) {
+	for i := range src[0] {
+		next := (d.at + 1) % d.lines.Frames()
+		for c, line := range d.lines {
+			line[d.at] = src[c][i] * float32(d.faders[c])
+			dst[c][i] = line[next]
+		}
+		d.at = next
+	}
+}
+
+var registerDesk = sync.OnceValue(func() error {
+	element := filter.Element[deskSettings]{
+		Info:     filter.Info{Name: "desk", TypeName: "Desk", LongName: "Desk", Description: "Delays", MinInputs: 2, MaxInputs: 2, PassesOthers: true},
+		Defaults: deskSettings{faders: [4]float64{1, 1, 1, 1}, lag: 2000},
+		Properties: []filter.Property[deskSettings]{
+			filter.Bool("all", "", func(s *deskSettings) *bool { return &s.all }),
+			filter.Int("lag", "", 0, 10000, func(s *deskSettings) *int { return &s.lag }),
+			filter.Int("count", "", 0, 4, func(s *deskSettings) *int { return &s.count }),
+			filter.Int("touched", "", 0, 1e9, func(s *deskSettings) *int { return &s.touched }),
+			filter.EnumResult[deskSettings]("programme", "", filter.Choices("first", "First", "second", "Second", "third", "Third"),
+				func(p core.Processor) int { return min(2, p.(*desk).programmes) }),
+		},
+		Children: filter.Children[deskSettings]{Name: "fader", TypeName: "DeskFader", Count: 4, Properties: func(i int) []filter.Property[deskSettings] {
+			return []filter.Property[deskSettings]{
+				filter.Float("level", "", 0, 1, func(s *deskSettings) *float64 { return &s.faders[i] }).Controllable().Then(func(s *deskSettings) { s.touched++ }),
+			}
+		}},
+		Validate: func(*deskSettings) error { return nil },
+		Inputs: func(s *deskSettings) filter.Inputs {
+			if s.all {
+				return filter.Inputs{Min: 1, Max: 4, KeepsFormat: true}
+			}
+			return filter.Inputs{Min: 2, Max: 2, PassesOthers: true}
+		},
+		Build: func(s *deskSettings, _ int, in, _ core.Layout) (core.Processor, error) {
+			if s.count != 0 && s.count != in.Channels {
+				return nil, &core.SettingError{Setting: "count", Err: fmt.Errorf("is %d for %d channels", s.count, in.Channels)}
+			}
+			return &desk{deskSettings: *s, lines: signal.Silence(in.Channels, s.lag+1)}, nil
+		},
+		Update: func(s *deskSettings, p core.Processor) bool {
+			d := p.(*desk)
+			if s.lag != d.lag || s.count != d.count {
+				return false
+			}
+			d.deskSettings = *s
+			return true
+		},
+	}
+	return element.Register(nil)
+})
+
+func openDesk(t *testing.T, options string) *session {
+	t.Helper()
+	expect.NoError(t, registerDesk())
+	return open(t, "desk "+options)
+}
+
+func steady(channels, frames int, level float32) signal.Audio {
+	x := signal.Silence(channels, frames)
+	for _, plane := range x {
+		for i := range plane {
+			plane[i] = level
+		}
+	}
+	return x
+}
+
+func TestChildrenAreSetBeforeCapsAndWhilePlaying(t *testing.T) {
+	s := openDesk(t, "fader1::level=0.5 fader3::level=1")
+	expect.Equal(t, "level", s.Get("fader1::level"), "0.5")
+	expect.Equal(t, "settings that were followed up", s.Get("touched"), "2")
+	s.play(steady(2, 3000, 1)).Set("fader0::level", "0.25")
+	y := s.play(steady(2, 3000, 1)).end().audio()
+	expect.Equal(t, "levels", [...]float32{y[0][2999], y[0][3000], y[1][0], y[1][5999]}, [...]float32{1, 0.25, 0.5, 0.5})
+}
+
+func TestChildrenFollowControlSources(t *testing.T) {
+	s := openDesk(t, "")
+	s.Control("fader1::level", map[time.Duration]float64{0: 0, time.Second: 1})
+	y := s.play(steady(2, second, 1)).end().audio()
+	expect.Near(t, "the controlled level at frame 25600", float64(y[1][25600]), 25600.0/second, 1e-6)
+	expect.Equal(t, "the other", y[0][25600], 1)
+}
+
+func TestTheSettingsSayWhichInputsAreProcessed(t *testing.T) {
+	s := openDesk(t, "fader2::level=0.5")
+	s.play(steady(3, 5000, 1)).Set("all", "true")
+	s.play(steady(3, 5000, 1)).Set("all", "false")
+	y := s.play(steady(3, 5000, 1)).end().audio()
+	s.expectTimeline(0)
+	expect.Equal(t, "levels", [...]float32{y[2][2500], y[2][7500], y[2][12500]}, [...]float32{1, 0.5, 1})
+
+	expect.Error(t, launch("audiotestsrc ! audio/x-raw,channels=6 ! desk all=true ! fakesink"), "has 6 channels", "take 1 to 4")
+}
