@@ -7,11 +7,12 @@ set -euo pipefail
 
 declare -A groups=(
   [build]="ca-certificates gcc libc6-dev make pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
-    gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good"
+    gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good ladspa-sdk"
   [codecs]="gstreamer1.0-libav gstreamer1.0-plugins-bad"
-  [test]="ffmpeg gstreamer1.0-alsa git dpkg-dev"
+  [test]="ffmpeg gstreamer1.0-alsa git dpkg-dev libmysofa1 mpv
+    pipewire pipewire-pulse wireplumber pulseaudio-utils dbus-daemon"
   [deb]="dpkg-dev"
-  [bench]="libfftw3-dev time"
+  [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user"
 )
 

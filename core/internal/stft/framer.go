@@ -21,7 +21,8 @@ type Framer struct {
 
 // NewFramer returns a framer around render, which may overwrite its source.
 func NewFramer(rate, hop, inputs, outputs int, render func(dst, src [][]float32)) *Framer {
-	f := &Framer{render: render, limiter: limiter.New(rate, max(8, Scaled(32, rate)), hop), in: vec.Planes(inputs, hop)}
+	block := min(max(8, Scaled(32, rate)), max(2, hop/4)) // a short hop asks for a short look-ahead
+	f := &Framer{render: render, limiter: limiter.New(rate, block, hop), in: vec.Planes(inputs, hop)}
 	f.out = vec.Planes(outputs, hop+f.limiter.LookAhead())
 	for _, plane := range f.out {
 		f.fresh = append(f.fresh, plane[f.limiter.LookAhead():])

@@ -26,6 +26,24 @@ func productLanes(s Spectrum, a Spectrum, b Spectrum) int {
 //go:noescape
 func productVector(count int, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, sRe0_7 *float32, sIm0_8 *float32)
 
+func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int {
+	_n := (len(s.Re)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = s.Re[_n-1]
+	_ = s.Im[_n-1]
+	_ = a.Re[_n-1]
+	_ = a.Im[_n-1]
+	_ = b.Re[_n-1]
+	_ = b.Im[_n-1]
+	addProductVector(_n, &s.Re[0], &s.Im[0], &a.Re[0], &a.Im[0], &b.Re[0], &b.Im[0])
+	return _n
+}
+
+//go:noescape
+func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+
 func powerLanes(dst []float32, x Spectrum) int {
 	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {

@@ -32,6 +32,36 @@ round:
 	VZEROUPPER
 	RET
 
+// func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+TEXT ·addProductVector(SB), $0-56
+	MOVQ sRe0_3+8(FP), BX
+	MOVQ sIm0_4+16(FP), DX
+	MOVQ aRe0_5+24(FP), SI
+	MOVQ aIm0_6+32(FP), DI
+	MOVQ bRe0_7+40(FP), R8
+	MOVQ bIm0_8+48(FP), R9
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMOVUPS 0(DI)(CX*4), Y3
+	VMOVUPS 0(R8)(CX*4), Y4
+	VMOVUPS 0(R9)(CX*4), Y5
+	VFMADD231PS Y4, Y2, Y0
+	VFNMADD231PS Y5, Y3, Y0
+	VFMADD231PS Y5, Y2, Y1
+	VFMADD231PS Y4, Y3, Y1
+	VMOVUPS Y0, 0(BX)(CX*4)
+	VMOVUPS Y1, 0(DX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
 // func powerVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
 TEXT ·powerVector(SB), $0-32
 	MOVQ xRe0_3+8(FP), BX

@@ -34,6 +34,38 @@ round:
 
 	RET
 
+// func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+TEXT ·addProductVector(SB), $0-56
+	MOVD count+0(FP), R0
+	MOVD sRe0_3+8(FP), R3
+	MOVD sIm0_4+16(FP), R4
+	MOVD aRe0_5+24(FP), R5
+	MOVD aIm0_6+32(FP), R6
+	MOVD bRe0_7+40(FP), R7
+	MOVD bIm0_8+48(FP), R8
+
+round:
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 0(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	FLDPQ.P 32(R7), (F8, F9)
+	FLDPQ.P 32(R8), (F10, F11)
+	WORD $0x4e28cc80 // fmla v0.4s, v4.4s, v8.4s
+	WORD $0x4e29cca1 // fmla v1.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc0 // fmls v0.4s, v6.4s, v10.4s
+	WORD $0x4eabcce1 // fmls v1.4s, v7.4s, v11.4s
+	WORD $0x4e2acc82 // fmla v2.4s, v4.4s, v10.4s
+	WORD $0x4e2bcca3 // fmla v3.4s, v5.4s, v11.4s
+	WORD $0x4e28ccc2 // fmla v2.4s, v6.4s, v8.4s
+	WORD $0x4e29cce3 // fmla v3.4s, v7.4s, v9.4s
+	FSTPQ.P (F0, F1), 32(R3)
+	FSTPQ.P (F2, F3), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
 // func powerVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
 TEXT ·powerVector(SB), $0-32
 	MOVD count+0(FP), R0

@@ -6,6 +6,8 @@ package vec
 
 func productLanes(s Spectrum, a Spectrum, b Spectrum) int { return 0 }
 
+func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int { return 0 }
+
 func powerLanes(dst []float32, x Spectrum) int { return 0 }
 
 func phaseLanes(dst []float32, x Spectrum) int { return 0 }

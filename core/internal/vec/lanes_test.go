@@ -11,6 +11,7 @@ import (
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
 	t.Run("product", func(t *testing.T) { simdtest.Kernel(t, (Spectrum).Product, 0) })
+	t.Run("addProduct", func(t *testing.T) { simdtest.Kernel(t, (Spectrum).AddProduct, 0) })
 	t.Run("power", func(t *testing.T) { simdtest.Kernel(t, Power, 0) })
 	t.Run("phase", func(t *testing.T) { simdtest.Kernel(t, Phase, 0) })
 	t.Run("sanitize", func(t *testing.T) { simdtest.Kernel(t, sanitize, 0) })

@@ -54,6 +54,14 @@ func (s Spectrum) Product(a, b Spectrum) {
 	}
 }
 
+// AddProduct adds a b to s.
+func (s Spectrum) AddProduct(a, b Spectrum) {
+	for k := addProductLanes(s, a, b); k < len(s.Re); k++ {
+		sum, x, y := s.At(k), a.At(k), b.At(k)
+		s.Set(k, Bin{sum.Re + x.Re*y.Re - x.Im*y.Im, sum.Im + x.Re*y.Im + x.Im*y.Re})
+	}
+}
+
 // Dot is the real part of the sum of s conj(x). With s itself, that is its energy.
 func (s Spectrum) Dot(x Spectrum) float32 { return Dot(s.Re, x.Re) + Dot(s.Im, x.Im) }
 
