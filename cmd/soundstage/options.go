@@ -1,0 +1,112 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gst-soundstage/soundstage/pipelines"
+)
+
+// option is a flag that sets a property.
+type option struct {
+	property pipelines.Property
+	settings pipelines.Settings
+}
+
+func (o option) Type() string {
+	if o.property.Kind == "boolean" {
+		return "bool"
+	}
+	return o.property.Kind
+}
+
+func (o option) String() string { return o.property.Default }
+
+func (o option) Set(value string) error {
+	// GStreamer would take --layout=6 for the sixth choice.
+	if o.property.Kind == "choice" && !slices.Contains(o.choices(), value) {
+		return errors.New("it is not " + o.property.Accepts())
+	}
+	o.settings[o.property.Name] = value
+	return nil
+}
+
+func (o option) choices() (names []string) {
+	for _, choice := range o.property.Choices {
+		names = append(names, choice.Name)
+	}
+	return names
+}
+
+func (o option) usage() string {
+	text := o.property.Description
+	if o.property.Range != "" {
+		text += " (" + o.property.Range + ")"
+	}
+	for _, choice := range o.property.Choices {
+		text += fmt.Sprintf("\n%s: %s", choice.Name, choice.Description)
+	}
+	return text
+}
+
+func (o option) complete(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	var choices []cobra.Completion
+	for _, choice := range o.property.Choices {
+		choices = append(choices, cobra.CompletionWithDesc(choice.Name, choice.Description))
+	}
+	return choices, cobra.ShellCompDirectiveNoFileComp
+}
+
+// addOptions gives a command an option for each property of an element, and returns
+// the settings that they fill. A name that the command already has gets the prefix.
+// The settings are checked before the command runs.
+func addOptions(command *cobra.Command, element, prefix string) pipelines.Settings {
+	settings, flags := pipelines.Settings{}, command.Flags()
+	flags.SortFlags = false
+	properties, listErr := pipelines.Properties(element)
+	for _, property := range properties {
+		o, name := option{property, settings}, property.Name
+		if flags.Lookup(name) != nil {
+			name = prefix + name
+		}
+		flag := flags.VarPF(o, name, "", o.usage())
+		if property.Kind == "boolean" {
+			flag.NoOptDefVal = "true"
+		}
+		// No one reads the messages but the jobs, which ask for what they need.
+		flag.Hidden = property.Name == "post-messages" || property.Name == "interval"
+		if property.Kind != "text" {
+			_ = command.RegisterFlagCompletionFunc(name, o.complete) // the flag exists, and has none yet
+		}
+	}
+	earlier := command.PreRunE
+	command.PreRunE = func(command *cobra.Command, args []string) error {
+		if listErr != nil {
+			return listErr
+		}
+		if err := settings.Check(element); err != nil {
+			return usageError{err}
+		}
+		if earlier != nil {
+			return earlier(command, args)
+		}
+		return nil
+	}
+	return settings
+}
+
+// addSet adds --set, which also reaches the properties of an element's children.
+func addSet(command *cobra.Command, settings pipelines.Settings) {
+	command.Flags().Func("set", "Set a property as gst-launch-1.0 does, with `NAME=VALUE` or CHILD::NAME=VALUE; may be repeated", func(pair string) error {
+		name, value, found := strings.Cut(pair, "=")
+		if !found || name == "" {
+			return errors.New("it is not PROPERTY=VALUE")
+		}
+		settings[strings.ReplaceAll(name, "_", "-")] = value
+		return nil
+	})
+}

@@ -1,0 +1,53 @@
+package graph
+
+import (
+	"fmt"
+	"runtime"
+
+	"github.com/go-gst/go-gst/gst"
+)
+
+// Caps are the fixed caps of a stream.
+type Caps struct{ *gst.Caps }
+
+// CapsOf returns what a pad carries, or is about to.
+func CapsOf(pad *gst.Pad) *Caps {
+	if caps := pad.GetCurrentCaps(); caps != nil {
+		return &Caps{caps}
+	}
+	return &Caps{pad.QueryCaps(nil)}
+}
+
+// Name is the media type, such as audio/x-raw.
+func (c *Caps) Name() string {
+	defer runtime.KeepAlive(c)
+	if c.GetSize() == 0 {
+		return ""
+	}
+	return c.GetStructureAt(0).Name()
+}
+
+// Field returns a field of the caps, or the zero T.
+func Field[T any](c *Caps, name string) (value T) {
+	defer runtime.KeepAlive(c)
+	if c.GetSize() > 0 {
+		field, _ := c.GetStructureAt(0).GetValue(name)
+		value, _ = field.(T)
+	}
+	return value
+}
+
+// Fits reports whether the caps are of the kind that a description gives.
+func (c *Caps) Fits(description string) bool {
+	other := gst.NewCapsFromString(description)
+	defer runtime.KeepAlive(other)
+	return c.CanIntersect(other)
+}
+
+// Link connects a pad to an element, without asking either for its caps.
+func Link(from *gst.Pad, to *gst.Element) error {
+	if result := from.LinkFull(to.GetStaticPad("sink"), gst.PadLinkCheckNothing); result != gst.PadLinkOK {
+		return fmt.Errorf("cannot link %s: %v", to.GetName(), result)
+	}
+	return nil
+}

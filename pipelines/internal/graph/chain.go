@@ -1,0 +1,91 @@
+package graph
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/go-gst/go-gst/gst"
+)
+
+// Chain is a row of elements that Go feeds. They work on the caller's thread,
+// so all that a push gives rise to has reached the end when it returns.
+type Chain struct {
+	*Pipeline
+	Row     []*gst.Element
+	head    *gst.Pad
+	started bool
+}
+
+// NewChain starts a row of parts. They end in a call of out, or if that is nil, in a sink of their own.
+func NewChain(out func(Packet) error, parts ...Part) (*Chain, error) {
+	pipeline, err := New()
+	if err != nil {
+		return nil, err
+	}
+	c := &Chain{Pipeline: pipeline, head: gst.NewPad("head", gst.PadDirectionSource)}
+	if out == nil {
+		c.Row, err = c.Add(parts...)
+	} else {
+		c.Row, err = c.Branch(nil, Tap{Packet: out}, parts...)
+	}
+	if err == nil {
+		c.head.SetActive(true)
+		err = cmp.Or(Link(c.head, c.Row[0]), c.Start())
+	}
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// SetCaps says what the data from now on is. A refusal shows at the next Push.
+func (c *Chain) SetCaps(description string) {
+	if !c.started {
+		c.send(gst.NewStreamStartEvent("chain"))
+	}
+	caps := gst.NewCapsFromString(description)
+	c.send(gst.NewCapsEvent(caps))
+	runtime.KeepAlive(caps)
+	if !c.started {
+		segment := gst.NewSegment()
+		defer segment.Free()
+		segment.Init(gst.FormatTime)
+		c.send(gst.NewSegmentEvent(segment))
+		c.started = true
+	}
+}
+
+func (c *Chain) send(event *gst.Event) {
+	c.head.PushEvent(event)
+	runtime.KeepAlive(event)
+}
+
+// Push sends a copy of the data down the row.
+func (c *Chain) Push(data []byte, start, duration time.Duration) error {
+	if len(data) == 0 {
+		return nil
+	}
+	buffer := gst.NewBufferFromBytes(data)
+	runtime.SetFinalizer(buffer, nil) // the collector does not see how large it is
+	buffer.SetPresentationTimestamp(gst.ClockTime(start))
+	buffer.SetDuration(gst.ClockTime(duration))
+	flow := c.head.Push(buffer)
+	buffer.Unref()
+	if err := c.Poll(); err != nil || flow == gst.FlowOK {
+		return err
+	}
+	return fmt.Errorf("%s stopped: %v", c.Row[0].GetFactory().GetName(), flow)
+}
+
+// Finish ends the stream, and waits until the elements have given up all that they hold.
+func (c *Chain) Finish(ctx context.Context) error {
+	if !c.started {
+		return nil
+	}
+	c.send(gst.NewEOSEvent())
+	return c.Wait(ctx)
+}

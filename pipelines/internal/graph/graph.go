@@ -1,0 +1,226 @@
+// Package graph builds and runs GStreamer pipelines with go-gst. Elements are
+// made and set one by one, so no user's text is ever parsed as a description.
+package graph
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-gst/go-gst/gst"
+
+	"github.com/gst-soundstage/soundstage/elements"
+)
+
+// Init starts GStreamer with soundstage's elements linked in. It may be called again.
+var Init = sync.OnceValue(func() error {
+	gst.Init(nil)
+	return elements.Register()
+})
+
+// Part describes an element.
+type Part struct {
+	Factory  string
+	Settings map[string]string
+	// Prepare, if set, runs on the new element. Without a Factory, the part is Element.
+	Prepare func(*gst.Element)
+	Element *gst.Element
+}
+
+// Of describes an element by its factory and pairs of a property and a value.
+func Of(factory string, pairs ...string) Part {
+	settings := map[string]string{}
+	for i := 0; i < len(pairs); i += 2 {
+		settings[pairs[i]] = pairs[i+1]
+	}
+	return Part{Factory: factory, Settings: settings}
+}
+
+// Filter describes a caps filter.
+func Filter(caps string) Part { return Of("capsfilter", "caps", caps) }
+
+// Discard describes a sink that never waits.
+func Discard() Part {
+	return Of("fakesink", "async", "false", "sync", "false", "enable-last-sample", "false")
+}
+
+// Make creates the element.
+func (p Part) Make() (*gst.Element, error) {
+	if err := Init(); err != nil || p.Element != nil {
+		return p.Element, err
+	}
+	element, err := gst.NewElement(p.Factory)
+	if err != nil {
+		return nil, missingElement(p.Factory)
+	}
+	if err := configure(element, p.Settings); err != nil {
+		return nil, err
+	}
+	if p.Prepare != nil {
+		p.Prepare(element)
+	}
+	return element, nil
+}
+
+// Check reports what would keep the part from starting, such as an impossible setting.
+func (p Part) Check() error {
+	pipeline, err := New()
+	if err != nil {
+		return err
+	}
+	defer pipeline.Close()
+	if _, err := pipeline.Add(p); err != nil {
+		return err
+	}
+	return pipeline.Start()
+}
+
+// Pipeline is a GStreamer pipeline. Its bus is read by Poll and Wait, on the caller's goroutine.
+type Pipeline struct {
+	// OnWarning and OnMessage, where set, get the warnings and the element messages.
+	OnWarning func(error)
+	OnMessage func(*gst.Structure)
+
+	bin      *gst.Pipeline
+	bus      *gst.Bus
+	ended    bool
+	missing  error
+	lock     sync.Mutex
+	failure  error
+	releases []func()
+}
+
+// New returns an empty pipeline, which must be closed.
+func New() (*Pipeline, error) {
+	if err := Init(); err != nil {
+		return nil, err
+	}
+	bin, err := gst.NewPipeline("")
+	if err != nil {
+		return nil, err
+	}
+	bin.SetAutoFlushBus(false) // a failed start leaves its cause there
+	return &Pipeline{bin: bin, bus: bin.GetPipelineBus()}, nil
+}
+
+// Add makes the parts and links them in a row. In a running pipeline, it starts them.
+func (p *Pipeline) Add(parts ...Part) ([]*gst.Element, error) {
+	row := make([]*gst.Element, len(parts))
+	for i, part := range parts {
+		var err error
+		if row[i], err = part.Make(); err != nil {
+			return nil, err
+		}
+		if err := p.bin.Add(row[i]); err != nil {
+			return nil, err
+		}
+		if i > 0 && row[i-1].Link(row[i]) != nil {
+			return nil, cmp.Or(p.Poll(), fmt.Errorf("%s does not take what %s gives", row[i].GetName(), row[i-1].GetName()))
+		}
+	}
+	for i := range row {
+		row[len(row)-1-i].SyncStateWithParent()
+	}
+	return row, nil
+}
+
+// Start sets the pipeline playing.
+func (p *Pipeline) Start() error {
+	if err := p.bin.SetState(gst.StatePlaying); err != nil {
+		return cmp.Or(p.Poll(), err)
+	}
+	return nil
+}
+
+// Stop halts the pipeline from any goroutine, and returns when its threads have ended.
+func (p *Pipeline) Stop() { _ = p.bin.SetState(gst.StateNull) } // going down cannot fail
+
+// Close stops the pipeline and lets go of it.
+func (p *Pipeline) Close() {
+	p.Stop()
+	p.bus.SetFlushing(true)
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	for _, release := range p.releases {
+		release()
+	}
+	p.releases = nil
+}
+
+// Fail makes Poll return an error, from any goroutine. The first one counts.
+func (p *Pipeline) Fail(err error) {
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	p.failure = cmp.Or(p.failure, err)
+}
+
+// Poll handles the messages that are waiting, and returns the first error so far.
+func (p *Pipeline) Poll() error { return p.poll(0) }
+
+func (p *Pipeline) poll(patience time.Duration) error {
+	for message := p.bus.TimedPop(gst.ClockTime(patience)); message != nil; message = p.bus.Pop() {
+		p.handle(message)
+		runtime.SetFinalizer(message, nil)
+		message.Unref()
+	}
+	p.lock.Lock()
+	defer p.lock.Unlock()
+	return p.failure
+}
+
+// Wait returns at the end of the stream, at an error, or when the context is done.
+func (p *Pipeline) Wait(ctx context.Context) error {
+	for {
+		if err := cmp.Or(p.poll(50*time.Millisecond), ctx.Err()); err != nil || p.ended {
+			return err
+		}
+	}
+}
+
+// Missing is about the first stream that no installed element reads, or nil.
+func (p *Pipeline) Missing() error { return p.missing }
+
+func (p *Pipeline) handle(message *gst.Message) {
+	switch message.Type() {
+	case gst.MessageEOS:
+		p.ended = true
+	case gst.MessageLatency:
+		p.bin.RecalculateLatency()
+	case gst.MessageError:
+		p.Fail(cmp.Or(p.missing, explain(message.Source(), message.ParseError())))
+	case gst.MessageWarning:
+		if p.OnWarning != nil {
+			p.OnWarning(explain(message.Source(), message.ParseWarning()))
+		}
+	case gst.MessageElement:
+		if s := message.GetStructure(); s.Name() == "missing-plugin" {
+			p.missing = cmp.Or(p.missing, missingPlugin(s))
+		} else if p.OnMessage != nil {
+			p.OnMessage(s)
+		}
+	}
+}
+
+// WriteError is the failure of a file sink.
+type WriteError struct{ Cause string }
+
+func (e WriteError) Error() string { return e.Cause }
+
+// explain puts an error on one line. The cause is often only in the last line of the debug text.
+func explain(source string, e *gst.GError) error {
+	text := strings.TrimSuffix(strings.Join(strings.Fields(e.Message()), " "), ".")
+	_, detail, _ := strings.Cut(e.DebugString(), "\n")
+	detail = strings.TrimSuffix(strings.Join(strings.Fields(detail), " "), ".")
+	switch {
+	case strings.HasPrefix(source, "filesink"): // its text names the temporary file
+		return WriteError{strings.ToLower(cmp.Or(strings.TrimPrefix(detail, "system error: "), "no space left on device"))}
+	case detail == "" || len(detail) > 120:
+		return errors.New(text)
+	}
+	return fmt.Errorf("%s (%s)", text, detail)
+}
