@@ -1,0 +1,76 @@
+package binaural
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/core/wfs"
+)
+
+// MaxInputs is the most input channels that a Renderer takes.
+const MaxInputs = wfs.MaxChannels
+
+// Config holds a Renderer's settings. Start from DefaultConfig.
+type Config struct {
+	// Head has measured responses. Nil is the built-in model.
+	Head *Head
+	// Array or SpeakerAngles, with one entry for each input channel, replace the
+	// input's own positions. Angles are in degrees from -180 to 180; positive is left.
+	Array         wfs.Array
+	SpeakerAngles []float64
+	// So does a Spacing above zero: the channels then stand in wfs.Config's line,
+	// at Distance. Both are in metres.
+	Spacing, Distance float64
+	// Yaw is how far the head is turned to the left, from -360 to 360 degrees.
+	Yaw float64
+	// The gains are in dB, from -96 to 24.
+	Gain, LFEGain float64
+	Limiter       bool
+}
+
+// DefaultConfig returns the settings of a new headphones element.
+func DefaultConfig() Config { return Config{Distance: wfs.DefaultConfig().Distance, Limiter: true} }
+
+// Validate returns a *core.SettingError for the first impossible setting.
+func (c Config) Validate() error {
+	if array, line, angles := len(c.Array) > 0, c.Spacing != 0, len(c.SpeakerAngles) > 0; array && line || angles && (array || line) {
+		return setting.Errorf("array, spacing and speaker-angles", "each says where the channels stand: set only one")
+	}
+	return cmp.Or(
+		c.played(1).Validate(),
+		checkAngles(c.SpeakerAngles),
+		setting.Within("yaw", c.Yaw, -360, 360),
+		setting.Within("gain", c.Gain, -96, 24),
+		setting.Within("lfe-gain", c.LFEGain, -96, 24),
+	)
+}
+
+// played is the array or the line, as it is given to the renderer that feeds it.
+func (c Config) played(channels int) wfs.Config {
+	played := wfs.DefaultConfig()
+	played.Array, played.Speakers, played.Spacing, played.Distance = c.Array, channels, cmp.Or(c.Spacing, played.Spacing), c.Distance
+	return played
+}
+
+// ParseAngles reads SpeakerAngles from a list such as "90,45,0,-45,-90".
+func ParseAngles(list string) ([]float64, error) {
+	angles, err := setting.Numbers(list)
+	if err != nil {
+		return nil, &core.SettingError{Setting: "speaker-angles", Err: err}
+	}
+	return angles, checkAngles(angles)
+}
+
+func checkAngles(angles []float64) error {
+	if len(angles) > MaxInputs {
+		return setting.Errorf("speaker-angles", "has %d entries, and the limit is %d", len(angles), MaxInputs)
+	}
+	for i, angle := range angles {
+		if !(math.Abs(angle) <= 180) {
+			return setting.Errorf("speaker-angles", "entry %d, %v, is not from -180 to 180 degrees", i+1, angle)
+		}
+	}
+	return nil
+}

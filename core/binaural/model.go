@@ -1,0 +1,76 @@
+package binaural
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+const (
+	headRadius   = 0.0875 // m
+	speedOfSound = 343    // m/s
+)
+
+// A head's levels are known at even steps from 0 to 24 kHz.
+const (
+	gridStep   = 93.75 // Hz
+	gridPoints = 257
+)
+
+// The band in which the ears' difference in time is kept exactly, in Hz. Hearing
+// takes direction from the phase there.
+const lagLow, lagHigh = 200, 1000
+
+// cues is what a head does to sound from one direction.
+type cues struct {
+	levels [2][gridPoints]float32 // dB, at the left ear and at the right
+	lag    float64                // s by which the right ear's phase is behind
+}
+
+// sides is the sign of y at each ear.
+var sides = [2]float64{1, -1}
+
+// toward is the unit vector for angles in degrees: x is front, y left and z up.
+func toward(azimuth, elevation float64) r3.Vec {
+	y, x := math.Sincos(azimuth * math.Pi / 180)
+	z, level := math.Sincos(elevation * math.Pi / 180)
+	return r3.Vec{X: x * level, Y: y * level, Z: z}
+}
+
+// modelCues is the built-in head: a sphere of radius a with outer ears. Its lag
+// is a sphere's at low frequencies, 3 a/c times the sine of the lateral angle.
+// The constants of its levels are round numbers that follow the KEMAR manikin.
+func modelCues(direction r3.Vec) cues {
+	const (
+		shadowCorner = speedOfSound / (2 * math.Pi * headRadius) // Hz; a wave is as long as the head is round
+		pinnaCorner  = 3000                                      // Hz
+		notchAhead   = 8000                                      // Hz
+		notchWidth   = 0.3                                       // octaves
+	)
+	c := cues{lag: 3 * headRadius / speedOfSound * direction.Y}
+	for ear, side := range sides {
+		facing := side * direction.Y
+		// The head raises the treble on its near side, and shades its far side. The
+		// shade is less right opposite the source, where waves from all round meet.
+		exposure := facing * (1.8 - 0.9*facing*facing)
+		treble := 1 + 0.7*exposure
+		// The outer ear opens forwards and outwards.
+		pinna := 3 * (direction.X - 1 + min(exposure, 0))
+		// Its echo cancels a band, which rises with the source and fades at the side.
+		notch, depth := notchAhead*math.Exp2(0.7*direction.Z), 8*(1-facing*facing)
+		for k := range c.levels[ear] {
+			hz := gridStep * float64(k)
+			w, v, off := hz/shadowCorner, hz/pinnaCorner, math.Log2(hz/notch)/notchWidth
+			c.levels[ear][k] = float32(10*math.Log10((1+treble*treble*w*w)/(1+w*w)) + pinna*v*v/(1+v*v) - depth*math.Exp(-off*off))
+		}
+	}
+	return c
+}
+
+// nearGain is what nearness adds at an ear, against a source far away: the
+// source's distance from the middle of the head over that from the ear.
+func nearGain(direction r3.Vec, distance float64, ear int) float64 {
+	const closest = 0.25 // m; nearer than this, the head is no small obstacle
+	share := headRadius / max(distance, closest)
+	return 1 / math.Sqrt(1-2*share*sides[ear]*direction.Y+share*share)
+}

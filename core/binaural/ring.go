@@ -1,0 +1,130 @@
+package binaural
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/gst-soundstage/soundstage/core/internal/fft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+const ringSteps = 72 // 5 degrees apart, as most heads are measured
+
+// response is the ears' minimum-phase filters for one direction. Without delays
+// of their own, those of neighbouring directions mix without a comb.
+type response struct {
+	taps [2][]float32
+	skew float64 // frames by which the right ear is to be later
+}
+
+// ring has the responses all round the head at one elevation, from ahead to the left.
+type ring [ringSteps]response
+
+// between returns the responses on either side of an azimuth, and the second one's share.
+func (r *ring) between(azimuth float64) (a, b *response, share float64) {
+	turns := azimuth / 360
+	step, share := math.Modf((turns - math.Floor(turns)) * ringSteps)
+	return &r[int(step)%ringSteps], &r[(int(step)+1)%ringSteps], share
+}
+
+// stage is the sound whose timbre and loudness are kept: equal powers from
+// some azimuths, with a correlation between neighbours.
+type stage struct {
+	azimuths    []float64
+	correlation float64
+}
+
+// designer turns a head's cues into filters at the stream's rate.
+type designer struct {
+	head           *Head
+	rate, binWidth float64
+	transform      *fft.FFT
+	frame          []float32
+	equalizer      []float64 // dB for each bin, alike for both ears and all directions
+}
+
+func newDesigner(head *Head, rate int, s stage) *designer {
+	size := 1 << bits.Len(uint(2*float64(rate)/gridStep)-1)
+	d := &designer{head: head, rate: float64(rate), binWidth: float64(rate) / float64(size), transform: fft.New(size), frame: make([]float32, size)}
+	d.equalizer = make([]float64, d.transform.Bins())
+	d.equalize(d.heard(s))
+	return d
+}
+
+// heard is the power that the ears get from a stage of unit power, for each bin.
+func (d *designer) heard(s stage) []float64 {
+	power := make([]float64, d.transform.Bins())
+	var previous []vec.Spectrum
+	for _, azimuth := range s.azimuths {
+		ears := vec.NewSpectra(2, len(power))
+		skew := d.spectra(ears, azimuth, 0)
+		for ear, spectrum := range ears {
+			for k := range power {
+				h := spectrum.At(k).Times(vec.Unit(sides[ear] * skew * math.Pi * float64(k) / float64(len(d.frame))))
+				spectrum.Set(k, h)
+				power[k] += float64(h.Power()) / float64(len(s.azimuths))
+				if previous != nil {
+					power[k] += 2 * s.correlation * float64(h.Dot(previous[ear].At(k))) / float64(len(s.azimuths))
+				}
+			}
+		}
+		previous = ears
+	}
+	return power
+}
+
+// equalize undoes a power, smoothed over a third of an octave. That takes out the
+// ear canal, which the listener's own adds again, and the measuring equipment.
+func (d *designer) equalize(power []float64) {
+	const edge = 1.122 // a sixth of an octave
+	for k := range power {
+		band := power[int(math.Round(float64(k)/edge)):min(int(math.Round(float64(k)*edge))+1, len(power))]
+		var sum float64
+		for _, p := range band {
+			sum += p
+		}
+		d.equalizer[k] = -10 * math.Log10(sum/float64(len(band)))
+	}
+}
+
+// spectra sets the ears' minimum-phase spectra for a direction, and returns the
+// skew that makes up the head's lag.
+func (d *designer) spectra(ears []vec.Spectrum, azimuth, elevation float64) (skew float64) {
+	c := d.head.cues(toward(azimuth, elevation))
+	for ear, spectrum := range ears {
+		spectrum.Clear()
+		for k := range spectrum.Re {
+			point, part := math.Modf(min(d.binWidth*float64(k)/gridStep, gridPoints-1.001))
+			level := (1-part)*float64(c.levels[ear][int(point)]) + part*float64(c.levels[ear][int(point)+1])
+			spectrum.Re[k] = float32((level + d.equalizer[k]) * math.Ln10 / 20)
+		}
+		// Folding the cepstrum onto positive times gives the minimum phase.
+		d.transform.Inverse(d.frame, spectrum)
+		half := len(d.frame) / 2
+		vec.Scale(d.frame, d.frame, 1/float32(half))
+		d.frame[0], d.frame[half] = d.frame[0]/2, d.frame[half]/2
+		clear(d.frame[half+1:])
+		d.transform.Forward(spectrum, d.frame)
+		for k, level := range spectrum.Re {
+			spectrum.Set(k, vec.Unit(float64(spectrum.Im[k])).Scaled(float32(math.Exp(float64(level)))))
+		}
+	}
+	return (c.lag - phaseLag(ears, d.binWidth)) * d.rate
+}
+
+// ring designs responses of some length, whose second halves fade out.
+func (d *designer) ring(elevation float64, length int) *ring {
+	r, ears, window := new(ring), vec.NewSpectra(2, d.transform.Bins()), make([]float32, length)
+	for n := range window {
+		window[n] = float32(0.5+0.5*math.Cos(math.Pi*max(0, 2*float64(n)/float64(length)-1))) / float32(len(d.frame))
+	}
+	for step := range r {
+		r[step].skew = d.spectra(ears, 360*float64(step)/ringSteps, elevation)
+		for ear, spectrum := range ears {
+			d.transform.Inverse(d.frame, spectrum)
+			r[step].taps[ear] = make([]float32, length)
+			vec.Multiply(r[step].taps[ear], d.frame, window)
+		}
+	}
+	return r
+}

@@ -1,0 +1,118 @@
+package binaural
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/core/wfs"
+)
+
+// speaker is an input channel that is heard from a place.
+type speaker struct {
+	channel            int
+	azimuth, elevation float64 // degrees
+	distance           float64 // m; zero leaves it to the head
+	gain, delay        float64 // of the way to the head; the delay is in seconds
+}
+
+// scene is how an input is heard.
+type scene struct {
+	speakers []speaker
+	lfe      []int // channels without a place
+	stage    stage
+}
+
+// What is panned between two loudspeakers is alike in both, and adds up at an ear.
+// The correlations are typical of music, and of music with its centre taken out.
+var (
+	pairStage     = stage{[]float64{30, -30}, 0.6}
+	surroundStage = stage{[]float64{30, 0, -30}, 0.35}
+	sourceStage   = stage{[]float64{30, 0, -30}, 0}
+	monoStage     = stage{[]float64{0}, 0}
+)
+
+func newScene(cfg Config, in core.Layout) (scene, error) {
+	var s scene
+	switch {
+	case len(cfg.Array) > 0:
+		if len(cfg.Array) != in.Channels {
+			return s, setting.Errorf("array", "has %d channels, and the input has %d", len(cfg.Array), in.Channels)
+		}
+		return arrayScene(cfg.Array), nil
+	case cfg.Spacing > 0:
+		line := cfg.played(in.Channels)
+		if err := line.Validate(); err != nil {
+			return s, err
+		}
+		return arrayScene(line.Loudspeakers()), nil
+	case len(cfg.SpeakerAngles) > 0:
+		if len(cfg.SpeakerAngles) != in.Channels {
+			return s, setting.Errorf("speaker-angles", "has %d entries for %d input channels", len(cfg.SpeakerAngles), in.Channels)
+		}
+		for c, azimuth := range cfg.SpeakerAngles {
+			s.speakers = append(s.speakers, speaker{channel: c, azimuth: azimuth, gain: 1})
+		}
+	default:
+		channels := in.Usual().Describe()
+		if channels == nil {
+			return s, setting.Errorf("array, spacing or speaker-angles", "needed for %d input channels that have no positions", in.Channels)
+		}
+		for c, channel := range channels {
+			if channel.Bass {
+				s.lfe = append(s.lfe, c)
+			} else {
+				s.speakers = append(s.speakers, speaker{channel: c, azimuth: channel.Azimuth, elevation: elevation(channel), gain: 1})
+			}
+		}
+	}
+	switch {
+	case in.Channels == 1:
+		s.stage = monoStage
+	case slices.ContainsFunc(s.speakers, speaker.central):
+		s.stage = surroundStage
+	default:
+		s.stage = pairStage
+	}
+	return s, nil
+}
+
+func (s speaker) central() bool { return math.Abs(s.azimuth) < 10 && s.elevation == 0 }
+
+func elevation(c core.Channel) float64 {
+	const topCenter, firstBottom = 15, 21 // as GStreamer numbers positions
+	switch {
+	case !c.Raised:
+		return 0
+	case c.Position == topCenter:
+		return 90
+	case c.Position >= firstBottom:
+		return -30
+	}
+	return 40
+}
+
+// arrayScene has the loudspeakers as monopoles in a free field. The first to
+// arrive has no delay, and the nearest full-range one a gain of one.
+func arrayScene(array wfs.Array) scene {
+	var speakers []speaker
+	first, nearest := math.Inf(1), math.Inf(1)
+	for c, s := range array {
+		if s.Kind == wfs.Skipped {
+			continue
+		}
+		distance := math.Hypot(s.X, s.Y)
+		speakers = append(speakers, speaker{channel: c, azimuth: math.Atan2(s.Y, s.X) * 180 / math.Pi, distance: distance})
+		if first = min(first, distance); s.Kind == wfs.FullRange {
+			nearest = min(nearest, distance)
+		}
+	}
+	for i := range speakers {
+		s := &speakers[i]
+		s.delay = (s.distance - first) / speedOfSound
+		s.distance = max(s.distance, nearest) // files put subwoofers even at the reference point
+		s.gain = nearest / s.distance
+	}
+	return scene{speakers: speakers, stage: sourceStage} // an array's wave front is that of one source
+}
