@@ -17,6 +17,7 @@ func TestTheManualHasTheCurrentPropertyTables(t *testing.T) {
 		{"widening", cancelElement.Name, cancelElement.Table()},
 		{"widening", widenElement.Name, widenElement.Table()},
 		{"wfs", wfsElement.Name, wfsElement.Table()},
+		{"headphones", headphonesElement.Name, headphonesElement.Table()},
 	} {
 		path, start, end := "../docs/"+e.page+".md", "<!-- properties of "+e.name+": written by make generate -->\n", "<!-- end -->"
 		page, err := os.ReadFile(path)

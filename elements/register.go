@@ -1,5 +1,5 @@
 // Package elements has the GStreamer elements of soundstage: upmix, widencancel,
-// widen and wfsrender. A Go program links them in by calling Register, and then
+// widen, wfsrender and headphones. A Go program links them in by calling Register, and then
 // makes them by name with any GStreamer binding.
 package elements
 
@@ -19,5 +19,6 @@ func RegisterInPlugin(plugin unsafe.Pointer) error {
 		cancelElement.Register(plugin),
 		widenElement.Register(plugin),
 		wfsElement.Register(plugin),
+		headphonesElement.Register(plugin),
 	)
 }

@@ -1,0 +1,42 @@
+package elements
+
+import (
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/binaural"
+	"github.com/gst-soundstage/soundstage/core/wfs"
+	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+	"github.com/gst-soundstage/soundstage/elements/internal/sofa"
+)
+
+type headphonesSettings = binaural.Config
+
+var twoEars = []core.Layout{core.Stereo}
+
+var headphonesElement = filter.Element[headphonesSettings]{
+	Info: filter.Info{
+		Name: "headphones", TypeName: "GstHeadphones", LongName: "Headphone renderer",
+		Description: "Plays any loudspeaker layout or array on headphones",
+		MinInputs:   1, MaxInputs: binaural.MaxInputs,
+	},
+	Defaults: binaural.DefaultConfig(),
+	Properties: []filter.Property[headphonesSettings]{
+		filter.Text("sofa", "A SOFA file with a measured head, read when set, in place of the built-in one",
+			sofa.Load, func(s *headphonesSettings) **binaural.Head { return &s.Head }),
+		filter.Text("array", "A SoundScape Renderer setup file (ASDF), read when set, that says where the channels stand",
+			wfs.LoadArray, func(s *headphonesSettings) *wfs.Array { return &s.Array }),
+		filter.Text("speaker-angles", `Where the channels stand, in degrees, positive to the left, such as "90,45,0,-45,-90"`,
+			binaural.ParseAngles, func(s *headphonesSettings) *[]float64 { return &s.SpeakerAngles }),
+		filter.Float("spacing", "Above 0, the channels stand in wfsrender's line, this many metres apart", 0, 10, func(s *headphonesSettings) *float64 { return &s.Spacing }),
+		filter.Float("distance", "Distance from the listener to that line, in metres", 0.1, 50, func(s *headphonesSettings) *float64 { return &s.Distance }),
+		filter.Float("yaw", "How far the head is turned, in degrees, positive to the left", -360, 360, func(s *headphonesSettings) *float64 { return &s.Yaw }).Controllable(),
+		filter.Gain("gain", "Gain of both ears", func(s *headphonesSettings) *float64 { return &s.Gain }),
+		filter.Gain("lfe-gain", "Gain of the LFE channel", func(s *headphonesSettings) *float64 { return &s.LFEGain }),
+		filter.Bool("limiter", limiterBlurb, func(s *headphonesSettings) *bool { return &s.Limiter }),
+	},
+	Validate: (*headphonesSettings).Validate,
+	Outputs:  func(*headphonesSettings) []core.Layout { return twoEars },
+	Build: func(s *headphonesSettings, rate int, in, _ core.Layout) (core.Processor, error) {
+		return binaural.New(*s, rate, in)
+	},
+	Update: func(s *headphonesSettings, p core.Processor) bool { return p.(*binaural.Renderer).Update(*s) },
+}
