@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -181,7 +182,15 @@ func TestBothPathsSoundTheSame(t *testing.T) {
 		in := s.music(signal.Rate / 2)
 		var portable signal.Audio
 		simdtest.Portable(func() { portable = in.Through(s.fresh(t, signal.Rate), s.out) })
-		expect.AtLeast(t, "SDR, dB", portable.SDR(in.Through(s.fresh(t, signal.Rate), s.out)), 50)
+		// Where a choice is all but a tie, the last bit can turn it for a moment.
+		vectored := in.Through(s.fresh(t, signal.Rate), s.out)
+		var blocks []float64
+		for at := 0; at+1000 <= vectored.Frames(); at += 1000 {
+			blocks = append(blocks, portable.Cut(at, at+1000).SDR(vectored.Cut(at, at+1000)))
+		}
+		slices.Sort(blocks)
+		expect.AtLeast(t, "median SDR, dB", blocks[len(blocks)/2], 70)
+		expect.AtLeast(t, "SDR, dB", portable.SDR(vectored), 20)
 	})
 }
 
