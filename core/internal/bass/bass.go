@@ -43,11 +43,15 @@ func New(rate, channels, block int, law Law) *Manager {
 		rate: float64(rate), lows: make([]filter.Crossover, channels), highs: make([]filter.Crossover, channels),
 		joints: make([]joint, channels-1), scratch: [2][]float32(vec.Planes(2, block)),
 	}
+	m.SetLaw(law)
+	return m
+}
+
+// SetLaw changes the law, over the next block.
+func (m *Manager) SetLaw(law Law) {
 	for i := range m.joints {
 		m.joints[i].law = law
 	}
-	m.Reset()
-	return m
 }
 
 // Configure sets the crossover frequency in Hz, and whether the mains lose

@@ -23,9 +23,9 @@ type joint struct {
 	turn filter.Turn
 	// Running means of the products of the two signals, their sum and the turned difference.
 	first, second, cross, difference, overlap float32
-	weights                                   [2]float32
-	lift                                      float32 // the gain of the turned difference
-	sign                                      float64 // has the sign that lift is heading for
+	weights, gains                            [2]float32 // of the difference and of the sum
+	lift                                      float32    // the gain of the turned difference
+	sign                                      float64    // has the sign that lift is heading for
 }
 
 func (j *joint) reset() {
@@ -42,21 +42,19 @@ func (j *joint) add(a, b, spare []float32, seconds float64) {
 	total := j.first + j.second
 
 	// With these weights, one source in both signals leaves no difference.
-	before := j.weights
-	j.weights = [2]float32{vec.Sqrt(j.first / total), vec.Sqrt(j.second / total)}
-	if before == [2]float32{} {
-		before = j.weights
-	}
-	mixRamps(spare, a, b, before[1], j.weights[1], -before[0], -j.weights[0])
-	j.turn.Apply(spare)
-	lost := -2 * j.cross
+	weights := [2]float32{vec.Sqrt(j.first / total), vec.Sqrt(j.second / total)}
+	gains, lost := [2]float32{1, 1}, -2*j.cross
 	if j.law == ByPower {
-		mixRamps(a, a, b, before[0], j.weights[0], before[1], j.weights[1])
-		product := j.weights[0] * j.weights[1]
-		lost = 2 * product * (product*total - j.cross)
-	} else {
-		vec.Mix(a, a, b, 1, 1)
+		product := weights[0] * weights[1]
+		gains, lost = weights, 2*product*(product*total-j.cross)
 	}
+	if j.weights == [2]float32{} {
+		j.weights, j.gains = weights, gains
+	}
+	mixRamps(spare, a, b, j.weights[1], weights[1], -j.weights[0], -weights[0])
+	j.turn.Apply(spare)
+	mixRamps(a, a, b, j.gains[0], gains[0], j.gains[1], gains[1])
+	j.weights, j.gains = weights, gains
 
 	j.difference = keep*j.difference + vec.Dot(spare, spare) + vec.Tiny
 	j.overlap = keep*j.overlap + vec.Dot(a, spare) + vec.Tiny
@@ -86,7 +84,7 @@ func (j *joint) liftFor(lost, total float32) float32 {
 // mixRamps sets dst to a and b, each with a gain that moves in a line from one value to another.
 func mixRamps(dst, a, b []float32, fromA, toA, fromB, toB float32) {
 	stepA, stepB := (toA-fromA)/float32(len(dst)), (toB-fromB)/float32(len(dst))
-	for i := range dst {
+	for i := mixRampsLanes(dst, a, b, fromA, stepA, fromB, stepB); i < len(dst); i++ {
 		dst[i] = (fromA+stepA*float32(i))*a[i] + (fromB+stepB*float32(i))*b[i]
 	}
 }
