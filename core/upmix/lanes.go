@@ -26,7 +26,7 @@ func measureLanes(power []float32, gap []float32, cross []float32, left vec.Spec
 }
 
 //go:noescape
-func measureVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, power0_7 *float32, gap0_8 *float32, cross0_9 *float32)
+func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
 
 func followLanes(mean []float32, below []float32, here []float32, above []float32, keep float32) int {
 	_n := (len(mean)) &^ 7
@@ -42,7 +42,7 @@ func followLanes(mean []float32, below []float32, here []float32, above []float3
 }
 
 //go:noescape
-func followVector(count int, float32keep_1 float32, below0_4 *float32, above0_5 *float32, here0_6 *float32, mean0_7 *float32)
+func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
 
 func weighLanes(diffuse []float32, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, power []float32, before []float32, now []float32) int {
 	_n := (len(diffuse)) &^ 7
@@ -62,7 +62,7 @@ func weighLanes(diffuse []float32, ambientLeft vec.Spectrum, ambientRight vec.Sp
 }
 
 //go:noescape
-func weighVector(count int, ambientLeftRe0_3 *float32, ambientLeftIm0_4 *float32, ambientRightRe0_5 *float32, ambientRightIm0_6 *float32, power0_7 *float32, before0_8 *float32, now0_9 *float32, diffuse0_10 *float32)
+func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
 
 func steadyLanes(sides []float32, gap []float32, cross []float32) int {
 	_n := (len(sides)) &^ 7
@@ -77,7 +77,7 @@ func steadyLanes(sides []float32, gap []float32, cross []float32) int {
 }
 
 //go:noescape
-func steadyVector(count int, cross0_3 *float32, sides0_4 *float32, gap0_5 *float32)
+func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
 
 func divideLanes(gains []float32, direct vec.Spectrum, frontLeft vec.Spectrum, frontRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, diffuse []float32, sides []float32) int {
 	_n := (len(gains)) &^ 7
@@ -102,7 +102,7 @@ func divideLanes(gains []float32, direct vec.Spectrum, frontLeft vec.Spectrum, f
 }
 
 //go:noescape
-func divideVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, diffuse0_7 *float32, gains0_8 *float32, frontLeftRe0_9 *float32, frontLeftIm0_10 *float32, frontRightRe0_11 *float32, frontRightIm0_12 *float32, sides0_13 *float32, directRe0_14 *float32, directIm0_15 *float32)
+func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
 
 func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	_n := (len(sides)) &^ 7
@@ -125,7 +125,7 @@ func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectr
 }
 
 //go:noescape
-func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, sides0_9 *float32, directRe0_10 *float32, directIm0_11 *float32, ambientLeftRe0_12 *float32, ambientLeftIm0_13 *float32, ambientRightRe0_14 *float32, ambientRightIm0_15 *float32)
+func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 
 func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
 	_n := (len(dst)) &^ 7
@@ -139,7 +139,7 @@ func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32
 }
 
 //go:noescape
-func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_7 *float32, dst0_8 *float32)
+func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
 
 func lobeLanes(dst []float32, azimuths []float32, l lobe) int {
 	_n := (len(dst)) &^ 7
@@ -153,7 +153,7 @@ func lobeLanes(dst []float32, azimuths []float32, l lobe) int {
 }
 
 //go:noescape
-func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_8 *float32, dst0_9 *float32)
+func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
 
 func addByPowerLanes(sum vec.Spectrum, x vec.Spectrum, gain float32) int {
 	_n := (len(sum.Re)) &^ 7
@@ -169,4 +169,4 @@ func addByPowerLanes(sum vec.Spectrum, x vec.Spectrum, gain float32) int {
 }
 
 //go:noescape
-func addByPowerVector(count int, float32gain_1 float32, sumRe0_4 *float32, sumIm0_5 *float32, xRe0_6 *float32, xIm0_7 *float32)
+func addByPowerVector(count int, float32gain_1 float32, sumRe0_3 *float32, sumIm0_4 *float32, xRe0_5 *float32, xIm0_6 *float32)

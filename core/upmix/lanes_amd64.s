@@ -4,15 +4,15 @@
 
 #include "textflag.h"
 
-// func measureVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, power0_7 *float32, gap0_8 *float32, cross0_9 *float32)
+// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
 TEXT ·measureVector(SB), $0-64
-	MOVQ leftRe0_3+8(FP), BX
-	MOVQ leftIm0_4+16(FP), DX
-	MOVQ rightRe0_5+24(FP), SI
-	MOVQ rightIm0_6+32(FP), DI
-	MOVQ power0_7+40(FP), R8
-	MOVQ gap0_8+48(FP), R9
-	MOVQ cross0_9+56(FP), R10
+	MOVQ leftRe0_2+8(FP), BX
+	MOVQ leftIm0_3+16(FP), DX
+	MOVQ rightRe0_4+24(FP), SI
+	MOVQ rightIm0_5+32(FP), DI
+	MOVQ power0_6+40(FP), R8
+	MOVQ gap0_7+48(FP), R9
+	MOVQ cross0_8+56(FP), R10
 	XORL CX, CX
 	VBROADCASTSS bits40000000<>(SB), Y0
 
@@ -40,12 +40,12 @@ round:
 	VZEROUPPER
 	RET
 
-// func followVector(count int, float32keep_1 float32, below0_4 *float32, above0_5 *float32, here0_6 *float32, mean0_7 *float32)
+// func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
 TEXT ·followVector(SB), $0-48
-	MOVQ below0_4+16(FP), BX
-	MOVQ above0_5+24(FP), DX
-	MOVQ here0_6+32(FP), SI
-	MOVQ mean0_7+40(FP), DI
+	MOVQ below0_3+16(FP), BX
+	MOVQ above0_4+24(FP), DX
+	MOVQ here0_5+32(FP), SI
+	MOVQ mean0_6+40(FP), DI
 	XORL CX, CX
 	VBROADCASTSS float32keep_1+8(FP), Y0
 	VBROADCASTSS bits3e800000<>(SB), Y1
@@ -71,16 +71,16 @@ round:
 	VZEROUPPER
 	RET
 
-// func weighVector(count int, ambientLeftRe0_3 *float32, ambientLeftIm0_4 *float32, ambientRightRe0_5 *float32, ambientRightIm0_6 *float32, power0_7 *float32, before0_8 *float32, now0_9 *float32, diffuse0_10 *float32)
+// func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
 TEXT ·weighVector(SB), $0-72
-	MOVQ ambientLeftRe0_3+8(FP), BX
-	MOVQ ambientLeftIm0_4+16(FP), DX
-	MOVQ ambientRightRe0_5+24(FP), SI
-	MOVQ ambientRightIm0_6+32(FP), DI
-	MOVQ power0_7+40(FP), R8
-	MOVQ before0_8+48(FP), R9
-	MOVQ now0_9+56(FP), R10
-	MOVQ diffuse0_10+64(FP), R11
+	MOVQ ambientLeftRe0_2+8(FP), BX
+	MOVQ ambientLeftIm0_3+16(FP), DX
+	MOVQ ambientRightRe0_4+24(FP), SI
+	MOVQ ambientRightIm0_5+32(FP), DI
+	MOVQ power0_6+40(FP), R8
+	MOVQ before0_7+48(FP), R9
+	MOVQ now0_8+56(FP), R10
+	MOVQ diffuse0_9+64(FP), R11
 	XORL CX, CX
 	VBROADCASTSS bits219392ef<>(SB), Y0
 	VBROADCASTSS bits40400000<>(SB), Y1
@@ -128,11 +128,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func steadyVector(count int, cross0_3 *float32, sides0_4 *float32, gap0_5 *float32)
+// func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
 TEXT ·steadyVector(SB), $0-32
-	MOVQ cross0_3+8(FP), BX
-	MOVQ sides0_4+16(FP), DX
-	MOVQ gap0_5+24(FP), SI
+	MOVQ cross0_2+8(FP), BX
+	MOVQ sides0_3+16(FP), DX
+	MOVQ gap0_4+24(FP), SI
 	XORL CX, CX
 	VBROADCASTSS bits00000000<>(SB), Y0
 	VBROADCASTSS bits219392ef<>(SB), Y1
@@ -159,19 +159,19 @@ round:
 	VZEROUPPER
 	RET
 
-// func divideVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, diffuse0_7 *float32, gains0_8 *float32, frontLeftRe0_9 *float32, frontLeftIm0_10 *float32, frontRightRe0_11 *float32, frontRightIm0_12 *float32, sides0_13 *float32, directRe0_14 *float32, directIm0_15 *float32)
+// func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
 TEXT ·divideVector(SB), $0-112
-	MOVQ leftRe0_3+8(FP), BX
-	MOVQ leftIm0_4+16(FP), DX
-	MOVQ rightRe0_5+24(FP), SI
-	MOVQ rightIm0_6+32(FP), DI
-	MOVQ diffuse0_7+40(FP), R8
-	MOVQ gains0_8+48(FP), R9
-	MOVQ frontLeftRe0_9+56(FP), R10
-	MOVQ frontLeftIm0_10+64(FP), R11
-	MOVQ frontRightRe0_11+72(FP), R12
-	MOVQ frontRightIm0_12+80(FP), R13
-	MOVQ sides0_13+88(FP), R14
+	MOVQ leftRe0_2+8(FP), BX
+	MOVQ leftIm0_3+16(FP), DX
+	MOVQ rightRe0_4+24(FP), SI
+	MOVQ rightIm0_5+32(FP), DI
+	MOVQ diffuse0_6+40(FP), R8
+	MOVQ gains0_7+48(FP), R9
+	MOVQ frontLeftRe0_8+56(FP), R10
+	MOVQ frontLeftIm0_9+64(FP), R11
+	MOVQ frontRightRe0_10+72(FP), R12
+	MOVQ frontRightIm0_11+80(FP), R13
+	MOVQ sides0_12+88(FP), R14
 	XORL CX, CX
 	VBROADCASTSS bits3f800000<>(SB), Y0
 	VBROADCASTSS bits38d1b717<>(SB), Y1
@@ -222,9 +222,9 @@ round:
 	VMULPS Y6, Y5, Y5
 	VMULPS Y3, Y5, Y3
 	VMULPS Y4, Y5, Y4
-	MOVQ directRe0_14+96(FP), AX
+	MOVQ directRe0_13+96(FP), AX
 	VMOVUPS Y3, 0(AX)(CX*4)
-	MOVQ directIm0_15+104(FP), AX
+	MOVQ directIm0_14+104(FP), AX
 	VMOVUPS Y4, 0(AX)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
@@ -233,19 +233,19 @@ round:
 	VZEROUPPER
 	RET
 
-// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, sides0_9 *float32, directRe0_10 *float32, directIm0_11 *float32, ambientLeftRe0_12 *float32, ambientLeftIm0_13 *float32, ambientRightRe0_14 *float32, ambientRightIm0_15 *float32)
+// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 TEXT ·decomposeVector(SB), $0-104
-	MOVQ leftRe0_5+16(FP), BX
-	MOVQ leftIm0_6+24(FP), DX
-	MOVQ rightRe0_7+32(FP), SI
-	MOVQ rightIm0_8+40(FP), DI
-	MOVQ sides0_9+48(FP), R8
-	MOVQ directRe0_10+56(FP), R9
-	MOVQ directIm0_11+64(FP), R10
-	MOVQ ambientLeftRe0_12+72(FP), R11
-	MOVQ ambientLeftIm0_13+80(FP), R12
-	MOVQ ambientRightRe0_14+88(FP), R13
-	MOVQ ambientRightIm0_15+96(FP), R14
+	MOVQ leftRe0_4+16(FP), BX
+	MOVQ leftIm0_5+24(FP), DX
+	MOVQ rightRe0_6+32(FP), SI
+	MOVQ rightIm0_7+40(FP), DI
+	MOVQ sides0_8+48(FP), R8
+	MOVQ directRe0_9+56(FP), R9
+	MOVQ directIm0_10+64(FP), R10
+	MOVQ ambientLeftRe0_11+72(FP), R11
+	MOVQ ambientLeftIm0_12+80(FP), R12
+	MOVQ ambientRightRe0_13+88(FP), R13
+	MOVQ ambientRightIm0_14+96(FP), R14
 	XORL CX, CX
 	VBROADCASTSS float32cos_1+8(FP), Y0
 	VBROADCASTSS float32sin_2+12(FP), Y1
@@ -310,10 +310,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_7 *float32, dst0_8 *float32)
+// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
 TEXT ·azimuthsVector(SB), $0-40
-	MOVQ sides0_7+24(FP), BX
-	MOVQ dst0_8+32(FP), DX
+	MOVQ sides0_6+24(FP), BX
+	MOVQ dst0_7+32(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32curve_1+8(FP), Y0
 	VBROADCASTSS float32center_2+12(FP), Y1
@@ -351,10 +351,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_8 *float32, dst0_9 *float32)
+// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
 TEXT ·lobeVector(SB), $32-48
-	MOVQ azimuths0_8+32(FP), BX
-	MOVQ dst0_9+40(FP), DX
+	MOVQ azimuths0_7+32(FP), BX
+	MOVQ dst0_8+40(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32lCenter_1+8(FP), Y0
 	VBROADCASTSS float32lLeftSlope_2+12(FP), Y1
@@ -415,12 +415,12 @@ round:
 	VZEROUPPER
 	RET
 
-// func addByPowerVector(count int, float32gain_1 float32, sumRe0_4 *float32, sumIm0_5 *float32, xRe0_6 *float32, xIm0_7 *float32)
+// func addByPowerVector(count int, float32gain_1 float32, sumRe0_3 *float32, sumIm0_4 *float32, xRe0_5 *float32, xIm0_6 *float32)
 TEXT ·addByPowerVector(SB), $0-48
-	MOVQ sumRe0_4+16(FP), BX
-	MOVQ sumIm0_5+24(FP), DX
-	MOVQ xRe0_6+32(FP), SI
-	MOVQ xIm0_7+40(FP), DI
+	MOVQ sumRe0_3+16(FP), BX
+	MOVQ sumIm0_4+24(FP), DX
+	MOVQ xRe0_5+32(FP), SI
+	MOVQ xIm0_6+40(FP), DI
 	XORL CX, CX
 	VBROADCASTSS float32gain_1+8(FP), Y0
 	VBROADCASTSS bits219392ef<>(SB), Y1

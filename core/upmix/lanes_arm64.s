@@ -4,16 +4,16 @@
 
 #include "textflag.h"
 
-// func measureVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, power0_7 *float32, gap0_8 *float32, cross0_9 *float32)
+// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
 TEXT ·measureVector(SB), $0-64
 	MOVD count+0(FP), R0
-	MOVD leftRe0_3+8(FP), R3
-	MOVD leftIm0_4+16(FP), R4
-	MOVD rightRe0_5+24(FP), R5
-	MOVD rightIm0_6+32(FP), R6
-	MOVD power0_7+40(FP), R7
-	MOVD gap0_8+48(FP), R8
-	MOVD cross0_9+56(FP), R9
+	MOVD leftRe0_2+8(FP), R3
+	MOVD leftIm0_3+16(FP), R4
+	MOVD rightRe0_4+24(FP), R5
+	MOVD rightIm0_5+32(FP), R6
+	MOVD power0_6+40(FP), R7
+	MOVD gap0_7+48(FP), R8
+	MOVD cross0_8+56(FP), R9
 	MOVD $0x40000000, R1
 	VDUP R1, V0.S4
 
@@ -48,13 +48,13 @@ round:
 
 	RET
 
-// func followVector(count int, float32keep_1 float32, below0_4 *float32, above0_5 *float32, here0_6 *float32, mean0_7 *float32)
+// func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
 TEXT ·followVector(SB), $0-48
 	MOVD count+0(FP), R0
-	MOVD below0_4+16(FP), R3
-	MOVD above0_5+24(FP), R4
-	MOVD here0_6+32(FP), R5
-	MOVD mean0_7+40(FP), R6
+	MOVD below0_3+16(FP), R3
+	MOVD above0_4+24(FP), R4
+	MOVD here0_5+32(FP), R5
+	MOVD mean0_6+40(FP), R6
 	MOVWU float32keep_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x3e800000, R1
@@ -87,17 +87,17 @@ round:
 
 	RET
 
-// func weighVector(count int, ambientLeftRe0_3 *float32, ambientLeftIm0_4 *float32, ambientRightRe0_5 *float32, ambientRightIm0_6 *float32, power0_7 *float32, before0_8 *float32, now0_9 *float32, diffuse0_10 *float32)
+// func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
 TEXT ·weighVector(SB), $0-72
 	MOVD count+0(FP), R0
-	MOVD ambientLeftRe0_3+8(FP), R3
-	MOVD ambientLeftIm0_4+16(FP), R4
-	MOVD ambientRightRe0_5+24(FP), R5
-	MOVD ambientRightIm0_6+32(FP), R6
-	MOVD power0_7+40(FP), R7
-	MOVD before0_8+48(FP), R8
-	MOVD now0_9+56(FP), R9
-	MOVD diffuse0_10+64(FP), R10
+	MOVD ambientLeftRe0_2+8(FP), R3
+	MOVD ambientLeftIm0_3+16(FP), R4
+	MOVD ambientRightRe0_4+24(FP), R5
+	MOVD ambientRightIm0_5+32(FP), R6
+	MOVD power0_6+40(FP), R7
+	MOVD before0_7+48(FP), R8
+	MOVD now0_8+56(FP), R9
+	MOVD diffuse0_9+64(FP), R10
 	MOVD $0x219392ef, R1
 	VDUP R1, V0.S4
 	MOVD $0x40400000, R1
@@ -167,12 +167,12 @@ round:
 
 	RET
 
-// func steadyVector(count int, cross0_3 *float32, sides0_4 *float32, gap0_5 *float32)
+// func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
 TEXT ·steadyVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD cross0_3+8(FP), R3
-	MOVD sides0_4+16(FP), R4
-	MOVD gap0_5+24(FP), R5
+	MOVD cross0_2+8(FP), R3
+	MOVD sides0_3+16(FP), R4
+	MOVD gap0_4+24(FP), R5
 	MOVD $0x00000000, R1
 	VDUP R1, V0.S4
 	MOVD $0x219392ef, R1
@@ -208,22 +208,22 @@ round:
 
 	RET
 
-// func divideVector(count int, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, diffuse0_7 *float32, gains0_8 *float32, frontLeftRe0_9 *float32, frontLeftIm0_10 *float32, frontRightRe0_11 *float32, frontRightIm0_12 *float32, sides0_13 *float32, directRe0_14 *float32, directIm0_15 *float32)
+// func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
 TEXT ·divideVector(SB), $0-112
 	MOVD count+0(FP), R0
-	MOVD leftRe0_3+8(FP), R3
-	MOVD leftIm0_4+16(FP), R4
-	MOVD rightRe0_5+24(FP), R5
-	MOVD rightIm0_6+32(FP), R6
-	MOVD diffuse0_7+40(FP), R7
-	MOVD gains0_8+48(FP), R8
-	MOVD frontLeftRe0_9+56(FP), R9
-	MOVD frontLeftIm0_10+64(FP), R10
-	MOVD frontRightRe0_11+72(FP), R11
-	MOVD frontRightIm0_12+80(FP), R12
-	MOVD sides0_13+88(FP), R13
-	MOVD directRe0_14+96(FP), R14
-	MOVD directIm0_15+104(FP), R15
+	MOVD leftRe0_2+8(FP), R3
+	MOVD leftIm0_3+16(FP), R4
+	MOVD rightRe0_4+24(FP), R5
+	MOVD rightIm0_5+32(FP), R6
+	MOVD diffuse0_6+40(FP), R7
+	MOVD gains0_7+48(FP), R8
+	MOVD frontLeftRe0_8+56(FP), R9
+	MOVD frontLeftIm0_9+64(FP), R10
+	MOVD frontRightRe0_10+72(FP), R11
+	MOVD frontRightIm0_11+80(FP), R12
+	MOVD sides0_12+88(FP), R13
+	MOVD directRe0_13+96(FP), R14
+	MOVD directIm0_14+104(FP), R15
 	MOVD $0x3f800000, R1
 	VDUP R1, V0.S4
 	MOVD $0x38d1b717, R1
@@ -317,20 +317,20 @@ round:
 
 	RET
 
-// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, sides0_9 *float32, directRe0_10 *float32, directIm0_11 *float32, ambientLeftRe0_12 *float32, ambientLeftIm0_13 *float32, ambientRightRe0_14 *float32, ambientRightIm0_15 *float32)
+// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 TEXT ·decomposeVector(SB), $0-104
 	MOVD count+0(FP), R0
-	MOVD leftRe0_5+16(FP), R3
-	MOVD leftIm0_6+24(FP), R4
-	MOVD rightRe0_7+32(FP), R5
-	MOVD rightIm0_8+40(FP), R6
-	MOVD sides0_9+48(FP), R7
-	MOVD directRe0_10+56(FP), R8
-	MOVD directIm0_11+64(FP), R9
-	MOVD ambientLeftRe0_12+72(FP), R10
-	MOVD ambientLeftIm0_13+80(FP), R11
-	MOVD ambientRightRe0_14+88(FP), R12
-	MOVD ambientRightIm0_15+96(FP), R13
+	MOVD leftRe0_4+16(FP), R3
+	MOVD leftIm0_5+24(FP), R4
+	MOVD rightRe0_6+32(FP), R5
+	MOVD rightIm0_7+40(FP), R6
+	MOVD sides0_8+48(FP), R7
+	MOVD directRe0_9+56(FP), R8
+	MOVD directIm0_10+64(FP), R9
+	MOVD ambientLeftRe0_11+72(FP), R10
+	MOVD ambientLeftIm0_12+80(FP), R11
+	MOVD ambientRightRe0_13+88(FP), R12
+	MOVD ambientRightIm0_14+96(FP), R13
 	MOVWU float32cos_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32sin_2+12(FP), R1
@@ -435,11 +435,11 @@ round:
 
 	RET
 
-// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_7 *float32, dst0_8 *float32)
+// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
 TEXT ·azimuthsVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD sides0_7+24(FP), R3
-	MOVD dst0_8+32(FP), R4
+	MOVD sides0_6+24(FP), R3
+	MOVD dst0_7+32(FP), R4
 	MOVWU float32curve_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32center_2+12(FP), R1
@@ -498,11 +498,11 @@ round:
 
 	RET
 
-// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_8 *float32, dst0_9 *float32)
+// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
 TEXT ·lobeVector(SB), $0-48
 	MOVD count+0(FP), R0
-	MOVD azimuths0_8+32(FP), R3
-	MOVD dst0_9+40(FP), R4
+	MOVD azimuths0_7+32(FP), R3
+	MOVD dst0_8+40(FP), R4
 	MOVWU float32lCenter_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32lLeftSlope_2+12(FP), R1
@@ -605,13 +605,13 @@ round:
 
 	RET
 
-// func addByPowerVector(count int, float32gain_1 float32, sumRe0_4 *float32, sumIm0_5 *float32, xRe0_6 *float32, xIm0_7 *float32)
+// func addByPowerVector(count int, float32gain_1 float32, sumRe0_3 *float32, sumIm0_4 *float32, xRe0_5 *float32, xIm0_6 *float32)
 TEXT ·addByPowerVector(SB), $0-48
 	MOVD count+0(FP), R0
-	MOVD sumRe0_4+16(FP), R3
-	MOVD sumIm0_5+24(FP), R4
-	MOVD xRe0_6+32(FP), R5
-	MOVD xIm0_7+40(FP), R6
+	MOVD sumRe0_3+16(FP), R3
+	MOVD sumIm0_4+24(FP), R4
+	MOVD xRe0_5+32(FP), R5
+	MOVD xIm0_6+40(FP), R6
 	MOVWU float32gain_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x219392ef, R1

@@ -10,13 +10,13 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("measure", func(t *testing.T) { simdtest.Kernel(t, measure, 0) })
-	t.Run("follow", func(t *testing.T) { simdtest.Kernel(t, follow, 0) })
-	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 0) })
-	t.Run("steady", func(t *testing.T) { simdtest.Kernel(t, steady, 0) })
-	t.Run("divide", func(t *testing.T) { simdtest.Kernel(t, divide, 0) })
-	t.Run("decompose", func(t *testing.T) { simdtest.Kernel(t, decompose, 0) })
-	t.Run("azimuths", func(t *testing.T) { simdtest.Kernel(t, azimuths, 0) })
-	t.Run("lobe", func(t *testing.T) { simdtest.Kernel(t, (lobe).gains, 0) })
-	t.Run("addByPower", func(t *testing.T) { simdtest.Kernel(t, addByPower, 0) })
+	t.Run("measure", func(t *testing.T) { simdtest.Kernel(t, measure, 1, 0) })
+	t.Run("follow", func(t *testing.T) { simdtest.Kernel(t, follow, 1, 0) })
+	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 1, 0) })
+	t.Run("steady", func(t *testing.T) { simdtest.Kernel(t, steady, 1, 0) })
+	t.Run("divide", func(t *testing.T) { simdtest.Kernel(t, divide, 1, 0) })
+	t.Run("decompose", func(t *testing.T) { simdtest.Kernel(t, decompose, 1, 0) })
+	t.Run("azimuths", func(t *testing.T) { simdtest.Kernel(t, azimuths, 1, 0) })
+	t.Run("lobe", func(t *testing.T) { simdtest.Kernel(t, (lobe).gains, 1, 0) })
+	t.Run("addByPower", func(t *testing.T) { simdtest.Kernel(t, addByPower, 1, 0) })
 }

@@ -24,7 +24,7 @@ func exponentsLanes(dst []float32, positions []float32, center float32, slope fl
 }
 
 //go:noescape
-func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_5 *float32, dst0_6 *float32)
+func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 
 func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32, spread *float32, pull *float32, stiffness *float32) int {
 	_n := (len(belief)) &^ 7
@@ -45,7 +45,7 @@ func momentsLanes(belief []float32, density []float32, counts []float32, positio
 }
 
 //go:noescape
-func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_4 *float32, belief0_5 *float32, density0_6 *float32, positions0_7 *float32)
+func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
 
 func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
 	_n := (len(likeness)) &^ 7
@@ -64,7 +64,7 @@ func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec
 }
 
 //go:noescape
-func correlateVector(count int, float32keep_1 float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32, meanRe0_8 *float32, meanIm0_9 *float32, likeness0_10 *float32)
+func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
 
 func claimLanes(best []float32, owners []float32, likeness []float32, index float32) int {
 	_n := (len(best)) &^ 7
@@ -79,7 +79,7 @@ func claimLanes(best []float32, owners []float32, likeness []float32, index floa
 }
 
 //go:noescape
-func claimVector(count int, float32index_1 float32, likeness0_4 *float32, best0_5 *float32, owners0_6 *float32)
+func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
 
 func joinLanes(sizes []float32, labels []float32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum, firstOwners []float32, secondOwners []float32, index float32) int {
 	_n := (len(sizes)) &^ 7
@@ -101,7 +101,7 @@ func joinLanes(sizes []float32, labels []float32, joined vec.Spectrum, first vec
 }
 
 //go:noescape
-func joinVector(count int, float32index_1 float32, firstOwners0_4 *float32, firstRe0_5 *float32, firstIm0_6 *float32, secondOwners0_7 *float32, secondRe0_8 *float32, secondIm0_9 *float32, sizes0_10 *float32, labels0_11 *float32, joinedRe0_12 *float32, joinedIm0_13 *float32)
+func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 
 func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []float32, label float32) int {
 	_n := (len(dst.Re)) &^ 7
@@ -118,4 +118,4 @@ func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []float32, label float
 }
 
 //go:noescape
-func maskVector(count int, float32label_1 float32, labels0_4 *float32, srcRe0_5 *float32, srcIm0_6 *float32, dstRe0_7 *float32, dstIm0_8 *float32)
+func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)

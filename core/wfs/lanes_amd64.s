@@ -63,10 +63,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_5 *float32, dst0_6 *float32)
+// func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 TEXT ·exponentsVector(SB), $0-32
-	MOVQ positions0_5+16(FP), BX
-	MOVQ dst0_6+24(FP), DX
+	MOVQ positions0_4+16(FP), BX
+	MOVQ dst0_5+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32center_1+8(FP), Y0
 	VBROADCASTSS float32slope_2+12(FP), Y1
@@ -85,13 +85,13 @@ round:
 	VZEROUPPER
 	RET
 
-// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_4 *float32, belief0_5 *float32, density0_6 *float32, positions0_7 *float32)
+// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
 TEXT ·momentsVector(SB), $0-56
 	MOVQ _totals00_0+8(FP), BX
-	MOVQ counts0_4+24(FP), DX
-	MOVQ belief0_5+32(FP), SI
-	MOVQ density0_6+40(FP), DI
-	MOVQ positions0_7+48(FP), R8
+	MOVQ counts0_3+24(FP), DX
+	MOVQ belief0_4+32(FP), SI
+	MOVQ density0_5+40(FP), DI
+	MOVQ positions0_6+48(FP), R8
 	XORL CX, CX
 	VBROADCASTSS float32center_1+16(FP), Y0
 	VMOVUPS 0(BX), Y1
@@ -127,15 +127,15 @@ round:
 	VZEROUPPER
 	RET
 
-// func correlateVector(count int, float32keep_1 float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32, meanRe0_8 *float32, meanIm0_9 *float32, likeness0_10 *float32)
+// func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
 TEXT ·correlateVector(SB), $0-72
-	MOVQ aRe0_4+16(FP), BX
-	MOVQ aIm0_5+24(FP), DX
-	MOVQ bRe0_6+32(FP), SI
-	MOVQ bIm0_7+40(FP), DI
-	MOVQ meanRe0_8+48(FP), R8
-	MOVQ meanIm0_9+56(FP), R9
-	MOVQ likeness0_10+64(FP), R10
+	MOVQ aRe0_3+16(FP), BX
+	MOVQ aIm0_4+24(FP), DX
+	MOVQ bRe0_5+32(FP), SI
+	MOVQ bIm0_6+40(FP), DI
+	MOVQ meanRe0_7+48(FP), R8
+	MOVQ meanIm0_8+56(FP), R9
+	MOVQ likeness0_9+64(FP), R10
 	XORL CX, CX
 	VBROADCASTSS float32keep_1+8(FP), Y0
 	VBROADCASTSS bits219392ef<>(SB), Y1
@@ -171,11 +171,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func claimVector(count int, float32index_1 float32, likeness0_4 *float32, best0_5 *float32, owners0_6 *float32)
+// func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
 TEXT ·claimVector(SB), $0-40
-	MOVQ likeness0_4+16(FP), BX
-	MOVQ best0_5+24(FP), DX
-	MOVQ owners0_6+32(FP), SI
+	MOVQ likeness0_3+16(FP), BX
+	MOVQ best0_4+24(FP), DX
+	MOVQ owners0_5+32(FP), SI
 	XORL CX, CX
 	VBROADCASTSS float32index_1+8(FP), Y0
 
@@ -195,18 +195,18 @@ round:
 	VZEROUPPER
 	RET
 
-// func joinVector(count int, float32index_1 float32, firstOwners0_4 *float32, firstRe0_5 *float32, firstIm0_6 *float32, secondOwners0_7 *float32, secondRe0_8 *float32, secondIm0_9 *float32, sizes0_10 *float32, labels0_11 *float32, joinedRe0_12 *float32, joinedIm0_13 *float32)
+// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
-	MOVQ firstOwners0_4+16(FP), BX
-	MOVQ firstRe0_5+24(FP), DX
-	MOVQ firstIm0_6+32(FP), SI
-	MOVQ secondOwners0_7+40(FP), DI
-	MOVQ secondRe0_8+48(FP), R8
-	MOVQ secondIm0_9+56(FP), R9
-	MOVQ sizes0_10+64(FP), R10
-	MOVQ labels0_11+72(FP), R11
-	MOVQ joinedRe0_12+80(FP), R12
-	MOVQ joinedIm0_13+88(FP), R13
+	MOVQ firstOwners0_3+16(FP), BX
+	MOVQ firstRe0_4+24(FP), DX
+	MOVQ firstIm0_5+32(FP), SI
+	MOVQ secondOwners0_6+40(FP), DI
+	MOVQ secondRe0_7+48(FP), R8
+	MOVQ secondIm0_8+56(FP), R9
+	MOVQ sizes0_9+64(FP), R10
+	MOVQ labels0_10+72(FP), R11
+	MOVQ joinedRe0_11+80(FP), R12
+	MOVQ joinedIm0_12+88(FP), R13
 	XORL CX, CX
 	VBROADCASTSS float32index_1+8(FP), Y0
 	VBROADCASTSS bits42400000<>(SB), Y1
@@ -268,13 +268,13 @@ round:
 	VZEROUPPER
 	RET
 
-// func maskVector(count int, float32label_1 float32, labels0_4 *float32, srcRe0_5 *float32, srcIm0_6 *float32, dstRe0_7 *float32, dstIm0_8 *float32)
+// func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)
 TEXT ·maskVector(SB), $0-56
-	MOVQ labels0_4+16(FP), BX
-	MOVQ srcRe0_5+24(FP), DX
-	MOVQ srcIm0_6+32(FP), SI
-	MOVQ dstRe0_7+40(FP), DI
-	MOVQ dstIm0_8+48(FP), R8
+	MOVQ labels0_3+16(FP), BX
+	MOVQ srcRe0_4+24(FP), DX
+	MOVQ srcIm0_5+32(FP), SI
+	MOVQ dstRe0_6+40(FP), DI
+	MOVQ dstIm0_7+48(FP), R8
 	XORL CX, CX
 	VBROADCASTSS float32label_1+8(FP), Y0
 

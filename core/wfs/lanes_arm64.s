@@ -69,11 +69,11 @@ round:
 	FSTPQ (F14, F15), 224(R3)
 	RET
 
-// func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_5 *float32, dst0_6 *float32)
+// func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 TEXT ·exponentsVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD positions0_5+16(FP), R3
-	MOVD dst0_6+24(FP), R4
+	MOVD positions0_4+16(FP), R3
+	MOVD dst0_5+24(FP), R4
 	MOVWU float32center_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32slope_2+12(FP), R1
@@ -95,14 +95,14 @@ round:
 
 	RET
 
-// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_4 *float32, belief0_5 *float32, density0_6 *float32, positions0_7 *float32)
+// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
 TEXT ·momentsVector(SB), $0-56
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
-	MOVD counts0_4+24(FP), R4
-	MOVD belief0_5+32(FP), R5
-	MOVD density0_6+40(FP), R6
-	MOVD positions0_7+48(FP), R7
+	MOVD counts0_3+24(FP), R4
+	MOVD belief0_4+32(FP), R5
+	MOVD density0_5+40(FP), R6
+	MOVD positions0_6+48(FP), R7
 	MOVWU float32center_1+16(FP), R1
 	VDUP R1, V0.S4
 	FLDPQ 0(R3), (F1, F2)
@@ -148,16 +148,16 @@ round:
 	FSTPQ (F7, F8), 96(R3)
 	RET
 
-// func correlateVector(count int, float32keep_1 float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32, meanRe0_8 *float32, meanIm0_9 *float32, likeness0_10 *float32)
+// func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
 TEXT ·correlateVector(SB), $0-72
 	MOVD count+0(FP), R0
-	MOVD aRe0_4+16(FP), R3
-	MOVD aIm0_5+24(FP), R4
-	MOVD bRe0_6+32(FP), R5
-	MOVD bIm0_7+40(FP), R6
-	MOVD meanRe0_8+48(FP), R7
-	MOVD meanIm0_9+56(FP), R8
-	MOVD likeness0_10+64(FP), R9
+	MOVD aRe0_3+16(FP), R3
+	MOVD aIm0_4+24(FP), R4
+	MOVD bRe0_5+32(FP), R5
+	MOVD bIm0_6+40(FP), R6
+	MOVD meanRe0_7+48(FP), R7
+	MOVD meanIm0_8+56(FP), R8
+	MOVD likeness0_9+64(FP), R9
 	MOVWU float32keep_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x219392ef, R1
@@ -206,12 +206,12 @@ round:
 
 	RET
 
-// func claimVector(count int, float32index_1 float32, likeness0_4 *float32, best0_5 *float32, owners0_6 *float32)
+// func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
 TEXT ·claimVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD likeness0_4+16(FP), R3
-	MOVD best0_5+24(FP), R4
-	MOVD owners0_6+32(FP), R5
+	MOVD likeness0_3+16(FP), R3
+	MOVD best0_4+24(FP), R4
+	MOVD owners0_5+32(FP), R5
 	MOVWU float32index_1+8(FP), R1
 	VDUP R1, V0.S4
 
@@ -232,19 +232,19 @@ round:
 
 	RET
 
-// func joinVector(count int, float32index_1 float32, firstOwners0_4 *float32, firstRe0_5 *float32, firstIm0_6 *float32, secondOwners0_7 *float32, secondRe0_8 *float32, secondIm0_9 *float32, sizes0_10 *float32, labels0_11 *float32, joinedRe0_12 *float32, joinedIm0_13 *float32)
+// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVD count+0(FP), R0
-	MOVD firstOwners0_4+16(FP), R3
-	MOVD firstRe0_5+24(FP), R4
-	MOVD firstIm0_6+32(FP), R5
-	MOVD secondOwners0_7+40(FP), R6
-	MOVD secondRe0_8+48(FP), R7
-	MOVD secondIm0_9+56(FP), R8
-	MOVD sizes0_10+64(FP), R9
-	MOVD labels0_11+72(FP), R10
-	MOVD joinedRe0_12+80(FP), R11
-	MOVD joinedIm0_13+88(FP), R12
+	MOVD firstOwners0_3+16(FP), R3
+	MOVD firstRe0_4+24(FP), R4
+	MOVD firstIm0_5+32(FP), R5
+	MOVD secondOwners0_6+40(FP), R6
+	MOVD secondRe0_7+48(FP), R7
+	MOVD secondIm0_8+56(FP), R8
+	MOVD sizes0_9+64(FP), R9
+	MOVD labels0_10+72(FP), R10
+	MOVD joinedRe0_11+80(FP), R11
+	MOVD joinedIm0_12+88(FP), R12
 	MOVWU float32index_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x42400000, R1
@@ -346,14 +346,14 @@ round:
 
 	RET
 
-// func maskVector(count int, float32label_1 float32, labels0_4 *float32, srcRe0_5 *float32, srcIm0_6 *float32, dstRe0_7 *float32, dstIm0_8 *float32)
+// func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)
 TEXT ·maskVector(SB), $0-56
 	MOVD count+0(FP), R0
-	MOVD labels0_4+16(FP), R3
-	MOVD srcRe0_5+24(FP), R4
-	MOVD srcIm0_6+32(FP), R5
-	MOVD dstRe0_7+40(FP), R6
-	MOVD dstIm0_8+48(FP), R7
+	MOVD labels0_3+16(FP), R3
+	MOVD srcRe0_4+24(FP), R4
+	MOVD srcIm0_5+32(FP), R5
+	MOVD dstRe0_6+40(FP), R6
+	MOVD dstIm0_7+48(FP), R7
 	MOVWU float32label_1+8(FP), R1
 	VDUP R1, V0.S4
 

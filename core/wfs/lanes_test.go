@@ -10,10 +10,10 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("exponents", func(t *testing.T) { simdtest.Kernel(t, exponents, 0) })
-	t.Run("moments", func(t *testing.T) { simdtest.Kernel(t, moments, 0) })
-	t.Run("correlate", func(t *testing.T) { simdtest.Kernel(t, correlate, 0) })
-	t.Run("claim", func(t *testing.T) { simdtest.Kernel(t, claim, 0) })
-	t.Run("join", func(t *testing.T) { simdtest.Kernel(t, join, 0) })
-	t.Run("mask", func(t *testing.T) { simdtest.Kernel(t, mask, 0) })
+	t.Run("exponents", func(t *testing.T) { simdtest.Kernel(t, exponents, 1, 0) })
+	t.Run("moments", func(t *testing.T) { simdtest.Kernel(t, moments, 1, 0) })
+	t.Run("correlate", func(t *testing.T) { simdtest.Kernel(t, correlate, 1, 0) })
+	t.Run("claim", func(t *testing.T) { simdtest.Kernel(t, claim, 1, 0) })
+	t.Run("join", func(t *testing.T) { simdtest.Kernel(t, join, 1, 0) })
+	t.Run("mask", func(t *testing.T) { simdtest.Kernel(t, mask, 1, 0) })
 }

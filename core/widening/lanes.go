@@ -25,4 +25,4 @@ func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor flo
 }
 
 //go:noescape
-func addDoubledVector(count int, float32floor_1 float32, mRe0_4 *float32, mIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32, sumRe0_8 *float32, sumIm0_9 *float32)
+func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)

@@ -4,14 +4,14 @@
 
 #include "textflag.h"
 
-// func addDoubledVector(count int, float32floor_1 float32, mRe0_4 *float32, mIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32, sumRe0_8 *float32, sumIm0_9 *float32)
+// func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
 TEXT ·addDoubledVector(SB), $0-64
-	MOVQ mRe0_4+16(FP), BX
-	MOVQ mIm0_5+24(FP), DX
-	MOVQ sRe0_6+32(FP), SI
-	MOVQ sIm0_7+40(FP), DI
-	MOVQ sumRe0_8+48(FP), R8
-	MOVQ sumIm0_9+56(FP), R9
+	MOVQ mRe0_3+16(FP), BX
+	MOVQ mIm0_4+24(FP), DX
+	MOVQ sRe0_5+32(FP), SI
+	MOVQ sIm0_6+40(FP), DI
+	MOVQ sumRe0_7+48(FP), R8
+	MOVQ sumIm0_8+56(FP), R9
 	XORL CX, CX
 	VBROADCASTSS float32floor_1+8(FP), Y0
 	VBROADCASTSS bits3f800000<>(SB), Y1

@@ -4,15 +4,15 @@
 
 #include "textflag.h"
 
-// func addDoubledVector(count int, float32floor_1 float32, mRe0_4 *float32, mIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32, sumRe0_8 *float32, sumIm0_9 *float32)
+// func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
 TEXT ·addDoubledVector(SB), $0-64
 	MOVD count+0(FP), R0
-	MOVD mRe0_4+16(FP), R3
-	MOVD mIm0_5+24(FP), R4
-	MOVD sRe0_6+32(FP), R5
-	MOVD sIm0_7+40(FP), R6
-	MOVD sumRe0_8+48(FP), R7
-	MOVD sumIm0_9+56(FP), R8
+	MOVD mRe0_3+16(FP), R3
+	MOVD mIm0_4+24(FP), R4
+	MOVD sRe0_5+32(FP), R5
+	MOVD sIm0_6+40(FP), R6
+	MOVD sumRe0_7+48(FP), R7
+	MOVD sumIm0_8+56(FP), R8
 	MOVWU float32floor_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x3f800000, R1

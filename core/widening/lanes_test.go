@@ -10,5 +10,5 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("addDoubled", func(t *testing.T) { simdtest.Kernel(t, addDoubled, 0) })
+	t.Run("addDoubled", func(t *testing.T) { simdtest.Kernel(t, addDoubled, 1, 0) })
 }

@@ -60,7 +60,7 @@ func (k *kernel) evaluate(e ast.Expr) value {
 	case *ast.IndexExpr:
 		whole := k.follow(k.evaluate(e.X))
 		if slice, ok := whole.(reference); ok {
-			return k.routine.load(k.address(slice, e.Index))
+			return k.read(k.element(slice, e.Index))
 		} else if i := k.constant(e.Index); i >= 0 && i < len(whole.(record)) {
 			return whole.(record)[i]
 		}

@@ -53,13 +53,13 @@ func (g *glue) add(k *kernel) {
 
 	w := &g.vectored
 	fmt.Fprintf(w, "%s {\n_n := (%s) &^ %d\nif _n <= 0 || !simd.Enabled {\nreturn 0\n}\n", signature, k.limit, width-1)
-	arguments, reach := []string{"_n"}, 0
+	arguments, stride, reach := []string{"_n"}, 1, 0
 	for _, p := range k.routine.parameters[1:] {
 		arguments = append(arguments, k.passed[p])
 		for e, pointer := range k.elements {
 			if pointer == p {
-				fmt.Fprintf(w, "_ = %s[%s]\n", e.slice, strings.TrimSuffix(fmt.Sprintf("_n%+d", e.offset-1), "+0"))
-				reach = max(reach, e.offset)
+				fmt.Fprintf(w, "_ = %s[%s]\n", e.slice, strings.TrimPrefix(fmt.Sprintf("%d*_n%+d", e.stride, e.offset-1), "1*"))
+				stride, reach = max(stride, e.stride), max(reach, e.offset)
 			}
 		}
 	}
@@ -76,11 +76,11 @@ func (g *glue) add(k *kernel) {
 		fmt.Fprintf(w, map[op]string{opAdd: "%s += _totals[%d].Sum()\n", opMin: "%s = _totals[%d].Min()\n", opMax: "%s = _totals[%d].Max()\n"}[t.op], t.target, i)
 	}
 	fmt.Fprintf(w, "return _n\n}\n\n//go:noescape\n%s\n\n", k.routine.signature())
-	g.addTest(k, reach)
+	g.addTest(k, stride, reach)
 }
 
 // addTest compares the function that holds the loop with itself, with and without kernels.
-func (g *glue) addTest(k *kernel, reach int) {
+func (g *glue) addTest(k *kernel, stride, reach int) {
 	function, inputs := k.loop.function.Name.Name, ""
 	if receivers := fields(k.loop.function.Recv); receivers != nil {
 		function = fmt.Sprintf("(%s).%s", types.ExprString(receivers[0].Type), function)
@@ -92,7 +92,7 @@ func (g *glue) addTest(k *kernel, reach int) {
 			}
 		}
 	}
-	fmt.Fprintf(&g.tests, "t.Run(%q, func(t *testing.T) { simdtest.Kernel(t, %s, %d%s) })\n", k.loop.name, function, reach, inputs)
+	fmt.Fprintf(&g.tests, "t.Run(%q, func(t *testing.T) { simdtest.Kernel(t, %s, %d, %d%s) })\n", k.loop.name, function, stride, reach, inputs)
 }
 
 func (g *glue) files() (map[string][]byte, error) {

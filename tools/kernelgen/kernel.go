@@ -21,19 +21,13 @@ type kernel struct {
 	limit    string                // the Go expression at which the loop ends
 	passed   map[*parameter]string // the Go expression for each of the routine's parameters
 	elements map[element]*parameter
-	written  map[string]bool // slices
+	changed  []*change
 	totals   []*total
 	counter  *node
 
 	variables map[types.Object]*variable
 	active    *node // the lanes that run the present statement
 	calls     []*call
-}
-
-// element is slice[k+offset].
-type element struct {
-	slice  string
-	offset int
 }
 
 // total is a sum, maximum or minimum, which each lane keeps for itself until the loop ends.
@@ -62,7 +56,7 @@ func translate(s *source, l loop) (k *kernel, err error) {
 	}()
 	k = &kernel{
 		source: s, loop: l, routine: newRoutine(l.name), passed: map[*parameter]string{},
-		elements: map[element]*parameter{}, written: map[string]bool{}, variables: map[types.Object]*variable{},
+		elements: map[element]*parameter{}, variables: map[types.Object]*variable{},
 	}
 	if k.pkg, err = s.Import(module + "/" + l.folder); err != nil {
 		return nil, err
@@ -79,15 +73,10 @@ func translate(s *source, l loop) (k *kernel, err error) {
 	k.variables[k.info.Defs[l.index]] = &variable{value: k.counter}
 	k.block(l.Body.List)
 	k.counter.next = intAdd(k.counter, k.routine.bits(width))
+	k.finishSlices()
 	k.finishTotals(sums)
 
-	k.routine.prune()
-	for e := range k.elements {
-		if k.written[e.slice] && e.offset != 0 {
-			panic(k.refuse(l, "%s is written, so its only index can be %s", e.slice, l.index))
-		}
-	}
-	if len(k.written)+len(k.totals) == 0 {
+	if len(k.routine.prune()) == 0 {
 		panic(k.refuse(l, "the loop has no effect"))
 	}
 	k.routine.parameters = slices.DeleteFunc(k.routine.parameters, func(p *parameter) bool {
@@ -172,32 +161,13 @@ func (k *kernel) readHeader() {
 		!counts || step.Tok != token.INC || types.ExprString(step.X) != l.index.Name {
 		panic(k.refuse(l, "the loop must have the form: for k := %sLanes(...); k < limit; k++", l.name))
 	}
-	k.lanes(condition.Y) // refuses what the mark does not pass
+	for n := range ast.Preorder(condition.Y) {
+		name, _ := n.(*ast.Ident)
+		if v, ok := k.info.Uses[name].(*types.Var); ok && !v.IsField() && k.variable(name).declared != nil {
+			panic(k.refuse(name, "the limit cannot be a total"))
+		}
+	}
 	k.limit = types.ExprString(condition.Y)
-}
-
-// address is that of slice[index].
-func (k *kernel) address(slice reference, index ast.Expr) address {
-	at, offset := k.lanes(index), 0
-	if at.op == opIntAdd && at.b.op == opConstant {
-		at, offset = at.a, int(int32(at.b.bits))
-	}
-	if at != k.counter || offset < 0 {
-		panic(k.refuse(index, "the index of a slice must be %s, or that plus a constant", k.loop.index))
-	}
-	var kind types.BasicKind
-	if t, ok := slice.t.Underlying().(*types.Slice); ok && t.Elem() == t.Elem().Underlying() {
-		kind = kindOf(t.Elem())
-	}
-	size := map[types.BasicKind]int{types.Float32: 4, types.Int32: 4, types.Uint32: 4, types.Int16: 2}[kind]
-	if size == 0 {
-		panic(k.refuse(index, "%s is no slice of float32, int32, uint32 or int16", slice.path))
-	}
-	e := element{slice.path, offset}
-	if k.elements[e] == nil {
-		k.elements[e] = k.pass(fmt.Sprintf("&%s[%d]", slice.path, offset), "*"+types.Typ[kind].Name(), size*width)
-	}
-	return k.elements[e].at(0)
 }
 
 // finishTotals makes sure that the order in which the lanes are merged cannot matter, but for rounding.

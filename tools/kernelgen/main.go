@@ -5,7 +5,7 @@
 // In the order of the work:
 //
 //	source.go                      finds the loops and their types
-//	kernel.go                      reads a loop's header, slices and totals
+//	kernel.go, slice.go            read a loop's header, slices and totals
 //	statement.go, expression.go    run its body once, on the values of value.go
 //	graph.go, routine.go           the graph of lane operations that this leaves
 //	fft.go, shuffle.go             graphs that are written by hand

@@ -36,7 +36,7 @@ func zip(even, odd *node) (a, b *node) {
 
 // interleaveRoutines move samples between planes and frames, for elements/internal/pcm.
 func interleaveRoutines() []*routine {
-	return []*routine{transposing("interleave", true), transposing("deinterleave", false), splitStereo(), joinStereo()}
+	return []*routine{transposing("interleave", true), transposing("deinterleave", false)}
 }
 
 // transposing moves eight planes at once, to or from frames that lie stride bytes apart.
@@ -63,19 +63,6 @@ func transposing(name string, toFrames bool) *routine {
 	for row, v := range transpose(rows) {
 		move(opStore, toFrames, row, v)
 	}
-	return r
-}
-
-func splitStereo() *routine {
-	r := newRoutine("splitStereo")
-	bins(r, "planes", 1).store(0, samples(r, "frames", 1).load(0))
-	return r
-}
-
-func joinStereo() *routine {
-	r := newRoutine("joinStereo")
-	planes := bins(r, "planes", 1).load(0)
-	swappedSamples(r, "frames", 1).store(0, pair{planes.im, planes.re})
 	return r
 }
 

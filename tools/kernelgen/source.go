@@ -8,6 +8,7 @@ import (
 	"go/parser"
 	"go/token"
 	"go/types"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -42,6 +43,10 @@ type loop struct {
 }
 
 func newSource(root string) *source {
+	// A program built with -trimpath does not know where package math is.
+	if goroot, err := exec.Command("go", "env", "GOROOT").Output(); err == nil {
+		build.Default.GOROOT = strings.TrimSpace(string(goroot))
+	}
 	positions := token.NewFileSet()
 	return &source{
 		root: root, positions: positions, standard: importer.ForCompiler(positions, "source", nil),

@@ -163,9 +163,7 @@ func (k *kernel) assign(target ast.Expr, v value) {
 		if !ok {
 			panic(k.refuse(target, "nothing can be set through a pointer"))
 		}
-		at := k.address(slice, target.Index)
-		k.written[slice.path] = true
-		k.routine.store(at, choose(k.active, v.(*node), k.routine.load(at)))
+		k.write(target, k.element(slice, target.Index), v.(*node))
 	default:
 		panic(k.refuse(target, "nothing can be set through a pointer"))
 	}

@@ -4,12 +4,12 @@
 
 #include "textflag.h"
 
-// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_6 *int32, a0_7 *float32, b0_8 *float32, dst0_9 *float32)
+// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
 TEXT ·mixRampsVector(SB), $0-56
-	MOVQ simdCounting0_6+24(FP), BX
-	MOVQ a0_7+32(FP), DX
-	MOVQ b0_8+40(FP), SI
-	MOVQ dst0_9+48(FP), DI
+	MOVQ simdCounting0_5+24(FP), BX
+	MOVQ a0_6+32(FP), DX
+	MOVQ b0_7+40(FP), SI
+	MOVQ dst0_8+48(FP), DI
 	XORL CX, CX
 	VBROADCASTSS float32fromA_1+8(FP), Y0
 	VBROADCASTSS float32stepA_2+12(FP), Y1

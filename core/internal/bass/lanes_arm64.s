@@ -4,13 +4,13 @@
 
 #include "textflag.h"
 
-// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_6 *int32, a0_7 *float32, b0_8 *float32, dst0_9 *float32)
+// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
 TEXT ·mixRampsVector(SB), $0-56
 	MOVD count+0(FP), R0
-	MOVD simdCounting0_6+24(FP), R3
-	MOVD a0_7+32(FP), R4
-	MOVD b0_8+40(FP), R5
-	MOVD dst0_9+48(FP), R6
+	MOVD simdCounting0_5+24(FP), R3
+	MOVD a0_6+32(FP), R4
+	MOVD b0_7+40(FP), R5
+	MOVD dst0_8+48(FP), R6
 	MOVWU float32fromA_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32stepA_2+12(FP), R1

@@ -10,5 +10,5 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("mixRamps", func(t *testing.T) { simdtest.Kernel(t, mixRamps, 0) })
+	t.Run("mixRamps", func(t *testing.T) { simdtest.Kernel(t, mixRamps, 1, 0) })
 }

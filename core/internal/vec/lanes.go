@@ -24,7 +24,7 @@ func productLanes(s Spectrum, a Spectrum, b Spectrum) int {
 }
 
 //go:noescape
-func productVector(count int, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, sRe0_7 *float32, sIm0_8 *float32)
+func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32)
 
 func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int {
 	_n := (len(s.Re)) &^ 7
@@ -42,7 +42,7 @@ func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int {
 }
 
 //go:noescape
-func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32)
 
 func powerLanes(dst []float32, x Spectrum) int {
 	_n := (len(dst)) &^ 7
@@ -57,7 +57,7 @@ func powerLanes(dst []float32, x Spectrum) int {
 }
 
 //go:noescape
-func powerVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+func powerVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 
 func phaseLanes(dst []float32, x Spectrum) int {
 	_n := (len(dst)) &^ 7
@@ -72,7 +72,7 @@ func phaseLanes(dst []float32, x Spectrum) int {
 }
 
 //go:noescape
-func phaseVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+func phaseVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 
 func sanitizeLanes(dst []float32, src []float32, ceiling float32) int {
 	_n := (len(dst)) &^ 7
@@ -86,7 +86,7 @@ func sanitizeLanes(dst []float32, src []float32, ceiling float32) int {
 }
 
 //go:noescape
-func sanitizeVector(count int, float32ceiling_1 float32, src0_4 *float32, dst0_5 *float32)
+func sanitizeVector(count int, float32ceiling_1 float32, src0_3 *float32, dst0_4 *float32)
 
 func multiplyLanes(dst []float32, a []float32, b []float32) int {
 	_n := (len(dst)) &^ 7
@@ -101,7 +101,7 @@ func multiplyLanes(dst []float32, a []float32, b []float32) int {
 }
 
 //go:noescape
-func multiplyVector(count int, a0_3 *float32, b0_4 *float32, dst0_5 *float32)
+func multiplyVector(count int, a0_2 *float32, b0_3 *float32, dst0_4 *float32)
 
 func multiplyAddLanes(dst []float32, a []float32, b []float32, c []float32) int {
 	_n := (len(dst)) &^ 7
@@ -117,7 +117,7 @@ func multiplyAddLanes(dst []float32, a []float32, b []float32, c []float32) int 
 }
 
 //go:noescape
-func multiplyAddVector(count int, a0_3 *float32, b0_4 *float32, c0_5 *float32, dst0_6 *float32)
+func multiplyAddVector(count int, a0_2 *float32, b0_3 *float32, c0_4 *float32, dst0_5 *float32)
 
 func scaleLanes(dst []float32, src []float32, gain float32) int {
 	_n := (len(dst)) &^ 7
@@ -131,7 +131,7 @@ func scaleLanes(dst []float32, src []float32, gain float32) int {
 }
 
 //go:noescape
-func scaleVector(count int, float32gain_1 float32, src0_4 *float32, dst0_5 *float32)
+func scaleVector(count int, float32gain_1 float32, src0_3 *float32, dst0_4 *float32)
 
 func mixLanes(dst []float32, a []float32, b []float32, gainA float32, gainB float32) int {
 	_n := (len(dst)) &^ 7
@@ -146,7 +146,37 @@ func mixLanes(dst []float32, a []float32, b []float32, gainA float32, gainB floa
 }
 
 //go:noescape
-func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_5 *float32, b0_6 *float32, dst0_7 *float32)
+func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_4 *float32, b0_5 *float32, dst0_6 *float32)
+
+func halveLanes(dst []float32, src []float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = src[2*_n+0]
+	_ = src[2*_n-1]
+	_ = dst[_n-1]
+	halveVector(_n, &src[1], &src[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func halveVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
+
+func doubleLanes(dst []float32, src []float32) int {
+	_n := (len(dst) / 2) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = src[_n+0]
+	_ = src[_n-1]
+	_ = dst[2*_n-1]
+	doubleVector(_n, &src[1], &src[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func doubleVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
 
 func rampLanes(x []float32, to float32, step float32) int {
 	_n := (len(x)) &^ 7
@@ -154,12 +184,12 @@ func rampLanes(x []float32, to float32, step float32) int {
 		return 0
 	}
 	_ = x[_n-1]
-	rampVector(_n, float32(to), float32(step), int32(len(x)), &simd.Counting[0], &x[0])
+	rampVector(_n, float32(to), float32(step), &simd.Counting[0], &x[0], int32(len(x)))
 	return _n
 }
 
 //go:noescape
-func rampVector(count int, float32to_1 float32, float32step_2 float32, int32lenx_3 int32, simdCounting0_4 *int32, x0_5 *float32)
+func rampVector(count int, float32to_1 float32, float32step_2 float32, simdCounting0_3 *int32, x0_4 *float32, int32lenx_5 int32)
 
 func peakLanes(x []float32, peak *float32) int {
 	_n := (len(x)) &^ 7
@@ -175,7 +205,7 @@ func peakLanes(x []float32, peak *float32) int {
 }
 
 //go:noescape
-func peakVector(count int, _totals00_0 *float32, x0_3 *float32)
+func peakVector(count int, _totals00_0 *float32, x0_2 *float32)
 
 func dotLanes(a []float32, b []float32, sum *float32) int {
 	_n := (len(a)) &^ 7
@@ -191,7 +221,7 @@ func dotLanes(a []float32, b []float32, sum *float32) int {
 }
 
 //go:noescape
-func dotVector(count int, _totals00_0 *float32, a0_3 *float32, b0_4 *float32)
+func dotVector(count int, _totals00_0 *float32, a0_2 *float32, b0_3 *float32)
 
 func logarithmLanes(dst []float32, src []float32, floor float32) int {
 	_n := (len(dst)) &^ 7
@@ -205,7 +235,7 @@ func logarithmLanes(dst []float32, src []float32, floor float32) int {
 }
 
 //go:noescape
-func logarithmVector(count int, float32floor_1 float32, src0_4 *float32, dst0_5 *float32)
+func logarithmVector(count int, float32floor_1 float32, src0_3 *float32, dst0_4 *float32)
 
 func exponentialLanes(dst []float32, src []float32) int {
 	_n := (len(dst)) &^ 7
@@ -219,4 +249,4 @@ func exponentialLanes(dst []float32, src []float32) int {
 }
 
 //go:noescape
-func exponentialVector(count int, src0_3 *float32, dst0_4 *float32)
+func exponentialVector(count int, src0_2 *float32, dst0_3 *float32)

@@ -4,14 +4,14 @@
 
 #include "textflag.h"
 
-// func productVector(count int, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, sRe0_7 *float32, sIm0_8 *float32)
+// func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32)
 TEXT ·productVector(SB), $0-56
-	MOVQ aRe0_3+8(FP), BX
-	MOVQ aIm0_4+16(FP), DX
-	MOVQ bRe0_5+24(FP), SI
-	MOVQ bIm0_6+32(FP), DI
-	MOVQ sRe0_7+40(FP), R8
-	MOVQ sIm0_8+48(FP), R9
+	MOVQ aRe0_2+8(FP), BX
+	MOVQ aIm0_3+16(FP), DX
+	MOVQ bRe0_4+24(FP), SI
+	MOVQ bIm0_5+32(FP), DI
+	MOVQ sRe0_6+40(FP), R8
+	MOVQ sIm0_7+48(FP), R9
 	XORL CX, CX
 
 round:
@@ -32,14 +32,14 @@ round:
 	VZEROUPPER
 	RET
 
-// func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+// func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32)
 TEXT ·addProductVector(SB), $0-56
-	MOVQ sRe0_3+8(FP), BX
-	MOVQ sIm0_4+16(FP), DX
-	MOVQ aRe0_5+24(FP), SI
-	MOVQ aIm0_6+32(FP), DI
-	MOVQ bRe0_7+40(FP), R8
-	MOVQ bIm0_8+48(FP), R9
+	MOVQ sRe0_2+8(FP), BX
+	MOVQ sIm0_3+16(FP), DX
+	MOVQ aRe0_4+24(FP), SI
+	MOVQ aIm0_5+32(FP), DI
+	MOVQ bRe0_6+40(FP), R8
+	MOVQ bIm0_7+48(FP), R9
 	XORL CX, CX
 
 round:
@@ -62,11 +62,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func powerVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+// func powerVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 TEXT ·powerVector(SB), $0-32
-	MOVQ xRe0_3+8(FP), BX
-	MOVQ xIm0_4+16(FP), DX
-	MOVQ dst0_5+24(FP), SI
+	MOVQ xRe0_2+8(FP), BX
+	MOVQ xIm0_3+16(FP), DX
+	MOVQ dst0_4+24(FP), SI
 	XORL CX, CX
 
 round:
@@ -82,11 +82,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func phaseVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+// func phaseVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 TEXT ·phaseVector(SB), $32-32
-	MOVQ xRe0_3+8(FP), BX
-	MOVQ xIm0_4+16(FP), DX
-	MOVQ dst0_5+24(FP), SI
+	MOVQ xRe0_2+8(FP), BX
+	MOVQ xIm0_3+16(FP), DX
+	MOVQ dst0_4+24(FP), SI
 	XORL CX, CX
 	VBROADCASTSS bits00000000<>(SB), Y0
 	VBROADCASTSS bits80000000<>(SB), Y1
@@ -136,10 +136,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func sanitizeVector(count int, float32ceiling_1 float32, src0_4 *float32, dst0_5 *float32)
+// func sanitizeVector(count int, float32ceiling_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·sanitizeVector(SB), $0-32
-	MOVQ src0_4+16(FP), BX
-	MOVQ dst0_5+24(FP), DX
+	MOVQ src0_3+16(FP), BX
+	MOVQ dst0_4+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32ceiling_1+8(FP), Y0
 	VBROADCASTSS bits80000000<>(SB), Y1
@@ -160,11 +160,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func multiplyVector(count int, a0_3 *float32, b0_4 *float32, dst0_5 *float32)
+// func multiplyVector(count int, a0_2 *float32, b0_3 *float32, dst0_4 *float32)
 TEXT ·multiplyVector(SB), $0-32
-	MOVQ a0_3+8(FP), BX
-	MOVQ b0_4+16(FP), DX
-	MOVQ dst0_5+24(FP), SI
+	MOVQ a0_2+8(FP), BX
+	MOVQ b0_3+16(FP), DX
+	MOVQ dst0_4+24(FP), SI
 	XORL CX, CX
 
 round:
@@ -179,12 +179,12 @@ round:
 	VZEROUPPER
 	RET
 
-// func multiplyAddVector(count int, a0_3 *float32, b0_4 *float32, c0_5 *float32, dst0_6 *float32)
+// func multiplyAddVector(count int, a0_2 *float32, b0_3 *float32, c0_4 *float32, dst0_5 *float32)
 TEXT ·multiplyAddVector(SB), $0-40
-	MOVQ a0_3+8(FP), BX
-	MOVQ b0_4+16(FP), DX
-	MOVQ c0_5+24(FP), SI
-	MOVQ dst0_6+32(FP), DI
+	MOVQ a0_2+8(FP), BX
+	MOVQ b0_3+16(FP), DX
+	MOVQ c0_4+24(FP), SI
+	MOVQ dst0_5+32(FP), DI
 	XORL CX, CX
 
 round:
@@ -200,10 +200,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func scaleVector(count int, float32gain_1 float32, src0_4 *float32, dst0_5 *float32)
+// func scaleVector(count int, float32gain_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·scaleVector(SB), $0-32
-	MOVQ src0_4+16(FP), BX
-	MOVQ dst0_5+24(FP), DX
+	MOVQ src0_3+16(FP), BX
+	MOVQ dst0_4+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32gain_1+8(FP), Y0
 
@@ -218,11 +218,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_5 *float32, b0_6 *float32, dst0_7 *float32)
+// func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_4 *float32, b0_5 *float32, dst0_6 *float32)
 TEXT ·mixVector(SB), $0-40
-	MOVQ a0_5+16(FP), BX
-	MOVQ b0_6+24(FP), DX
-	MOVQ dst0_7+32(FP), SI
+	MOVQ a0_4+16(FP), BX
+	MOVQ b0_5+24(FP), DX
+	MOVQ dst0_6+32(FP), SI
 	XORL CX, CX
 	VBROADCASTSS float32gainA_1+8(FP), Y0
 	VBROADCASTSS float32gainB_2+12(FP), Y1
@@ -240,29 +240,31 @@ round:
 	VZEROUPPER
 	RET
 
-// func rampVector(count int, float32to_1 float32, float32step_2 float32, int32lenx_3 int32, simdCounting0_4 *int32, x0_5 *float32)
-TEXT ·rampVector(SB), $0-40
-	MOVQ simdCounting0_4+24(FP), BX
-	MOVQ x0_5+32(FP), DX
+// func halveVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
+TEXT ·halveVector(SB), $0-32
+	MOVQ src1_2+8(FP), BX
+	MOVQ src0_3+16(FP), DX
+	MOVQ dst0_4+24(FP), SI
 	XORL CX, CX
-	VBROADCASTSS bitsffffffff<>(SB), Y0
-	VBROADCASTSS float32to_1+8(FP), Y1
-	VBROADCASTSS float32step_2+12(FP), Y2
-	VBROADCASTSS int32lenx_3+16(FP), Y3
-	VMOVUPS 0(BX), Y4
-	VPADDD Y0, Y3, Y0
-	VBROADCASTSS bits00000008<>(SB), Y3
+	VBROADCASTSS bits3e800000<>(SB), Y0
+	VBROADCASTSS bits3f000000<>(SB), Y1
 
 round:
-	VMOVUPS 0(DX)(CX*4), Y5
-	VPSUBD Y4, Y0, Y6
-	VCVTDQ2PS Y6, Y6
-	VMOVAPS Y1, Y7
-	VFMADD231PS Y6, Y2, Y7
-	VMULPS Y7, Y5, Y5
-	VMOVUPS Y5, 0(DX)(CX*4)
-	VPADDD Y3, Y4, Y5
-	VMOVAPS Y5, Y4
+	VMOVUPS 0(BX)(CX*8), Y2
+	VMOVUPS 32(BX)(CX*8), Y3
+	VPERM2F128 $0x20, Y3, Y2, Y4
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VSHUFPS $0xdd, Y2, Y4, Y2
+	VMOVUPS 0(DX)(CX*8), Y3
+	VMOVUPS 32(DX)(CX*8), Y4
+	VPERM2F128 $0x20, Y4, Y3, Y5
+	VPERM2F128 $0x31, Y4, Y3, Y3
+	VSHUFPS $0x88, Y3, Y5, Y4
+	VSHUFPS $0xdd, Y3, Y5, Y3
+	VADDPS Y4, Y2, Y2
+	VMULPS Y0, Y2, Y2
+	VFMADD231PS Y1, Y3, Y2
+	VMOVUPS Y2, 0(SI)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -270,10 +272,66 @@ round:
 	VZEROUPPER
 	RET
 
-// func peakVector(count int, _totals00_0 *float32, x0_3 *float32)
+// func doubleVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
+TEXT ·doubleVector(SB), $0-32
+	MOVQ src1_2+8(FP), BX
+	MOVQ src0_3+16(FP), DX
+	MOVQ dst0_4+24(FP), SI
+	XORL CX, CX
+	VBROADCASTSS bits3f000000<>(SB), Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMOVUPS 0(DX)(CX*4), Y2
+	VADDPS Y1, Y2, Y1
+	VMULPS Y0, Y1, Y1
+	VUNPCKLPS Y1, Y2, Y3
+	VUNPCKHPS Y1, Y2, Y1
+	VPERM2F128 $0x20, Y1, Y3, Y2
+	VPERM2F128 $0x31, Y1, Y3, Y1
+	VMOVUPS Y2, 0(SI)(CX*8)
+	VMOVUPS Y1, 32(SI)(CX*8)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func rampVector(count int, float32to_1 float32, float32step_2 float32, simdCounting0_3 *int32, x0_4 *float32, int32lenx_5 int32)
+TEXT ·rampVector(SB), $0-36
+	MOVQ simdCounting0_3+16(FP), BX
+	MOVQ x0_4+24(FP), DX
+	XORL CX, CX
+	VBROADCASTSS bitsffffffff<>(SB), Y0
+	VBROADCASTSS float32to_1+8(FP), Y1
+	VBROADCASTSS float32step_2+12(FP), Y2
+	VMOVUPS 0(BX), Y3
+	VBROADCASTSS int32lenx_5+32(FP), Y4
+	VPADDD Y0, Y4, Y0
+	VBROADCASTSS bits00000008<>(SB), Y4
+
+round:
+	VMOVUPS 0(DX)(CX*4), Y5
+	VPSUBD Y3, Y0, Y6
+	VCVTDQ2PS Y6, Y6
+	VMOVAPS Y1, Y7
+	VFMADD231PS Y6, Y2, Y7
+	VMULPS Y7, Y5, Y5
+	VMOVUPS Y5, 0(DX)(CX*4)
+	VPADDD Y4, Y3, Y5
+	VMOVAPS Y5, Y3
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func peakVector(count int, _totals00_0 *float32, x0_2 *float32)
 TEXT ·peakVector(SB), $0-24
 	MOVQ _totals00_0+8(FP), BX
-	MOVQ x0_3+16(FP), DX
+	MOVQ x0_2+16(FP), DX
 	XORL CX, CX
 	VMOVUPS 0(BX), Y0
 	VBROADCASTSS bits80000000<>(SB), Y1
@@ -290,11 +348,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func dotVector(count int, _totals00_0 *float32, a0_3 *float32, b0_4 *float32)
+// func dotVector(count int, _totals00_0 *float32, a0_2 *float32, b0_3 *float32)
 TEXT ·dotVector(SB), $0-32
 	MOVQ _totals00_0+8(FP), BX
-	MOVQ a0_3+16(FP), DX
-	MOVQ b0_4+24(FP), SI
+	MOVQ a0_2+16(FP), DX
+	MOVQ b0_3+24(FP), SI
 	XORL CX, CX
 	VMOVUPS 0(BX), Y0
 
@@ -310,10 +368,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func logarithmVector(count int, float32floor_1 float32, src0_4 *float32, dst0_5 *float32)
+// func logarithmVector(count int, float32floor_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·logarithmVector(SB), $0-32
-	MOVQ src0_4+16(FP), BX
-	MOVQ dst0_5+24(FP), DX
+	MOVQ src0_3+16(FP), BX
+	MOVQ dst0_4+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32floor_1+8(FP), Y0
 	VBROADCASTSS bits007fffff<>(SB), Y1
@@ -351,10 +409,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func exponentialVector(count int, src0_3 *float32, dst0_4 *float32)
+// func exponentialVector(count int, src0_2 *float32, dst0_3 *float32)
 TEXT ·exponentialVector(SB), $0-24
-	MOVQ src0_3+8(FP), BX
-	MOVQ dst0_4+16(FP), DX
+	MOVQ src0_2+8(FP), BX
+	MOVQ dst0_3+16(FP), DX
 	XORL CX, CX
 	VBROADCASTSS bitsc2200000<>(SB), Y0
 	VBROADCASTSS bits3fb8aa3b<>(SB), Y1
@@ -425,6 +483,9 @@ GLOBL bits3e2aaaab<>(SB), RODATA|NOPTR, $4
 
 DATA bits3e3876e2<>(SB)/4, $0x3e3876e2
 GLOBL bits3e3876e2<>(SB), RODATA|NOPTR, $4
+
+DATA bits3e800000<>(SB)/4, $0x3e800000
+GLOBL bits3e800000<>(SB), RODATA|NOPTR, $4
 
 DATA bits3ecccccd<>(SB)/4, $0x3ecccccd
 GLOBL bits3ecccccd<>(SB), RODATA|NOPTR, $4

@@ -4,15 +4,15 @@
 
 #include "textflag.h"
 
-// func productVector(count int, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, sRe0_7 *float32, sIm0_8 *float32)
+// func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32)
 TEXT ·productVector(SB), $0-56
 	MOVD count+0(FP), R0
-	MOVD aRe0_3+8(FP), R3
-	MOVD aIm0_4+16(FP), R4
-	MOVD bRe0_5+24(FP), R5
-	MOVD bIm0_6+32(FP), R6
-	MOVD sRe0_7+40(FP), R7
-	MOVD sIm0_8+48(FP), R8
+	MOVD aRe0_2+8(FP), R3
+	MOVD aIm0_3+16(FP), R4
+	MOVD bRe0_4+24(FP), R5
+	MOVD bIm0_5+32(FP), R6
+	MOVD sRe0_6+40(FP), R7
+	MOVD sIm0_7+48(FP), R8
 
 round:
 	FLDPQ.P 32(R3), (F0, F1)
@@ -34,15 +34,15 @@ round:
 
 	RET
 
-// func addProductVector(count int, sRe0_3 *float32, sIm0_4 *float32, aRe0_5 *float32, aIm0_6 *float32, bRe0_7 *float32, bIm0_8 *float32)
+// func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32)
 TEXT ·addProductVector(SB), $0-56
 	MOVD count+0(FP), R0
-	MOVD sRe0_3+8(FP), R3
-	MOVD sIm0_4+16(FP), R4
-	MOVD aRe0_5+24(FP), R5
-	MOVD aIm0_6+32(FP), R6
-	MOVD bRe0_7+40(FP), R7
-	MOVD bIm0_8+48(FP), R8
+	MOVD sRe0_2+8(FP), R3
+	MOVD sIm0_3+16(FP), R4
+	MOVD aRe0_4+24(FP), R5
+	MOVD aIm0_5+32(FP), R6
+	MOVD bRe0_6+40(FP), R7
+	MOVD bIm0_7+48(FP), R8
 
 round:
 	FLDPQ 0(R3), (F0, F1)
@@ -66,12 +66,12 @@ round:
 
 	RET
 
-// func powerVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+// func powerVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 TEXT ·powerVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD xRe0_3+8(FP), R3
-	MOVD xIm0_4+16(FP), R4
-	MOVD dst0_5+24(FP), R5
+	MOVD xRe0_2+8(FP), R3
+	MOVD xIm0_3+16(FP), R4
+	MOVD dst0_4+24(FP), R5
 
 round:
 	FLDPQ.P 32(R3), (F0, F1)
@@ -86,12 +86,12 @@ round:
 
 	RET
 
-// func phaseVector(count int, xRe0_3 *float32, xIm0_4 *float32, dst0_5 *float32)
+// func phaseVector(count int, xRe0_2 *float32, xIm0_3 *float32, dst0_4 *float32)
 TEXT ·phaseVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD xRe0_3+8(FP), R3
-	MOVD xIm0_4+16(FP), R4
-	MOVD dst0_5+24(FP), R5
+	MOVD xRe0_2+8(FP), R3
+	MOVD xIm0_3+16(FP), R4
+	MOVD dst0_4+24(FP), R5
 	MOVD $0x00000000, R1
 	VDUP R1, V0.S4
 	MOVD $0x80000000, R1
@@ -170,11 +170,11 @@ round:
 
 	RET
 
-// func sanitizeVector(count int, float32ceiling_1 float32, src0_4 *float32, dst0_5 *float32)
+// func sanitizeVector(count int, float32ceiling_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·sanitizeVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_4+16(FP), R3
-	MOVD dst0_5+24(FP), R4
+	MOVD src0_3+16(FP), R3
+	MOVD dst0_4+24(FP), R4
 	MOVWU float32ceiling_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x80000000, R1
@@ -200,12 +200,12 @@ round:
 
 	RET
 
-// func multiplyVector(count int, a0_3 *float32, b0_4 *float32, dst0_5 *float32)
+// func multiplyVector(count int, a0_2 *float32, b0_3 *float32, dst0_4 *float32)
 TEXT ·multiplyVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD a0_3+8(FP), R3
-	MOVD b0_4+16(FP), R4
-	MOVD dst0_5+24(FP), R5
+	MOVD a0_2+8(FP), R3
+	MOVD b0_3+16(FP), R4
+	MOVD dst0_4+24(FP), R5
 
 round:
 	FLDPQ.P 32(R3), (F0, F1)
@@ -218,13 +218,13 @@ round:
 
 	RET
 
-// func multiplyAddVector(count int, a0_3 *float32, b0_4 *float32, c0_5 *float32, dst0_6 *float32)
+// func multiplyAddVector(count int, a0_2 *float32, b0_3 *float32, c0_4 *float32, dst0_5 *float32)
 TEXT ·multiplyAddVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD a0_3+8(FP), R3
-	MOVD b0_4+16(FP), R4
-	MOVD c0_5+24(FP), R5
-	MOVD dst0_6+32(FP), R6
+	MOVD a0_2+8(FP), R3
+	MOVD b0_3+16(FP), R4
+	MOVD c0_4+24(FP), R5
+	MOVD dst0_5+32(FP), R6
 
 round:
 	FLDPQ.P 32(R3), (F0, F1)
@@ -238,11 +238,11 @@ round:
 
 	RET
 
-// func scaleVector(count int, float32gain_1 float32, src0_4 *float32, dst0_5 *float32)
+// func scaleVector(count int, float32gain_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·scaleVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_4+16(FP), R3
-	MOVD dst0_5+24(FP), R4
+	MOVD src0_3+16(FP), R3
+	MOVD dst0_4+24(FP), R4
 	MOVWU float32gain_1+8(FP), R1
 	VDUP R1, V0.S4
 
@@ -256,12 +256,12 @@ round:
 
 	RET
 
-// func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_5 *float32, b0_6 *float32, dst0_7 *float32)
+// func mixVector(count int, float32gainA_1 float32, float32gainB_2 float32, a0_4 *float32, b0_5 *float32, dst0_6 *float32)
 TEXT ·mixVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD a0_5+16(FP), R3
-	MOVD b0_6+24(FP), R4
-	MOVD dst0_7+32(FP), R5
+	MOVD a0_4+16(FP), R3
+	MOVD b0_5+24(FP), R4
+	MOVD dst0_6+32(FP), R5
 	MOVWU float32gainA_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32gainB_2+12(FP), R1
@@ -280,28 +280,89 @@ round:
 
 	RET
 
-// func rampVector(count int, float32to_1 float32, float32step_2 float32, int32lenx_3 int32, simdCounting0_4 *int32, x0_5 *float32)
-TEXT ·rampVector(SB), $0-40
+// func halveVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
+TEXT ·halveVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD simdCounting0_4+24(FP), R3
-	MOVD x0_5+32(FP), R4
+	MOVD src1_2+8(FP), R3
+	MOVD src0_3+16(FP), R4
+	MOVD dst0_4+24(FP), R5
+	MOVD $0x3e800000, R1
+	VDUP R1, V0.S4
+	MOVD $0x3f000000, R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	FLDPQ.P 32(R3), (F4, F5)
+	WORD $0x4e835842 // uzp2 v2.4s, v2.4s, v3.4s
+	WORD $0x4e855883 // uzp2 v3.4s, v4.4s, v5.4s
+	FLDPQ.P 32(R4), (F4, F5)
+	FLDPQ.P 32(R4), (F6, F7)
+	WORD $0x4e851888 // uzp1 v8.4s, v4.4s, v5.4s
+	WORD $0x4e8718c9 // uzp1 v9.4s, v6.4s, v7.4s
+	WORD $0x4e855884 // uzp2 v4.4s, v4.4s, v5.4s
+	WORD $0x4e8758c5 // uzp2 v5.4s, v6.4s, v7.4s
+	WORD $0x4e28d442 // fadd v2.4s, v2.4s, v8.4s
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x4e21cc82 // fmla v2.4s, v4.4s, v1.4s
+	WORD $0x4e21cca3 // fmla v3.4s, v5.4s, v1.4s
+	FSTPQ.P (F2, F3), 32(R5)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func doubleVector(count int, src1_2 *float32, src0_3 *float32, dst0_4 *float32)
+TEXT ·doubleVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD src1_2+8(FP), R3
+	MOVD src0_3+16(FP), R4
+	MOVD dst0_4+24(FP), R5
+	MOVD $0x3f000000, R1
+	VDUP R1, V0.S4
+
+round:
+	FLDPQ.P 32(R3), (F1, F2)
+	FLDPQ.P 32(R4), (F3, F4)
+	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
+	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	WORD $0x4e813865 // zip1 v5.4s, v3.4s, v1.4s
+	WORD $0x4e823886 // zip1 v6.4s, v4.4s, v2.4s
+	WORD $0x4e817861 // zip2 v1.4s, v3.4s, v1.4s
+	WORD $0x4e827882 // zip2 v2.4s, v4.4s, v2.4s
+	FSTPQ.P (F5, F1), 32(R5)
+	FSTPQ.P (F6, F2), 32(R5)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func rampVector(count int, float32to_1 float32, float32step_2 float32, simdCounting0_3 *int32, x0_4 *float32, int32lenx_5 int32)
+TEXT ·rampVector(SB), $0-36
+	MOVD count+0(FP), R0
+	MOVD simdCounting0_3+16(FP), R3
+	MOVD x0_4+24(FP), R4
 	MOVD $0xffffffff, R1
 	VDUP R1, V0.S4
 	MOVWU float32to_1+8(FP), R1
 	VDUP R1, V1.S4
 	MOVWU float32step_2+12(FP), R1
 	VDUP R1, V2.S4
-	MOVWU int32lenx_3+16(FP), R1
-	VDUP R1, V3.S4
-	FLDPQ 0(R3), (F4, F5)
-	WORD $0x4ea08460 // add v0.4s, v3.4s, v0.4s
+	FLDPQ 0(R3), (F3, F4)
+	MOVWU int32lenx_5+32(FP), R1
+	VDUP R1, V5.S4
+	WORD $0x4ea084a0 // add v0.4s, v5.4s, v0.4s
 	MOVD $0x00000008, R1
-	VDUP R1, V3.S4
+	VDUP R1, V5.S4
 
 round:
 	FLDPQ 0(R4), (F6, F7)
-	WORD $0x6ea48408 // sub v8.4s, v0.4s, v4.4s
-	WORD $0x6ea58409 // sub v9.4s, v0.4s, v5.4s
+	WORD $0x6ea38408 // sub v8.4s, v0.4s, v3.4s
+	WORD $0x6ea48409 // sub v9.4s, v0.4s, v4.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
 	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
 	VMOV V1.B16, V10.B16
@@ -311,20 +372,20 @@ round:
 	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	FSTPQ.P (F6, F7), 32(R4)
-	WORD $0x4ea38486 // add v6.4s, v4.4s, v3.4s
-	WORD $0x4ea384a7 // add v7.4s, v5.4s, v3.4s
-	VMOV V6.B16, V4.B16
-	VMOV V7.B16, V5.B16
+	WORD $0x4ea58466 // add v6.4s, v3.4s, v5.4s
+	WORD $0x4ea58487 // add v7.4s, v4.4s, v5.4s
+	VMOV V6.B16, V3.B16
+	VMOV V7.B16, V4.B16
 	SUBS $8, R0
 	BGT round
 
 	RET
 
-// func peakVector(count int, _totals00_0 *float32, x0_3 *float32)
+// func peakVector(count int, _totals00_0 *float32, x0_2 *float32)
 TEXT ·peakVector(SB), $0-24
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
-	MOVD x0_3+16(FP), R4
+	MOVD x0_2+16(FP), R4
 	FLDPQ 0(R3), (F0, F1)
 	MOVD $0x80000000, R1
 	VDUP R1, V2.S4
@@ -341,12 +402,12 @@ round:
 	FSTPQ (F0, F1), 0(R3)
 	RET
 
-// func dotVector(count int, _totals00_0 *float32, a0_3 *float32, b0_4 *float32)
+// func dotVector(count int, _totals00_0 *float32, a0_2 *float32, b0_3 *float32)
 TEXT ·dotVector(SB), $0-32
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
-	MOVD a0_3+16(FP), R4
-	MOVD b0_4+24(FP), R5
+	MOVD a0_2+16(FP), R4
+	MOVD b0_3+24(FP), R5
 	FLDPQ 0(R3), (F0, F1)
 
 round:
@@ -360,11 +421,11 @@ round:
 	FSTPQ (F0, F1), 0(R3)
 	RET
 
-// func logarithmVector(count int, float32floor_1 float32, src0_4 *float32, dst0_5 *float32)
+// func logarithmVector(count int, float32floor_1 float32, src0_3 *float32, dst0_4 *float32)
 TEXT ·logarithmVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_4+16(FP), R3
-	MOVD dst0_5+24(FP), R4
+	MOVD src0_3+16(FP), R3
+	MOVD dst0_4+24(FP), R4
 	MOVWU float32floor_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x007fffff, R1
@@ -424,11 +485,11 @@ round:
 
 	RET
 
-// func exponentialVector(count int, src0_3 *float32, dst0_4 *float32)
+// func exponentialVector(count int, src0_2 *float32, dst0_3 *float32)
 TEXT ·exponentialVector(SB), $0-24
 	MOVD count+0(FP), R0
-	MOVD src0_3+8(FP), R3
-	MOVD dst0_4+16(FP), R4
+	MOVD src0_2+8(FP), R3
+	MOVD dst0_3+16(FP), R4
 	MOVD $0xc2200000, R1
 	VDUP R1, V0.S4
 	MOVD $0x3fb8aa3b, R1

@@ -22,6 +22,10 @@ func scaleLanes(dst []float32, src []float32, gain float32) int { return 0 }
 
 func mixLanes(dst []float32, a []float32, b []float32, gainA float32, gainB float32) int { return 0 }
 
+func halveLanes(dst []float32, src []float32) int { return 0 }
+
+func doubleLanes(dst []float32, src []float32) int { return 0 }
+
 func rampLanes(x []float32, to float32, step float32) int { return 0 }
 
 func peakLanes(x []float32, peak *float32) int { return 0 }

@@ -17,11 +17,11 @@ func NewSpectra(count, bins int) []Spectrum {
 	return spectra
 }
 
-// At returns bin k.
-func (s Spectrum) At(k int) Bin { return Bin{s.Re[k], s.Im[k]} }
+// At returns bin k. It takes a pointer, as does Set, or Go would copy s for every bin.
+func (s *Spectrum) At(k int) Bin { return Bin{s.Re[k], s.Im[k]} }
 
 // Set sets bin k.
-func (s Spectrum) Set(k int, v Bin) { s.Re[k], s.Im[k] = v.Re, v.Im }
+func (s *Spectrum) Set(k int, v Bin) { s.Re[k], s.Im[k] = v.Re, v.Im }
 
 // Slice returns the bins from low up to high.
 func (s Spectrum) Slice(low, high int) Spectrum { return Spectrum{s.Re[low:high], s.Im[low:high]} }

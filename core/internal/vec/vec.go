@@ -1,6 +1,7 @@
 // Package vec has the element-wise loops that the processors share.
 //
 // The first slice sets the length, and a destination may be one of the sources.
+// Cutting the others to that length spares the Go loop its bounds checks.
 // A loop that starts with a call of nameLanes is a kernel: see docs/kernels.md.
 package vec
 
@@ -64,6 +65,7 @@ func Sanitize(dst, src []float32) { sanitize(dst, src, Ceiling) }
 func Flush(x []float32) { sanitize(x, x, math.MaxFloat32) }
 
 func sanitize(dst, src []float32, ceiling float32) {
+	src = src[:len(dst)]
 	for i := sanitizeLanes(dst, src, ceiling); i < len(dst); i++ {
 		x := src[i]
 		if size := Abs(x); !(size >= Floor && size <= ceiling) {
@@ -75,6 +77,7 @@ func sanitize(dst, src []float32, ceiling float32) {
 
 // Multiply sets dst = a b.
 func Multiply(dst, a, b []float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
 	for i := multiplyLanes(dst, a, b); i < len(dst); i++ {
 		dst[i] = a[i] * b[i]
 	}
@@ -82,6 +85,7 @@ func Multiply(dst, a, b []float32) {
 
 // MultiplyAdd sets dst = a b + c.
 func MultiplyAdd(dst, a, b, c []float32) {
+	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
 	for i := multiplyAddLanes(dst, a, b, c); i < len(dst); i++ {
 		dst[i] = a[i]*b[i] + c[i]
 	}
@@ -89,6 +93,7 @@ func MultiplyAdd(dst, a, b, c []float32) {
 
 // Scale sets dst = gain src.
 func Scale(dst, src []float32, gain float32) {
+	src = src[:len(dst)]
 	for i := scaleLanes(dst, src, gain); i < len(dst); i++ {
 		dst[i] = gain * src[i]
 	}
@@ -96,8 +101,24 @@ func Scale(dst, src []float32, gain float32) {
 
 // Mix sets dst = gainA a + gainB b.
 func Mix(dst, a, b []float32, gainA, gainB float32) {
+	a, b = a[:len(dst)], b[:len(dst)]
 	for i := mixLanes(dst, a, b, gainA, gainB); i < len(dst); i++ {
 		dst[i] = gainA*a[i] + gainB*b[i]
+	}
+}
+
+// Halve smooths src and keeps every other value. src has 2 len(dst) + 1, and is not dst.
+func Halve(dst, src []float32) {
+	for k := halveLanes(dst, src); k < len(dst); k++ {
+		dst[k] = (src[2*k+2]+src[2*k])/4 + src[2*k+1]/2
+	}
+}
+
+// Double puts a mean between each two values of src, which has len(dst)/2 + 1, and is not dst.
+func Double(dst, src []float32) {
+	for k := doubleLanes(dst, src); k < len(dst)/2; k++ {
+		next, here := src[k+1], src[k]
+		dst[2*k+1], dst[2*k] = (here+next)/2, here
 	}
 }
 
@@ -134,6 +155,7 @@ func Peak(x []float32) (peak float32) {
 
 // Dot is the sum of a b.
 func Dot(a, b []float32) (sum float32) {
+	b = b[:len(a)]
 	for i := dotLanes(a, b, &sum); i < len(a); i++ {
 		sum += a[i] * b[i]
 	}

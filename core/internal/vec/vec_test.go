@@ -40,6 +40,18 @@ func TestApproximationsFollowTheMathPackage(t *testing.T) {
 	}
 }
 
+func TestHalvingAndDoublingKeepALine(t *testing.T) {
+	line, half, again := make([]float32, 35), make([]float32, 17), make([]float32, 32)
+	for i := range line {
+		line[i] = float32(i)
+	}
+	Halve(half, line)
+	Double(again, half)
+	if want := line[1:33]; !slices.Equal(again, want) {
+		t.Errorf("got %v, want %v", again, want)
+	}
+}
+
 func TestBlendEndsOnTheOtherSignal(t *testing.T) {
 	x := []float32{4, 4, 4, 4}
 	Blend(x, []float32{8, 8, 8, 8}, 0, 1)

@@ -14,12 +14,6 @@ func interleaveVector(count int, frames *float32, stride int, plane0 *float32, p
 //go:noescape
 func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
 
-//go:noescape
-func splitStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-
-//go:noescape
-func joinStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-
 func fromInt16Lanes(dst []float32, src []int16, scale float32) int {
 	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -32,7 +26,7 @@ func fromInt16Lanes(dst []float32, src []int16, scale float32) int {
 }
 
 //go:noescape
-func fromInt16Vector(count int, float32scale_1 float32, src0_4 *int16, dst0_5 *float32)
+func fromInt16Vector(count int, float32scale_1 float32, src0_3 *int16, dst0_4 *float32)
 
 func fromInt32Lanes(dst []float32, src []int32, scale float32, factor int32) int {
 	_n := (len(dst)) &^ 7
@@ -46,7 +40,7 @@ func fromInt32Lanes(dst []float32, src []int32, scale float32, factor int32) int
 }
 
 //go:noescape
-func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_5 *int32, dst0_6 *float32)
+func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_4 *int32, dst0_5 *float32)
 
 func toInt16Lanes(dst []int16, src []float32, scale float32, top float32) int {
 	_n := (len(dst)) &^ 7
@@ -60,7 +54,7 @@ func toInt16Lanes(dst []int16, src []float32, scale float32, top float32) int {
 }
 
 //go:noescape
-func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int16)
+func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int16)
 
 func toInt32Lanes(dst []int32, src []float32, scale float32, top float32) int {
 	_n := (len(dst)) &^ 7
@@ -74,4 +68,34 @@ func toInt32Lanes(dst []int32, src []float32, scale float32, top float32) int {
 }
 
 //go:noescape
-func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int32)
+func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int32)
+
+func joinStereoLanes(left []float32, right []float32, frames []float32) int {
+	_n := (len(left)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = left[_n-1]
+	_ = right[_n-1]
+	_ = frames[2*_n-1]
+	joinStereoVector(_n, &left[0], &right[0], &frames[0])
+	return _n
+}
+
+//go:noescape
+func joinStereoVector(count int, left0_2 *float32, right0_3 *float32, frames0_4 *float32)
+
+func splitStereoLanes(left []float32, right []float32, frames []float32) int {
+	_n := (len(left)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = frames[2*_n-1]
+	_ = left[_n-1]
+	_ = right[_n-1]
+	splitStereoVector(_n, &frames[0], &left[0], &right[0])
+	return _n
+}
+
+//go:noescape
+func splitStereoVector(count int, frames0_2 *float32, left0_3 *float32, right0_4 *float32)

@@ -142,56 +142,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func splitStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-TEXT ·splitStereoVector(SB), $0-32
-	MOVQ planesRe+8(FP), BX
-	MOVQ planesIm+16(FP), DX
-	MOVQ frames+24(FP), SI
-	XORL CX, CX
-
-round:
-	VMOVUPS 0(SI)(CX*8), Y0
-	VMOVUPS 32(SI)(CX*8), Y1
-	VPERM2F128 $0x20, Y1, Y0, Y2
-	VPERM2F128 $0x31, Y1, Y0, Y0
-	VSHUFPS $0x88, Y0, Y2, Y1
-	VSHUFPS $0xdd, Y0, Y2, Y0
-	VMOVUPS Y1, 0(BX)(CX*4)
-	VMOVUPS Y0, 0(DX)(CX*4)
-	ADDQ $8, CX
-	CMPQ CX, count+0(FP)
-	JLT round
-
-	VZEROUPPER
-	RET
-
-// func joinStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-TEXT ·joinStereoVector(SB), $0-32
-	MOVQ planesRe+8(FP), BX
-	MOVQ planesIm+16(FP), DX
-	MOVQ frames+24(FP), SI
-	XORL CX, CX
-
-round:
-	VMOVUPS 0(BX)(CX*4), Y0
-	VMOVUPS 0(DX)(CX*4), Y1
-	VUNPCKLPS Y1, Y0, Y2
-	VUNPCKHPS Y1, Y0, Y0
-	VPERM2F128 $0x20, Y0, Y2, Y1
-	VPERM2F128 $0x31, Y0, Y2, Y0
-	VMOVUPS Y1, 0(SI)(CX*8)
-	VMOVUPS Y0, 32(SI)(CX*8)
-	ADDQ $8, CX
-	CMPQ CX, count+0(FP)
-	JLT round
-
-	VZEROUPPER
-	RET
-
-// func fromInt16Vector(count int, float32scale_1 float32, src0_4 *int16, dst0_5 *float32)
+// func fromInt16Vector(count int, float32scale_1 float32, src0_3 *int16, dst0_4 *float32)
 TEXT ·fromInt16Vector(SB), $0-32
-	MOVQ src0_4+16(FP), BX
-	MOVQ dst0_5+24(FP), DX
+	MOVQ src0_3+16(FP), BX
+	MOVQ dst0_4+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32scale_1+8(FP), Y0
 
@@ -207,10 +161,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_5 *int32, dst0_6 *float32)
+// func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_4 *int32, dst0_5 *float32)
 TEXT ·fromInt32Vector(SB), $0-32
-	MOVQ src0_5+16(FP), BX
-	MOVQ dst0_6+24(FP), DX
+	MOVQ src0_4+16(FP), BX
+	MOVQ dst0_5+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32scale_1+8(FP), Y0
 	VBROADCASTSS int32factor_2+12(FP), Y1
@@ -228,10 +182,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int16)
+// func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int16)
 TEXT ·toInt16Vector(SB), $0-32
-	MOVQ src0_5+16(FP), BX
-	MOVQ dst0_6+24(FP), DX
+	MOVQ src0_4+16(FP), BX
+	MOVQ dst0_5+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32scale_1+8(FP), Y0
 	VBROADCASTSS float32top_2+12(FP), Y1
@@ -264,10 +218,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int32)
+// func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int32)
 TEXT ·toInt32Vector(SB), $0-32
-	MOVQ src0_5+16(FP), BX
-	MOVQ dst0_6+24(FP), DX
+	MOVQ src0_4+16(FP), BX
+	MOVQ dst0_5+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32scale_1+8(FP), Y0
 	VBROADCASTSS float32top_2+12(FP), Y1
@@ -291,6 +245,52 @@ round:
 	VBLENDVPS Y7, Y6, Y8, Y6
 	VCVTTPS2DQ Y6, Y6
 	VMOVUPS Y6, 0(DX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func joinStereoVector(count int, left0_2 *float32, right0_3 *float32, frames0_4 *float32)
+TEXT ·joinStereoVector(SB), $0-32
+	MOVQ left0_2+8(FP), BX
+	MOVQ right0_3+16(FP), DX
+	MOVQ frames0_4+24(FP), SI
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y1
+	VUNPCKLPS Y1, Y0, Y2
+	VUNPCKHPS Y1, Y0, Y0
+	VPERM2F128 $0x20, Y0, Y2, Y1
+	VPERM2F128 $0x31, Y0, Y2, Y0
+	VMOVUPS Y1, 0(SI)(CX*8)
+	VMOVUPS Y0, 32(SI)(CX*8)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func splitStereoVector(count int, frames0_2 *float32, left0_3 *float32, right0_4 *float32)
+TEXT ·splitStereoVector(SB), $0-32
+	MOVQ frames0_2+8(FP), BX
+	MOVQ left0_3+16(FP), DX
+	MOVQ right0_4+24(FP), SI
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*8), Y0
+	VMOVUPS 32(BX)(CX*8), Y1
+	VPERM2F128 $0x20, Y1, Y0, Y2
+	VPERM2F128 $0x31, Y1, Y0, Y0
+	VSHUFPS $0x88, Y0, Y2, Y1
+	VSHUFPS $0xdd, Y0, Y2, Y0
+	VMOVUPS Y1, 0(DX)(CX*4)
+	VMOVUPS Y0, 0(SI)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round

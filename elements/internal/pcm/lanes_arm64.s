@@ -170,53 +170,11 @@ round:
 
 	RET
 
-// func splitStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-TEXT ·splitStereoVector(SB), $0-32
-	MOVD count+0(FP), R0
-	MOVD planesRe+8(FP), R3
-	MOVD planesIm+16(FP), R4
-	MOVD frames+24(FP), R5
-
-round:
-	FLDPQ.P 32(R5), (F0, F1)
-	FLDPQ.P 32(R5), (F2, F3)
-	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
-	WORD $0x4e831845 // uzp1 v5.4s, v2.4s, v3.4s
-	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
-	WORD $0x4e835841 // uzp2 v1.4s, v2.4s, v3.4s
-	FSTPQ.P (F4, F5), 32(R3)
-	FSTPQ.P (F0, F1), 32(R4)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func joinStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32)
-TEXT ·joinStereoVector(SB), $0-32
-	MOVD count+0(FP), R0
-	MOVD planesRe+8(FP), R3
-	MOVD planesIm+16(FP), R4
-	MOVD frames+24(FP), R5
-
-round:
-	FLDPQ.P 32(R3), (F0, F1)
-	FLDPQ.P 32(R4), (F2, F3)
-	WORD $0x4e823804 // zip1 v4.4s, v0.4s, v2.4s
-	WORD $0x4e833825 // zip1 v5.4s, v1.4s, v3.4s
-	WORD $0x4e827800 // zip2 v0.4s, v0.4s, v2.4s
-	WORD $0x4e837821 // zip2 v1.4s, v1.4s, v3.4s
-	FSTPQ.P (F4, F0), 32(R5)
-	FSTPQ.P (F5, F1), 32(R5)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func fromInt16Vector(count int, float32scale_1 float32, src0_4 *int16, dst0_5 *float32)
+// func fromInt16Vector(count int, float32scale_1 float32, src0_3 *int16, dst0_4 *float32)
 TEXT ·fromInt16Vector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_4+16(FP), R3
-	MOVD dst0_5+24(FP), R4
+	MOVD src0_3+16(FP), R3
+	MOVD dst0_4+24(FP), R4
 	MOVWU float32scale_1+8(FP), R1
 	VDUP R1, V0.S4
 
@@ -234,11 +192,11 @@ round:
 
 	RET
 
-// func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_5 *int32, dst0_6 *float32)
+// func fromInt32Vector(count int, float32scale_1 float32, int32factor_2 int32, src0_4 *int32, dst0_5 *float32)
 TEXT ·fromInt32Vector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_5+16(FP), R3
-	MOVD dst0_6+24(FP), R4
+	MOVD src0_4+16(FP), R3
+	MOVD dst0_5+24(FP), R4
 	MOVWU float32scale_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU int32factor_2+12(FP), R1
@@ -258,11 +216,11 @@ round:
 
 	RET
 
-// func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int16)
+// func toInt16Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int16)
 TEXT ·toInt16Vector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_5+16(FP), R3
-	MOVD dst0_6+24(FP), R4
+	MOVD src0_4+16(FP), R3
+	MOVD dst0_5+24(FP), R4
 	MOVWU float32scale_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32top_2+12(FP), R1
@@ -308,11 +266,11 @@ round:
 
 	RET
 
-// func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_5 *float32, dst0_6 *int32)
+// func toInt32Vector(count int, float32scale_1 float32, float32top_2 float32, src0_4 *float32, dst0_5 *int32)
 TEXT ·toInt32Vector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD src0_5+16(FP), R3
-	MOVD dst0_6+24(FP), R4
+	MOVD src0_4+16(FP), R3
+	MOVD dst0_5+24(FP), R4
 	MOVWU float32scale_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32top_2+12(FP), R1
@@ -352,6 +310,48 @@ round:
 	WORD $0x4ea1b906 // fcvtzs v6.4s, v8.4s
 	WORD $0x4ea1b927 // fcvtzs v7.4s, v9.4s
 	FSTPQ.P (F6, F7), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func joinStereoVector(count int, left0_2 *float32, right0_3 *float32, frames0_4 *float32)
+TEXT ·joinStereoVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD left0_2+8(FP), R3
+	MOVD right0_3+16(FP), R4
+	MOVD frames0_4+24(FP), R5
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	WORD $0x4e823804 // zip1 v4.4s, v0.4s, v2.4s
+	WORD $0x4e833825 // zip1 v5.4s, v1.4s, v3.4s
+	WORD $0x4e827800 // zip2 v0.4s, v0.4s, v2.4s
+	WORD $0x4e837821 // zip2 v1.4s, v1.4s, v3.4s
+	FSTPQ.P (F4, F0), 32(R5)
+	FSTPQ.P (F5, F1), 32(R5)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func splitStereoVector(count int, frames0_2 *float32, left0_3 *float32, right0_4 *float32)
+TEXT ·splitStereoVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD frames0_2+8(FP), R3
+	MOVD left0_3+16(FP), R4
+	MOVD right0_4+24(FP), R5
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R3), (F2, F3)
+	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
+	WORD $0x4e831845 // uzp1 v5.4s, v2.4s, v3.4s
+	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
+	WORD $0x4e835841 // uzp2 v1.4s, v2.4s, v3.4s
+	FSTPQ.P (F4, F5), 32(R4)
+	FSTPQ.P (F0, F1), 32(R5)
 	SUBS $8, R0
 	BGT round
 

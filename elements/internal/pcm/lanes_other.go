@@ -12,14 +12,6 @@ func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32,
 	panic("no vector kernels in this build")
 }
 
-func splitStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32) {
-	panic("no vector kernels in this build")
-}
-
-func joinStereoVector(count int, planesRe *float32, planesIm *float32, frames *float32) {
-	panic("no vector kernels in this build")
-}
-
 func fromInt16Lanes(dst []float32, src []int16, scale float32) int { return 0 }
 
 func fromInt32Lanes(dst []float32, src []int32, scale float32, factor int32) int { return 0 }
@@ -27,3 +19,7 @@ func fromInt32Lanes(dst []float32, src []int32, scale float32, factor int32) int
 func toInt16Lanes(dst []int16, src []float32, scale float32, top float32) int { return 0 }
 
 func toInt32Lanes(dst []int32, src []float32, scale float32, top float32) int { return 0 }
+
+func joinStereoLanes(left []float32, right []float32, frames []float32) int { return 0 }
+
+func splitStereoLanes(left []float32, right []float32, frames []float32) int { return 0 }

@@ -10,8 +10,10 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("fromInt16", func(t *testing.T) { simdtest.Kernel(t, fromInt16, 0) })
-	t.Run("fromInt32", func(t *testing.T) { simdtest.Kernel(t, fromInt32, 0) })
-	t.Run("toInt16", func(t *testing.T) { simdtest.Kernel(t, toInt16, 0, simdtest.Range{1, 200}) })
-	t.Run("toInt32", func(t *testing.T) { simdtest.Kernel(t, toInt32, 0, simdtest.Range{1, 200}) })
+	t.Run("fromInt16", func(t *testing.T) { simdtest.Kernel(t, fromInt16, 1, 0) })
+	t.Run("fromInt32", func(t *testing.T) { simdtest.Kernel(t, fromInt32, 1, 0) })
+	t.Run("toInt16", func(t *testing.T) { simdtest.Kernel(t, toInt16, 1, 0, simdtest.Range{1, 200}) })
+	t.Run("toInt32", func(t *testing.T) { simdtest.Kernel(t, toInt32, 1, 0, simdtest.Range{1, 200}) })
+	t.Run("joinStereo", func(t *testing.T) { simdtest.Kernel(t, joinStereo, 2, 0) })
+	t.Run("splitStereo", func(t *testing.T) { simdtest.Kernel(t, splitStereo, 2, 0) })
 }

@@ -23,11 +23,11 @@ type Range [2]float32
 // Kernel calls a function on both paths with the same random arguments, at many
 // lengths and alignments. Every slice, the memory around it and every result
 // must agree. The first slice and every int are of the length in question, and
-// the other slices longer by reach.
+// the other slices of stride times that plus reach.
 //
 // The paths round differently, so they may differ by ten times what the last
 // bits of the inputs do to the Go loop. Where that gives no number, anything goes.
-func Kernel(t *testing.T, function any, reach int, ranges ...Range) {
+func Kernel(t *testing.T, function any, stride, reach int, ranges ...Range) {
 	t.Helper()
 	if !simd.Enabled {
 		t.Skip("no vector kernels on this processor or in this build")
@@ -38,7 +38,7 @@ func Kernel(t *testing.T, function any, reach int, ranges ...Range) {
 	telling := false
 	for _, inputs := range ranges {
 		for i, length := range []int{0, 1, 7, 8, 9, 16, 23, 31, 33, 64, 67, 100, 129, 257} {
-			c := trial{function: reflect.ValueOf(function), inputs: inputs, length: length, reach: reach, offset: i % simd.Width, coarse: i%3 == 0}
+			c := trial{function: reflect.ValueOf(function), inputs: inputs, length: length, others: stride*length + reach, offset: i % simd.Width, coarse: i%3 == 0}
 			want, slack := c.expected()
 			vague := 0
 			for j, got := range c.run() {
@@ -58,11 +58,11 @@ func Kernel(t *testing.T, function any, reach int, ranges ...Range) {
 
 // trial is one set of arguments.
 type trial struct {
-	function              reflect.Value
-	inputs                Range
-	length, reach, offset int
-	coarse                bool   // few values, so that some are equal
-	nudge                 uint32 // if not 0, the seed for changing the inputs' last bits
+	function               reflect.Value
+	inputs                 Range
+	length, others, offset int
+	coarse                 bool   // few values, so that some are equal
+	nudge                  uint32 // if not 0, the seed for changing the inputs' last bits
 
 	random *rand.Rand
 	arrays []reflect.Value
@@ -125,7 +125,10 @@ func (c *trial) fill(v reflect.Value, pointers int) {
 		if !isNumber(reflect.Zero(v.Type().Elem())) {
 			return
 		}
-		end := c.offset + c.length + c.reach*min(1, len(c.arrays))
+		end := c.offset + c.others
+		if c.arrays == nil {
+			end = c.offset + c.length
+		}
 		array := reflect.New(reflect.ArrayOf(end+simd.Width, v.Type().Elem())).Elem()
 		c.fill(array, 0)
 		c.arrays = append(c.arrays, array)

@@ -4,11 +4,11 @@
 
 #include "textflag.h"
 
-// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_5 *float32, other0_6 *float32, dst0_7 *float32)
+// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32, dst0_6 *float32)
 TEXT ·branchesVector(SB), $224-40
-	MOVQ src0_5+16(FP), BX
-	MOVQ other0_6+24(FP), DX
-	MOVQ dst0_7+32(FP), SI
+	MOVQ src0_4+16(FP), BX
+	MOVQ other0_5+24(FP), DX
+	MOVQ dst0_6+32(FP), SI
 	XORL CX, CX
 	VBROADCASTSS bitsffffffff<>(SB), Y0
 	VBROADCASTSS float32edge_1+8(FP), Y1
@@ -104,42 +104,42 @@ round:
 	VZEROUPPER
 	RET
 
-// func structuresVector(count int, float32spointx_1 float32, float32spointy_2 float32, float32sweights0_3 float32, float32sweights1_4 float32, float32sweights2_5 float32, ssides0y0_8 *float32, ssides0x0_9 *float32, ssides1y0_10 *float32, ssides1x0_11 *float32, float32snextpointy_13 float32, float32gainx_17 float32, float32gainy_18 float32)
+// func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32, float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32, ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
 TEXT ·structuresVector(SB), $0-76
-	MOVQ ssides0y0_8+32(FP), BX
-	MOVQ ssides0x0_9+40(FP), DX
-	MOVQ ssides1y0_10+48(FP), SI
-	MOVQ ssides1x0_11+56(FP), DI
+	MOVQ ssides0y0_7+32(FP), BX
+	MOVQ ssides0x0_8+40(FP), DX
+	MOVQ ssides1y0_9+48(FP), SI
+	MOVQ ssides1x0_10+56(FP), DI
 	XORL CX, CX
-	VBROADCASTSS float32spointx_1+8(FP), Y0
-	VBROADCASTSS float32spointy_2+12(FP), Y1
-	VBROADCASTSS float32sweights0_3+16(FP), Y2
-	VBROADCASTSS float32sweights1_4+20(FP), Y3
-	VBROADCASTSS float32sweights2_5+24(FP), Y4
-	VBROADCASTSS bits00000000<>(SB), Y5
+	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS float32spointx_2+8(FP), Y1
+	VBROADCASTSS float32spointy_3+12(FP), Y2
+	VBROADCASTSS float32sweights0_4+16(FP), Y3
+	VBROADCASTSS float32sweights1_5+20(FP), Y4
+	VBROADCASTSS float32sweights2_6+24(FP), Y5
 	VBROADCASTSS bits3e99999a<>(SB), Y6
-	VBROADCASTSS float32snextpointy_13+64(FP), Y7
-	VBROADCASTSS float32gainx_17+68(FP), Y8
-	VBROADCASTSS float32gainy_18+72(FP), Y9
-	VMULPS Y0, Y8, Y8
-	VFMADD231PS Y1, Y9, Y8
+	VBROADCASTSS float32snextpointy_12+64(FP), Y7
+	VBROADCASTSS float32gainx_16+68(FP), Y8
+	VBROADCASTSS float32gainy_17+72(FP), Y9
+	VMULPS Y1, Y8, Y8
+	VFMADD231PS Y2, Y9, Y8
 
 round:
 	VMOVUPS 0(BX)(CX*4), Y9
 	VMOVUPS 0(SI)(CX*4), Y10
 	VMOVUPS 0(DI)(CX*4), Y11
 	VCMPPS $0x1e, Y11, Y6, Y12
-	VMULPS Y11, Y0, Y11
-	VFMADD231PS Y10, Y1, Y11
+	VMULPS Y11, Y1, Y11
+	VFMADD231PS Y10, Y2, Y11
 	VADDPS Y7, Y11, Y11
 	VADDPS Y8, Y11, Y11
 	VMULPS Y11, Y9, Y11
 	VBLENDVPS Y12, Y11, Y9, Y9
-	VMOVAPS Y2, Y11
-	VFMADD231PS Y10, Y5, Y11
-	VMOVAPS Y3, Y12
+	VMOVAPS Y3, Y11
+	VFMADD231PS Y10, Y0, Y11
+	VMOVAPS Y4, Y12
 	VFMADD231PS Y10, Y11, Y12
-	VMOVAPS Y4, Y11
+	VMOVAPS Y5, Y11
 	VFMADD231PS Y10, Y12, Y11
 	VMOVUPS Y11, 0(DX)(CX*4)
 	VMOVUPS Y9, 0(BX)(CX*4)
@@ -150,17 +150,17 @@ round:
 	VZEROUPPER
 	RET
 
-// func neighboursVector(count int, int32lendst_1 int32, simdCounting0_2 *int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
+// func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
 TEXT ·neighboursVector(SB), $0-64
-	MOVQ simdCounting0_2+16(FP), BX
+	MOVQ simdCounting0_1+8(FP), BX
 	MOVQ src0_3+24(FP), DX
 	MOVQ dst0_4+32(FP), SI
 	MOVQ src1_5+40(FP), DI
 	MOVQ src2_6+48(FP), R8
 	MOVQ src3_7+56(FP), R9
 	XORL CX, CX
-	VBROADCASTSS int32lendst_1+8(FP), Y0
-	VMOVUPS 0(BX), Y1
+	VMOVUPS 0(BX), Y0
+	VBROADCASTSS int32lendst_2+16(FP), Y1
 	VBROADCASTSS bits00000000<>(SB), Y2
 	VBROADCASTSS bits00000001<>(SB), Y3
 	VCVTDQ2PS Y2, Y2
@@ -170,7 +170,7 @@ TEXT ·neighboursVector(SB), $0-64
 	VBROADCASTSS bits00000008<>(SB), Y5
 
 round:
-	VPSUBD Y1, Y0, Y6
+	VPSUBD Y0, Y1, Y6
 	VCVTDQ2PS Y6, Y6
 	VMOVUPS 0(DX)(CX*4), Y7
 	VMULPS Y7, Y6, Y6
@@ -184,8 +184,8 @@ round:
 	VMOVUPS 0(R9)(CX*4), Y7
 	VFMADD231PS Y4, Y7, Y6
 	VMOVUPS Y6, 0(SI)(CX*4)
-	VPADDD Y5, Y1, Y6
-	VMOVAPS Y6, Y1
+	VPADDD Y5, Y0, Y6
+	VMOVAPS Y6, Y0
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -193,12 +193,76 @@ round:
 	VZEROUPPER
 	RET
 
-// func integersVector(count int, int32factor_1 int32, src0_4 *int32, short0_5 *int16, dst0_6 *uint32, x0_7 *float32)
+// func stridesVector(count int, dst0_2 *float32, short0_3 *int16, short2_4 *int16, odd0_5 *float32, both0_6 *float32)
+TEXT ·stridesVector(SB), $0-48
+	MOVQ dst0_2+8(FP), BX
+	MOVQ short0_3+16(FP), DX
+	MOVQ short2_4+24(FP), SI
+	MOVQ odd0_5+32(FP), DI
+	MOVQ both0_6+40(FP), R8
+	XORL CX, CX
+	VBROADCASTSS bits3e4ccccd<>(SB), Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VCMPPS $0x1e, Y0, Y1, Y1
+	VPMOVSXWD 0(DX)(CX*4), Y2
+	VPMOVSXWD 16(DX)(CX*4), Y3
+	VPERM2F128 $0x20, Y3, Y2, Y4
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VSHUFPS $0x88, Y2, Y4, Y2
+	VCVTDQ2PS Y2, Y2
+	VPMOVSXWD 0(SI)(CX*4), Y3
+	VPMOVSXWD 16(SI)(CX*4), Y4
+	VPERM2F128 $0x20, Y4, Y3, Y5
+	VPERM2F128 $0x31, Y4, Y3, Y3
+	VSHUFPS $0xdd, Y3, Y5, Y3
+	VCVTDQ2PS Y3, Y3
+	VADDPS Y3, Y2, Y2
+	VMOVUPS 0(DI)(CX*8), Y3
+	VMOVUPS 32(DI)(CX*8), Y4
+	VPERM2F128 $0x20, Y4, Y3, Y5
+	VPERM2F128 $0x31, Y4, Y3, Y3
+	VSHUFPS $0x88, Y3, Y5, Y4
+	VSHUFPS $0xdd, Y3, Y5, Y3
+	VBLENDVPS Y1, Y2, Y3, Y1
+	VMOVUPS 0(R8)(CX*8), Y2
+	VMOVUPS 32(R8)(CX*8), Y3
+	VPERM2F128 $0x20, Y3, Y2, Y5
+	VPERM2F128 $0x31, Y3, Y2, Y2
+	VSHUFPS $0xdd, Y2, Y5, Y2
+	VSUBPS Y4, Y2, Y3
+	VMOVUPS Y3, 0(BX)(CX*4)
+	VMOVUPS 0(DI)(CX*8), Y3
+	VMOVUPS 32(DI)(CX*8), Y4
+	VPERM2F128 $0x20, Y4, Y3, Y5
+	VPERM2F128 $0x31, Y4, Y3, Y3
+	VSHUFPS $0x88, Y3, Y5, Y3
+	VUNPCKLPS Y1, Y3, Y4
+	VUNPCKHPS Y1, Y3, Y3
+	VPERM2F128 $0x20, Y3, Y4, Y5
+	VPERM2F128 $0x31, Y3, Y4, Y3
+	VMOVUPS Y5, 0(DI)(CX*8)
+	VMOVUPS Y3, 32(DI)(CX*8)
+	VUNPCKLPS Y1, Y2, Y3
+	VUNPCKHPS Y1, Y2, Y1
+	VPERM2F128 $0x20, Y1, Y3, Y2
+	VPERM2F128 $0x31, Y1, Y3, Y1
+	VMOVUPS Y2, 0(R8)(CX*8)
+	VMOVUPS Y1, 32(R8)(CX*8)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func integersVector(count int, int32factor_1 int32, src0_3 *int32, short0_4 *int16, dst0_5 *uint32, x0_6 *float32)
 TEXT ·integersVector(SB), $0-48
-	MOVQ src0_4+16(FP), BX
-	MOVQ short0_5+24(FP), DX
-	MOVQ dst0_6+32(FP), SI
-	MOVQ x0_7+40(FP), DI
+	MOVQ src0_3+16(FP), BX
+	MOVQ short0_4+24(FP), DX
+	MOVQ dst0_5+32(FP), SI
+	MOVQ x0_6+40(FP), DI
 	XORL CX, CX
 	VBROADCASTSS bitsffffffff<>(SB), Y0
 	VBROADCASTSS int32factor_1+8(FP), Y1
@@ -246,12 +310,12 @@ round:
 	VZEROUPPER
 	RET
 
-// func totalsVector(count int, _totals00_0 *float32, ax0_3 *float32, b0_4 *float32, ay0_5 *float32)
+// func totalsVector(count int, _totals00_0 *float32, ax0_2 *float32, b0_3 *float32, ay0_4 *float32)
 TEXT ·totalsVector(SB), $0-40
 	MOVQ _totals00_0+8(FP), BX
-	MOVQ ax0_3+16(FP), DX
-	MOVQ b0_4+24(FP), SI
-	MOVQ ay0_5+32(FP), DI
+	MOVQ ax0_2+16(FP), DX
+	MOVQ b0_3+24(FP), SI
+	MOVQ ay0_4+32(FP), DI
 	XORL CX, CX
 	VMOVUPS 0(BX), Y0
 	VMOVUPS 32(BX), Y1
@@ -284,19 +348,19 @@ round:
 	VZEROUPPER
 	RET
 
-// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_43 *float32, rows0x0_44 *float32, rows1y0_45 *float32, rows1x0_46 *float32, rows2y0_47 *float32, rows2x0_48 *float32, rows3y0_49 *float32, rows3x0_50 *float32, rows4y0_51 *float32, rows4x0_52 *float32, rows5y0_53 *float32, rows5x0_54 *float32, rows6y0_55 *float32, rows6x0_56 *float32, rows7y0_57 *float32, rows7x0_58 *float32, rows8y0_59 *float32, rows8x0_60 *float32, rows9y0_61 *float32, rows9x0_62 *float32, rows10y0_63 *float32, rows10x0_64 *float32, rows11y0_65 *float32, rows11x0_66 *float32, rows12y0_67 *float32, rows12x0_68 *float32, rows13y0_69 *float32, rows13x0_70 *float32, rows14y0_71 *float32, rows14x0_72 *float32, rows15y0_73 *float32, rows15x0_74 *float32, rows16y0_75 *float32, rows16x0_76 *float32, rows17y0_77 *float32, rows17x0_78 *float32, rows18y0_79 *float32, rows18x0_80 *float32, rows19y0_81 *float32, rows19x0_82 *float32)
+// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32, rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32, rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32, rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32, rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32, rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32, rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32, rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)
 TEXT ·crowdedVector(SB), $3200-496
 	MOVQ _totals00_0+8(FP), BX
-	MOVQ rows0y0_43+176(FP), DX
-	MOVQ rows0x0_44+184(FP), SI
-	MOVQ rows1y0_45+192(FP), DI
-	MOVQ rows1x0_46+200(FP), R8
-	MOVQ rows2y0_47+208(FP), R9
-	MOVQ rows2x0_48+216(FP), R10
-	MOVQ rows3y0_49+224(FP), R11
-	MOVQ rows3x0_50+232(FP), R12
-	MOVQ rows4y0_51+240(FP), R13
-	MOVQ rows4x0_52+248(FP), R14
+	MOVQ rows0y0_42+176(FP), DX
+	MOVQ rows0x0_43+184(FP), SI
+	MOVQ rows1y0_44+192(FP), DI
+	MOVQ rows1x0_45+200(FP), R8
+	MOVQ rows2y0_46+208(FP), R9
+	MOVQ rows2x0_47+216(FP), R10
+	MOVQ rows3y0_48+224(FP), R11
+	MOVQ rows3x0_49+232(FP), R12
+	MOVQ rows4y0_50+240(FP), R13
+	MOVQ rows4x0_51+248(FP), R14
 	XORL CX, CX
 	VBROADCASTSS float32weights0x_1+16(FP), Y0
 	VBROADCASTSS float32weights0y_2+20(FP), Y1
@@ -430,88 +494,88 @@ round:
 	VMOVUPS 0(R12)(CX*4), Y7
 	VMOVUPS 0(R13)(CX*4), Y8
 	VMOVUPS 0(R14)(CX*4), Y9
-	MOVQ rows5y0_53+256(FP), AX
+	MOVQ rows5y0_52+256(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y10
-	MOVQ rows5x0_54+264(FP), AX
+	MOVQ rows5x0_53+264(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y11
-	MOVQ rows6y0_55+272(FP), AX
+	MOVQ rows6y0_54+272(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y12
-	MOVQ rows6x0_56+280(FP), AX
+	MOVQ rows6x0_55+280(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y13
-	MOVQ rows7y0_57+288(FP), AX
+	MOVQ rows7y0_56+288(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows7x0_58+296(FP), AX
+	MOVQ rows7x0_57+296(FP), AX
 	VMOVUPS 0(AX)(CX*4), Y15
-	MOVQ rows8y0_59+304(FP), AX
+	MOVQ rows8y0_58+304(FP), AX
 	VMOVUPS Y14, 1920(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows8x0_60+312(FP), AX
+	MOVQ rows8x0_59+312(FP), AX
 	VMOVUPS Y14, 1952(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows9y0_61+320(FP), AX
+	MOVQ rows9y0_60+320(FP), AX
 	VMOVUPS Y14, 1984(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows9x0_62+328(FP), AX
+	MOVQ rows9x0_61+328(FP), AX
 	VMOVUPS Y14, 2016(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows10y0_63+336(FP), AX
+	MOVQ rows10y0_62+336(FP), AX
 	VMOVUPS Y14, 2048(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows10x0_64+344(FP), AX
+	MOVQ rows10x0_63+344(FP), AX
 	VMOVUPS Y14, 2080(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows11y0_65+352(FP), AX
+	MOVQ rows11y0_64+352(FP), AX
 	VMOVUPS Y14, 2112(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows11x0_66+360(FP), AX
+	MOVQ rows11x0_65+360(FP), AX
 	VMOVUPS Y14, 2144(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows12y0_67+368(FP), AX
+	MOVQ rows12y0_66+368(FP), AX
 	VMOVUPS Y14, 2176(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows12x0_68+376(FP), AX
+	MOVQ rows12x0_67+376(FP), AX
 	VMOVUPS Y14, 2208(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows13y0_69+384(FP), AX
+	MOVQ rows13y0_68+384(FP), AX
 	VMOVUPS Y14, 2240(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows13x0_70+392(FP), AX
+	MOVQ rows13x0_69+392(FP), AX
 	VMOVUPS Y15, 2272(SP)
 	VMOVUPS 0(AX)(CX*4), Y15
-	MOVQ rows14y0_71+400(FP), AX
+	MOVQ rows14y0_70+400(FP), AX
 	VMOVUPS Y14, 2304(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows14x0_72+408(FP), AX
+	MOVQ rows14x0_71+408(FP), AX
 	VMOVUPS Y15, 2336(SP)
 	VMOVUPS 0(AX)(CX*4), Y15
-	MOVQ rows15y0_73+416(FP), AX
+	MOVQ rows15y0_72+416(FP), AX
 	VMOVUPS Y12, 2368(SP)
 	VMOVUPS 0(AX)(CX*4), Y12
-	MOVQ rows15x0_74+424(FP), AX
+	MOVQ rows15x0_73+424(FP), AX
 	VMOVUPS Y13, 2400(SP)
 	VMOVUPS 0(AX)(CX*4), Y13
-	MOVQ rows16y0_75+432(FP), AX
+	MOVQ rows16y0_74+432(FP), AX
 	VMOVUPS Y14, 2432(SP)
 	VMOVUPS 0(AX)(CX*4), Y14
-	MOVQ rows16x0_76+440(FP), AX
+	MOVQ rows16x0_75+440(FP), AX
 	VMOVUPS Y15, 2464(SP)
 	VMOVUPS 0(AX)(CX*4), Y15
-	MOVQ rows17y0_77+448(FP), AX
+	MOVQ rows17y0_76+448(FP), AX
 	VMOVUPS Y10, 2496(SP)
 	VMOVUPS 0(AX)(CX*4), Y10
-	MOVQ rows17x0_78+456(FP), AX
+	MOVQ rows17x0_77+456(FP), AX
 	VMOVUPS Y11, 2528(SP)
 	VMOVUPS 0(AX)(CX*4), Y11
-	MOVQ rows18y0_79+464(FP), AX
+	MOVQ rows18y0_78+464(FP), AX
 	VMOVUPS Y12, 2560(SP)
 	VMOVUPS 0(AX)(CX*4), Y12
-	MOVQ rows18x0_80+472(FP), AX
+	MOVQ rows18x0_79+472(FP), AX
 	VMOVUPS Y13, 2592(SP)
 	VMOVUPS 0(AX)(CX*4), Y13
-	MOVQ rows19y0_81+480(FP), AX
+	MOVQ rows19y0_80+480(FP), AX
 	VMOVUPS Y8, 2624(SP)
 	VMOVUPS 0(AX)(CX*4), Y8
-	MOVQ rows19x0_82+488(FP), AX
+	MOVQ rows19x0_81+488(FP), AX
 	VMOVUPS Y9, 2656(SP)
 	VMOVUPS 0(AX)(CX*4), Y9
 	VMOVUPS Y14, 2688(SP)
@@ -603,9 +667,9 @@ round:
 	VMOVUPS Y11, 3072(SP)
 	VMOVUPS 896(SP), Y11
 	VFMADD231PS Y11, Y10, Y5
-	MOVQ rows5x0_54+264(FP), AX
+	MOVQ rows5x0_53+264(FP), AX
 	VMOVUPS Y5, 0(AX)(CX*4)
-	MOVQ rows5y0_53+256(FP), AX
+	MOVQ rows5y0_52+256(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
 	VMOVUPS 960(SP), Y5
 	VFMADD231PS Y4, Y9, Y5
@@ -624,9 +688,9 @@ round:
 	VMOVUPS Y15, 3168(SP)
 	VMOVUPS 832(SP), Y15
 	VFMADD231PS Y15, Y1, Y7
-	MOVQ rows6x0_56+280(FP), AX
+	MOVQ rows6x0_55+280(FP), AX
 	VMOVUPS Y7, 0(AX)(CX*4)
-	MOVQ rows6y0_55+272(FP), AX
+	MOVQ rows6y0_54+272(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
 	VMOVUPS 992(SP), Y7
 	VFMADD231PS Y6, Y9, Y7
@@ -642,9 +706,9 @@ round:
 	VMOVUPS 2208(SP), Y12
 	VMOVUPS 0(SP), Y8
 	VFMADD231PS Y8, Y12, Y0
-	MOVQ rows7x0_58+296(FP), AX
+	MOVQ rows7x0_57+296(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
-	MOVQ rows7y0_57+288(FP), AX
+	MOVQ rows7y0_56+288(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
 	VMOVUPS 1024(SP), Y0
 	VFMADD231PS Y14, Y9, Y0
@@ -660,9 +724,9 @@ round:
 	VMOVUPS 2144(SP), Y10
 	VMOVUPS 64(SP), Y3
 	VFMADD231PS Y3, Y10, Y2
-	MOVQ rows8x0_60+312(FP), AX
+	MOVQ rows8x0_59+312(FP), AX
 	VMOVUPS Y2, 0(AX)(CX*4)
-	MOVQ rows8y0_59+304(FP), AX
+	MOVQ rows8y0_58+304(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
 	VMOVUPS 1056(SP), Y2
 	VFMADD231PS Y13, Y9, Y2
@@ -678,9 +742,9 @@ round:
 	VMOVUPS 2080(SP), Y1
 	VMOVUPS 128(SP), Y5
 	VFMADD231PS Y5, Y1, Y4
-	MOVQ rows9x0_62+328(FP), AX
+	MOVQ rows9x0_61+328(FP), AX
 	VMOVUPS Y4, 0(AX)(CX*4)
-	MOVQ rows9y0_61+320(FP), AX
+	MOVQ rows9y0_60+320(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
 	VMOVUPS 1088(SP), Y4
 	VFMADD231PS Y11, Y9, Y4
@@ -691,9 +755,9 @@ round:
 	VMULPS Y2, Y3, Y3
 	VMOVUPS 192(SP), Y5
 	VFMADD231PS Y5, Y13, Y3
-	MOVQ rows10x0_64+344(FP), AX
+	MOVQ rows10x0_63+344(FP), AX
 	VMOVUPS Y3, 0(AX)(CX*4)
-	MOVQ rows10y0_63+336(FP), AX
+	MOVQ rows10y0_62+336(FP), AX
 	VMOVUPS Y1, 0(AX)(CX*4)
 	VMOVUPS 1120(SP), Y3
 	VFMADD231PS Y2, Y1, Y3
@@ -704,9 +768,9 @@ round:
 	VMULPS Y1, Y8, Y2
 	VMOVUPS 256(SP), Y5
 	VFMADD231PS Y5, Y14, Y2
-	MOVQ rows11x0_66+360(FP), AX
+	MOVQ rows11x0_65+360(FP), AX
 	VMOVUPS Y2, 0(AX)(CX*4)
-	MOVQ rows11y0_65+352(FP), AX
+	MOVQ rows11y0_64+352(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1152(SP), Y2
 	VFMADD231PS Y1, Y0, Y2
@@ -717,9 +781,9 @@ round:
 	VMULPS Y1, Y6, Y5
 	VMOVUPS 320(SP), Y6
 	VFMADD231PS Y6, Y15, Y5
-	MOVQ rows12x0_68+376(FP), AX
+	MOVQ rows12x0_67+376(FP), AX
 	VMOVUPS Y5, 0(AX)(CX*4)
-	MOVQ rows12y0_67+368(FP), AX
+	MOVQ rows12y0_66+368(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1184(SP), Y5
 	VFMADD231PS Y1, Y0, Y5
@@ -734,9 +798,9 @@ round:
 	VMOVUPS 2368(SP), Y7
 	VMOVUPS 384(SP), Y8
 	VFMADD231PS Y8, Y7, Y1
-	MOVQ rows13x0_70+392(FP), AX
+	MOVQ rows13x0_69+392(FP), AX
 	VMOVUPS Y1, 0(AX)(CX*4)
-	MOVQ rows13y0_69+384(FP), AX
+	MOVQ rows13y0_68+384(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1216(SP), Y1
 	VFMADD231PS Y6, Y0, Y1
@@ -751,9 +815,9 @@ round:
 	VMOVUPS 2496(SP), Y8
 	VMOVUPS 448(SP), Y9
 	VFMADD231PS Y9, Y8, Y6
-	MOVQ rows14x0_72+408(FP), AX
+	MOVQ rows14x0_71+408(FP), AX
 	VMOVUPS Y6, 0(AX)(CX*4)
-	MOVQ rows14y0_71+400(FP), AX
+	MOVQ rows14y0_70+400(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1248(SP), Y6
 	VFMADD231PS Y7, Y0, Y6
@@ -768,9 +832,9 @@ round:
 	VMOVUPS 2624(SP), Y9
 	VMOVUPS 512(SP), Y10
 	VFMADD231PS Y10, Y9, Y7
-	MOVQ rows15x0_74+424(FP), AX
+	MOVQ rows15x0_73+424(FP), AX
 	VMOVUPS Y7, 0(AX)(CX*4)
-	MOVQ rows15y0_73+416(FP), AX
+	MOVQ rows15y0_72+416(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1280(SP), Y7
 	VFMADD231PS Y8, Y0, Y7
@@ -785,9 +849,9 @@ round:
 	VMOVUPS 3104(SP), Y10
 	VMOVUPS 576(SP), Y11
 	VFMADD231PS Y11, Y10, Y8
-	MOVQ rows16x0_76+440(FP), AX
+	MOVQ rows16x0_75+440(FP), AX
 	VMOVUPS Y8, 0(AX)(CX*4)
-	MOVQ rows16y0_75+432(FP), AX
+	MOVQ rows16y0_74+432(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1312(SP), Y8
 	VFMADD231PS Y9, Y0, Y8
@@ -802,9 +866,9 @@ round:
 	VMOVUPS 2976(SP), Y11
 	VMOVUPS 640(SP), Y12
 	VFMADD231PS Y12, Y11, Y9
-	MOVQ rows17x0_78+456(FP), AX
+	MOVQ rows17x0_77+456(FP), AX
 	VMOVUPS Y9, 0(AX)(CX*4)
-	MOVQ rows17y0_77+448(FP), AX
+	MOVQ rows17y0_76+448(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1344(SP), Y9
 	VFMADD231PS Y10, Y0, Y9
@@ -819,9 +883,9 @@ round:
 	VMOVUPS 2848(SP), Y12
 	VMOVUPS 704(SP), Y13
 	VFMADD231PS Y13, Y12, Y10
-	MOVQ rows18x0_80+472(FP), AX
+	MOVQ rows18x0_79+472(FP), AX
 	VMOVUPS Y10, 0(AX)(CX*4)
-	MOVQ rows18y0_79+464(FP), AX
+	MOVQ rows18y0_78+464(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1376(SP), Y10
 	VFMADD231PS Y11, Y0, Y10
@@ -836,9 +900,9 @@ round:
 	VMOVUPS 2720(SP), Y13
 	VMOVUPS 768(SP), Y14
 	VFMADD231PS Y14, Y13, Y11
-	MOVQ rows19x0_82+488(FP), AX
+	MOVQ rows19x0_81+488(FP), AX
 	VMOVUPS Y11, 0(AX)(CX*4)
-	MOVQ rows19y0_81+480(FP), AX
+	MOVQ rows19y0_80+480(FP), AX
 	VMOVUPS Y0, 0(AX)(CX*4)
 	VMOVUPS 1728(SP), Y11
 	VFMADD231PS Y12, Y0, Y11
@@ -911,6 +975,9 @@ GLOBL bits00000002<>(SB), RODATA|NOPTR, $4
 
 DATA bits00000008<>(SB)/4, $0x00000008
 GLOBL bits00000008<>(SB), RODATA|NOPTR, $4
+
+DATA bits3e4ccccd<>(SB)/4, $0x3e4ccccd
+GLOBL bits3e4ccccd<>(SB), RODATA|NOPTR, $4
 
 DATA bits3e800000<>(SB)/4, $0x3e800000
 GLOBL bits3e800000<>(SB), RODATA|NOPTR, $4

@@ -4,12 +4,12 @@
 
 #include "textflag.h"
 
-// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_5 *float32, other0_6 *float32, dst0_7 *float32)
+// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32, dst0_6 *float32)
 TEXT ·branchesVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD src0_5+16(FP), R3
-	MOVD other0_6+24(FP), R4
-	MOVD dst0_7+32(FP), R5
+	MOVD src0_4+16(FP), R3
+	MOVD other0_5+24(FP), R4
+	MOVD dst0_6+32(FP), R5
 	MOVD $0xffffffff, R1
 	VDUP R1, V0.S4
 	MOVWU float32edge_1+8(FP), R1
@@ -159,35 +159,35 @@ round:
 
 	RET
 
-// func structuresVector(count int, float32spointx_1 float32, float32spointy_2 float32, float32sweights0_3 float32, float32sweights1_4 float32, float32sweights2_5 float32, ssides0y0_8 *float32, ssides0x0_9 *float32, ssides1y0_10 *float32, ssides1x0_11 *float32, float32snextpointy_13 float32, float32gainx_17 float32, float32gainy_18 float32)
+// func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32, float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32, ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
 TEXT ·structuresVector(SB), $0-76
 	MOVD count+0(FP), R0
-	MOVD ssides0y0_8+32(FP), R3
-	MOVD ssides0x0_9+40(FP), R4
-	MOVD ssides1y0_10+48(FP), R5
-	MOVD ssides1x0_11+56(FP), R6
-	MOVWU float32spointx_1+8(FP), R1
-	VDUP R1, V0.S4
-	MOVWU float32spointy_2+12(FP), R1
-	VDUP R1, V1.S4
-	MOVWU float32sweights0_3+16(FP), R1
-	VDUP R1, V2.S4
-	MOVWU float32sweights1_4+20(FP), R1
-	VDUP R1, V3.S4
-	MOVWU float32sweights2_5+24(FP), R1
-	VDUP R1, V4.S4
+	MOVD ssides0y0_7+32(FP), R3
+	MOVD ssides0x0_8+40(FP), R4
+	MOVD ssides1y0_9+48(FP), R5
+	MOVD ssides1x0_10+56(FP), R6
 	MOVD $0x00000000, R1
+	VDUP R1, V0.S4
+	MOVWU float32spointx_2+8(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32spointy_3+12(FP), R1
+	VDUP R1, V2.S4
+	MOVWU float32sweights0_4+16(FP), R1
+	VDUP R1, V3.S4
+	MOVWU float32sweights1_5+20(FP), R1
+	VDUP R1, V4.S4
+	MOVWU float32sweights2_6+24(FP), R1
 	VDUP R1, V5.S4
 	MOVD $0x3e99999a, R1
 	VDUP R1, V6.S4
-	MOVWU float32snextpointy_13+64(FP), R1
+	MOVWU float32snextpointy_12+64(FP), R1
 	VDUP R1, V7.S4
-	MOVWU float32gainx_17+68(FP), R1
+	MOVWU float32gainx_16+68(FP), R1
 	VDUP R1, V8.S4
-	MOVWU float32gainy_18+72(FP), R1
+	MOVWU float32gainy_17+72(FP), R1
 	VDUP R1, V9.S4
-	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
-	WORD $0x4e21cd28 // fmla v8.4s, v9.4s, v1.4s
+	WORD $0x6e21dd08 // fmul v8.4s, v8.4s, v1.4s
+	WORD $0x4e22cd28 // fmla v8.4s, v9.4s, v2.4s
 
 round:
 	FLDPQ 0(R3), (F9, F10)
@@ -195,10 +195,10 @@ round:
 	FLDPQ.P 32(R6), (F13, F14)
 	WORD $0x6eade4cf // fcmgt v15.4s, v6.4s, v13.4s
 	WORD $0x6eaee4d0 // fcmgt v16.4s, v6.4s, v14.4s
-	WORD $0x6e2ddc0d // fmul v13.4s, v0.4s, v13.4s
-	WORD $0x6e2edc0e // fmul v14.4s, v0.4s, v14.4s
-	WORD $0x4e2bcc2d // fmla v13.4s, v1.4s, v11.4s
-	WORD $0x4e2ccc2e // fmla v14.4s, v1.4s, v12.4s
+	WORD $0x6e2ddc2d // fmul v13.4s, v1.4s, v13.4s
+	WORD $0x6e2edc2e // fmul v14.4s, v1.4s, v14.4s
+	WORD $0x4e2bcc4d // fmla v13.4s, v2.4s, v11.4s
+	WORD $0x4e2ccc4e // fmla v14.4s, v2.4s, v12.4s
 	WORD $0x4e27d5ad // fadd v13.4s, v13.4s, v7.4s
 	WORD $0x4e27d5ce // fadd v14.4s, v14.4s, v7.4s
 	WORD $0x4e28d5ad // fadd v13.4s, v13.4s, v8.4s
@@ -207,17 +207,17 @@ round:
 	WORD $0x6e2edd4e // fmul v14.4s, v10.4s, v14.4s
 	WORD $0x6e691daf // bsl v15.16b, v13.16b, v9.16b
 	WORD $0x6e6a1dd0 // bsl v16.16b, v14.16b, v10.16b
-	VMOV V2.B16, V9.B16
-	WORD $0x4e2bcca9 // fmla v9.4s, v5.4s, v11.4s
-	VMOV V2.B16, V10.B16
-	WORD $0x4e2cccaa // fmla v10.4s, v5.4s, v12.4s
-	VMOV V3.B16, V13.B16
-	WORD $0x4e2bcd2d // fmla v13.4s, v9.4s, v11.4s
 	VMOV V3.B16, V9.B16
+	WORD $0x4e2bcc09 // fmla v9.4s, v0.4s, v11.4s
+	VMOV V3.B16, V10.B16
+	WORD $0x4e2ccc0a // fmla v10.4s, v0.4s, v12.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e2bcd2d // fmla v13.4s, v9.4s, v11.4s
+	VMOV V4.B16, V9.B16
 	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	VMOV V4.B16, V10.B16
+	VMOV V5.B16, V10.B16
 	WORD $0x4e2bcdaa // fmla v10.4s, v13.4s, v11.4s
-	VMOV V4.B16, V11.B16
+	VMOV V5.B16, V11.B16
 	WORD $0x4e2ccd2b // fmla v11.4s, v9.4s, v12.4s
 	FSTPQ.P (F10, F11), 32(R4)
 	FSTPQ.P (F15, F16), 32(R3)
@@ -226,18 +226,18 @@ round:
 
 	RET
 
-// func neighboursVector(count int, int32lendst_1 int32, simdCounting0_2 *int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
+// func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
 TEXT ·neighboursVector(SB), $0-64
 	MOVD count+0(FP), R0
-	MOVD simdCounting0_2+16(FP), R3
+	MOVD simdCounting0_1+8(FP), R3
 	MOVD src0_3+24(FP), R4
 	MOVD dst0_4+32(FP), R5
 	MOVD src1_5+40(FP), R6
 	MOVD src2_6+48(FP), R7
 	MOVD src3_7+56(FP), R8
-	MOVWU int32lendst_1+8(FP), R1
-	VDUP R1, V0.S4
-	FLDPQ 0(R3), (F1, F2)
+	FLDPQ 0(R3), (F0, F1)
+	MOVWU int32lendst_2+16(FP), R1
+	VDUP R1, V2.S4
 	MOVD $0x00000000, R1
 	VDUP R1, V3.S4
 	MOVD $0x00000001, R1
@@ -251,8 +251,8 @@ TEXT ·neighboursVector(SB), $0-64
 	VDUP R1, V6.S4
 
 round:
-	WORD $0x6ea18407 // sub v7.4s, v0.4s, v1.4s
-	WORD $0x6ea28408 // sub v8.4s, v0.4s, v2.4s
+	WORD $0x6ea08447 // sub v7.4s, v2.4s, v0.4s
+	WORD $0x6ea18448 // sub v8.4s, v2.4s, v1.4s
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
 	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
 	FLDPQ.P 32(R4), (F9, F10)
@@ -271,22 +271,95 @@ round:
 	WORD $0x4e25cd27 // fmla v7.4s, v9.4s, v5.4s
 	WORD $0x4e25cd48 // fmla v8.4s, v10.4s, v5.4s
 	FSTPQ.P (F7, F8), 32(R5)
-	WORD $0x4ea68427 // add v7.4s, v1.4s, v6.4s
-	WORD $0x4ea68448 // add v8.4s, v2.4s, v6.4s
-	VMOV V7.B16, V1.B16
-	VMOV V8.B16, V2.B16
+	WORD $0x4ea68407 // add v7.4s, v0.4s, v6.4s
+	WORD $0x4ea68428 // add v8.4s, v1.4s, v6.4s
+	VMOV V7.B16, V0.B16
+	VMOV V8.B16, V1.B16
 	SUBS $8, R0
 	BGT round
 
 	RET
 
-// func integersVector(count int, int32factor_1 int32, src0_4 *int32, short0_5 *int16, dst0_6 *uint32, x0_7 *float32)
+// func stridesVector(count int, dst0_2 *float32, short0_3 *int16, short2_4 *int16, odd0_5 *float32, both0_6 *float32)
+TEXT ·stridesVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD dst0_2+8(FP), R3
+	MOVD short0_3+16(FP), R4
+	MOVD short2_4+24(FP), R5
+	MOVD odd0_5+32(FP), R6
+	MOVD both0_6+40(FP), R7
+	MOVD $0x3e4ccccd, R1
+	VDUP R1, V0.S4
+
+round:
+	FLDPQ 0(R3), (F1, F2)
+	WORD $0x6ea0e421 // fcmgt v1.4s, v1.4s, v0.4s
+	WORD $0x6ea0e442 // fcmgt v2.4s, v2.4s, v0.4s
+	FMOVQ.P 16(R4), F3
+	WORD $0x0f10a464 // sxtl v4.4s, v3.4h
+	WORD $0x4f10a463 // sxtl2 v3.4s, v3.8h
+	FMOVQ.P 16(R4), F5
+	WORD $0x0f10a4a6 // sxtl v6.4s, v5.4h
+	WORD $0x4f10a4a5 // sxtl2 v5.4s, v5.8h
+	WORD $0x4e831883 // uzp1 v3.4s, v4.4s, v3.4s
+	WORD $0x4e8518c4 // uzp1 v4.4s, v6.4s, v5.4s
+	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
+	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
+	FMOVQ.P 16(R5), F5
+	WORD $0x0f10a4a6 // sxtl v6.4s, v5.4h
+	WORD $0x4f10a4a5 // sxtl2 v5.4s, v5.8h
+	FMOVQ.P 16(R5), F7
+	WORD $0x0f10a4e8 // sxtl v8.4s, v7.4h
+	WORD $0x4f10a4e7 // sxtl2 v7.4s, v7.8h
+	WORD $0x4e8558c5 // uzp2 v5.4s, v6.4s, v5.4s
+	WORD $0x4e875906 // uzp2 v6.4s, v8.4s, v7.4s
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	FLDPQ.P 32(R6), (F5, F6)
+	FLDPQ.P -32(R6), (F7, F8)
+	WORD $0x4e8618a9 // uzp1 v9.4s, v5.4s, v6.4s
+	WORD $0x4e8818ea // uzp1 v10.4s, v7.4s, v8.4s
+	WORD $0x4e8658a5 // uzp2 v5.4s, v5.4s, v6.4s
+	WORD $0x4e8858e6 // uzp2 v6.4s, v7.4s, v8.4s
+	WORD $0x6e651c61 // bsl v1.16b, v3.16b, v5.16b
+	WORD $0x6e661c82 // bsl v2.16b, v4.16b, v6.16b
+	FLDPQ.P 32(R7), (F3, F4)
+	FLDPQ.P -32(R7), (F5, F6)
+	WORD $0x4e845863 // uzp2 v3.4s, v3.4s, v4.4s
+	WORD $0x4e8658a4 // uzp2 v4.4s, v5.4s, v6.4s
+	WORD $0x4ea9d465 // fsub v5.4s, v3.4s, v9.4s
+	WORD $0x4eaad486 // fsub v6.4s, v4.4s, v10.4s
+	FSTPQ.P (F5, F6), 32(R3)
+	FLDPQ.P 32(R6), (F5, F6)
+	FLDPQ.P -32(R6), (F7, F8)
+	WORD $0x4e8618a5 // uzp1 v5.4s, v5.4s, v6.4s
+	WORD $0x4e8818e6 // uzp1 v6.4s, v7.4s, v8.4s
+	WORD $0x4e8138a7 // zip1 v7.4s, v5.4s, v1.4s
+	WORD $0x4e8238c8 // zip1 v8.4s, v6.4s, v2.4s
+	WORD $0x4e8178a5 // zip2 v5.4s, v5.4s, v1.4s
+	WORD $0x4e8278c6 // zip2 v6.4s, v6.4s, v2.4s
+	FSTPQ.P (F7, F5), 32(R6)
+	FSTPQ.P (F8, F6), 32(R6)
+	WORD $0x4e813865 // zip1 v5.4s, v3.4s, v1.4s
+	WORD $0x4e823886 // zip1 v6.4s, v4.4s, v2.4s
+	WORD $0x4e817861 // zip2 v1.4s, v3.4s, v1.4s
+	WORD $0x4e827882 // zip2 v2.4s, v4.4s, v2.4s
+	FSTPQ.P (F5, F1), 32(R7)
+	FSTPQ.P (F6, F2), 32(R7)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func integersVector(count int, int32factor_1 int32, src0_3 *int32, short0_4 *int16, dst0_5 *uint32, x0_6 *float32)
 TEXT ·integersVector(SB), $0-48
 	MOVD count+0(FP), R0
-	MOVD src0_4+16(FP), R3
-	MOVD short0_5+24(FP), R4
-	MOVD dst0_6+32(FP), R5
-	MOVD x0_7+40(FP), R6
+	MOVD src0_3+16(FP), R3
+	MOVD short0_4+24(FP), R4
+	MOVD dst0_5+32(FP), R5
+	MOVD x0_6+40(FP), R6
 	MOVD $0xffffffff, R1
 	VDUP R1, V0.S4
 	MOVWU int32factor_1+8(FP), R1
@@ -362,13 +435,13 @@ round:
 
 	RET
 
-// func totalsVector(count int, _totals00_0 *float32, ax0_3 *float32, b0_4 *float32, ay0_5 *float32)
+// func totalsVector(count int, _totals00_0 *float32, ax0_2 *float32, b0_3 *float32, ay0_4 *float32)
 TEXT ·totalsVector(SB), $0-40
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
-	MOVD ax0_3+16(FP), R4
-	MOVD b0_4+24(FP), R5
-	MOVD ay0_5+32(FP), R6
+	MOVD ax0_2+16(FP), R4
+	MOVD b0_3+24(FP), R5
+	MOVD ay0_4+32(FP), R6
 	FLDPQ 0(R3), (F0, F1)
 	FLDPQ 32(R3), (F2, F3)
 	FLDPQ 64(R3), (F4, F5)
@@ -407,32 +480,32 @@ round:
 	FSTPQ (F8, F9), 128(R3)
 	RET
 
-// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_43 *float32, rows0x0_44 *float32, rows1y0_45 *float32, rows1x0_46 *float32, rows2y0_47 *float32, rows2x0_48 *float32, rows3y0_49 *float32, rows3x0_50 *float32, rows4y0_51 *float32, rows4x0_52 *float32, rows5y0_53 *float32, rows5x0_54 *float32, rows6y0_55 *float32, rows6x0_56 *float32, rows7y0_57 *float32, rows7x0_58 *float32, rows8y0_59 *float32, rows8x0_60 *float32, rows9y0_61 *float32, rows9x0_62 *float32, rows10y0_63 *float32, rows10x0_64 *float32, rows11y0_65 *float32, rows11x0_66 *float32, rows12y0_67 *float32, rows12x0_68 *float32, rows13y0_69 *float32, rows13x0_70 *float32, rows14y0_71 *float32, rows14x0_72 *float32, rows15y0_73 *float32, rows15x0_74 *float32, rows16y0_75 *float32, rows16x0_76 *float32, rows17y0_77 *float32, rows17x0_78 *float32, rows18y0_79 *float32, rows18x0_80 *float32, rows19y0_81 *float32, rows19x0_82 *float32)
+// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32, rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32, rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32, rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32, rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32, rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32, rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32, rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)
 TEXT ·crowdedVector(SB), $2576-496
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
-	MOVD rows0y0_43+176(FP), R4
-	MOVD rows0x0_44+184(FP), R5
-	MOVD rows1y0_45+192(FP), R6
-	MOVD rows1x0_46+200(FP), R7
-	MOVD rows2y0_47+208(FP), R8
-	MOVD rows2x0_48+216(FP), R9
-	MOVD rows3y0_49+224(FP), R10
-	MOVD rows3x0_50+232(FP), R11
-	MOVD rows4y0_51+240(FP), R12
-	MOVD rows4x0_52+248(FP), R13
-	MOVD rows5y0_53+256(FP), R14
-	MOVD rows5x0_54+264(FP), R15
-	MOVD rows6y0_55+272(FP), R16
-	MOVD rows6x0_56+280(FP), R17
-	MOVD rows7y0_57+288(FP), R19
-	MOVD rows7x0_58+296(FP), R20
-	MOVD rows8y0_59+304(FP), R21
-	MOVD rows8x0_60+312(FP), R22
-	MOVD rows9y0_61+320(FP), R23
-	MOVD rows9x0_62+328(FP), R24
-	MOVD rows10y0_63+336(FP), R25
-	MOVD rows10x0_64+344(FP), R26
+	MOVD rows0y0_42+176(FP), R4
+	MOVD rows0x0_43+184(FP), R5
+	MOVD rows1y0_44+192(FP), R6
+	MOVD rows1x0_45+200(FP), R7
+	MOVD rows2y0_46+208(FP), R8
+	MOVD rows2x0_47+216(FP), R9
+	MOVD rows3y0_48+224(FP), R10
+	MOVD rows3x0_49+232(FP), R11
+	MOVD rows4y0_50+240(FP), R12
+	MOVD rows4x0_51+248(FP), R13
+	MOVD rows5y0_52+256(FP), R14
+	MOVD rows5x0_53+264(FP), R15
+	MOVD rows6y0_54+272(FP), R16
+	MOVD rows6x0_55+280(FP), R17
+	MOVD rows7y0_56+288(FP), R19
+	MOVD rows7x0_57+296(FP), R20
+	MOVD rows8y0_58+304(FP), R21
+	MOVD rows8x0_59+312(FP), R22
+	MOVD rows9y0_60+320(FP), R23
+	MOVD rows9x0_61+328(FP), R24
+	MOVD rows10y0_62+336(FP), R25
+	MOVD rows10x0_63+344(FP), R26
 	MOVWU float32weights0x_1+16(FP), R1
 	VDUP R1, V0.S4
 	MOVWU float32weights0y_2+20(FP), R1
@@ -649,96 +722,96 @@ round:
 	FMOVQ F28, 1456(RSP)
 	FMOVQ F29, 1472(RSP)
 	FLDPQ 0(R26), (F28, F29)
-	MOVD rows11y0_65+352(FP), R1
+	MOVD rows11y0_64+352(FP), R1
 	FMOVQ F29, 1488(RSP)
 	FMOVQ F28, 1504(RSP)
 	FLDPQ 0(R1), (F29, F28)
-	MOVD R1, rows11y0_65+352(FP)
-	MOVD rows11x0_66+360(FP), R1
+	MOVD R1, rows11y0_64+352(FP)
+	MOVD rows11x0_65+360(FP), R1
 	FMOVQ F28, 1520(RSP)
 	FMOVQ F29, 1536(RSP)
 	FLDPQ 0(R1), (F28, F29)
-	MOVD R1, rows11x0_66+360(FP)
-	MOVD rows12y0_67+368(FP), R1
+	MOVD R1, rows11x0_65+360(FP)
+	MOVD rows12y0_66+368(FP), R1
 	FMOVQ F29, 1552(RSP)
 	FMOVQ F28, 1568(RSP)
 	FLDPQ 0(R1), (F29, F28)
-	MOVD R1, rows12y0_67+368(FP)
-	MOVD rows12x0_68+376(FP), R1
+	MOVD R1, rows12y0_66+368(FP)
+	MOVD rows12x0_67+376(FP), R1
 	FMOVQ F28, 1584(RSP)
 	FMOVQ F29, 1600(RSP)
 	FLDPQ 0(R1), (F28, F29)
-	MOVD R1, rows12x0_68+376(FP)
-	MOVD rows13y0_69+384(FP), R1
+	MOVD R1, rows12x0_67+376(FP)
+	MOVD rows13y0_68+384(FP), R1
 	FMOVQ F29, 1616(RSP)
 	FMOVQ F28, 1632(RSP)
 	FLDPQ 0(R1), (F29, F28)
-	MOVD R1, rows13y0_69+384(FP)
-	MOVD rows13x0_70+392(FP), R1
+	MOVD R1, rows13y0_68+384(FP)
+	MOVD rows13x0_69+392(FP), R1
 	FMOVQ F31, 1648(RSP)
 	FMOVQ F30, 1664(RSP)
 	FLDPQ 0(R1), (F31, F30)
-	MOVD R1, rows13x0_70+392(FP)
-	MOVD rows14y0_71+400(FP), R1
+	MOVD R1, rows13x0_69+392(FP)
+	MOVD rows14y0_70+400(FP), R1
 	FMOVQ F28, 1680(RSP)
 	FMOVQ F29, 1696(RSP)
 	FLDPQ 0(R1), (F28, F29)
-	MOVD R1, rows14y0_71+400(FP)
-	MOVD rows14x0_72+408(FP), R1
+	MOVD R1, rows14y0_70+400(FP)
+	MOVD rows14x0_71+408(FP), R1
 	FMOVQ F30, 1712(RSP)
 	FMOVQ F31, 1728(RSP)
 	FLDPQ 0(R1), (F30, F31)
-	MOVD R1, rows14x0_72+408(FP)
-	MOVD rows15y0_73+416(FP), R1
+	MOVD R1, rows14x0_71+408(FP)
+	MOVD rows15y0_72+416(FP), R1
 	FMOVQ F25, 1744(RSP)
 	FMOVQ F24, 1760(RSP)
 	FLDPQ 0(R1), (F25, F24)
-	MOVD R1, rows15y0_73+416(FP)
-	MOVD rows15x0_74+424(FP), R1
+	MOVD R1, rows15y0_72+416(FP)
+	MOVD rows15x0_73+424(FP), R1
 	FMOVQ F27, 1776(RSP)
 	FMOVQ F26, 1792(RSP)
 	FLDPQ 0(R1), (F27, F26)
-	MOVD R1, rows15x0_74+424(FP)
-	MOVD rows16y0_75+432(FP), R1
+	MOVD R1, rows15x0_73+424(FP)
+	MOVD rows16y0_74+432(FP), R1
 	FMOVQ F29, 1808(RSP)
 	FMOVQ F28, 1824(RSP)
 	FLDPQ 0(R1), (F29, F28)
-	MOVD R1, rows16y0_75+432(FP)
-	MOVD rows16x0_76+440(FP), R1
+	MOVD R1, rows16y0_74+432(FP)
+	MOVD rows16x0_75+440(FP), R1
 	FMOVQ F31, 1840(RSP)
 	FMOVQ F30, 1856(RSP)
 	FLDPQ 0(R1), (F31, F30)
-	MOVD R1, rows16x0_76+440(FP)
-	MOVD rows17y0_77+448(FP), R1
+	MOVD R1, rows16x0_75+440(FP)
+	MOVD rows17y0_76+448(FP), R1
 	FMOVQ F21, 1872(RSP)
 	FMOVQ F20, 1888(RSP)
 	FLDPQ 0(R1), (F21, F20)
-	MOVD R1, rows17y0_77+448(FP)
-	MOVD rows17x0_78+456(FP), R1
+	MOVD R1, rows17y0_76+448(FP)
+	MOVD rows17x0_77+456(FP), R1
 	FMOVQ F23, 1904(RSP)
 	FMOVQ F22, 1920(RSP)
 	FLDPQ 0(R1), (F23, F22)
-	MOVD R1, rows17x0_78+456(FP)
-	MOVD rows18y0_79+464(FP), R1
+	MOVD R1, rows17x0_77+456(FP)
+	MOVD rows18y0_78+464(FP), R1
 	FMOVQ F24, 1936(RSP)
 	FMOVQ F25, 1952(RSP)
 	FLDPQ 0(R1), (F24, F25)
-	MOVD R1, rows18y0_79+464(FP)
-	MOVD rows18x0_80+472(FP), R1
+	MOVD R1, rows18y0_78+464(FP)
+	MOVD rows18x0_79+472(FP), R1
 	FMOVQ F26, 1968(RSP)
 	FMOVQ F27, 1984(RSP)
 	FLDPQ 0(R1), (F26, F27)
-	MOVD R1, rows18x0_80+472(FP)
-	MOVD rows19y0_81+480(FP), R1
+	MOVD R1, rows18x0_79+472(FP)
+	MOVD rows19y0_80+480(FP), R1
 	FMOVQ F17, 2000(RSP)
 	FMOVQ F16, 2016(RSP)
 	FLDPQ 0(R1), (F17, F16)
-	MOVD R1, rows19y0_81+480(FP)
-	MOVD rows19x0_82+488(FP), R1
+	MOVD R1, rows19y0_80+480(FP)
+	MOVD rows19x0_81+488(FP), R1
 	FMOVQ F19, 2032(RSP)
 	FMOVQ F18, 2048(RSP)
 	FLDPQ 0(R1), (F19, F18)
-	MOVD R1, rows19x0_82+488(FP)
+	MOVD R1, rows19x0_81+488(FP)
 	FMOVQ F28, 2064(RSP)
 	WORD $0x6e22dc5c // fmul v28.4s, v2.4s, v2.4s
 	FMOVQ F2, 2080(RSP)
@@ -1048,12 +1121,12 @@ round:
 	FMOVQ 272(RSP), F14
 	WORD $0x4e2ecc29 // fmla v9.4s, v1.4s, v14.4s
 	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
-	MOVD rows11x0_66+360(FP), R1
+	MOVD rows11x0_65+360(FP), R1
 	FSTPQ.P (F9, F10), 32(R1)
-	MOVD R1, rows11x0_66+360(FP)
-	MOVD rows11y0_65+352(FP), R1
+	MOVD R1, rows11x0_65+360(FP)
+	MOVD rows11y0_64+352(FP), R1
 	FSTPQ.P (F4, F3), 32(R1)
-	MOVD R1, rows11y0_65+352(FP)
+	MOVD R1, rows11y0_64+352(FP)
 	FMOVQ 544(RSP), F1
 	WORD $0x4e27cc81 // fmla v1.4s, v4.4s, v7.4s
 	FMOVQ 528(RSP), F4
@@ -1070,12 +1143,12 @@ round:
 	FMOVQ 240(RSP), F9
 	WORD $0x4e29cda6 // fmla v6.4s, v13.4s, v9.4s
 	WORD $0x4e29cde7 // fmla v7.4s, v15.4s, v9.4s
-	MOVD rows12x0_68+376(FP), R1
+	MOVD rows12x0_67+376(FP), R1
 	FSTPQ.P (F6, F7), 32(R1)
-	MOVD R1, rows12x0_68+376(FP)
-	MOVD rows12y0_67+368(FP), R1
+	MOVD R1, rows12x0_67+376(FP)
+	MOVD rows12y0_66+368(FP), R1
 	FSTPQ.P (F2, F0), 32(R1)
-	MOVD R1, rows12y0_67+368(FP)
+	MOVD R1, rows12y0_66+368(FP)
 	FMOVQ 576(RSP), F6
 	WORD $0x4e23cc46 // fmla v6.4s, v2.4s, v3.4s
 	FMOVQ 560(RSP), F2
@@ -1098,12 +1171,12 @@ round:
 	WORD $0x4e2dcd87 // fmla v7.4s, v12.4s, v13.4s
 	FMOVQ 1744(RSP), F12
 	WORD $0x4e2dcd8a // fmla v10.4s, v12.4s, v13.4s
-	MOVD rows13x0_70+392(FP), R1
+	MOVD rows13x0_69+392(FP), R1
 	FSTPQ.P (F7, F10), 32(R1)
-	MOVD R1, rows13x0_70+392(FP)
-	MOVD rows13y0_69+384(FP), R1
+	MOVD R1, rows13x0_69+392(FP)
+	MOVD rows13y0_68+384(FP), R1
 	FSTPQ.P (F0, F3), 32(R1)
-	MOVD R1, rows13y0_69+384(FP)
+	MOVD R1, rows13y0_68+384(FP)
 	FMOVQ 608(RSP), F7
 	WORD $0x4e29cc07 // fmla v7.4s, v0.4s, v9.4s
 	FMOVQ 592(RSP), F0
@@ -1128,12 +1201,12 @@ round:
 	WORD $0x4e2fcdca // fmla v10.4s, v14.4s, v15.4s
 	FMOVQ 1872(RSP), F14
 	WORD $0x4e2fcdcd // fmla v13.4s, v14.4s, v15.4s
-	MOVD rows14x0_72+408(FP), R1
+	MOVD rows14x0_71+408(FP), R1
 	FSTPQ.P (F10, F13), 32(R1)
-	MOVD R1, rows14x0_72+408(FP)
-	MOVD rows14y0_71+400(FP), R1
+	MOVD R1, rows14x0_71+408(FP)
+	MOVD rows14y0_70+400(FP), R1
 	FSTPQ.P (F3, F9), 32(R1)
-	MOVD R1, rows14y0_71+400(FP)
+	MOVD R1, rows14y0_70+400(FP)
 	FMOVQ 640(RSP), F10
 	WORD $0x4e2ccc6a // fmla v10.4s, v3.4s, v12.4s
 	FMOVQ 624(RSP), F3
@@ -1158,12 +1231,12 @@ round:
 	WORD $0x4e31ce0d // fmla v13.4s, v16.4s, v17.4s
 	FMOVQ 2000(RSP), F16
 	WORD $0x4e31ce0f // fmla v15.4s, v16.4s, v17.4s
-	MOVD rows15x0_74+424(FP), R1
+	MOVD rows15x0_73+424(FP), R1
 	FSTPQ.P (F13, F15), 32(R1)
-	MOVD R1, rows15x0_74+424(FP)
-	MOVD rows15y0_73+416(FP), R1
+	MOVD R1, rows15x0_73+424(FP)
+	MOVD rows15y0_72+416(FP), R1
 	FSTPQ.P (F9, F12), 32(R1)
-	MOVD R1, rows15y0_73+416(FP)
+	MOVD R1, rows15y0_72+416(FP)
 	FMOVQ 672(RSP), F13
 	WORD $0x4e2ecd2d // fmla v13.4s, v9.4s, v14.4s
 	FMOVQ 656(RSP), F9
@@ -1188,12 +1261,12 @@ round:
 	WORD $0x4e33ce4f // fmla v15.4s, v18.4s, v19.4s
 	FMOVQ 2464(RSP), F18
 	WORD $0x4e33ce51 // fmla v17.4s, v18.4s, v19.4s
-	MOVD rows16x0_76+440(FP), R1
+	MOVD rows16x0_75+440(FP), R1
 	FSTPQ.P (F15, F17), 32(R1)
-	MOVD R1, rows16x0_76+440(FP)
-	MOVD rows16y0_75+432(FP), R1
+	MOVD R1, rows16x0_75+440(FP)
+	MOVD rows16y0_74+432(FP), R1
 	FSTPQ.P (F12, F14), 32(R1)
-	MOVD R1, rows16y0_75+432(FP)
+	MOVD R1, rows16y0_74+432(FP)
 	FMOVQ 704(RSP), F15
 	WORD $0x4e30cd8f // fmla v15.4s, v12.4s, v16.4s
 	FMOVQ 688(RSP), F12
@@ -1218,12 +1291,12 @@ round:
 	WORD $0x4e35ce91 // fmla v17.4s, v20.4s, v21.4s
 	FMOVQ 2336(RSP), F20
 	WORD $0x4e35ce93 // fmla v19.4s, v20.4s, v21.4s
-	MOVD rows17x0_78+456(FP), R1
+	MOVD rows17x0_77+456(FP), R1
 	FSTPQ.P (F17, F19), 32(R1)
-	MOVD R1, rows17x0_78+456(FP)
-	MOVD rows17y0_77+448(FP), R1
+	MOVD R1, rows17x0_77+456(FP)
+	MOVD rows17y0_76+448(FP), R1
 	FSTPQ.P (F14, F16), 32(R1)
-	MOVD R1, rows17y0_77+448(FP)
+	MOVD R1, rows17y0_76+448(FP)
 	FMOVQ 736(RSP), F17
 	WORD $0x4e32cdd1 // fmla v17.4s, v14.4s, v18.4s
 	FMOVQ 720(RSP), F14
@@ -1248,12 +1321,12 @@ round:
 	WORD $0x4e37ced3 // fmla v19.4s, v22.4s, v23.4s
 	FMOVQ 2208(RSP), F22
 	WORD $0x4e37ced5 // fmla v21.4s, v22.4s, v23.4s
-	MOVD rows18x0_80+472(FP), R1
+	MOVD rows18x0_79+472(FP), R1
 	FSTPQ.P (F19, F21), 32(R1)
-	MOVD R1, rows18x0_80+472(FP)
-	MOVD rows18y0_79+464(FP), R1
+	MOVD R1, rows18x0_79+472(FP)
+	MOVD rows18y0_78+464(FP), R1
 	FSTPQ.P (F16, F18), 32(R1)
-	MOVD R1, rows18y0_79+464(FP)
+	MOVD R1, rows18y0_78+464(FP)
 	FMOVQ 768(RSP), F19
 	WORD $0x4e34ce13 // fmla v19.4s, v16.4s, v20.4s
 	FMOVQ 752(RSP), F16
@@ -1278,12 +1351,12 @@ round:
 	WORD $0x4e3acf35 // fmla v21.4s, v25.4s, v26.4s
 	FMOVQ 2096(RSP), F25
 	WORD $0x4e3acf37 // fmla v23.4s, v25.4s, v26.4s
-	MOVD rows19x0_82+488(FP), R1
+	MOVD rows19x0_81+488(FP), R1
 	FSTPQ.P (F21, F23), 32(R1)
-	MOVD R1, rows19x0_82+488(FP)
-	MOVD rows19y0_81+480(FP), R1
+	MOVD R1, rows19x0_81+488(FP)
+	MOVD rows19y0_80+480(FP), R1
 	FSTPQ.P (F18, F20), 32(R1)
-	MOVD R1, rows19y0_81+480(FP)
+	MOVD R1, rows19y0_80+480(FP)
 	FMOVQ 1056(RSP), F21
 	WORD $0x4e36ce55 // fmla v21.4s, v18.4s, v22.4s
 	FMOVQ 1040(RSP), F18

@@ -12,6 +12,8 @@ func structuresLanes(s *settings, gain *point) int { return 0 }
 
 func neighboursLanes(dst []float32, src []float32) int { return 0 }
 
+func stridesLanes(dst []float32, odd []float32, both []float32, short []int16) int { return 0 }
+
 func integersLanes(dst []uint32, short []int16, src []int32, x []float32, factor int32) int { return 0 }
 
 func totalsLanes(a points, b []float32, sum *point, least *float32, most *float32, count *float32) int {

@@ -10,10 +10,11 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
-	t.Run("branches", func(t *testing.T) { simdtest.Kernel(t, branches, 0) })
-	t.Run("structures", func(t *testing.T) { simdtest.Kernel(t, (*settings).structures, 0) })
-	t.Run("neighbours", func(t *testing.T) { simdtest.Kernel(t, neighbours, 3) })
-	t.Run("integers", func(t *testing.T) { simdtest.Kernel(t, integers, 0) })
-	t.Run("totals", func(t *testing.T) { simdtest.Kernel(t, totals, 0) })
-	t.Run("crowded", func(t *testing.T) { simdtest.Kernel(t, crowded, 0) })
+	t.Run("branches", func(t *testing.T) { simdtest.Kernel(t, branches, 1, 0) })
+	t.Run("structures", func(t *testing.T) { simdtest.Kernel(t, (*settings).structures, 1, 0) })
+	t.Run("neighbours", func(t *testing.T) { simdtest.Kernel(t, neighbours, 1, 3) })
+	t.Run("strides", func(t *testing.T) { simdtest.Kernel(t, strides, 2, 2) })
+	t.Run("integers", func(t *testing.T) { simdtest.Kernel(t, integers, 1, 0) })
+	t.Run("totals", func(t *testing.T) { simdtest.Kernel(t, totals, 1, 0) })
+	t.Run("crowded", func(t *testing.T) { simdtest.Kernel(t, crowded, 1, 0) })
 }

@@ -87,6 +87,16 @@ func neighbours(dst, src []float32) {
 	}
 }
 
+func strides(dst, odd, both []float32, short []int16) {
+	for k := stridesLanes(dst, odd, both, short); k < len(dst); k++ {
+		if dst[k] > 0.2 {
+			odd[2*k+1] = float32(short[2*k]) + float32(short[2*k+3])
+		}
+		both[2*k], both[2*k+1] = both[2*k+1], odd[2*k+1]
+		dst[k] = both[2*k] - odd[2*k]
+	}
+}
+
 func integers(dst []uint32, short []int16, src []int32, x []float32, factor int32) {
 	for k := integersLanes(dst, short, src, x, factor); k < len(dst); k++ {
 		n := -src[k]*factor + int32(short[k])<<3
