@@ -63,6 +63,27 @@ func BenchmarkBuffers(b *testing.B) {
 	}
 }
 
+// BenchmarkSecond plays one second of music for each operation. scripts/instructions.sh counts on it.
+func BenchmarkSecond(b *testing.B) {
+	for _, s := range subjects {
+		b.Run(s.name, func(b *testing.B) {
+			const seconds = 2
+			music, p := s.music(seconds*signal.Rate), s.fresh(b, signal.Rate)
+			in, out := make(signal.Audio, s.in), signal.Silence(s.out, bufferFrames)
+			at := 0
+			for b.Loop() {
+				for range signal.Rate / bufferFrames {
+					for c := range in {
+						in[c] = music[c][at : at+bufferFrames]
+					}
+					p.Process(out, in)
+					at = (at + bufferFrames) % music.Frames()
+				}
+			}
+		})
+	}
+}
+
 // BenchmarkQuiet compares digital silence, and a fade through the denormal range, with music.
 func BenchmarkQuiet(b *testing.B) {
 	for _, s := range subjects {
