@@ -43,8 +43,8 @@ type loop struct {
 }
 
 func newSource(root string) *source {
-	// A program built with -trimpath does not know where package math is.
-	if goroot, err := exec.Command("go", "env", "GOROOT").Output(); err == nil {
+	if build.Default.GOROOT == "" { // as in a program built with -trimpath
+		goroot, _ := exec.Command("go", "env", "GOROOT").Output()
 		build.Default.GOROOT = strings.TrimSpace(string(goroot))
 	}
 	positions := token.NewFileSet()
