@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Compares whole-process CPU time with FFmpeg's surround filter, in alternating
-# runs on the same music, and the FFT with FFTW's.
+# Compares whole-process CPU time with FFmpeg's filters, in alternating runs on
+# the same music, and the FFT with FFTW's.
 #
 # MUSIC=file measures on that file in place of synthetic music.
 set -euo pipefail
@@ -8,6 +8,7 @@ export LC_ALL=C GST_PLUGIN_PATH=$PWD/build
 
 seconds=140
 runs=5
+rival=surround rival_channels=2 rate=48000
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
@@ -30,12 +31,13 @@ measure() {
 compare() {
   local channels=$1 element=$2 run
   for ((run = 0; run < runs; run++)); do
-    echo "$(measure ffmpeg -v error -filter_threads 1 -f f32le -ar 48000 -ac 2 -i "$work/2" -af surround -c:a pcm_f32le -f null -)" \
-      "$(measure gst-launch-1.0 -f -q filesrc location="$work/$channels" ! rawaudioparse pcm-format=f32le sample-rate=48000 \
+    echo "$(measure ffmpeg -v error -filter_threads 1 -f f32le -ar "$rate" -ac "$rival_channels" -i "$work/$rival_channels" -af "$rival" \
+      -c:a pcm_f32le -f null -)" \
+      "$(measure gst-launch-1.0 -f -q filesrc location="$work/$channels" ! rawaudioparse pcm-format=f32le sample-rate="$rate" \
         num-channels="$channels" ! "${@:2}" ! fakesink)"
   done | awk '{ print $1 / $3, $3, $4 }' | sort -n |
-    awk -v name="$element ${*:3}" -v seconds=$seconds -v middle=$((runs / 2 + 1)) \
-      'NR == middle { printf "%-28s %6.2f times as fast as surround, %.2f%% of a core, %.0f MiB\n", name, $1, 100 * $2 / seconds, $3 / 1024 }'
+    awk -v name="$element ${*:3}" -v rival="${rival%%=*}" -v seconds=$((seconds * 48000 / rate)) -v middle=$((runs / 2 + 1)) \
+      'NR == middle { printf "%-28s %6.2f times as fast as %s, %.2f%% of a core, %.0f MiB\n", name, $1, rival, 100 * $2 / seconds, $3 / 1024 }'
 }
 
 gst-inspect-1.0 upmix >/dev/null # builds the registry outside the measurement
@@ -46,6 +48,9 @@ compare 2 widencancel
 compare 2 widen
 compare 6 wfsrender
 compare 6 wfsrender separation=false
+# sofalizer would resample to the file's rate, so both are told that the music has it.
+kemar=/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa
+rival=sofalizer=sofa=$kemar rival_channels=6 rate=44100 compare 6 headphones sofa=$kemar
 
 # FFTW is GPL, so it is only ever linked into this separate program.
 gcc -O2 -o "$work/fftw" scripts/fftw-time.c -lfftw3f
