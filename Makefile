@@ -2,7 +2,9 @@ VERSION := $(file < VERSION)
 PLUGIN := build/libgstsoundstage.so
 WFSPLOT := build/wfsplot
 SOURCES := Makefile go.mod go.sum VERSION $(shell find cmd core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
-GO_BUILD := go build -trimpath
+# With the same flags everywhere, builds, tests and linters share what has been compiled.
+export GOFLAGS := $(filter-out -trimpath,$(shell go env GOFLAGS 2>/dev/null)) -trimpath
+GO_BUILD := go build
 # Go preempts with SIGURG, which can reach a thread that is back in the host and make
 # a timed wait fail there, such as gst_element_get_state. //go:debug refuses this setting.
 PLUGIN_GODEBUG = $(shell go list -f '{{with .DefaultGODEBUG}}{{.}},{{end}}' ./plugin)asyncpreemptoff=1
@@ -17,7 +19,7 @@ PLUGINDIR ?= $(PREFIX)/lib/gstreamer-1.0
 DATADIR = $(PREFIX)/share/soundstage
 AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/gstreamer-1.0/plugins"
 
-.PHONY: all demo test lint portable kernels generate generated bench soak install install-user uninstall uninstall-user deb clean
+.PHONY: all demo test lint portable emulated kernels generate generated bench soak install install-user uninstall uninstall-user cross deb clean
 .DELETE_ON_ERROR:
 
 all: $(PLUGIN) $(WFSPLOT)
@@ -46,18 +48,27 @@ test:
 	@scripts/setup.sh build codecs test
 	@$(MAKE) --no-print-directory all
 	G_DEBUG=fatal-criticals go test -count=1 -timeout=30m ./...
+	cd tools && go test -count=1 ./...
 
 lint:
 	go vet ./...
 	go vet -tags=purego ./core/... ./elements/... ./internal/...
+	GOARCH=arm64 CGO_ENABLED=0 go vet $(PURE_GO)
+	GOARCH=arm CGO_ENABLED=0 go vet $(PURE_GO)
 	$(LINT) run
 	cd tools && go vet ./... && $(LINT) run --config=../.golangci.yml
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh pipelines/*.sh
 
-PURE_GO := ./core/... ./elements/internal/pcm ./elements/internal/stream
+PURE_GO := ./core/... ./elements/internal/pcm ./elements/internal/stream ./internal/testkit/subset
 portable:
 	go test -count=1 -tags=purego $(PURE_GO)
 	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -timeout=30m -exec=qemu-aarch64 $(PURE_GO)
+	GOARCH=arm CGO_ENABLED=0 go test -count=1 -timeout=30m -exec=qemu-arm $(PURE_GO)
+
+# Builds the packages for ARM, runs every element from them, and compares with this machine's.
+emulated:
+	@scripts/setup.sh build test ci
+	go test -count=1 -timeout=30m -v ./packaging -run=ARM -emulated
 
 kernels:
 	cd tools && go run ./kernelgen
@@ -73,14 +84,15 @@ bench:
 	@scripts/setup.sh build test bench
 	@$(MAKE) --no-print-directory $(PLUGIN)
 	@scripts/bench.sh
-	go test -run='^$$' -bench=. ./core/...
+	@scripts/instructions.sh
+	go test -run='^$$' -bench=. -skip=BenchmarkSecond ./core/...
 	go test -run='^$$' -bench=Buffers -tags=purego ./core
 
 # SOAK=short takes a minute. "make test" runs that size too, without the race detector.
 SOAK ?= full
 soak:
 	@scripts/setup.sh build codecs test
-	@$(MAKE) --no-print-directory all
+	@$(MAKE) --no-print-directory $(PLUGIN)
 	G_DEBUG=fatal-criticals go test -count=1 -timeout=3h -v ./elements/soak -size=$(SOAK)
 	G_DEBUG=fatal-criticals go test -count=1 -timeout=3h -race ./elements/soak -run='Random|Sixteen' -size=$(SOAK)
 	G_DEBUG=fatal-criticals go test -count=1 -race ./elements -run=AnyThread
@@ -98,9 +110,21 @@ uninstall:
 install-user uninstall-user:
 	@$(MAKE) --no-print-directory $(@:-user=) $(AS_USER)
 
+# Not below build, where GStreamer would find it. ARCH may also be as uname gives it.
+DEBIAN_ARCH = $(patsubst x86_64,amd64,$(patsubst aarch64,arm64,$(patsubst armv7l,armhf,$(ARCH))))
+CROSS_PLUGIN = .cross/$(DEBIAN_ARCH)/$(notdir $(PLUGIN))
+cross:
+	@scripts/cross.sh "$(DEBIAN_ARCH)" $(MAKE) --no-print-directory --always-make PLUGIN=$(CROSS_PLUGIN) $(CROSS_PLUGIN)
+
 deb:
+ifeq ($(filter-out $(shell dpkg --print-architecture 2>/dev/null),$(DEBIAN_ARCH)),)
 	@scripts/setup.sh build deb
 	@scripts/deb.sh
+else
+	@$(MAKE) --no-print-directory cross
+	@scripts/setup.sh deb
+	@scripts/cross.sh $(DEBIAN_ARCH) scripts/deb.sh $(DEBIAN_ARCH) $(CROSS_PLUGIN)
+endif
 
 clean:
-	rm -rf build dist
+	rm -rf build dist .cross

@@ -4,6 +4,7 @@ package packaging_test
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,8 +13,11 @@ import (
 )
 
 func files(s *shell.Shell, folder string) string {
-	return s.Run("find", folder, "-type", "f", "-printf", "%P\n")
+	names := strings.Split(strings.TrimSpace(s.Run("find", folder, "-type", "f", "-printf", "%P\n")), "\n")
+	return strings.Join(slices.Sorted(slices.Values(names)), "\n")
 }
+
+var libraries = []string{"libc6", "libglib2.0-0", "libgstreamer1.0-0", "libgstreamer-plugins-base1.0-0"}
 
 // expectWorking uses an installed copy. The shell must find the plugin.
 func expectWorking(t *testing.T, s *shell.Shell, prefix, plugins string) {
@@ -64,7 +68,7 @@ func TestInstallingFromAClone(t *testing.T) {
 		s.Run("make", "-C", "clone", "deb")
 		packages, err := filepath.Glob(s.Path("clone/dist/*.deb"))
 		expect.NoError(t, err)
-		expect.Contains(t, s.Run("dpkg-deb", "--field", packages[0], "Depends"), "libc6", "libglib2.0-0", "libgstreamer1.0-0", "libgstreamer-plugins-base1.0-0")
+		expect.Contains(t, s.Run("dpkg-deb", "--field", packages[0], "Depends"), append(libraries, "gstreamer1.0-plugins-good")...)
 		unpacked := s.Path("unpacked")
 		s.Run("dpkg-deb", "--extract", packages[0], unpacked)
 		expect.Contains(t, files(s, unpacked), "copyright", "docs/upmix.md")

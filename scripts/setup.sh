@@ -2,7 +2,7 @@
 # Installs the Debian packages that are missing for some groups of work, or says
 # which they are where it may not.
 #
-# Usage: scripts/setup.sh [build] [codecs] [test] [deb] [bench] [ci]
+# Usage: scripts/setup.sh [build] [codecs] [test] [deb] [bench] [ci] [arm64] [armhf]
 set -euo pipefail
 
 declare -A groups=(
@@ -14,6 +14,8 @@ declare -A groups=(
   [deb]="dpkg-dev"
   [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user"
+  [arm64]="ca-certificates make pkg-config gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
+  [armhf]="ca-certificates make pkg-config gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 )
 
 if ! command -v go >/dev/null; then
