@@ -13,6 +13,9 @@ const (
 
 // Processor turns one stream of planar float32 audio into another. Full scale
 // is ±1. It allocates nothing once built, and serves one goroutine at a time.
+//
+// One that learns from the sound may also have a method NewProgramme(), which is
+// to be called where another track or stream begins without a break.
 type Processor interface {
 	// Process reads one slice a channel from src and fills one a channel in dst.
 	// All have the same length, which may be anything, and dst does not overlap
@@ -27,7 +30,7 @@ type Processor interface {
 
 // SettingError says that a setting is impossible, and why.
 type SettingError struct {
-	Setting string // as the element's property is named, such as "block-size"
+	Setting string // as the element's property is named, such as "block-size"; or "h1 and h2" for a combination
 	Err     error
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/filter"
+	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -117,6 +118,33 @@ func TestChildrenFollowControlSources(t *testing.T) {
 	y := s.play(steady(2, second, 1)).end().audio()
 	expect.Near(t, "the controlled level at frame 25600", float64(y[1][25600]), 25600.0/second, 1e-6)
 	expect.Equal(t, "the other", y[0][25600], 1)
+}
+
+func TestAProcessorIsToldOfEachNewProgramme(t *testing.T) {
+	x, s := steady(2, 100, 1), openDesk(t, "")
+	expect.Equal(t, "at first", s.play(x).Get("programme"), "first")
+	expect.Equal(t, "in a new segment", s.restart(0).play(x).Get("programme"), "first")
+	expect.Equal(t, "in a new stream", s.nextTrack().play(x).Get("programme"), "second")
+}
+
+func TestPassingAndProcessingFadeIntoEachOther(t *testing.T) {
+	x, s := hum(4*9000).Pick(0, 1, 0), openDesk(t, "fader2::level=0.1")
+	for i, all := range []string{"true", "false", "true", "false"} {
+		s.play(x.Cut(9000*i, 9000*(i+1))).Set("all", all)
+	}
+	y := s.end().audio()
+	expect.AtMost(t, "click", y.Click(), inaudibleClick)
+	expect.AtMost(t, "change to the other channels", y.Pick(0, 1).Distance(x.Pick(0, 1)), 1e-6)
+	expect.Equal(t, "caps", s.framesBefore(event("caps")), "[0]")
+}
+
+func TestTheSampleFormatCanBeKept(t *testing.T) {
+	for all, want := range map[bool]string{true: "[0]", false: "[0 5000]"} {
+		x, s := signal.Noise(2, 5000, 1), openDesk(t, fmt.Sprint("all=", all))
+		s.play(x).format = pcm.F64
+		s.play(x).Accept("audio/x-raw")
+		expect.Equal(t, "caps", s.play(x).end().framesBefore(event("caps")), want)
+	}
 }
 
 func TestTheSettingsSayWhichInputsAreProcessed(t *testing.T) {

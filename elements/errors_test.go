@@ -3,6 +3,7 @@ package elements
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/filter"
@@ -34,6 +35,83 @@ func TestAnImpossibleSettingWhilePlayingIsAnErrorAndLosesNothing(t *testing.T) {
 	s.Set("speaker-angles", "30,left")
 	expect.Contains(t, fmt.Sprint(s.play(x.From(5000)).Messages("error")), `speaker-angles: entry 2, "left"`)
 	expect.Equal(t, "difference from the old settings", s.end().audio().Distance(members[0].process(t, x)), 0)
+}
+
+func TestTheLastGoodSettingsOutlastAReconfigureAndNewCaps(t *testing.T) {
+	x := signal.Noise(2, 5000, 1)
+	for _, refused := range []string{"30,left", "30,0,30"} {
+		s := open(t, "upmix speaker-angles=60,0,-60").play(x)
+		s.Offer(s.caps)
+		s.Set("speaker-angles", refused)
+		s.play(x).Accept("audio/x-raw")
+		expect.Equal(t, "offers 5.1", s.Gives("audio/x-raw, channels=6"), false)
+		s.play(x).rate = 44100
+		expect.Equal(t, "errors", len(s.play(x).Messages("error")), 1)
+		for _, b := range s.end().buffers() {
+			expect.Equal(t, "channels", len(b.audio), 3)
+		}
+	}
+}
+
+func TestSettingsThatTheInputRefusesWaitForOneThatFits(t *testing.T) {
+	s := openDesk(t, "all=true").play(steady(2, 3000, 1))
+	s.Set("count", "3")
+	s.Set("fader0::level", "0.5")
+	expect.Equal(t, "errors", fmt.Sprint(s.play(steady(2, 3000, 1)).Messages("error")), "[count: is 3 for 2 channels]")
+	buffers := s.play(steady(3, 3000, 1)).end().buffers()
+	for _, b := range buffers {
+		expect.Equal(t, "level", b.audio[0][0], map[int]float32{2: 1, 3: 0.5}[len(b.audio)])
+	}
+}
+
+func TestALayoutThatDownstreamRefusedIsTakenUpOnceItCanBe(t *testing.T) {
+	x, s := signal.Noise(2, 5000, 1), open(t, "upmix layout=5.1")
+	s.Accept("audio/x-raw, channels=6")
+	s.play(x).Set("layout", "7.1")
+	s.play(x).Accept("audio/x-raw, channels=6")
+	expect.Equal(t, "errors", len(s.play(x).Messages("error")), 1)
+	s.Accept("audio/x-raw")
+	expect.Equal(t, "channels", field(s.play(x).end().lastCaps(), "channels"), "8")
+}
+
+func TestAHalfSetPairIsNoError(t *testing.T) {
+	x := signal.Noise(2, second/4, 1)
+	for _, element := range []string{"widen", "widencancel amount=1"} {
+		s := open(t, element).play(x)
+		// The third leaves a pair without a stable inverse.
+		for _, change := range []string{"h1=1", "h2=0,-0.5", "h1=0.25", "h2=0,-0.1"} {
+			apply(s, change)
+			s.play(x)
+		}
+		want := member{description: element + " h1=0.25 h2=0,-0.1"}.process(t, x)
+		expect.AtMost(t, "difference from the last pair", s.end().audio().From(4*x.Frames()+2000).Distance(want.From(2000)), 1e-5)
+	}
+}
+
+func TestAPairThatStaysHalfSetIsAnError(t *testing.T) {
+	x := signal.Noise(2, second, 1)
+	ended, waited := open(t, "widen").play(x), open(t, "widen").play(x)
+	ended.Set("h1", "1")
+	ended.play(x.Cut(0, 100)).EOS()
+	expect.Contains(t, fmt.Sprint(ended.Messages("error")), "h1 and h2")
+
+	waited.Set("h1", "1")
+	waited.play(x)
+	time.Sleep(time.Second)
+	expect.Contains(t, fmt.Sprint(waited.play(x).Messages("error")), "h1 and h2")
+}
+
+func TestOneCallMayPassThroughImpossibleSettings(t *testing.T) {
+	x, s := signal.Noise(2, 3000, 1), open(t, "widencancel model=delay amount=1")
+	s.play(x).Together(func() {
+		s.Set("feedback", "0.6")
+		s.play(x).Set("crossfeed", "0.1")
+	})
+	s.play(x).Together(func() {
+		s.Set("feedback", "0.9")
+		expect.Equal(t, "errors so far", len(s.play(x).Messages("error")), 0)
+	})
+	expect.Contains(t, fmt.Sprint(s.play(x).Messages("error")), "feedback: 0.9")
 }
 
 // faulty panics on a sample of 1.

@@ -41,6 +41,7 @@ type session struct {
 
 	caps    string
 	now     time.Duration
+	lead    time.Duration // of now over the running time
 	sent    int
 	segment bool
 	out     []output
@@ -105,7 +106,7 @@ func (s *session) play(x signal.Audio) *session {
 	}
 	if !s.segment {
 		s.Segment(s.now)
-		s.segment = true
+		s.segment, s.lead = true, s.now
 	}
 	for at, turn := 0, 0; at < x.Frames(); turn++ {
 		end := min(at+s.sizes[turn%len(s.sizes)], x.Frames())
@@ -119,6 +120,50 @@ func (s *session) play(x signal.Audio) *session {
 	s.now, s.sent = s.now+s.duration(x.Frames()), s.sent+x.Frames()
 	return s
 }
+
+// restart begins a segment at timestamp zero that follows the last in running time, after a pause.
+func (s *session) restart(pause time.Duration) *session {
+	running := s.now - s.lead + pause
+	s.SegmentAt(running, 0)
+	s.now, s.lead = 0, -running
+	return s.flagNext(func(item *harness.Item) { item.Discont = true })
+}
+
+// nextTrack sends what comes between two tracks of a gapless album.
+func (s *session) nextTrack() *session {
+	s.GroupDone()
+	s.StreamStart()
+	s.Caps(s.caps)
+	return s.restart(0)
+}
+
+// flagNext changes the next buffer alone.
+func (s *session) flagNext(change func(*harness.Item)) *session {
+	s.mark = func(item *harness.Item) {
+		change(item)
+		s.mark = func(*harness.Item) {}
+	}
+	return s
+}
+
+// framesBefore lists, for each output of a kind, how many frames came out before it.
+func (s *session) framesBefore(is func(output) bool) string {
+	var counts []int
+	frames := 0
+	for _, o := range s.outputs() {
+		if is(o) {
+			counts = append(counts, frames)
+		}
+		if o.Event == "" {
+			frames += o.audio.Frames()
+		}
+	}
+	return fmt.Sprint(counts)
+}
+
+func event(name string) func(output) bool { return func(o output) bool { return o.Event == name } }
+
+func discont(o output) bool { return o.Discont }
 
 // field reads one value from the text of a structure.
 func field(structure, name string) string {
@@ -136,6 +181,15 @@ func number(text string) float64 {
 	return x
 }
 
+func decode(data []byte, format pcm.Format, channels int) signal.Audio {
+	size := format.Bytes()
+	x := signal.Silence(channels, len(data)/size/channels)
+	for i := range channels * x.Frames() {
+		x[i%channels][i/channels] = float32(format.Get(data[i*size:]))
+	}
+	return x
+}
+
 // outputs returns all that has come out so far.
 func (s *session) outputs() []output {
 	for _, item := range s.Take(true) {
@@ -145,11 +199,7 @@ func (s *session) outputs() []output {
 		}
 		if item.Event == "" {
 			next.format = pcm.Formats[slices.IndexFunc(pcm.Formats, func(f pcm.Format) bool { return f.String() == field(next.Caps, "format") })]
-			channels, size := int(number(field(next.Caps, "channels"))), next.format.Bytes()
-			next.rate, next.audio = int(number(field(next.Caps, "rate"))), signal.Silence(channels, item.Size/size/channels)
-			for i := range item.Size / size {
-				next.audio[i%channels][i/channels] = float32(next.format.Get(item.Data[i*size:]))
-			}
+			next.rate, next.audio = int(number(field(next.Caps, "rate"))), decode(item.Data, next.format, int(number(field(next.Caps, "channels"))))
 		}
 		s.out = append(s.out, next)
 	}

@@ -46,17 +46,24 @@ func (f *instance) fail(err error) {
 	}
 }
 
-// survive, when deferred, turns a panic into an element error. The chain
-// function passes its flow: its processor is in doubt then, and is dropped.
-func (f *instance) survive(flow *C.GstFlowReturn) {
-	cause := recover()
-	if cause == nil {
-		return
+// survive, when deferred, turns a panic into an element error.
+func (f *instance) survive() {
+	if cause := recover(); cause != nil {
+		f.postPanic(cause)
 	}
-	if flow != nil {
-		C.ss_output_drop(f.self)
-		f.negotiated, f.stream, *flow = false, nil, C.GST_FLOW_ERROR
+}
+
+// surviveStreaming is survive for the streaming thread, whose state is in doubt then, and is dropped.
+func (f *instance) surviveStreaming(flow *C.GstFlowReturn) {
+	if cause := recover(); cause != nil {
+		f.forget()
+		if f.postPanic(cause); flow != nil {
+			*flow = C.GST_FLOW_ERROR
+		}
 	}
+}
+
+func (f *instance) postPanic(cause any) {
 	f.post(C.GST_MESSAGE_ERROR, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_FAILED,
 		fmt.Sprintf("internal error in %s: %v", f.class.Name, cause), string(debug.Stack()))
 }
@@ -64,10 +71,8 @@ func (f *instance) survive(flow *C.GstFlowReturn) {
 // warn posts the processor's warning, once for as long as it has one.
 func (f *instance) warn() {
 	var warning error
-	if f.stream != nil {
-		if p, ok := f.stream.Processor().(interface{ Warning() error }); ok {
-			warning = p.Warning()
-		}
+	if p, ok := f.processor.(interface{ Warning() error }); ok {
+		warning = p.Warning()
 	}
 	if warning != nil && !f.warned {
 		f.post(C.GST_MESSAGE_WARNING, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_SETTINGS, warning.Error(), "")
@@ -83,8 +88,8 @@ func (f *instance) publish(frames int) {
 			continue
 		}
 		var word uint64
-		if f.stream != nil {
-			word = math.Float64bits(p.result(f.stream.Processor()))
+		if f.processor != nil {
+			word = math.Float64bits(p.result(f.processor))
 		}
 		if f.results[id].Swap(word) != word && p.kind != doubleKind {
 			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.params[id])
@@ -108,11 +113,11 @@ func (f *instance) times(timestamp time.Duration) (running, streamTime C.GstCloc
 // postReport posts an element message about the frames since the last one.
 func (f *instance) postReport() {
 	frames := f.unreported
-	if f.unreported = 0; frames == 0 || !f.monitor.PostMessages || f.stream == nil {
+	if f.unreported = 0; frames == 0 || !f.monitor.PostMessages || f.processor == nil {
 		return
 	}
-	start, duration := f.clock.Now(), stream.Duration(int64(frames), f.in.rate)
-	if start != stream.NoTime {
+	start, duration := f.timeline.Now(), stream.Duration(int64(frames), f.in.rate)
+	if start != stream.NoTime && !f.timeline.Backwards() {
 		start = max(0, start-duration)
 	}
 	running, streamTime := f.times(start)
@@ -121,6 +126,6 @@ func (f *instance) postReport() {
 	m.time("stream-time", streamTime)
 	m.time("running-time", running)
 	m.time("duration", C.GstClockTime(duration))
-	f.settings.report(f.stream.Processor(), m)
+	f.settings.report(f.processor, m)
 	C.gst_element_post_message(&f.self.element, C.gst_message_new_element(f.object(), m.structure))
 }

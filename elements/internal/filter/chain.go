@@ -6,20 +6,28 @@ import "C"
 import (
 	"errors"
 	"fmt"
-	"math/bits"
+	"slices"
 	"time"
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/elements/internal/stream"
 )
 
 const (
-	// A timestamp further off than this is a discontinuity, as in GstAudioBaseSink.
-	jumpTolerance = 40 * time.Millisecond
+	// GstAudioBaseSink plays a buffer straight after the last unless it is flagged, or
+	// late by its discont-wait. A smaller error that lasts is the sink's to deal with.
+	unflaggedHole = time.Second
+	// Less than this comes from containers that round their timestamps.
+	flaggedHole = 5 * time.Millisecond
 	// Controlled properties are read on a grid of this many frames, whatever the buffers' sizes.
 	controlStep = 256
-	// Input that would give a larger output buffer gives several.
-	maxOutputBytes = 4 << 20
+
+	// The flags that are about a buffer's start, and those that are about each of its frames.
+	jumpFlags  = C.GST_BUFFER_FLAG_DISCONT | C.GST_BUFFER_FLAG_RESYNC
+	startFlags = jumpFlags | C.GST_BUFFER_FLAG_MARKER
+	frameFlags = C.GST_BUFFER_FLAG_LIVE | C.GST_BUFFER_FLAG_DECODE_ONLY | C.GST_BUFFER_FLAG_CORRUPTED | C.GST_BUFFER_FLAG_HEADER |
+		C.GST_BUFFER_FLAG_GAP | C.GST_BUFFER_FLAG_DROPPABLE | C.GST_BUFFER_FLAG_DELTA_UNIT | C.GST_BUFFER_FLAG_SYNC_AFTER | C.GST_BUFFER_FLAG_NON_DROPPABLE
 )
 
 // timeOf maps GST_CLOCK_TIME_NONE to stream.NoTime.
@@ -27,13 +35,20 @@ func timeOf(t C.GstClockTime) time.Duration { return max(time.Duration(t), -1) }
 
 func hasFlag(buffer *C.GstBuffer, flag C.guint) bool { return buffer.mini_object.flags&flag != 0 }
 
+func stampOf(buffer *C.GstBuffer) stream.Stamp {
+	return stream.Stamp{
+		Time: timeOf(buffer.pts), HasDecodingTime: buffer.dts != C.GST_CLOCK_TIME_NONE,
+		Offset: uint64(buffer.offset), OffsetEnd: uint64(buffer.offset_end), Flags: uint32(buffer.mini_object.flags & frameFlags),
+	}
+}
+
 //export ssChain
 func ssChain(handle C.uintptr_t, buffer *C.GstBuffer) (flow C.GstFlowReturn) {
 	f := lookUp(handle)
 	defer func() { C.gst_buffer_unref(buffer) }()
-	defer f.survive(&flow)
-	if flow = f.prepare(buffer); flow != C.GST_FLOW_OK {
-		return flow
+	defer f.surviveStreaming(&flow)
+	if !f.negotiated || !f.reconfigure() {
+		return C.GST_FLOW_NOT_NEGOTIATED
 	}
 	if C.gst_buffer_map(buffer, &f.self.in, C.GST_MAP_READ) == 0 {
 		f.fail(errors.New("an input buffer cannot be read"))
@@ -46,40 +61,20 @@ func ssChain(handle C.uintptr_t, buffer *C.GstBuffer) (flow C.GstFlowReturn) {
 		f.fail(err)
 		return C.GST_FLOW_ERROR
 	}
-	if f.stream == nil && f.in == f.out {
-		f.clock.Take(src.Frames)
-		f.clock.Give(src.Frames)
-		f.discont = false
-		f.publish(src.Frames)
-		return C.gst_pad_push(f.self.src, C.gst_buffer_ref(buffer))
-	}
-	return f.process(src, buffer)
-}
-
-// prepare does all that must come before a buffer's samples.
-func (f *instance) prepare(buffer *C.GstBuffer) C.GstFlowReturn {
-	if !f.negotiated {
-		return C.GST_FLOW_NOT_NEGOTIATED
-	}
-	f.announce()
-	f.applySettings()
-	if C.gst_pad_check_reconfigure(f.self.src) != 0 {
-		if err := f.negotiate(false); err != nil {
-			C.gst_pad_mark_reconfigure(f.self.src)
-			f.fail(err)
-			return C.GST_FLOW_NOT_NEGOTIATED
-		}
-	}
-	timestamp, tolerance := timeOf(buffer.pts), jumpTolerance
-	if f.self.segment.rate < 0 {
-		tolerance = time.Millisecond // played backwards, each buffer steps back by no more than two lengths
-	}
-	if hasFlag(buffer, C.GST_BUFFER_FLAG_DISCONT) || f.clock.Deviation(timestamp) > tolerance {
+	if f.followsHole(buffer, src.Frames) {
 		f.drain()
-		f.discont = true
 	}
-	f.clock.Observe(timestamp)
-	return C.GST_FLOW_OK
+	f.dropWire()
+	if f.stream == nil && f.in == f.out {
+		f.pass(buffer, src.Frames)
+	} else {
+		f.timeline.Begin(stampOf(buffer), src.Frames, cargo{flags: buffer.mini_object.flags & startFlags, metas: C.ss_metas_copy(nil, buffer)})
+		f.process(src)
+	}
+	f.flowing = f.flowing || src.Frames > 0
+	f.awaitSettings(src.Frames)
+	flow, f.flow = f.flow, C.GST_FLOW_OK
+	return flow
 }
 
 // input describes the mapped buffer.
@@ -109,29 +104,89 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 	return src, nil
 }
 
+// followsHole reports whether a sink would play silence before the buffer. If
+// not, the sound goes on, and so does the processor.
+func (f *instance) followsHole(buffer *C.GstBuffer, frames int) bool {
+	onset, now, seam := f.timeline.Onset(timeOf(buffer.pts), frames), f.timeline.Now(), f.seam
+	f.seam = runningTime{}
+	least := unflaggedHole
+	if seam.known || hasFlag(buffer, jumpFlags) {
+		least = flaggedHole
+	} else if (onset - now).Abs() < least {
+		return false
+	}
+	if !seam.known {
+		seam = f.runningTime(now)
+	}
+	start := f.runningTime(onset)
+	return start.known && seam.known && start.at-seam.at >= least
+}
+
+// runningTime is one that may lie outside its segment.
+type runningTime struct {
+	at    time.Duration
+	known bool
+}
+
+func (f *instance) runningTime(timestamp time.Duration) runningTime {
+	at := C.ss_running_time(&f.self.segment, C.GstClockTime(timestamp))
+	return runningTime{time.Duration(at), at != C.G_MININT64}
+}
+
+// pass sends on a buffer as it is.
+func (f *instance) pass(buffer *C.GstBuffer, frames int) {
+	f.timeline.Begin(stampOf(buffer), frames, cargo{})
+	f.timeline.Take(frames)
+	f.passMarks()
+	f.timeline.Give(frames)
+	f.publish(frames)
+	f.push(C.gst_buffer_ref(buffer))
+}
+
 // process feeds src in pieces, between which controlled properties move.
-func (f *instance) process(src pcm.Buffer, origin *C.GstBuffer) C.GstFlowReturn {
+func (f *instance) process(src pcm.Buffer) {
+	if f.timeline.Backwards() {
+		src = f.reversed(src)
+	}
 	controlled := C.ss_find_controlled(f.self) != 0
+	f.deliver(pcm.Buffer{}) // so that buffers without frames do not pile up
 	for src.Frames > 0 {
-		frames := min(src.Frames, maxOutputBytes/f.out.frameBytes())
+		frames := src.Frames
 		if controlled {
 			frames = f.control(frames)
 		}
-		f.clock.Take(frames)
-		flow := f.push(src.Slice(0, frames), origin)
-		if f.publish(frames); flow != C.GST_FLOW_OK {
-			return flow
-		}
-		src, origin = src.Slice(frames, src.Frames), nil
+		f.timeline.Take(frames)
+		f.deliver(src.Slice(0, frames))
+		f.publish(frames)
+		src = src.Slice(frames, src.Frames)
 	}
-	return C.GST_FLOW_OK
+}
+
+// reversed returns a copy of src as it will be heard. In reverse playback each
+// buffer holds its frames in forward order, and the sink turns them round.
+func (f *instance) reversed(src pcm.Buffer) pcm.Buffer {
+	size := src.Frames * f.in.frameBytes()
+	f.scratch = slices.Grow(f.scratch[:0], size)[:size]
+	turned := pcm.Buffer{Format: src.Format, Channels: src.Channels, Frames: src.Frames, Data: f.scratch}
+	if size > 0 {
+		pcm.Convert(turned, src)
+		reverseFrames(f.scratch, f.in.frameBytes())
+	}
+	return turned
+}
+
+func reverseFrames(data []byte, frameBytes int) {
+	slices.Reverse(data)
+	for at := 0; at < len(data); at += frameBytes {
+		slices.Reverse(data[at : at+frameBytes])
+	}
 }
 
 // control reads the controlled properties if that is due, and returns how many of the frames they hold for.
 func (f *instance) control(frames int) int {
 	if f.uncued == 0 {
 		f.uncued = controlStep
-		if _, streamTime := f.times(f.clock.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
+		if _, streamTime := f.times(f.timeline.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
 			C.ss_sync_controlled(f.self, streamTime)
 			f.applySettings()
 		}
@@ -141,56 +196,35 @@ func (f *instance) control(frames int) int {
 	return frames
 }
 
-// push processes src and pushes what comes out, with the metas of origin.
-func (f *instance) push(src pcm.Buffer, origin *C.GstBuffer) C.GstFlowReturn {
-	dst := pcm.Buffer{Format: f.out.sample, Channels: f.out.layout.Channels, Frames: src.Frames}
-	if f.stream != nil {
-		if dst.Frames = f.stream.Yield(src.Frames); dst.Frames == 0 {
-			f.stream.Feed(dst, src)
-			return C.GST_FLOW_OK
-		}
-	}
-	size := dst.Frames * f.out.frameBytes()
-	if size > f.poolSize || size < f.poolSize/64 && f.poolSize > maxOutputBytes/4 {
-		f.releasePool()
-		f.poolSize = 1 << bits.Len(uint(size-1))
-		f.pool = C.ss_pool_new(C.guint(f.poolSize))
-	}
-	if flow := C.ss_output_begin(f.self, f.pool, C.gsize(size)); flow != C.GST_FLOW_OK {
-		return flow
-	}
-	dst.Data = unsafe.Slice((*byte)(f.self.out.data), size)
-	if f.stream != nil {
-		f.stream.Feed(dst, src)
-	} else {
-		pcm.Convert(dst, src)
-	}
-	var flags C.guint
-	if f.discont {
-		flags, f.discont = C.GST_BUFFER_FLAG_DISCONT, false
-	}
-	timestamp, duration := f.clock.Give(dst.Frames)
-	return C.ss_output_push(f.self, origin, C.gint64(timestamp), C.gint64(duration), flags)
-}
-
-// drain pushes the frames that the processor holds, and starts it afresh. One
-// without latency holds none, and keeps what it has learnt.
+// drain ends a sound: it pushes the frames that the processor holds, and starts
+// it afresh. One without latency holds none, and keeps what it has learnt.
 func (f *instance) drain() {
-	if f.stream == nil || f.clock.Held() == 0 {
+	f.flowing = false
+	if f.stream == nil || f.stream.Latency() == 0 {
 		return
 	}
-	silence := pcm.Buffer{Channels: f.in.layout.Channels, Frames: f.stream.Processor().Latency()}
-	if flow := f.push(silence, nil); flow == C.GST_FLOW_NOT_NEGOTIATED {
-		f.fail(negotiationError{"downstream refused the caps", f.out.String()})
+	if f.timeline.Held() > 0 {
+		f.deliver(pcm.Buffer{Channels: f.in.layout.Channels, Frames: f.stream.Latency()})
 	}
 	f.stream.Reset()
 }
 
-// releasePool leaves the pool to the buffers that are still out.
-func (f *instance) releasePool() {
-	if f.pool != nil {
-		C.gst_buffer_pool_set_active(f.pool, C.FALSE)
-		C.gst_object_unref(C.gpointer(f.pool))
-		f.pool, f.poolSize = nil, 0
+// release pushes the held frames where it is not known whether the sound goes on.
+func (f *instance) release() {
+	if f.timeline.Held() == 0 {
+		return
+	}
+	if standIn, err := f.settings.build(f.in.rate, f.in.layout, f.rendered); err == nil {
+		f.stream.Release(standIn)
+		f.deliver(pcm.Buffer{})
+	} else {
+		f.drain()
+	}
+}
+
+// dropWire ends the fade from a processor to none.
+func (f *instance) dropWire() {
+	if f.processor == nil && f.stream != nil && !f.stream.HandingOver() && f.timeline.Held() == 0 {
+		f.stream = nil
 	}
 }

@@ -34,6 +34,17 @@ static void get_property(GObject *object, guint id, GValue *value, GParamSpec *s
   ssGetProperty(handle_of(object), id - 1, value);
 }
 
+static void dispatch_properties_changed(GObject *object, guint count, GParamSpec **specs) {
+  /* The streaming thread notifies too, of the results. */
+  for (guint i = 0; i < count; i++) {
+    if (specs[i]->flags & G_PARAM_WRITABLE) {
+      ssPropertiesSet(handle_of(object));
+      break;
+    }
+  }
+  G_OBJECT_CLASS(parent_class)->dispatch_properties_changed(object, count, specs);
+}
+
 static GstStateChangeReturn change_state(GstElement *element, GstStateChange transition) {
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED && !ssStart(handle_of(element)))
     return GST_STATE_CHANGE_FAILURE;
@@ -60,6 +71,7 @@ static void class_init(gpointer klass, gpointer handle) {
   parent_class = g_type_class_peek_parent(klass);
   G_OBJECT_CLASS(klass)->set_property = set_property;
   G_OBJECT_CLASS(klass)->get_property = get_property;
+  G_OBJECT_CLASS(klass)->dispatch_properties_changed = dispatch_properties_changed;
   G_OBJECT_CLASS(klass)->dispose = dispose;
   G_OBJECT_CLASS(klass)->finalize = finalize;
   GST_ELEMENT_CLASS(klass)->change_state = change_state;
@@ -112,51 +124,18 @@ void ss_post(SsFilter *self, GstMessageType type, GQuark domain, int code, const
                            "soundstage", G_OBJECT_TYPE_NAME(self), 0);
 }
 
-GstAudioMeta *ss_audio_meta(GstBuffer *buffer) { return gst_buffer_get_audio_meta(buffer); }
-
-GstBufferPool *ss_pool_new(guint size) {
-  GstBufferPool *pool = gst_buffer_pool_new();
-  GstStructure *config = gst_buffer_pool_get_config(pool);
-  gst_buffer_pool_config_set_params(config, NULL, size, 0, 0);
-  gst_buffer_pool_set_config(pool, config);
-  gst_buffer_pool_set_active(pool, TRUE);
-  return pool;
+gboolean ss_is_flushing(GstPad *pad) {
+  GST_OBJECT_LOCK(pad);
+  gboolean flushing = GST_PAD_IS_FLUSHING(pad);
+  GST_OBJECT_UNLOCK(pad);
+  return flushing;
 }
 
-GstFlowReturn ss_output_begin(SsFilter *self, GstBufferPool *pool, gsize size) {
-  GstFlowReturn flow = gst_buffer_pool_acquire_buffer(pool, &self->output, NULL);
-  if (flow != GST_FLOW_OK)
-    return flow;
-  gst_buffer_set_size(self->output, size);
-  if (gst_buffer_map(self->output, &self->out, GST_MAP_WRITE))
-    return GST_FLOW_OK;
-  gst_clear_buffer(&self->output);
-  return GST_FLOW_ERROR;
-}
-
-/* A meta without tags does not depend on the samples, so it still holds. */
-static gboolean copy_meta(GstBuffer *input, GstMeta **meta, gpointer output) {
-  const GstMetaInfo *info = (*meta)->info;
-  const gchar *const *tags = gst_meta_api_type_get_tags(info->api);
-  GstMetaTransformCopy whole = {FALSE, 0, -1};
-  if ((!tags || !tags[0]) && info->transform_func)
-    info->transform_func(output, *meta, input, _gst_meta_transform_copy, &whole);
-  return TRUE;
-}
-
-GstFlowReturn ss_output_push(SsFilter *self, GstBuffer *input, gint64 timestamp, gint64 duration, guint flags) {
-  GstBuffer *output = g_steal_pointer(&self->output);
-  gst_buffer_unmap(output, &self->out);
-  GST_BUFFER_PTS(output) = timestamp;
-  GST_BUFFER_DURATION(output) = duration;
-  GST_BUFFER_FLAG_SET(output, flags);
-  if (input)
-    gst_buffer_foreach_meta(input, copy_meta, output);
-  return gst_pad_push(self->src, output);
-}
-
-void ss_output_drop(SsFilter *self) {
-  if (self->output)
-    gst_buffer_unmap(self->output, &self->out);
-  gst_clear_buffer(&self->output);
+/* Signed, and G_MININT64 if unknown. */
+gint64 ss_running_time(const GstSegment *segment, GstClockTime timestamp) {
+  guint64 size;
+  if (segment->format != GST_FORMAT_TIME || (segment->rate < 0 && segment->stop == -1 && segment->duration == -1))
+    return G_MININT64;
+  int sign = gst_segment_to_running_time_full(segment, GST_FORMAT_TIME, timestamp, &size);
+  return sign ? sign * (gint64)size : G_MININT64;
 }

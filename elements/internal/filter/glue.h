@@ -17,6 +17,8 @@ typedef struct {
   GstSegment segment;
   GstMapInfo in, out;
   GstBuffer *output;
+  GstAllocator *allocator;
+  GstAllocationParams allocation;
 } SsFilter;
 
 GType ss_register_type(const char *name, uintptr_t class_handle);
@@ -30,8 +32,14 @@ void ss_sync_controlled(SsFilter *self, GstClockTime stream_time);
 void ss_log(SsFilter *self, const char *text);
 void ss_post(SsFilter *self, GstMessageType type, GQuark domain, int code, const char *text, const char *debug);
 
+gboolean ss_is_flushing(GstPad *pad);
+gint64 ss_running_time(const GstSegment *segment, GstClockTime timestamp);
+
 GstAudioMeta *ss_audio_meta(GstBuffer *buffer);
-GstBufferPool *ss_pool_new(guint size);
-GstFlowReturn ss_output_begin(SsFilter *self, GstBufferPool *pool, gsize size);
-GstFlowReturn ss_output_push(SsFilter *self, GstBuffer *input, gint64 timestamp, gint64 duration, guint flags);
+GstBuffer *ss_metas_copy(GstBuffer *to, GstBuffer *from);
+gboolean ss_choose_allocator(SsFilter *self);
+void ss_allocator_drop(SsFilter *self);
+GstBufferPool *ss_pool_new(SsFilter *self, guint size);
+gboolean ss_output_begin(SsFilter *self, GstBufferPool *pool, gsize size);
+GstBuffer *ss_output_end(SsFilter *self, gsize size, GstBuffer *metas);
 void ss_output_drop(SsFilter *self);

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
 )
 
@@ -25,22 +24,25 @@ type instance struct {
 
 // state belongs to the streaming thread, and lasts from start to stop.
 type state struct {
+	plan
+	output
 	negotiated  bool
-	unannounced bool // downstream has yet to get the caps of out
-	in, out     format
-	inputs      Inputs
-	offered     []core.Layout  // what out was chosen from
-	rendered    core.Layout    // that of out, with its positions
+	unannounced bool           // downstream has yet to get the caps of out
 	stream      *stream.Stream // nil where the audio passes
-	clock       stream.Clock
-	discont     bool // owed to the next output buffer
+	flowing     bool           // the next frame carries on from one that has gone in
 	planes      []int
-	pool        *C.GstBufferPool
-	poolSize    int
-	uncued      int // frames until controlled properties are next read
-	unreported  int // frames since the last message
-	monitor     Monitor
-	warned      bool
+	scratch     []byte
+
+	timeline     stream.Timeline[cargo]
+	seam         runningTime   // at which the last segment's sound ended, until the next buffer
+	segmentsHeld int           // in the timeline
+	undelivered  []*C.GstEvent // held ones that met a flushing pad
+
+	uncued     int // frames until controlled properties are next read
+	unreported int // frames since the last message
+	monitor    Monitor
+	refusal    refusal
+	warned     bool
 }
 
 func lookUp(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }
@@ -57,19 +59,20 @@ func ssNew(classHandle C.uintptr_t, self *C.SsFilter) C.uintptr_t {
 
 //export ssFinalize
 func ssFinalize(handle C.uintptr_t) {
-	lookUp(handle).releasePool()
+	lookUp(handle).forget()
 	cgo.Handle(handle).Delete()
 }
 
 //export ssStart
 func ssStart(handle C.uintptr_t) (ok C.gboolean) {
 	f := lookUp(handle)
-	defer f.survive(nil)
+	defer f.survive()
 	C.gst_segment_init(&f.self.segment, C.GST_FORMAT_TIME)
 	for id := range f.results {
 		f.results[id].Store(0)
 	}
-	if err := f.settings.validate(); err != nil {
+	f.timeline.Reset()
+	if err := f.settings.start(); err != nil {
 		f.fail(err)
 		return C.FALSE
 	}
@@ -81,15 +84,27 @@ func ssStart(handle C.uintptr_t) (ok C.gboolean) {
 //export ssStop
 func ssStop(handle C.uintptr_t) {
 	f := lookUp(handle)
+	f.forget()
+	f.settings.stop()
+}
+
+// forget frees all that the streaming thread has.
+func (f *instance) forget() {
+	for _, event := range f.dropOutput() {
+		C.gst_event_unref(event)
+	}
 	f.releasePool()
+	C.ss_allocator_drop(f.self)
 	f.state = state{}
+	f.timeline.Reset()
 	f.latency.Store(0)
 }
 
 //export ssSetProperty
 func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
-	defer f.survive(nil)
+	defer f.survive()
+	f.settings.setMidway(true)
 	if kind := f.class.specs[id].kind; kind == stringKind {
 		f.settings.setText(id, C.GoString(C.g_value_get_string(value)))
 	} else {
@@ -97,10 +112,15 @@ func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	}
 }
 
+// ssPropertiesSet comes at the end of a call that may set several.
+//
+//export ssPropertiesSet
+func ssPropertiesSet(handle C.uintptr_t) { lookUp(handle).settings.setMidway(false) }
+
 //export ssGetProperty
 func ssGetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
-	defer f.survive(nil)
+	defer f.survive()
 	switch p := &f.class.specs[id]; {
 	case p.result != nil:
 		putNumber(value, p.kind, math.Float64frombits(f.results[id].Load()))

@@ -4,6 +4,7 @@ package filter
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -31,77 +32,135 @@ func layoutChoices(layouts []core.Layout) []layoutChoice {
 	return append(proper, relabelled...)
 }
 
-// outputs lists the layouts for the current input, or nil if it keeps its own.
-func (f *instance) outputs() []core.Layout {
-	if f.settings.inputs().passes(f.in.layout) {
+// plan is how an input is to be served.
+type plan struct {
+	in, out   format
+	inputs    Inputs
+	offered   []core.Layout  // what out was chosen from; nil if that is the input's layout
+	rendered  core.Layout    // that of out, with its positions
+	processor core.Processor // nil where the audio passes
+}
+
+// outputs lists the layouts for an input, or nil if it keeps its own.
+func (f *instance) outputs(in core.Layout) []core.Layout {
+	if f.settings.inputs().passes(in) {
 		return nil
 	}
 	return f.settings.outputs()
 }
 
 // choose returns the best output that downstream takes. The layout counts most;
-// then the input's sample format comes before the others.
-func (f *instance) choose(outputs []core.Layout) (format, core.Layout, error) {
-	if outputs == nil {
-		outputs = []core.Layout{f.in.layout}
-	}
+// then the preferred sample format comes before the others.
+func (f *instance) choose(choices []layoutChoice, rate int, preferred pcm.Format) (format, core.Layout, error) {
 	peer := C.gst_pad_peer_query_caps(f.self.src, nil)
 	defer C.gst_caps_unref(peer)
-	for _, choice := range layoutChoices(outputs) {
-		for _, sample := range append([]pcm.Format{f.in.sample}, pcm.Formats...) {
-			if out := (format{sample: sample, rate: f.in.rate, layout: choice.labelled}); allows(peer, out.String()) {
+	for _, choice := range choices {
+		for _, sample := range append([]pcm.Format{preferred}, pcm.Formats...) {
+			if out := (format{sample: sample, rate: rate, layout: choice.labelled}); allows(peer, out.String()) {
 				return out, choice.rendered, nil
 			}
 		}
 	}
+	best := choices[0].labelled
 	return format{}, core.Layout{}, negotiationError{
-		fmt.Sprintf("downstream does not take %d channels with the mask %#x at %d Hz", outputs[0].Channels, outputs[0].Mask, f.in.rate),
+		fmt.Sprintf("downstream does not take %d channels with the mask %#x at %d Hz", best.Channels, best.Mask, rate),
 		"it takes " + capsString(peer),
 	}
 }
 
-// setInput handles new caps from upstream.
-func (f *instance) setInput(caps *C.GstCaps) error {
-	in, err := parseFormat(caps)
-	if err != nil || f.negotiated && in == f.in {
-		return err
-	}
-	f.drain()
-	f.negotiated, f.stream, f.in = false, nil, in
-	f.clock.SetRate(in.rate)
-	f.planes = make([]int, in.layout.Channels)
-	if err := f.settings.take(); err != nil {
-		return err
-	}
-	f.monitor = f.settings.messages()
-	C.gst_pad_check_reconfigure(f.self.src)
-	return f.negotiate(true)
-}
-
-// negotiate chooses the output, and builds a processor if that changes the
-// layout or if rebuild asks for one. On an error, all stays as it was.
-func (f *instance) negotiate(rebuild bool) error {
-	if err := f.settings.inputs().check(f.in.layout); err != nil {
-		return err
-	}
-	outputs := f.outputs()
-	out, rendered, err := f.choose(outputs)
+// negotiate serves an input with the settings that have been taken, which may
+// be new. On an error, all stays as it was.
+func (f *instance) negotiate(in format, newSettings bool) error {
+	next := plan{in: in, inputs: f.settings.inputs(), offered: f.outputs(in.layout)}
+	err := next.inputs.check(in.layout)
 	if err != nil {
 		return err
 	}
-	if rebuild || rendered != f.rendered {
-		if err := f.rebuild(rendered); err != nil {
+	layouts, preferred := next.offered, in.sample
+	if layouts == nil {
+		layouts = []core.Layout{in.layout}
+	}
+	if f.negotiated && next.inputs.KeepsFormat && in.rate == f.in.rate {
+		preferred = f.out.sample
+	}
+	if next.out, next.rendered, err = f.choose(layoutChoices(layouts), in.rate, preferred); err != nil {
+		return err
+	}
+	passes := next.inputs.passes(in.layout)
+	kept := f.negotiated && in.rate == f.in.rate && in.layout == f.in.layout && next.rendered == f.rendered
+	if kept && newSettings {
+		kept = next.inputs == f.inputs && f.processor != nil && f.settings.update(f.processor)
+	}
+	if kept {
+		next.processor = f.processor
+	} else if !passes {
+		if next.processor, err = f.settings.build(in.rate, in.layout, next.rendered); err != nil {
 			return err
 		}
 	}
-	changed := !f.negotiated || out != f.out
-	f.out, f.inputs, f.offered, f.negotiated = out, f.settings.inputs(), outputs, true
-	f.unannounced = f.unannounced || changed
-	f.announce()
-	if changed || rebuild {
-		f.log(fmt.Sprintf("negotiated %v -> %v; processing: %t; latency: %d ns", f.in, f.out, f.stream != nil, f.latency.Load()))
-	}
+	f.commit(next, kept)
 	return nil
+}
+
+// commit puts a plan into effect, with the processor that there is or a new one.
+func (f *instance) commit(next plan, kept bool) {
+	if !kept {
+		f.stream, f.warned = f.succeeding(next), false
+	}
+	if f.negotiated && next.in != f.in && next.in.rate == f.in.rate && next.out.layout == f.out.layout && f.timeline.Held() > 0 {
+		next.out = f.out // the held frames keep their sample format: see followSampleFormat
+	}
+	if !f.negotiated || next.out != f.out {
+		f.send()
+		f.unannounced = true
+	}
+	if f.negotiated && next.inputs != f.inputs {
+		C.gst_pad_push_event(f.self.sink, C.gst_event_new_reconfigure())
+	}
+	if next.in.rate != f.in.rate {
+		f.timeline.SetRate(next.in.rate)
+	}
+	f.plan, f.negotiated, f.planes = next, true, make([]int, next.in.layout.Channels)
+	var latency int64
+	if f.processor != nil {
+		latency = (int64(f.processor.Latency())*1e9 + int64(f.in.rate) - 1) / int64(f.in.rate) // rounded up
+	}
+	f.warn()
+	if f.latency.Swap(latency) != latency {
+		C.gst_element_post_message(&f.self.element, C.gst_message_new_latency(f.object()))
+	}
+	if f.unannounced || !kept {
+		f.log(fmt.Sprintf("negotiated %v -> %v; processing: %t; latency: %d ns", f.in, f.out, f.processor != nil, latency))
+	}
+	f.announce()
+	f.deliver(pcm.Buffer{})
+}
+
+// succeeding returns the stream for a new processor, which carries on from the
+// present one where the sound can. Where it cannot, that is drained.
+func (f *instance) succeeding(next plan) *stream.Stream {
+	sameRate := f.negotiated && next.in.rate == f.in.rate
+	sameInput, sameOutput := sameRate && next.in.layout == f.in.layout, sameRate && next.rendered == f.rendered
+	processor := next.processor
+	if processor == nil && sameInput && f.stream != nil {
+		processor = stream.Wire{}
+	}
+	if processor == nil {
+		f.drain()
+		return nil
+	}
+	s := stream.New(processor, next.in.rate, next.in.layout.Channels, next.rendered.Channels)
+	switch {
+	case sameInput && f.stream != nil:
+		s.TakeOver(f.stream, sameOutput)
+	case sameInput && f.flowing:
+		s.Join(sameOutput)
+	case sameOutput && f.stream != nil:
+		s.Succeed(f.stream)
+	default:
+		f.drain()
+	}
+	return s
 }
 
 // announce sends the output caps if they are owed. A flushing pad drops them, so
@@ -110,53 +169,93 @@ func (f *instance) announce() {
 	if f.unannounced {
 		caps := parseCaps(f.out.String())
 		defer C.gst_caps_unref(caps)
-		f.unannounced = C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps)) == 0
+		f.unannounced, f.allocated = C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps)) == 0, false
 	}
 }
 
-func (f *instance) rebuild(rendered core.Layout) error {
-	var processor core.Processor
-	if !f.settings.inputs().passes(f.in.layout) {
-		var err error
-		if processor, err = f.settings.build(f.in.rate, f.in.layout, rendered); err != nil {
-			return err
-		}
-	}
-	var next *stream.Stream
-	var latency int64
-	if processor == nil {
-		f.drain()
-	} else {
-		next = stream.New(processor, f.in.rate, f.in.layout.Channels, rendered.Channels)
-		if f.stream != nil {
-			next.TakeOver(f.stream, rendered == f.rendered)
-		}
-		latency = (int64(processor.Latency())*1e9 + int64(f.in.rate) - 1) / int64(f.in.rate) // rounded up
-	}
-	f.stream, f.rendered, f.warned = next, rendered, false
-	f.warn()
-	if f.latency.Swap(latency) != latency {
-		C.gst_element_post_message(&f.self.element, C.gst_message_new_latency(f.object()))
-	}
-	return nil
+func formatOf(event *C.GstEvent) (format, error) {
+	var caps *C.GstCaps
+	C.gst_event_parse_caps(event, &caps)
+	return parseFormat(caps)
 }
+
+// setInput handles new caps from upstream.
+func (f *instance) setInput(event *C.GstEvent) error {
+	in, err := formatOf(event)
+	if err != nil || f.negotiated && in == f.in {
+		return err
+	}
+	C.gst_pad_check_reconfigure(f.self.src)
+	err = f.adopt(func() error { return f.negotiate(in, true) })
+	if err != nil && f.negotiated && f.negotiate(in, false) == nil {
+		f.refuse(err)
+		err = nil
+	}
+	if err != nil {
+		f.drain()
+		f.negotiated = false
+	} else if f.timeline.Held() > 0 {
+		f.queue(event)
+	} else {
+		f.followSampleFormat(event)
+	}
+	return err
+}
+
+// followSampleFormat gives the output the sample format of an input that has reached it.
+func (f *instance) followSampleFormat(event *C.GstEvent) {
+	in, _ := formatOf(event)
+	if in.sample == f.out.sample || f.inputs.KeepsFormat {
+		return
+	}
+	if out, _, err := f.choose([]layoutChoice{{f.rendered, f.out.layout}}, f.out.rate, in.sample); err == nil && out != f.out {
+		f.out, f.unannounced = out, true
+		f.announce()
+	}
+}
+
+// reconfigure takes up what the application and downstream have changed, and
+// reports whether the stream can go on.
+func (f *instance) reconfigure() bool {
+	asked := C.gst_pad_check_reconfigure(f.self.src) != 0
+	if asked && f.refusal.err != nil {
+		f.settings.retry() // it may have been downstream that refused them
+	}
+	f.applySettings()
+	if asked {
+		if err := f.negotiate(f.in, false); err != nil {
+			C.gst_pad_mark_reconfigure(f.self.src)
+			f.fail(err)
+			return false
+		}
+		f.allocated = false
+	}
+	f.announce()
+	return true
+}
+
+// errFading puts off a new processor until the last one has faded in.
+var errFading = errors.New("a fade is under way")
 
 // applySettings takes up changed properties. An impossible one is an error on
 // the bus, and the stream goes on with the settings that it had.
 func (f *instance) applySettings() {
-	if !f.settings.changed() || f.stream != nil && f.stream.HandingOver() {
+	if !f.settings.changed() {
 		return
 	}
-	err := f.settings.take()
-	if err == nil {
-		f.monitor = f.settings.messages()
-		if f.stream != nil && f.settings.inputs() == f.inputs && slices.Equal(f.outputs(), f.offered) && f.settings.update(f.stream.Processor()) {
+	err := f.adopt(func() error {
+		if f.processor != nil && f.settings.inputs() == f.inputs && slices.Equal(f.outputs(f.in.layout), f.offered) && f.settings.update(f.processor) {
 			f.warn()
-			return
+			return nil
 		}
-		err = f.negotiate(true)
-	}
-	if err != nil {
-		f.fail(err)
+		if f.stream != nil && f.stream.HandingOver() {
+			return errFading
+		}
+		return f.negotiate(f.in, true)
+	})
+	if errors.Is(err, errFading) {
+		f.settings.retry()
+	} else if err != nil {
+		f.refuse(err)
 	}
 }

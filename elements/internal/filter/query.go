@@ -6,7 +6,11 @@ import "C"
 //export ssQuery
 func ssQuery(handle C.uintptr_t, pad *C.GstPad, query *C.GstQuery) (ok C.gboolean) {
 	f := lookUp(handle)
-	defer f.survive(nil)
+	if pad == f.self.sink && (query._type == C.GST_QUERY_DRAIN || query._type == C.GST_QUERY_ALLOCATION) {
+		defer f.surviveStreaming(nil)
+		return f.answerSerialized(query)
+	}
+	defer f.survive()
 	if query._type == C.GST_QUERY_CAPS {
 		return f.answerCaps(pad, query)
 	}
@@ -22,6 +26,17 @@ func ssQuery(handle C.uintptr_t, pad *C.GstPad, query *C.GstQuery) (ok C.gboolea
 		C.gst_query_set_latency(query, live, least+own, most)
 	}
 	return ok
+}
+
+// answerSerialized answers the queries that come with the audio.
+func (f *instance) answerSerialized(query *C.GstQuery) C.gboolean {
+	if query._type == C.GST_QUERY_DRAIN {
+		f.release()
+	} else if !f.negotiated || f.stream != nil || f.in != f.out {
+		// Upstream's buffers end here, so what downstream would like of them does not apply.
+		return gboolean(f.negotiated)
+	}
+	return C.gst_pad_peer_query(f.self.src, query)
 }
 
 // answerCaps says what a pad could carry, given what the other pad's peer can.

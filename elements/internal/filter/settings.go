@@ -16,12 +16,18 @@ type settings interface {
 	setNumber(id int, value float64)
 	text(id int) string
 	setText(id int, text string)
-	validate() error
+	setMidway(bool)
+	start() error
+	stop()
 	offer() (Inputs, []core.Layout, error)
 
 	// For the streaming thread, on the values that it last took.
 	changed() bool
 	take() error
+	midway() bool // they were taken in the middle of a call that may set more
+	keep()
+	revert()
+	retry()
 	inputs() Inputs
 	outputs() []core.Layout
 	build(rate int, in, out core.Layout) (core.Processor, error)
@@ -32,15 +38,20 @@ type settings interface {
 
 // typedSettings holds its lock only to copy values, never while it parses or builds.
 type typedSettings[S any] struct {
-	element    *Element[S]
-	properties []Property[S] // the element's, then those of each child
-	dirty      atomic.Bool
-	taken      S
+	element     *Element[S]
+	properties  []Property[S] // the element's, then those of each child
+	dirty       atomic.Bool
+	taken       S
+	takenMidway bool
 
-	lock   sync.Mutex
-	latest S
-	texts  []string
-	errs   []error // of the texts
+	lock    sync.Mutex
+	latest  S
+	good    S    // the last that were in force
+	refused bool // latest is not in force, and good is
+	running bool // there has been a good since the start
+	setting bool
+	texts   []string
+	errs    []error // of the texts
 }
 
 func (e *Element[S]) newSettings(properties []Property[S]) settings {
@@ -60,7 +71,7 @@ func (t *typedSettings[S]) setNumber(id int, value float64) {
 	if p := &t.properties[id]; p.then != nil || p.get(&t.latest) != value {
 		p.set(&t.latest, value)
 		p.follow(&t.latest)
-		t.dirty.Store(true)
+		t.touch()
 	}
 }
 
@@ -81,26 +92,53 @@ func (t *typedSettings[S]) setText(id int, text string) {
 	assign(&t.latest)
 	p.follow(&t.latest)
 	t.texts[id], t.errs[id] = text, err
+	t.touch()
+}
+
+func (t *typedSettings[S]) touch() {
+	t.refused = false
 	t.dirty.Store(true)
 }
 
-// copyTo copies the latest values and checks them.
-func (t *typedSettings[S]) copyTo(s *S) error {
+func (t *typedSettings[S]) setMidway(setting bool) {
 	t.lock.Lock()
-	*s = t.latest
-	err := cmp.Or(t.errs...)
-	t.lock.Unlock()
-	if err != nil {
-		return err
-	}
-	return t.element.Validate(s)
+	defer t.lock.Unlock()
+	t.setting = setting
 }
 
-func (t *typedSettings[S]) validate() error { return t.copyTo(new(S)) }
+// copyTo copies the latest values and checks them.
+func (t *typedSettings[S]) copyTo(s *S) (midway bool, err error) {
+	t.lock.Lock()
+	*s, midway, err = t.latest, t.setting, cmp.Or(t.errs...)
+	t.lock.Unlock()
+	if err != nil {
+		return midway, err
+	}
+	return midway, t.element.Validate(s)
+}
 
+func (t *typedSettings[S]) start() error {
+	t.setMidway(false)
+	_, err := t.copyTo(new(S))
+	return err
+}
+
+func (t *typedSettings[S]) stop() {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	t.running = false
+}
+
+// offer describes the values that the next buffer will meet.
 func (t *typedSettings[S]) offer() (Inputs, []core.Layout, error) {
 	var s S
-	if err := t.copyTo(&s); err != nil {
+	_, err := t.copyTo(&s)
+	t.lock.Lock()
+	if t.running && (err != nil || t.refused) {
+		s, err = t.good, nil
+	}
+	t.lock.Unlock()
+	if err != nil {
 		return Inputs{}, nil, err
 	}
 	return t.element.inputs(&s), t.element.outputs(&s), nil
@@ -108,9 +146,33 @@ func (t *typedSettings[S]) offer() (Inputs, []core.Layout, error) {
 
 func (t *typedSettings[S]) changed() bool { return t.dirty.Load() }
 
-func (t *typedSettings[S]) take() error {
+func (t *typedSettings[S]) take() (err error) {
 	t.dirty.Store(false)
-	return t.copyTo(&t.taken)
+	t.takenMidway, err = t.copyTo(&t.taken)
+	return err
+}
+
+func (t *typedSettings[S]) midway() bool { return t.takenMidway }
+
+// keep notes that the values taken are in force.
+func (t *typedSettings[S]) keep() {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	t.good, t.running, t.refused = t.taken, true, false
+}
+
+// revert goes back to those that last were.
+func (t *typedSettings[S]) revert() {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	t.taken, t.refused = t.good, !t.dirty.Load()
+}
+
+// retry has the latest values taken again.
+func (t *typedSettings[S]) retry() {
+	t.lock.Lock()
+	defer t.lock.Unlock()
+	t.touch()
 }
 
 func (t *typedSettings[S]) inputs() Inputs { return t.element.inputs(&t.taken) }

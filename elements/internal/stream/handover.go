@@ -5,7 +5,14 @@ import "github.com/gst-soundstage/soundstage/core"
 const (
 	warmUpsPerSecond = 8   // a new processor first hears 125 ms that were already played
 	fadesPerSecond   = 200 // and then fades in over 5 ms
+	// A stand-in must sound as the processor would, so it hears 500 ms, if they fit in 4 MiB.
+	standInWarmUpsPerSecond, standInSamples = 2, 1 << 20
 )
+
+// warmUpFrames is the most that any processor hears before the held frames.
+func warmUpFrames(rate, inputs int) int {
+	return max(rate/warmUpsPerSecond, min(rate/standInWarmUpsPerSecond, standInSamples/inputs))
+}
 
 // handover fades from the processor that has been replaced.
 type handover struct {
@@ -14,29 +21,115 @@ type handover struct {
 	filled, mixed int
 }
 
+func (s *Stream) fadeFrames() int { return s.rate / fadesPerSecond }
+
+func (s *Stream) fadeFrom(old core.Processor) {
+	s.handover = &handover{old: old, in: newPlanes(len(s.in.whole), s.fadeFrames()), out: newPlanes(len(s.out.whole), s.fadeFrames())}
+}
+
+// HandingOver reports whether a fade is under way, or due with the next frame.
+func (s *Stream) HandingOver() bool { return s.handover != nil || s.mend != nil }
+
 // TakeOver makes a new stream carry on from old, which has the same input and
 // may have another latency. No frame is lost or repeated. With fade, the two
 // must have the same outputs, and one fades into the other.
 func (s *Stream) TakeOver(old *Stream, fade bool) {
-	held := old.processor.Latency() - old.skip + old.backlog.frames()
-	if s.backlog = old.backlog; s.backlog.frames() == 0 { // else old has only just taken over itself
-		s.backlog = old.history.recall(s.rate / warmUpsPerSecond / 5)
+	switch {
+	case !fade || !old.started:
+	case old.HandingOver():
+		s.mendAfter(old)
+	default:
+		s.heard, s.started = old.heard, true
+		if s.fadeFrom(old.processor); s.Latency() < old.Latency() {
+			// The new one runs ahead of the input that old would need.
+			s.handover.follow(old.history.predict(s.fadeFrames()).whole)
+		}
 	}
-	s.skip += s.backlog.frames() - held
-	if !fade || !old.started {
-		return
+	s.warmUp(old, old.Latency()+s.rate/warmUpsPerSecond)
+}
+
+// warmUp has the processor hear the latest frames of another stream, and makes
+// those which that one holds the first to come out.
+func (s *Stream) warmUp(other *Stream, frames int) {
+	other.prime()
+	past := other.history.recall(frames)
+	if past.frames() == frames {
+		past.fadeIn(s.rate / warmUpsPerSecond / 5)
 	}
-	frames := s.rate / fadesPerSecond
-	s.handover = &handover{old: old.processor, in: newPlanes(len(s.in.whole), frames), out: newPlanes(len(s.out.whole), frames)}
-	if s.processor.Latency() < old.processor.Latency() {
-		// The new one runs ahead of the input that old would need. What old
-		// plays next hardly depends on that input, so silence will do.
-		s.handover.follow(s.handover.in.whole)
+	// Silence first puts its blocks where the other's are, so that the two hear alike.
+	silence := newPlanes(len(past.whole), (other.phase-past.frames())&(other.grid()-1))
+	s.skip += silence.frames() + past.frames() - other.held()
+	s.catchUp(silence)
+	s.catchUp(past)
+}
+
+// Join makes a new stream start in the middle of a sound that has so far passed
+// unprocessed. With fade, it must have as many outputs as inputs.
+func (s *Stream) Join(fade bool) {
+	s.gathering = s.skip > 0
+	if fade {
+		s.fadeFrom(Wire{})
 	}
 }
 
-// HandingOver reports whether the fade that TakeOver began is still under way.
-func (s *Stream) HandingOver() bool { return s.handover != nil }
+// Succeed makes a new stream carry on from old, which has the same outputs but
+// other inputs. Neither can hear the other's input, so each is given a prediction
+// of its own on the far side of the change.
+func (s *Stream) Succeed(old *Stream) {
+	if s.ready = old.forecast(); old.started {
+		s.gathering = s.skip > 0
+		s.mendAfter(old)
+	}
+}
+
+// Release makes the held frames ready although the sound may go on. They come from
+// a stand-in, built as the stream's own processor was, which hears the history and
+// a prediction. The stream's own hears neither, so what follows is as it would have been.
+func (s *Stream) Release(standIn core.Processor) {
+	twin := New(standIn, s.rate, len(s.in.whole), len(s.out.whole))
+	if s.started {
+		twin.mendAfter(s)
+	}
+	twin.warmUp(s, s.history.frames())
+	s.ready, s.skip = twin.forecast(), s.Latency()
+	s.mendAfter(twin)
+}
+
+// forecast ends the stream with a prediction, and returns the frames that it held.
+func (s *Stream) forecast() planes {
+	s.prime()
+	if s.handover != nil {
+		s.handover.follow(s.history.predict(s.fadeFrames()).whole)
+	}
+	s.catchUp(s.history.predict(s.Latency()))
+	return s.ready
+}
+
+// prime ends the gathering: the processor hears what may have come before the
+// gathered frames, and then those.
+func (s *Stream) prime() {
+	if !s.gathering {
+		return
+	}
+	known, lead := s.history.recall(s.history.filled), s.rate/warmUpsPerSecond
+	past := newPlanes(len(known.whole), lead+known.frames())
+	for c, plane := range past.whole {
+		predictBefore(plane[:lead], known.whole[c])
+		copy(plane[lead:], known.whole[c])
+	}
+	past.fadeIn(lead / 5)
+	s.gathering, s.history.filled, s.skip = false, 0, s.skip+past.frames()
+	s.catchUp(past)
+}
+
+// catchUp processes some input at once, and adds the output to what is ready.
+func (s *Stream) catchUp(in planes) {
+	for at := 0; at < in.frames(); at += s.in.frames() {
+		for c, plane := range s.process(in.window(at, min(at+s.in.frames(), in.frames()))) {
+			s.ready.whole[c] = append(s.ready.whole[c], plane...)
+		}
+	}
+}
 
 // follow feeds the old processor until it has played enough for the fade.
 func (h *handover) follow(in [][]float32) {
@@ -59,3 +152,22 @@ func (h *handover) fade(out [][]float32) bool {
 	h.mixed += frames
 	return h.mixed == h.out.frames()
 }
+
+// Wire is the processor that changes nothing, to fade from or to.
+type Wire struct{}
+
+// Process implements core.Processor, but lets bad samples through.
+func (Wire) Process(dst, src [][]float32) {
+	for c, plane := range src {
+		copy(dst[c], plane)
+	}
+}
+
+// Latency implements core.Processor.
+func (Wire) Latency() int { return 0 }
+
+// Reset implements core.Processor.
+func (Wire) Reset() {}
+
+// Transparent is always true.
+func (Wire) Transparent() bool { return true }

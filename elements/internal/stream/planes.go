@@ -11,12 +11,7 @@ func newPlanes(channels, frames int) planes {
 	return p
 }
 
-func (p planes) frames() int {
-	if p.whole == nil {
-		return 0
-	}
-	return len(p.whole[0])
-}
+func (p planes) frames() int { return len(p.whole[0]) }
 
 // window returns the frames from first up to end. The next call reuses the result.
 func (p planes) window(first, end int) [][]float32 {
@@ -26,7 +21,25 @@ func (p planes) window(first, end int) [][]float32 {
 	return p.view
 }
 
-// history is a ring of the latest input.
+// drop takes frames off the start.
+func (p planes) drop(frames int) {
+	for c, plane := range p.whole {
+		if p.whole[c] = plane[frames:]; frames == len(plane) {
+			p.whole[c] = nil
+		}
+	}
+}
+
+// fadeIn softens a start in mid-sound, as a filter with an echo would repeat a hard edge.
+func (p planes) fadeIn(frames int) {
+	for _, plane := range p.whole {
+		for i := range frames {
+			plane[i] *= float32(i) / float32(frames)
+		}
+	}
+}
+
+// history is a ring of the latest frames.
 type history struct {
 	planes
 	next, filled int
@@ -41,16 +54,21 @@ func (h *history) write(in [][]float32) {
 	h.next, h.filled = (h.next+frames)%h.frames(), min(h.filled+frames, h.frames())
 }
 
-// recall returns a copy, oldest first. If that starts in mid-sound it fades in
-// over edge frames, as a filter with an echo would repeat a hard edge.
-func (h *history) recall(edge int) planes {
-	p := newPlanes(len(h.whole), h.filled)
-	oldest := (h.next - h.filled + h.frames()) % h.frames()
+// recall returns a copy of the latest frames, oldest first.
+func (h *history) recall(most int) planes {
+	p := newPlanes(len(h.whole), min(most, h.filled))
+	oldest := (h.next - p.frames() + h.frames()) % h.frames()
 	for c, plane := range p.whole {
 		copy(plane[copy(plane, h.whole[c][oldest:]):], h.whole[c])
-		for i := 0; i < edge && h.filled == h.frames(); i++ {
-			plane[i] *= float32(i) / float32(edge)
-		}
 	}
 	return p
+}
+
+// predict returns what is likely to come next.
+func (h *history) predict(frames int) planes {
+	next := newPlanes(len(h.whole), frames)
+	for c, known := range h.recall(trainingFrames).whole {
+		predict(next.whole[c], known)
+	}
+	return next
 }

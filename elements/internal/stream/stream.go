@@ -5,6 +5,7 @@ package stream
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -25,11 +26,15 @@ type Stream struct {
 	codec     pcm.Codec
 	in, out   planes
 	skip      int // frames of output still to drop
+	phase     int // frames processed since the start, modulo grid
 	started   bool
 
-	history  history
-	backlog  planes // input that a processor which has taken over must catch up on
-	handover *handover
+	history   history // of the input
+	heard     history // of the output
+	gathering bool    // input only goes into the history, until the first output is due
+	ready     planes  // output that came at once, and goes before any other
+	handover  *handover
+	mend      *mend
 }
 
 // New returns a stream at its start.
@@ -38,65 +43,105 @@ func New(processor core.Processor, rate, inputs, outputs int) *Stream {
 	chunk := min(max(16384/widest&^7, 64), 1024) // frames that stay in the cache
 	return &Stream{
 		processor: processor, rate: rate, skip: processor.Latency(), codec: pcm.NewCodec(chunk, widest),
-		in: newPlanes(inputs, chunk), out: newPlanes(outputs, chunk),
-		history: history{planes: newPlanes(inputs, processor.Latency()+rate/warmUpsPerSecond)},
+		in: newPlanes(inputs, chunk), out: newPlanes(outputs, chunk), ready: newPlanes(outputs, 0),
+		history: history{planes: newPlanes(inputs, processor.Latency()+warmUpFrames(rate, inputs))},
+		heard:   history{planes: newPlanes(outputs, rate/fadesPerSecond/2)},
 	}
 }
 
-// Processor returns the processor.
-func (s *Stream) Processor() core.Processor { return s.processor }
+// Latency is the processor's.
+func (s *Stream) Latency() int { return s.processor.Latency() }
 
 // Reset returns to the start, and leaves nothing of the old sound.
 func (s *Stream) Reset() {
 	s.processor.Reset()
-	s.skip, s.started = s.processor.Latency(), false
-	s.history.filled, s.backlog, s.handover = 0, planes{}, nil
+	s.ready.drop(s.ready.frames())
+	s.skip, s.phase, s.started = s.processor.Latency(), 0, false
+	s.history.filled, s.heard.filled, s.gathering, s.handover, s.mend = 0, 0, false, nil, nil
 }
 
-// Yield is the number of frames that Feed gives next for so many.
-func (s *Stream) Yield(frames int) int { return max(0, s.backlog.frames()+frames-s.skip) }
+// grid is a multiple of the processor's hop, if that is a power of two.
+func (s *Stream) grid() int { return 1 << bits.Len(uint(s.Latency()/2)) }
 
-// Feed processes src into dst, which has Yield(src.Frames) frames.
-func (s *Stream) Feed(dst, src pcm.Buffer) {
+// held is the number of frames whose output the processor still owes.
+func (s *Stream) held() int { return s.processor.Latency() - s.skip }
+
+// Yield is the number of frames that can come out if so many go in. What is
+// ready without any must be taken before the stream hands over or releases.
+func (s *Stream) Yield(frames int) int { return s.ready.frames() + max(0, frames-s.skip) }
+
+// Feed fills dst, which has at most Yield(src.Frames) frames. It takes as much
+// of src as it can without giving more, and returns the rest.
+func (s *Stream) Feed(dst, src pcm.Buffer) (rest pcm.Buffer) {
 	chunk := s.in.frames()
-	for at := 0; at < s.backlog.frames(); at += chunk {
-		dst = s.emit(dst, s.process(s.backlog.window(at, min(at+chunk, s.backlog.frames()))))
+	for dst.Frames > 0 && s.ready.frames() > 0 {
+		frames := min(chunk, dst.Frames, s.ready.frames())
+		dst = s.emit(dst, s.ready.window(0, frames))
+		s.ready.drop(frames)
 	}
-	s.backlog = planes{}
-	for at := 0; at < src.Frames; at += chunk {
-		part := src.Slice(at, min(at+chunk, src.Frames))
-		in := s.in.window(0, part.Frames)
-		s.codec.Decode(in, part)
-		if s.handover != nil {
-			s.handover.follow(in)
+	for {
+		frames := min(chunk, src.Frames, s.skip+dst.Frames)
+		if s.gathering {
+			frames = min(frames, s.skip)
 		}
-		if out := s.process(in); s.untouched(in, out) {
-			// The original keeps the bits that float32 has no room for.
-			pcm.Convert(dst, part)
-			dst, s.started = dst.Slice(part.Frames, dst.Frames), true
-		} else {
-			dst = s.emit(dst, out)
+		if frames == 0 {
+			return src
 		}
+		dst, src = s.step(dst, src.Slice(0, frames)), src.Slice(frames, src.Frames)
 	}
+}
+
+// step takes one chunk, and returns what it leaves of dst.
+func (s *Stream) step(dst, src pcm.Buffer) pcm.Buffer {
+	in, fading := s.in.window(0, src.Frames), s.HandingOver()
+	s.codec.Decode(in, src)
+	if s.handover != nil {
+		s.handover.follow(in)
+	}
+	if s.gathering {
+		s.history.write(in)
+		if s.skip -= src.Frames; s.skip == 0 {
+			s.prime()
+		}
+		return dst
+	}
+	out := s.process(in)
+	if fading || !s.untouched(in, out) {
+		return s.emit(dst, out)
+	}
+	pcm.Convert(dst, src) // the original keeps the bits that float32 has no room for
+	return dst.Slice(src.Frames, dst.Frames)
 }
 
 // process returns the output that is not to be dropped.
 func (s *Stream) process(in [][]float32) [][]float32 {
 	frames := len(in[0])
+	s.phase = (s.phase + frames) % s.grid()
 	s.history.write(in)
 	s.processor.Process(s.out.window(0, frames), in)
 	dropped := min(s.skip, frames)
 	s.skip -= dropped
-	return s.out.window(dropped, frames)
+	if s.mend != nil && dropped > 0 {
+		s.mend.dropped.write(s.out.window(0, dropped))
+	}
+	out := s.out.window(dropped, frames)
+	if dropped == frames {
+		return out
+	}
+	if s.handover != nil && s.handover.fade(out) {
+		s.handover = nil
+	}
+	if s.mend != nil && s.mend.apply(out, &s.heard, s.fadeFrames()) {
+		s.mend = nil
+	}
+	s.started = true
+	s.heard.write(out)
+	return out
 }
 
 func (s *Stream) emit(dst pcm.Buffer, out [][]float32) pcm.Buffer {
 	if len(out[0]) == 0 {
 		return dst
-	}
-	s.started = true
-	if s.handover != nil && s.handover.fade(out) {
-		s.handover = nil
 	}
 	s.codec.Encode(dst, out)
 	return dst.Slice(len(out[0]), dst.Frames)
@@ -104,7 +149,7 @@ func (s *Stream) emit(dst pcm.Buffer, out [][]float32) pcm.Buffer {
 
 // untouched reports whether out is in, with no bad sample silenced.
 func (s *Stream) untouched(in, out [][]float32) bool {
-	if p, ok := s.processor.(transparent); !ok || !p.Transparent() || s.handover != nil {
+	if p, ok := s.processor.(transparent); !ok || !p.Transparent() || len(out[0]) != len(in[0]) {
 		return false
 	}
 	for c, plane := range in {

@@ -150,6 +150,15 @@ func (e *Element) Seek(to time.Duration) bool {
 	return C.gst_element_seek_simple(e.element, C.GST_FORMAT_TIME, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE, C.gint64(to)) != 0
 }
 
+// Loop plays from the start up to a time, and then posts segment-done.
+func (e *Element) Loop(until time.Duration, flush bool) bool {
+	flags := C.GstSeekFlags(C.GST_SEEK_FLAG_SEGMENT | C.GST_SEEK_FLAG_ACCURATE)
+	if flush {
+		flags |= C.GST_SEEK_FLAG_FLUSH
+	}
+	return C.gst_element_seek(e.element, 1, C.GST_FORMAT_TIME, flags, C.GST_SEEK_TYPE_SET, 0, C.GST_SEEK_TYPE_SET, C.gint64(until)) != 0
+}
+
 // property finds a property of the element, or of a child as in "source0::x".
 func (e *Element) property(path string) (owner *C.GObject, name *C.char) {
 	text, done := cString(path)
@@ -165,6 +174,13 @@ func (e *Element) Set(name, value string) {
 	cValue, done := cString(value)
 	defer done()
 	C.gst_util_set_object_arg(owner, cName, cValue)
+}
+
+// Together makes the settings of a function count as one call of g_object_set.
+func (e *Element) Together(set func()) {
+	C.g_object_freeze_notify((*C.GObject)(unsafe.Pointer(e.element)))
+	defer C.g_object_thaw_notify((*C.GObject)(unsafe.Pointer(e.element)))
+	set()
 }
 
 // Get returns a property as text.

@@ -4,10 +4,16 @@ package harness
 #cgo pkg-config: gstreamer-1.0 gstreamer-audio-1.0
 #include <gst/audio/audio.h>
 
+#define ALIGNMENT 256
+
 // Downstream is a pad that queues what it gets, and answers with the caps that it was given.
 static GstFlowReturn keep_buffer(GstPad *pad, GstObject *parent, GstBuffer *buffer) {
-  g_async_queue_push(pad->element_private, buffer);
-  return GST_FLOW_OK;
+  GstFlowReturn flow = GPOINTER_TO_INT(g_object_get_data(G_OBJECT(pad), "flow"));
+  if (flow == GST_FLOW_OK)
+    g_async_queue_push(pad->element_private, buffer);
+  else
+    gst_buffer_unref(buffer);
+  return flow;
 }
 
 static gboolean keep_event(GstPad *pad, GstObject *parent, GstEvent *event) {
@@ -21,6 +27,10 @@ static gboolean answer(GstPad *pad, GstObject *parent, GstQuery *query) {
     gst_query_set_latency(query, TRUE, GST_MSECOND, GST_SECOND);
   else if (GST_QUERY_TYPE(query) == GST_QUERY_CAPS && caps)
     gst_query_set_caps_result(query, caps);
+  else if (GST_QUERY_TYPE(query) == GST_QUERY_ALLOCATION)
+    gst_query_add_allocation_param(query, NULL, &(GstAllocationParams){.align = ALIGNMENT - 1});
+  else if (GST_QUERY_TYPE(query) == GST_QUERY_DRAIN)
+    g_async_queue_push(pad->element_private, gst_event_new_custom(GST_EVENT_CUSTOM_DOWNSTREAM, gst_structure_new_empty("drain")));
   else
     return gst_pad_query_default(pad, parent, query);
   return TRUE;
@@ -57,6 +67,22 @@ static void add_planes(GstPad *pad, GstBuffer *buffer, gsize frames, gsize *offs
   gst_caps_unref(caps);
 }
 
+static void answer_with(GstPad *pad, GstFlowReturn flow) { g_object_set_data(G_OBJECT(pad), "flow", GINT_TO_POINTER(flow)); }
+
+static void add_reference(GstBuffer *buffer, GstClockTime time) {
+  GstCaps *clock = gst_caps_new_empty_simple("timestamp/x-rig");
+  gst_buffer_add_reference_timestamp_meta(buffer, clock, time, GST_CLOCK_TIME_NONE);
+  gst_caps_unref(clock);
+}
+
+static gboolean is_aligned(GstBuffer *buffer) {
+  GstMapInfo map;
+  gst_buffer_map(buffer, &map, GST_MAP_READ);
+  gboolean aligned = (guintptr)map.data % ALIGNMENT == 0;
+  gst_buffer_unmap(buffer, &map);
+  return aligned;
+}
+
 static gboolean is_buffer(gpointer item) { return GST_IS_BUFFER(item); }
 */
 import "C"
@@ -84,12 +110,16 @@ type Rig struct {
 
 // Item is a buffer or an event.
 type Item struct {
-	Event         string // its type, or empty for a buffer
-	Caps          string // of a caps event
-	Data          []byte
-	Size          int
-	PTS, Duration time.Duration
-	Discont, Gap  bool
+	Event                        string // its type, or empty for a buffer
+	Caps                         string // of a caps event
+	Text                         string // the structure of another event
+	Data                         []byte
+	Size                         int
+	PTS, Duration                time.Duration
+	Discont, Resync, Marker, Gap bool
+	Offset, OffsetEnd            uint64        // there are none if OffsetEnd is 0
+	Reference                    time.Duration // of a reference timestamp meta, unless 0
+	Aligned                      bool          // as downstream asks in its answer to the allocation query
 	// For planar input: where each channel starts in Data, and their length.
 	Planes []int
 	Frames int
@@ -146,7 +176,7 @@ func allows(pad *C.GstPad, description string) bool {
 	return C.gst_caps_is_empty(answer) == 0
 }
 
-func (r *Rig) send(event *C.GstEvent) { C.gst_pad_push_event(r.upstream, event) }
+func (r *Rig) send(event *C.GstEvent) bool { return C.gst_pad_push_event(r.upstream, event) != 0 }
 
 // StreamStart sends that event, as the methods below do theirs.
 func (r *Rig) StreamStart() {
@@ -163,17 +193,76 @@ func (r *Rig) Caps(description string) {
 }
 
 // Segment sends a time segment that starts at zero running time.
-func (r *Rig) Segment(start time.Duration) {
+func (r *Rig) Segment(start time.Duration) { r.SegmentAt(0, start) }
+
+// SegmentAt sends one that starts at a running time.
+func (r *Rig) SegmentAt(running, start time.Duration) { r.segment(1, running, start, NoTime) }
+
+// SegmentBackwards sends one that runs from stop down to zero.
+func (r *Rig) SegmentBackwards(running, stop time.Duration) { r.segment(-1, running, 0, stop) }
+
+func (r *Rig) segment(rate float64, running, start, stop time.Duration) {
 	var segment C.GstSegment
 	C.gst_segment_init(&segment, C.GST_FORMAT_TIME)
-	segment.start, segment.time = C.guint64(start), C.guint64(start)
+	segment.rate, segment.base = C.gdouble(rate), C.guint64(running)
+	segment.start, segment.time, segment.stop = C.guint64(start), C.guint64(start), C.guint64(stop)
 	r.send(C.gst_event_new_segment(&segment))
 }
 
-// Gap sends a gap.
-func (r *Rig) Gap(start, duration time.Duration) {
-	r.send(C.gst_event_new_gap(C.GstClockTime(start), C.GstClockTime(duration)))
+// SegmentDone ends the segment of a segment seek, and reports whether that was taken.
+func (r *Rig) SegmentDone() bool { return r.send(C.gst_event_new_segment_done(C.GST_FORMAT_TIME, 0)) }
+
+// GroupDone sends what decodebin does at the end of a track.
+func (r *Rig) GroupDone() { r.send(C.gst_event_new_stream_group_done(1)) }
+
+// Tag sends a title.
+func (r *Rig) Tag(title string) {
+	text, done := cString("taglist, title=" + title)
+	defer done()
+	r.send(C.gst_event_new_tag(C.gst_tag_list_new_from_string(text)))
 }
+
+// Custom sends a serialized event that is not sticky.
+func (r *Rig) Custom(name string) {
+	text, done := cString(name)
+	defer done()
+	r.send(C.gst_event_new_custom(C.GST_EVENT_CUSTOM_DOWNSTREAM, C.gst_structure_new_empty(text)))
+}
+
+// Gap sends a gap, and reports whether that was taken.
+func (r *Rig) Gap(start, duration time.Duration) bool {
+	return r.send(C.gst_event_new_gap(C.GstClockTime(start), C.GstClockTime(duration)))
+}
+
+// Drain sends that query. Downstream, it shows as a custom event named "drain".
+func (r *Rig) Drain() bool {
+	query := C.gst_query_new_drain()
+	defer C.gst_query_unref(query)
+	return C.gst_pad_peer_query(r.upstream, query) != 0
+}
+
+// Allocation sends that query, and reports whether it was answered, and whether by downstream.
+func (r *Rig) Allocation() (answered, byDownstream bool) {
+	caps := C.gst_pad_get_current_caps(r.upstream)
+	defer C.gst_caps_unref(caps)
+	query := C.gst_query_new_allocation(caps, C.FALSE)
+	defer C.gst_query_unref(query)
+	return C.gst_pad_peer_query(r.upstream, query) != 0, C.gst_query_get_n_allocation_params(query) > 0
+}
+
+// Flow is a GstFlowReturn.
+type Flow int
+
+// The flows.
+const (
+	FlowOK    Flow = C.GST_FLOW_OK
+	NotLinked Flow = C.GST_FLOW_NOT_LINKED
+	FlowEOS   Flow = C.GST_FLOW_EOS
+	FlowError Flow = C.GST_FLOW_ERROR
+)
+
+// Answer sets what downstream says to buffers. It only keeps them if that is FlowOK.
+func (r *Rig) Answer(flow Flow) { C.answer_with(r.downstream, C.GstFlowReturn(flow)) }
 
 // Flush sends both flush events.
 func (r *Rig) Flush() {
@@ -191,26 +280,40 @@ func (r *Rig) FlushDownstream(f func()) {
 	r.Flush()
 }
 
-// EOS ends the stream.
-func (r *Rig) EOS() { r.send(C.gst_event_new_eos()) }
+// EOS ends the stream, and reports whether that was taken.
+func (r *Rig) EOS() bool { return r.send(C.gst_event_new_eos()) }
 
 // Push sends a buffer, and reports whether the flow is OK. It allocates nothing in Go unless planar.
-func (r *Rig) Push(item Item) bool {
+func (r *Rig) Push(item Item) bool { return r.PushFlow(item) == FlowOK }
+
+var flagBits = [...]C.guint{C.GST_BUFFER_FLAG_DISCONT, C.GST_BUFFER_FLAG_RESYNC, C.GST_BUFFER_FLAG_MARKER, C.GST_BUFFER_FLAG_GAP}
+
+func (i *Item) flags() [len(flagBits)]*bool {
+	return [...]*bool{&i.Discont, &i.Resync, &i.Marker, &i.Gap}
+}
+
+// PushFlow is Push with the flow itself.
+func (r *Rig) PushFlow(item Item) Flow {
 	buffer := C.gst_buffer_new_allocate(nil, C.gsize(len(item.Data)), nil)
 	if len(item.Data) > 0 {
 		C.gst_buffer_fill(buffer, 0, C.gconstpointer(&item.Data[0]), C.gsize(len(item.Data)))
 	}
 	buffer.pts, buffer.duration = C.GstClockTime(item.PTS), C.GstClockTime(item.Duration)
-	if item.Discont {
-		buffer.mini_object.flags |= C.GST_BUFFER_FLAG_DISCONT
+	for i, set := range item.flags() {
+		if *set {
+			buffer.mini_object.flags |= flagBits[i]
+		}
 	}
-	if item.Gap {
-		buffer.mini_object.flags |= C.GST_BUFFER_FLAG_GAP
+	if item.OffsetEnd != 0 {
+		buffer.offset, buffer.offset_end = C.guint64(item.Offset), C.guint64(item.OffsetEnd)
+	}
+	if item.Reference != 0 {
+		C.add_reference(buffer, C.GstClockTime(item.Reference))
 	}
 	if item.Planes != nil {
 		C.add_planes(r.upstream, buffer, C.gsize(item.Frames), (*C.gsize)(unsafe.Pointer(&item.Planes[0])))
 	}
-	return C.gst_pad_push(r.upstream, buffer) == C.GST_FLOW_OK
+	return Flow(C.gst_pad_push(r.upstream, buffer))
 }
 
 // Pop returns the oldest thing that has come out, with or without its data.
@@ -222,7 +325,16 @@ func (r *Rig) Pop(withData bool) (item Item, ok bool) {
 	if C.is_buffer(object) != 0 {
 		buffer := (*C.GstBuffer)(object)
 		item = Item{Size: int(C.gst_buffer_get_size(buffer)), PTS: time.Duration(buffer.pts), Duration: time.Duration(buffer.duration)}
-		item.Discont = buffer.mini_object.flags&C.GST_BUFFER_FLAG_DISCONT != 0
+		for i, set := range item.flags() {
+			*set = buffer.mini_object.flags&flagBits[i] != 0
+		}
+		if buffer.offset_end != C.GST_BUFFER_OFFSET_NONE {
+			item.Offset, item.OffsetEnd = uint64(buffer.offset), uint64(buffer.offset_end)
+		}
+		if meta := C.gst_buffer_get_reference_timestamp_meta(buffer, nil); meta != nil {
+			item.Reference = time.Duration(meta.timestamp)
+		}
+		item.Aligned = C.is_aligned(buffer) != 0
 		if withData && item.Size > 0 {
 			item.Data = make([]byte, item.Size)
 			C.gst_buffer_extract(buffer, 0, C.gpointer(&item.Data[0]), C.gsize(item.Size))
@@ -234,6 +346,8 @@ func (r *Rig) Pop(withData bool) (item Item, ok bool) {
 			var caps *C.GstCaps
 			C.gst_event_parse_caps(event, &caps)
 			item.Caps = takeString(C.gst_caps_to_string(caps))
+		} else if structure := C.gst_event_get_structure(event); structure != nil && withData {
+			item.Text = takeString(C.gst_structure_to_string(structure))
 		}
 	}
 	C.gst_mini_object_unref((*C.GstMiniObject)(object))

@@ -1,0 +1,44 @@
+package stream
+
+// mend hides a joint at which the sound that was heard cannot be had any longer,
+// so that there is nothing to fade from. The processor's output for the frames
+// before the joint is known, though it is dropped. Its difference from what was
+// heard is predicted beyond the joint, and added as it fades out. The new sound
+// itself is whole from its first frame, as an onset at the start of a loop must be.
+type mend struct {
+	dropped    history
+	difference planes // once the joint is reached
+	added      int
+}
+
+// mendAfter has the next output joined to what another stream, or this one, last gave.
+func (s *Stream) mendAfter(other *Stream) {
+	s.heard, s.started, s.handover = other.heard, true, nil
+	if s.mend == nil || s.mend.added > 0 {
+		s.mend = &mend{dropped: history{planes: newPlanes(len(s.heard.whole), s.heard.frames())}}
+	}
+}
+
+// apply corrects out over so many frames from the joint, and reports whether they are done.
+func (m *mend) apply(out [][]float32, heard *history, length int) bool {
+	if m.added == 0 {
+		m.difference = newPlanes(len(out), length)
+		overlap := min(heard.filled, m.dropped.filled)
+		own := m.dropped.recall(overlap)
+		for c, plane := range heard.recall(overlap).whole {
+			for i, x := range own.whole[c] {
+				plane[i] -= x
+			}
+			predict(m.difference.whole[c], plane)
+		}
+	}
+	frames := min(len(out[0]), length-m.added)
+	for c, difference := range m.difference.window(m.added, m.added+frames) {
+		for i, d := range difference {
+			x := float32(m.added+i+1) / float32(length)
+			out[c][i] += d * (1 - x*x*(3-2*x)) // level at both ends
+		}
+	}
+	m.added += frames
+	return m.added == length
+}
