@@ -40,6 +40,7 @@ var all = []element{
 	{"widen", "amount=0 amount=1 model=delay model=filter delay=1 delay=100 limiter=true feedback=0.9"},
 	{"wfsrender", "speakers=5 speakers=40 spacing=0.2 radius=0.5 radius=0 separation=false separation=true wave=plane wave=point sources=8 post-messages=true " +
 		"array=../../core/wfs/testdata/room.asd array="},
+	{"headphones", "yaw=90 yaw=-170 yaw=0 gain=12 gain=0 lfe-gain=-10 spacing=0.5 distance=3 limiter=false limiter=true"},
 }
 
 func TestMain(m *testing.M) {

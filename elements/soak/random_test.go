@@ -30,7 +30,7 @@ func meddle(stream uint64, act func(*rand.Rand)) (stop func()) {
 	return func() { close(stopped); running.Wait() }
 }
 
-// Between two flushes or stops, every frame that goes in must have come out by each break.
+// Between two flushes or stops, every frame that goes in must have come out by each gap, end or drain.
 func TestRandomEventsLoseNoFrame(t *testing.T) {
 	noise := encode(signal.Noise(6, 5000, 1).Times(10))
 	forEach(t, func(t *testing.T, e element) {
@@ -66,21 +66,39 @@ func TestRandomEventsLoseNoFrame(t *testing.T) {
 				rig.Caps(caps(rate, channels))
 				restart()
 			case 2:
-				rate, channels = []int{8000, 44100, 48000, 96000}[random.IntN(4)], []int{1, 2, 2, 6}[random.IntN(4)]
+				rate, channels = []int{4000, 44100, 48000, 96000}[random.IntN(4)], []int{1, 2, 2, 6}[random.IntN(4)]
 				rig.Caps(caps(rate, channels))
 			case 3:
 				rig.Gap(now, time.Second)
 				now += time.Second
 				expectDrained()
 			case 4:
-				rig.Segment(now)
+				rig.SegmentDone()
 				expectDrained()
+				rig.Segment(now)
+			case 6:
+				rig.StreamStart()
+				rig.Segment(now)
+			case 7:
+				rig.Tag("title")
+				rig.Custom("event")
+			case 8:
+				rig.Drain()
+				expectDrained()
+			case 9:
+				rig.SegmentBackwards(0, now+time.Hour)
+			case 10:
+				rig.FlushDownstream(func() { rig.Push(harness.Item{Data: noise[:4*channels*5000], PTS: now, Reference: 1}) })
+				restart()
+			case 11:
+				channels = []int{1, 2, 6}[random.IntN(3)]
+				rig.Caps(caps(rate, channels))
 			case 5:
 				rig.SetState([]harness.State{harness.Paused, harness.Playing}[random.IntN(2)])
 				rig.Accept("audio/x-raw")
 			default:
 				frames := random.IntN(1 << random.IntN(13))
-				item := harness.Item{Data: noise[:4*channels*frames], PTS: now, Discont: random.IntN(30) == 0, Gap: random.IntN(30) == 0}
+				item := harness.Item{Data: noise[:4*channels*frames], PTS: now, Discont: random.IntN(30) == 0, Gap: random.IntN(30) == 0, Reference: time.Duration(random.IntN(2))}
 				if random.IntN(10) == 0 {
 					item.PTS = harness.NoTime
 				}
