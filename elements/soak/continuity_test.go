@@ -80,14 +80,14 @@ func (k *take) seam() {
 	}
 }
 
-// play sends stereo. Timestamps without a flag may be late by up to 80 ms.
+// play sends stereo. Timestamps without a flag may be 40 ms early or 80 ms late.
 func (k *take) play(input []byte) {
 	for k.newSegment(); len(input) > 0; k.seam() {
 		frames := min(1+k.random.IntN(1<<k.random.IntN(13)), len(input)/8)
 		item := harness.Item{PTS: time.Second + k.duration(k.sent-k.origin), Offset: uint64(k.sent), OffsetEnd: uint64(k.sent + frames)}
 		item.Discont, item.Marker = k.newTrack || k.random.IntN(20) == 0, k.random.IntN(20) == 0
 		if !item.Discont && k.random.IntN(3) == 0 {
-			item.PTS += time.Duration(k.random.IntN(80e6))
+			item.PTS += time.Duration(k.random.IntN(120e6) - 40e6)
 		}
 		if k.random.IntN(10) == 0 {
 			item.Reference = time.Duration(1 + k.sent)

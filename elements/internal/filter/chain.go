@@ -15,11 +15,6 @@ import (
 )
 
 const (
-	// GstAudioBaseSink plays a buffer straight after the last unless it is flagged, or
-	// late by its discont-wait. A smaller error that lasts is the sink's to deal with.
-	unflaggedHole = time.Second
-	// Less than this comes from containers that round their timestamps.
-	flaggedHole = 5 * time.Millisecond
 	// Controlled properties are read on a grid of this many frames, whatever the buffers' sizes.
 	controlStep = 256
 
@@ -102,35 +97,6 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 		src.Data = unsafe.Slice((*byte)(f.self.in.data), size)
 	}
 	return src, nil
-}
-
-// followsHole reports whether a sink would play silence before the buffer. If
-// not, the sound goes on, and so does the processor.
-func (f *instance) followsHole(buffer *C.GstBuffer, frames int) bool {
-	onset, now, seam := f.timeline.Onset(timeOf(buffer.pts), frames), f.timeline.Now(), f.seam
-	f.seam = runningTime{}
-	least := unflaggedHole
-	if seam.known || hasFlag(buffer, jumpFlags) {
-		least = flaggedHole
-	} else if (onset - now).Abs() < least {
-		return false
-	}
-	if !seam.known {
-		seam = f.runningTime(now)
-	}
-	start := f.runningTime(onset)
-	return start.known && seam.known && start.at-seam.at >= least
-}
-
-// runningTime is one that may lie outside its segment.
-type runningTime struct {
-	at    time.Duration
-	known bool
-}
-
-func (f *instance) runningTime(timestamp time.Duration) runningTime {
-	at := C.ss_running_time(&f.self.segment, C.GstClockTime(timestamp))
-	return runningTime{time.Duration(at), at != C.G_MININT64}
 }
 
 // pass sends on a buffer as it is.

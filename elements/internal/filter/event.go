@@ -139,7 +139,7 @@ func (f *instance) flush(stop *C.GstEvent) bool {
 	if f.stream != nil {
 		f.stream.Reset()
 	}
-	f.uncued, f.unreported, f.seam, f.flowing = 0, 0, runningTime{}, false
+	f.uncued, f.unreported, f.alignment, f.flowing = 0, 0, alignment{}, false
 	ok := C.gst_pad_push_event(f.self.src, C.gst_event_ref(stop)) != 0
 	for _, event := range f.dropOutput() {
 		switch {

@@ -26,6 +26,7 @@ type instance struct {
 type state struct {
 	plan
 	output
+	alignment
 	negotiated  bool
 	unannounced bool           // downstream has yet to get the caps of out
 	stream      *stream.Stream // nil where the audio passes
@@ -34,7 +35,6 @@ type state struct {
 	scratch     []byte
 
 	timeline     stream.Timeline[cargo]
-	seam         runningTime   // at which the last segment's sound ended, until the next buffer
 	segmentsHeld int           // in the timeline
 	undelivered  []*C.GstEvent // held ones that met a flushing pad
 
