@@ -2,6 +2,7 @@ package core_test
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
@@ -80,6 +81,28 @@ func BenchmarkSecond(b *testing.B) {
 					at = (at + bufferFrames) % music.Frames()
 				}
 			}
+		})
+	}
+}
+
+// BenchmarkMemory gives the heap that a processor keeps.
+func BenchmarkMemory(b *testing.B) {
+	heap := func() float64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc) / 1024
+	}
+	for _, s := range subjects {
+		b.Run(s.name, func(b *testing.B) {
+			var kept float64
+			for b.Loop() {
+				before := heap()
+				p := s.fresh(b, signal.Rate)
+				kept = heap() - before
+				runtime.KeepAlive(p)
+			}
+			b.ReportMetric(kept, "KiB")
 		})
 	}
 }

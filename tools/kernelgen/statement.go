@@ -163,7 +163,12 @@ func (k *kernel) assign(target ast.Expr, v value) {
 		if !ok {
 			panic(k.refuse(target, "nothing can be set through a pointer"))
 		}
-		k.write(target, k.element(slice, target.Index), v.(*node))
+		e := k.element(slice, target.Index)
+		lanes, ok := v.(*node)
+		if !ok {
+			panic(k.refuse(target, "an int16 must come from a slice or a conversion"))
+		}
+		k.write(target, e, lanes)
 	default:
 		panic(k.refuse(target, "nothing can be set through a pointer"))
 	}

@@ -148,7 +148,9 @@ func Blend(x, other []float32, from, to float32) {
 // Peak is the largest magnitude in x.
 func Peak(x []float32) (peak float32) {
 	for i := peakLanes(x, &peak); i < len(x); i++ {
-		peak = Max(Abs(x[i]), peak)
+		if size := Abs(x[i]); size > peak {
+			peak = size
+		}
 	}
 	return peak
 }
