@@ -67,8 +67,14 @@ func installForARM(t *testing.T, s *shell.Shell, architecture, triplet, qemu str
 	expect.Equal(t, "architecture", s.Run("dpkg-deb", "--field", archive, "Architecture"), architecture+"\n")
 	expect.Contains(t, s.Run("dpkg-deb", "--field", archive, "Depends"), libraries...)
 
-	s.Run("dpkg-deb", "--extract", archive, architecture)
 	plugins, sysroot := "usr/lib/"+triplet+"/gstreamer-1.0", filepath.Join(root, ".cross", architecture, "sysroot")
+	s.Run("make", "-C", root, "cross", "ARCH="+architecture, "SYSROOT="+sysroot, "CROSS_CC="+triplet+"-gcc")
+	expect.Contains(t, s.Fail("make", "-C", root, "cross", "ARCH="+architecture, "SYSROOT="+s.Dir), "lacks the development files")
+
+	s.Run("dpkg-deb", "--extract", archive, architecture)
+	size, err := os.Stat(s.Path(architecture + "/" + plugins + "/libgstsoundstage.so"))
+	expect.NoError(t, err)
+	expect.AtMost(t, "MiB, as the manual says", float64(size.Size())/(1<<20), 4)
 	expect.Equal(t, "files", files(s, architecture), plugins+"/libgstsoundstage.so\nusr/share/doc/gstreamer1.0-soundstage/copyright")
 	for _, name := range []string{"libgstcoreelements.so", "libgstrawparse.so", "libgstaudiotestsrc.so"} {
 		s.Run("cp", filepath.Join(sysroot, plugins, name), filepath.Join(architecture, plugins))
@@ -77,6 +83,10 @@ func installForARM(t *testing.T, s *shell.Shell, architecture, triplet, qemu str
 	return func(t *testing.T, tool string, arguments ...string) string {
 		return s.For(t).Run(qemu, append([]string{"-L", sysroot, sysroot + "/usr/bin/" + tool}, arguments...)...)
 	}
+}
+
+func TestAnUnknownArchitectureIsRefused(t *testing.T) {
+	expect.Contains(t, shell.New(t).Fail("make", "-C", shell.Root(t), "deb", "ARCH=mips"), "ARCH must be arm64 or armhf")
 }
 
 func TestThePackagesForARMPlayAsThisMachineDoes(t *testing.T) {
