@@ -1,0 +1,195 @@
+package main
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+// desk is a folder in which hosts find the library by its name.
+type desk struct {
+	*shell.Shell
+	t       *testing.T
+	library string
+}
+
+func newDesk(t *testing.T) desk {
+	s := shell.WithPlugin(t)
+	library := s.Make("build/soundstage-ladspa.so")
+	return desk{s.With("LADSPA_PATH=" + filepath.Dir(library)), t, library}
+}
+
+func (d desk) ffmpeg(arguments string, a ...any) string {
+	d.t.Helper()
+	return d.Run("ffmpeg", strings.Fields("-v error -y "+fmt.Sprintf(arguments, a...))...)
+}
+
+func (d desk) write(name string, data []byte) {
+	d.t.Helper()
+	expect.NoError(d.t, os.WriteFile(d.Path(name), data, 0o600))
+}
+
+// writeRaw stores x as in.raw.
+func (d desk) writeRaw(x signal.Audio) {
+	var raw []byte
+	for i := range x.Frames() * len(x) {
+		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x[i%len(x)][i/len(x)]))
+	}
+	d.write("in.raw", raw)
+}
+
+func decode(raw string, channels int) signal.Audio {
+	x := signal.Silence(channels, len(raw)/4/channels)
+	for i := range x.Frames() * channels {
+		x[i%channels][i/channels] = math.Float32frombits(binary.LittleEndian.Uint32([]byte(raw[4*i : 4*i+4])))
+	}
+	return x
+}
+
+// element is what an element makes of in.raw.
+func (d desk) element(description string, rate, channels int) signal.Audio {
+	d.t.Helper()
+	return decode(d.Run("gst-launch-1.0", strings.Fields(fmt.Sprintf(
+		"-f -q filesrc location=in.raw ! rawaudioparse pcm-format=f32le sample-rate=%d ! %s ! fdsink", rate, description))...), channels)
+}
+
+// manual returns the code block of docs/ladspa.md that starts with some text.
+func (d desk) manual(start string) string {
+	d.t.Helper()
+	page, err := os.ReadFile("../docs/ladspa.md")
+	expect.NoError(d.t, err)
+	block := regexp.MustCompile("```\\w*\n(" + regexp.QuoteMeta(start) + "[^`]*)```").FindSubmatch(page)
+	if block == nil {
+		d.t.Fatalf("the manual has nothing that starts with %q", start)
+	}
+	return string(block[1])
+}
+
+// film makes film.mkv, whose sound starts 200 ms after its picture.
+func (d desk) film(x signal.Audio, rate int) {
+	d.t.Helper()
+	d.writeRaw(x)
+	d.ffmpeg("-f lavfi -i color=s=16x16:d=1 -itsoffset 0.2 -f f32le -ar %d -ac %d -i in.raw -c:v ffv1 -c:a pcm_f32le film.mkv", rate, len(x))
+}
+
+func (d desk) probe(file, stream, entry string) string {
+	return strings.TrimSpace(d.Run("ffprobe", "-v", "error", "-select_streams", stream, "-show_entries", "stream="+entry, "-of", "csv=p=0", file))
+}
+
+func expectSame(t *testing.T, what string, got, want signal.Audio, tolerance float64) {
+	t.Helper()
+	if got.Frames() != want.Frames() {
+		t.Fatalf("%s: %d frames, want %d", what, got.Frames(), want.Frames())
+	}
+	expect.AtLeast(t, what+": peak", want.Peak(), 0.01)
+	expect.AtMost(t, what+": largest difference", got.Distance(want), tolerance)
+}
+
+func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
+	d, x := newDesk(t), signal.Music(signal.Rate/2, 1).Times(6) // loud enough to limit
+	for _, c := range []struct {
+		plugin, element string
+		outputs, late   int
+	}{
+		{"upmix51", "upmix layout=5.1", 6, 2144},
+		{"upmix71", "upmix layout=7.1", 8, 2144},
+		{"upmix71:c=3|-2|4|-10|100|30|80|1|1|0", "upmix layout=7.1 center-gain=3 ambience-gain=-2 surround-gain=4 lfe-gain=-10 " +
+			"stage-width=100 rear-delay=30 lfe-cutoff=80 bass=redirect method=midside limiter=false", 8, 2144},
+		{"widencancel", "widencancel", 2, 0},
+		{"widencancel:c=0.5", "widencancel amount=0.5", 2, 0},
+		{"widencancel:c=1|2", "widencancel amount=1 model=delay", 2, 0},
+	} {
+		d.writeRaw(x)
+		want := d.element(c.element, signal.Rate, c.outputs)
+		d.writeRaw(x.Then(signal.Silence(2, c.late)))
+		got := decode(d.ffmpeg("-f f32le -ar 48000 -ac 2 -i in.raw -af ladspa=soundstage-ladspa:%s -f f32le -", c.plugin), c.outputs)
+		expectSame(t, c.plugin, got.From(c.late), want, 0)
+	}
+}
+
+func TestTheManualsLineForFFmpegKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
+	d := newDesk(t)
+	for _, rate := range []int{44100, 48000} {
+		d.film(signal.Music(30000, 1), rate)
+		d.Run("sh", "-c", "rm -f out.mkv; "+d.manual("ffmpeg -i"))
+		expectSame(t, "out.mkv", decode(d.ffmpeg("-i out.mkv -vn -f f32le -"), 6), d.element("upmix layout=5.1", rate, 6), 1e-6)
+		expect.Equal(t, "start of the sound", d.probe("out.mkv", "a", "start_time"), d.probe("film.mkv", "a", "start_time"))
+		expect.Equal(t, "start of the picture", d.probe("out.mkv", "v", "start_time"), d.probe("film.mkv", "v", "start_time"))
+		expect.Contains(t, d.probe("out.mkv", "a", "channel_layout"), "5.1")
+	}
+}
+
+// mpv plays film.mkv with a configuration into played.raw. It returns the sound, and its log.
+func (d desk) mpv(config string, channels int) (signal.Audio, string) {
+	d.t.Helper()
+	d.write("mpv.conf", []byte(config))
+	log := d.Run("timeout", strings.Fields("120 mpv --config-dir=. --vo=null --untimed --ytdl=no --audio-format=float --initial-audio-sync=no "+
+		"--ao=pcm --ao-pcm-file=played.raw --ao-pcm-waveheader=no film.mkv")...)
+	raw, err := os.ReadFile(d.Path("played.raw"))
+	expect.NoError(d.t, err)
+	return decode(string(raw), channels), log
+}
+
+func TestTheManualsLineForMpvKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
+	d := newDesk(t)
+	for _, rate := range []int{44100, 48000} {
+		d.film(signal.Music(30000, 1), rate)
+		// mpv shows the picture by the times of the sound that leaves its filters.
+		played, log := d.mpv(d.manual("af=")+"af-append=lavfi=[ashowinfo]\nmsg-level=ffmpeg=v\n", 6)
+		expectSame(t, "what is played", played, d.element("upmix layout=5.1", rate, 6), 0)
+		expect.Contains(t, log, " 5.1 6ch")
+		first := regexp.MustCompile(`n:0 .*pts_time:([-\d.]+)`).FindStringSubmatch(log)
+		if first == nil {
+			t.Fatal("no time of the first sound in: ", log)
+		}
+		seconds, err := strconv.ParseFloat(first[1], 64)
+		expect.NoError(t, err)
+		expect.Near(t, "time of the first sound", seconds, 0.2, 0.001)
+	}
+}
+
+func TestTheManualsProfileForMpvLeavesSurroundAlone(t *testing.T) {
+	d := newDesk(t)
+	config := d.manual("[upmix]") + d.manual("af=")
+	x := signal.Noise(6, 30000, 1)
+	d.film(x, signal.Rate)
+	played, _ := d.mpv(config, 6)
+	expectSame(t, "5.1", played, x, 0)
+	d.film(x[:2], signal.Rate)
+	played, log := d.mpv(config, 6)
+	expect.Contains(t, log, " 5.1 6ch")
+	expectSame(t, "stereo", played, d.element("upmix layout=5.1", signal.Rate, 6), 0)
+}
+
+func TestTheManualListsTheControls(t *testing.T) {
+	page, err := os.ReadFile("../docs/ladspa.md")
+	expect.NoError(t, err)
+	for _, p := range plugins {
+		for i, c := range p.controls {
+			expect.Contains(t, string(page), fmt.Sprintf("| c%d | `%s` | %v | %v to %v", i, c.name, c.initial, c.low, c.high))
+		}
+	}
+}
+
+func TestAHostMayShareBuffersActivateAgainAndUnload(t *testing.T) {
+	d := newDesk(t)
+	source, err := filepath.Abs("testdata/host.c")
+	expect.NoError(t, err)
+	d.Run("gcc", "-Wall", "-Werror", "-o", "host", source, "-ldl")
+	expect.Equal(t, "report", d.Run("./host", d.library), strings.Repeat(
+		"upmix51: latency 4288, in place alike, 100 Hz refused\n"+
+			"upmix71: latency 4288, in place alike, 100 Hz refused\n"+
+			"widencancel: latency 0, in place alike, 100 Hz refused\n", 2))
+	needed := d.Run("ldd", d.library)
+	expect.Equal(t, "it links GStreamer or GLib: "+needed, strings.Contains(needed, "libgst") || strings.Contains(needed, "libglib"), false)
+}

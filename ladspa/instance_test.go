@@ -1,0 +1,45 @@
+package main
+
+import (
+	"math"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+func start(t *testing.T, p *plugin, in signal.Audio) *instance {
+	t.Helper()
+	n, err := newInstance(p, signal.Rate)
+	expect.NoError(t, err)
+	n.in, n.out = in, signal.Silence(len(p.outputs), in.Frames())
+	return n
+}
+
+func TestAnyValueOfAControlIsTaken(t *testing.T) {
+	for _, p := range plugins {
+		n := start(t, p, signal.Noise(2, 1100, 1))
+		for i, c := range p.controls {
+			ports := make([]*float32, len(p.controls))
+			for _, value := range []float64{math.Inf(-1), c.low, -0.5, 0.4, 1.6, c.high, 1e30, math.NaN()} {
+				ports[i] = &[]float32{float32(value)}[0]
+				expect.NoError(t, n.control(ports))
+				n.run()
+				expect.AtMost(t, p.label+" "+c.name, signal.Audio(n.out).Peak(), 10)
+			}
+		}
+	}
+}
+
+func TestMovingAControlAllocatesNothing(t *testing.T) {
+	for _, p := range plugins {
+		n, value := start(t, p, signal.Noise(2, 3000, 1)), float32(0.1)
+		ports := []*float32{&value}
+		expect.NoError(t, n.control(ports))
+		expect.Equal(t, p.label, testing.AllocsPerRun(8, func() {
+			value += 0.05
+			expect.NoError(t, n.control(ports))
+			n.run()
+		}), 0)
+	}
+}
