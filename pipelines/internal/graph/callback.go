@@ -5,7 +5,6 @@ import (
 	"time"
 	"unsafe"
 
-	"github.com/go-gst/go-glib/glib"
 	"github.com/go-gst/go-gst/gst"
 )
 
@@ -20,25 +19,12 @@ func hold[F any](p *Pipeline, callback F) *atomic.Pointer[F] {
 	return held
 }
 
-// OnPads calls link on a streaming thread with the unlinked pads of a demuxing
-// element, each time that it has shown all of them. An error fails the pipeline.
-func (p *Pipeline) OnPads(element *gst.Element, link func([]*gst.Pad) error) error {
-	held := hold(p, func() {
-		pads, err := element.GetSrcPads()
-		var fresh []*gst.Pad
-		for _, pad := range pads {
-			if !pad.IsLinked() {
-				fresh = append(fresh, pad)
-			}
-		}
-		if err == nil && len(fresh) > 0 {
-			err = link(fresh)
-		}
-		p.Fail(err)
-	})
-	_, err := glib.Take(element.Unsafe()).Connect("no-more-pads", func() {
+// OnPad calls link on a streaming thread with each pad that an element adds. An error fails the pipeline.
+func (p *Pipeline) OnPad(element *gst.Element, link func(*gst.Pad) error) error {
+	held := hold(p, func(pad *gst.Pad) { p.Fail(link(pad)) })
+	_, err := element.Connect("pad-added", func(_ *gst.Element, pad *gst.Pad) {
 		if callback := held.Load(); callback != nil {
-			(*callback)()
+			(*callback)(gst.FromGstPadUnsafeNone(pad.Unsafe()))
 		}
 	})
 	return err
@@ -88,7 +74,7 @@ func (p *Pipeline) Branch(from *gst.Pad, tap Tap, parts ...Part) ([]*gst.Element
 		case gst.EventTypeCaps:
 			caps = &Caps{event.ParseCaps()}
 		case gst.EventTypeSegment:
-			segment = gst.FromGstEventUnsafeNone(unsafe.Pointer(event.Instance()))
+			segment = Keep(event)
 		}
 		if tap.Event != nil {
 			tap.Event(event)
@@ -120,6 +106,11 @@ func (p *Pipeline) Branch(from *gst.Pad, tap Tap, parts ...Part) ([]*gst.Element
 		err = Link(from, row[0])
 	}
 	return row, err
+}
+
+// Keep returns an event that outlives the call of a tap.
+func Keep(event *gst.Event) *gst.Event {
+	return gst.FromGstEventUnsafeNone(unsafe.Pointer(event.Instance()))
 }
 
 // Map returns a buffer's own memory, until the buffer is unmapped.

@@ -7,8 +7,12 @@ import (
 	"github.com/go-gst/go-gst/gst"
 )
 
-// Caps are the fixed caps of a stream.
+// Caps are the caps of a stream. go-gst lets the collector free its objects in the
+// middle of a call, so whoever holds the last reference to one keeps it alive.
 type Caps struct{ *gst.Caps }
+
+// NewCaps reads a description.
+func NewCaps(description string) *Caps { return &Caps{gst.NewCapsFromString(description)} }
 
 // CapsOf returns what a pad carries, or is about to.
 func CapsOf(pad *gst.Pad) *Caps {
@@ -41,6 +45,7 @@ func Field[T any](c *Caps, name string) (value T) {
 func (c *Caps) Fits(description string) bool {
 	other := gst.NewCapsFromString(description)
 	defer runtime.KeepAlive(other)
+	defer runtime.KeepAlive(c)
 	return c.CanIntersect(other)
 }
 

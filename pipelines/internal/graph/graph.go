@@ -80,6 +80,26 @@ func (p Part) Check() error {
 	return pipeline.Start()
 }
 
+// Open makes a sink and has it open its device. The caller must take it to the null state.
+func (p Part) Open() (*gst.Element, error) {
+	pipeline, err := New()
+	if err != nil {
+		return nil, err
+	}
+	defer pipeline.Close()
+	pipeline.OnWarning = pipeline.Fail // autoaudiosink only warns, and then plays to nowhere
+	row, err := pipeline.Add(p)
+	if err != nil {
+		return nil, err
+	}
+	err = row[0].SetState(gst.StateReady)
+	if err = cmp.Or(pipeline.Poll(), err); err != nil {
+		_ = row[0].SetState(gst.StateNull)
+		return nil, err
+	}
+	return row[0], pipeline.bin.Remove(row[0])
+}
+
 // Pipeline is a GStreamer pipeline. Its bus is read by Poll and Wait, on the caller's goroutine.
 type Pipeline struct {
 	// OnWarning and OnMessage, where set, get the warnings and the element messages.
@@ -182,6 +202,9 @@ func (p *Pipeline) Wait(ctx context.Context) error {
 	}
 }
 
+// Ended reports whether Poll has seen the end of all streams.
+func (p *Pipeline) Ended() bool { return p.ended }
+
 // Missing is about the first stream that no installed element reads, or nil.
 func (p *Pipeline) Missing() error { return p.missing }
 
@@ -192,7 +215,11 @@ func (p *Pipeline) handle(message *gst.Message) {
 	case gst.MessageLatency:
 		p.bin.RecalculateLatency()
 	case gst.MessageError:
-		p.Fail(cmp.Or(p.missing, explain(message.Source(), message.ParseError())))
+		err := explain(message.Source(), message.ParseError())
+		if text := err.Error(); p.missing != nil && (strings.Contains(text, "plug-in") || strings.Contains(text, "not-linked")) {
+			err = p.missing
+		}
+		p.Fail(err)
 	case gst.MessageWarning:
 		if p.OnWarning != nil {
 			p.OnWarning(explain(message.Source(), message.ParseWarning()))
@@ -206,11 +233,6 @@ func (p *Pipeline) handle(message *gst.Message) {
 	}
 }
 
-// WriteError is the failure of a file sink.
-type WriteError struct{ Cause string }
-
-func (e WriteError) Error() string { return e.Cause }
-
 // explain puts an error on one line. The cause is often only in the last line of the debug text.
 func explain(source string, e *gst.GError) error {
 	text := strings.TrimSuffix(strings.Join(strings.Fields(e.Message()), " "), ".")
@@ -218,7 +240,7 @@ func explain(source string, e *gst.GError) error {
 	detail = strings.TrimSuffix(strings.Join(strings.Fields(detail), " "), ".")
 	switch {
 	case strings.HasPrefix(source, "filesink"): // its text names the temporary file
-		return WriteError{strings.ToLower(cmp.Or(strings.TrimPrefix(detail, "system error: "), "no space left on device"))}
+		return errors.New(strings.ToLower(cmp.Or(strings.TrimPrefix(detail, "system error: "), "no space left on device")))
 	case detail == "" || len(detail) > 120:
 		return errors.New(text)
 	}

@@ -7,8 +7,10 @@ import (
 	"github.com/go-gst/go-gst/gst"
 )
 
+const libav = "gstreamer1.0-libav"
+
 // debianPackages lists beginnings of the names of elements and of media types.
-// What is not here comes from gstreamer1.0-libav.
+// What is not here comes from libav.
 var debianPackages = []struct{ name, contents string }{
 	{"gstreamer1.0-plugins-base", `audioconvert audioresample decodebin parsebin ogg opus vorbis
 		application/ogg audio/ogg video/ogg audio/x-vorbis audio/x-opus`},
@@ -30,26 +32,24 @@ func debianPackage(name string) string {
 			}
 		}
 	}
-	return "gstreamer1.0-libav"
+	return libav
 }
 
 func missingElement(factory string) error {
 	return fmt.Errorf("GStreamer has no element %s: on Debian, install %s", factory, debianPackage(factory))
 }
 
-// MissingError says that no installed element reads a kind of stream.
-type MissingError struct{ MediaType, Description string }
-
-func (e MissingError) Error() string {
-	return fmt.Sprintf("GStreamer has no %s: on Debian, install %s", e.Description, debianPackage(e.MediaType))
-}
-
 // missingPlugin reads the message of that name.
 func missingPlugin(s *gst.Structure) error {
 	name, _ := s.GetValue("name")
 	detail, _ := s.GetValue("detail")
-	if caps, ok := detail.(*gst.Caps); ok {
-		return MissingError{(&Caps{caps}).Name(), fmt.Sprint(name)}
+	caps, ok := detail.(*gst.Caps)
+	if !ok {
+		return missingElement(fmt.Sprint(detail))
 	}
-	return missingElement(fmt.Sprint(detail))
+	mediaType := (&Caps{caps}).Name()
+	if from := debianPackage(mediaType); from != libav || strings.HasPrefix(mediaType, "audio/") || strings.HasPrefix(mediaType, "video/") {
+		return fmt.Errorf("GStreamer has no %s: on Debian, install %s", name, from)
+	}
+	return fmt.Errorf("GStreamer cannot read %s", mediaType)
 }
