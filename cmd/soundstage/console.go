@@ -38,7 +38,7 @@ func columns(file *os.File, fallback int) int {
 }
 
 func (c *console) observer() pipelines.Observer {
-	return pipelines.Observer{Warn: c.warn, Progress: c.progress}
+	return pipelines.Observer{Warn: c.warn, Fail: c.fail, Progress: c.progress}
 }
 
 func (c *console) warn(err error) { c.print(os.Stderr, "soundstage: warning: "+printable(err.Error())) }

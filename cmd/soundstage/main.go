@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/gst-soundstage/soundstage/pipelines"
 )
 
 // version is set by the Makefile.
@@ -40,11 +42,14 @@ func main() {
 	command, err := rootCommand(out).ExecuteContextC(ctx)
 	out.endProgress()
 	var stopped interruption
+	var failed pipelines.FailedFiles
 	switch {
 	case err == nil:
 	case errors.As(context.Cause(ctx), &stopped):
 		out.fail(stopped)
 		os.Exit(128 + int(stopped.Signal))
+	case errors.As(err, &failed) && failed.Of == 1: // it has been named
+		os.Exit(statusFailed)
 	case errors.As(err, &usageError{}) || !command.HasParent():
 		out.fail(fmt.Errorf("%s; see %s --help", strings.Join(strings.Fields(err.Error()), " "), command.CommandPath()))
 		os.Exit(statusMisused)

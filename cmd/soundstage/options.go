@@ -64,7 +64,7 @@ func (o option) complete(*cobra.Command, []string, string) ([]cobra.Completion, 
 // addOptions gives a command an option for each property of an element, and returns
 // the settings that they fill. A name that the command already has gets the prefix.
 // The settings are checked before the command runs.
-func addOptions(command *cobra.Command, element, prefix string) pipelines.Settings {
+func addOptions(command *cobra.Command, element, prefix string, hidden ...string) pipelines.Settings {
 	settings, flags := pipelines.Settings{}, command.Flags()
 	flags.SortFlags = false
 	properties, listErr := pipelines.Properties(element)
@@ -78,7 +78,7 @@ func addOptions(command *cobra.Command, element, prefix string) pipelines.Settin
 			flag.NoOptDefVal = "true"
 		}
 		// No one reads the messages but the jobs, which ask for what they need.
-		flag.Hidden = property.Name == "post-messages" || property.Name == "interval"
+		flag.Hidden = slices.Contains(append(hidden, "post-messages", "interval"), property.Name)
 		if property.Kind != "text" {
 			_ = command.RegisterFlagCompletionFunc(name, o.complete) // the flag exists, and has none yet
 		}
@@ -97,6 +97,19 @@ func addOptions(command *cobra.Command, element, prefix string) pipelines.Settin
 		return nil
 	}
 	return settings
+}
+
+// addHeadphones adds --headphones and the options of that element. The function
+// that it returns gives their settings, or nil if no headphones were asked for.
+func addHeadphones(command *cobra.Command) func() pipelines.Settings {
+	wanted := command.Flags().Bool("headphones", false, "Render the loudspeakers for two ears; the options after this one imply it")
+	settings := addOptions(command, "headphones", "headphones-", "array", "speaker-angles", "spacing", "distance") // the job knows those
+	return func() pipelines.Settings {
+		if !*wanted && len(settings) == 0 {
+			return nil
+		}
+		return settings
+	}
 }
 
 // addSet adds --set, which also reaches the properties of an element's children.

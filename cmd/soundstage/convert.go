@@ -1,0 +1,95 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gst-soundstage/soundstage/pipelines"
+)
+
+func init() { commands = append(commands, upmixCommand, renderCommand) }
+
+const formatsHelp = `INPUT is any file that GStreamer decodes, or a folder. The extension of OUTPUT
+chooses its format: .flac, .wav, .opus, .m4a, .aac, .ac3 or .eac3, which keep the
+tags and the cover where they can, or .mkv or .mka, which get the new track first
+and a copy of all others. A folder is mirrored in the folder OUTPUT.`
+
+func upmixCommand(out *console) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "upmix INPUT OUTPUT",
+		Short: "Fit a file, a film or a folder to a loudspeaker layout",
+		Long: "Fit a file, a film or a folder to a loudspeaker layout. Without --layout that is\n5.1, or the input's own if it is larger.\n\n" +
+			formatsHelp,
+		Example: `  soundstage upmix song.mp3 song.flac
+  soundstage upmix film.mkv out.mkv --layout=7.1 --track=eng
+  soundstage upmix film.mkv night.mkv --layout=stereo --center-gain=6
+  soundstage upmix Music Surround --codec=opus
+  soundstage upmix song.flac ears.flac --headphones`,
+		Args: arguments(2, 2),
+	}
+	conversion := addConversion(command, "upmix", out)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		return pipelines.Upmix(command.Context(), conversion(args[0], args[1]))
+	}
+	return command
+}
+
+func renderCommand(out *console) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "render INPUT {OUTPUT | --device=DEVICE}",
+		Short: "Render for a wave field synthesis array",
+		Long:  "Render for a wave field synthesis array, with one channel for each loudspeaker.\nOnly .wav holds more than eight.\n\n" + formatsHelp,
+		Example: `  soundstage render film.m4a array.wav --speakers=48 --spacing=0.1
+  soundstage render film.m4a --device=hw:1 --array=room.asd
+  soundstage render song.flac ears.flac --array=room.asd --headphones`,
+		Args: arguments(1, 2),
+	}
+	device := command.Flags().String("device", "", "Play on this ALSA `device`, in place of OUTPUT")
+	conversion := addConversion(command, "wfsrender", out)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		if (*device == "") == (len(args) == 1) {
+			return usageError{errors.New("give either OUTPUT or --device")}
+		}
+		if *device == "" {
+			return pipelines.Render(command.Context(), conversion(args[0], args[1]))
+		}
+		c := conversion(args[0], "")
+		return untilStopped(pipelines.PlayOnArray(command.Context(), pipelines.Playback{
+			Input: c.Input, Settings: c.Settings, Headphones: c.Headphones, Track: c.Track, Device: *device, Observer: c.Observer,
+		}))
+	}
+	return command
+}
+
+// addConversion adds the options of a conversion, and returns the function that puts it together.
+func addConversion(command *cobra.Command, element string, out *console) func(input, output string) pipelines.Conversion {
+	c, flags := pipelines.Conversion{Observer: out.observer()}, command.Flags()
+	addForce(command, &c.Force)
+	addTrack(command, &c.Track)
+	addJobs(command, &c.Jobs)
+	flags.StringVar(&c.Codec, "codec", "", "The `codec` for Matroska or a folder: "+strings.Join(pipelines.Codecs(), ", "))
+	flags.IntVar(&c.Bitrate, "bitrate", 0, "The bit rate of a lossy codec, in `kbit/s`")
+	flags.IntVar(&c.Bits, "bits", 0, "The `depth` of a lossless codec, in place of the input's: 16, 24, or 32 for floating point")
+	_ = command.RegisterFlagCompletionFunc("codec", cobra.FixedCompletions(pipelines.Codecs(), cobra.ShellCompDirectiveNoFileComp)) // it exists
+	c.Settings = addOptions(command, element, "")
+	addSet(command, c.Settings)
+	headphones := addHeadphones(command)
+	return func(input, output string) pipelines.Conversion {
+		c.Input, c.Output, c.Headphones = input, output, headphones()
+		return c
+	}
+}
+
+func addForce(command *cobra.Command, force *bool) {
+	command.Flags().BoolVarP(force, "force", "f", false, "Replace an output that exists")
+}
+
+func addTrack(command *cobra.Command, track *string) {
+	command.Flags().StringVar(track, "track", "", "The audio `track` to take in place of the default one: its number from 1, or its language")
+}
+
+func addJobs(command *cobra.Command, jobs *int) {
+	command.Flags().IntVarP(jobs, "jobs", "j", 0, "The `number` of files to work on at once, in place of one for each processor")
+}

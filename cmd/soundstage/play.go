@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gst-soundstage/soundstage/pipelines"
+)
+
+func init() { commands = append(commands, playCommand) }
+
+func playCommand(out *console) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "play INPUT",
+		Short: "Play a file upmixed",
+		Long: `Play a file upmixed, on the default output. Without --layout, that is 5.1 if the
+output takes it. AUDIO_SINK in the environment chooses any other GStreamer sink.`,
+		Example: `  soundstage play song.ogg
+  soundstage play song.ogg --headphones
+  soundstage play song.ogg --layout=7.1 --device=surround71
+  AUDIO_SINK="pulsesink device=hdmi" soundstage play song.ogg`,
+		Args: arguments(1, 1),
+	}
+	p := pipelines.Playback{Sink: os.Getenv("AUDIO_SINK"), Observer: out.observer()}
+	command.Flags().StringVar(&p.Device, "device", "", "Play on this ALSA `device`")
+	addTrack(command, &p.Track)
+	p.Settings = addOptions(command, "upmix", "")
+	addSet(command, p.Settings)
+	headphones := addHeadphones(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		p.Input, p.Headphones = args[0], headphones()
+		return untilStopped(pipelines.Play(command.Context(), p))
+	}
+	return command
+}
+
+// untilStopped takes a signal for the usual end of listening.
+func untilStopped(err error) error {
+	if errors.Is(err, context.Canceled) {
+		return nil
+	}
+	return err
+}

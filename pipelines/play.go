@@ -1,0 +1,85 @@
+package pipelines
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/go-gst/go-gst/gst"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/source"
+)
+
+// Playback says what Play and PlayOnArray do. Input, Settings, Headphones and Track are as in a Conversion.
+type Playback struct {
+	Input                string
+	Settings, Headphones Settings
+	Track                string
+	// Device is an ALSA device, and Sink a gst-launch-1.0 description of any other
+	// output, such as "pulsesink device=hdmi". With neither, the default output plays.
+	Device, Sink string
+	Observer
+}
+
+// Play plays a file through upmix.
+func Play(ctx context.Context, p Playback) error { return about(p.Input, p.run(ctx, "upmix")) }
+
+// PlayOnArray plays a file through wfsrender.
+func PlayOnArray(ctx context.Context, p Playback) error {
+	return about(p.Input, p.run(ctx, "wfsrender"))
+}
+
+func (p Playback) run(ctx context.Context, element string) error {
+	file, err := source.Open(ctx, p.Input)
+	if err != nil {
+		return err
+	}
+	t, err := openTrack(ctx, file, p.Track, p.Observer)
+	if err != nil {
+		return err
+	}
+	defer t.close()
+	name := cmp.Or(p.Device, p.Sink, "the default output")
+	sink, err := p.openSink()
+	if err != nil {
+		return about(name, err)
+	}
+	defer func() { _ = sink.SetState(gst.StateNull) }() // going down cannot fail
+	takes := &graph.Caps{Caps: sink.GetStaticPad("sink").QueryCaps(nil)}
+	in, settings := t.first.Format, p.Settings
+	if element == "upmix" && (p.Headphones != nil || in.Channels > 6 && takes.Fits(fmt.Sprint("audio/x-raw, channels=", in.Channels))) {
+		settings = settings.fitting(in.Layout)
+	}
+	chain, err := graph.NewChain(nil, append(effects(element, settings, p.Headphones), graph.Part{Element: sink})...)
+	if err != nil {
+		return about(name, err)
+	}
+	defer chain.Close()
+	chain.OnWarning = p.warnAbout(name)
+	rates := []int{min(max(in.Rate, core.MinRate), core.MaxRate), 48000, 44100, 96000, 192000}
+	rate := rates[max(0, slices.IndexFunc(rates, func(rate int) bool { return takes.Fits(fmt.Sprint("audio/x-raw, rate=", rate)) }))]
+	defer context.AfterFunc(ctx, chain.Stop)() // the sink holds up a push until it is due
+	err = (&feed{chain: chain, rate: rate, observer: p.Observer}).run(ctx, t)
+	if ctx.Err() == nil && chain.Poll() != nil {
+		return about(name, err)
+	}
+	return cmp.Or(ctx.Err(), err)
+}
+
+// openSink returns a sink that has opened its device, and so knows what it takes.
+func (p Playback) openSink() (*gst.Element, error) {
+	part := graph.Of("autoaudiosink")
+	if p.Device != "" {
+		part = graph.Of("alsasink", "device", p.Device)
+	} else if p.Sink != "" {
+		bin, err := gst.NewBinFromString("identity ! "+p.Sink, true) // so that it may begin with caps
+		if err != nil {
+			return nil, err
+		}
+		part = graph.Part{Element: bin.Element}
+	}
+	return part.Open()
+}

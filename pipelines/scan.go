@@ -1,0 +1,115 @@
+package pipelines
+
+import (
+	"context"
+	"strings"
+	"time"
+
+	"github.com/go-gst/go-gst/gst"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+)
+
+// Search says what Scan does. Track and Jobs are as in a Conversion.
+type Search struct {
+	Paths    []string // files and folders
+	Settings Settings // of widencancel
+	Track    string
+	Jobs     int
+	Observer
+}
+
+// Finding is what Scan has learnt of a file.
+type Finding struct {
+	Path string
+	// Parts are those of its stereo sound, in order.
+	Parts []Part
+	Err   error
+}
+
+// NotWidened is the Model of a part in which nothing was found.
+const NotWidened = "none"
+
+// Part is a stretch with one kind of widening. It begins a few seconds late, when the evidence is in.
+type Part struct {
+	Start, End time.Duration
+	Model      string
+	// Settings are the last estimates, under the names that widencancel's messages have for them.
+	Settings   map[string]float64
+	Confidence float64
+}
+
+// Scan looks for stereo widening in files, and reports on each in order.
+func Scan(ctx context.Context, s Search, report func(Finding)) error {
+	if err := s.Settings.Check("widencancel"); err != nil {
+		return err
+	}
+	var files []listed
+	for _, path := range s.Paths {
+		files = append(files, list(path)...)
+	}
+	parts := make([][]Part, len(files))
+	scan := func(i int, o Observer) (err error) {
+		parts[i], err = s.scan(ctx, files[i], o)
+		return err
+	}
+	return about(strings.Join(s.Paths, ", "), inParallel(ctx, files, max(0, s.Jobs), s.Observer, scan, func(i int, err error) {
+		report(Finding{files[i].path, parts[i], err})
+	}))
+}
+
+func (s Search) scan(ctx context.Context, l listed, o Observer) (parts []Part, err error) {
+	file, err := l.open(ctx)
+	if err != nil {
+		return nil, err
+	}
+	t, err := openTrack(ctx, file, s.Track, o)
+	if err != nil {
+		return nil, err
+	}
+	defer t.close()
+	chain, err := graph.NewChain(nil, Settings{"mode": "detect", "post-messages": "true"}.over(s.Settings).part("widencancel"), graph.Discard())
+	if err != nil {
+		return nil, err
+	}
+	defer chain.Close()
+	chain.OnWarning = o.warnAbout(l.path)
+	chain.OnMessage = func(message *gst.Structure) {
+		p := readPart(message.Values())
+		if last := len(parts) - 1; last >= 0 && parts[last].continuesAs(p) {
+			p.Start, parts = parts[last].Start, parts[:last]
+		}
+		parts = append(parts, p)
+	}
+	f := &feed{chain: chain, rate: min(max(t.first.Rate, core.MinRate), core.MaxRate), observer: o}
+	if err := f.run(ctx, t); err != nil {
+		return nil, err
+	}
+	return parts, nil
+}
+
+// continuesAs tells a better estimate from another widener, and from a stretch that is not stereo.
+func (p Part) continuesAs(next Part) bool {
+	const otherDelay = 1 // ms
+	change := next.Settings["delay"] - p.Settings["delay"]
+	return next.Model == p.Model && next.Start-p.End < time.Second && max(change, -change) < otherDelay
+}
+
+// readPart takes every number of a message but 0 for a setting: those of the other models are 0.
+func readPart(fields map[string]any) Part {
+	start, _ := fields["timestamp"].(uint64)
+	duration, _ := fields["duration"].(uint64)
+	p := Part{Start: time.Duration(start), End: time.Duration(start + duration), Settings: map[string]float64{}}
+	p.Model, _ = fields["model"].(string)
+	for name, value := range fields {
+		switch number, _ := value.(float64); {
+		case p.Model == NotWidened || number == 0:
+		case name == "confidence":
+			p.Confidence = number
+		default:
+			p.Settings[name] = number
+		}
+	}
+	return p
+}
