@@ -15,6 +15,7 @@ import (
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/elements"
+	_ "github.com/gst-soundstage/soundstage/internal/guest"
 )
 
 // version is set by the Makefile.
