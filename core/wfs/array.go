@@ -48,7 +48,7 @@ type Kind int
 // The kinds of channel.
 const (
 	FullRange Kind = iota
-	Subwoofer      // plays the LFE channel
+	Subwoofer      // plays the LFE channel and the bass
 	Skipped        // silent
 )
 
@@ -84,6 +84,13 @@ func (s Speaker) facing() facing {
 // radiates reports whether the loudspeaker takes part in wave field synthesis:
 // only one that faces the reference point can.
 func (s Speaker) radiates() bool { return s.Kind == FullRange && s.facing() == towards }
+
+// Unplaced reports whether it is a subwoofer within 0.1 m of the reference point,
+// which is how setups leave its place open. It counts as being as far away as the
+// nearest loudspeaker for its level.
+func (s Speaker) Unplaced() bool {
+	return s.Kind == Subwoofer && length(s.complex()) < nearestSpeaker-samePlace
+}
 
 func (s Speaker) check() error {
 	reach := math.Hypot(s.X, s.Y)

@@ -2,20 +2,23 @@ package wfs
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
 // MaxInputs is the most input channels that a Renderer takes.
 const MaxInputs = 64
 
-const (
-	maxSources     = 8
-	farthestSource = 1000 // m along each axis
-)
+// FarthestSource is the greatest distance of a source along each axis, in metres.
+const FarthestSource = 1000
+
+const maxSources = 8
 
 // Wave is the kind of wave that a source sends.
 type Wave int
@@ -25,6 +28,25 @@ const (
 	PointWave Wave = iota // from the source's place; focused if that is inside the array
 	PlaneWave             // from its direction
 )
+
+// Bass says what the subwoofers get beside the LFE channel.
+type Bass int
+
+// The kinds of bass management.
+const (
+	BassCopy     Bass = iota // a copy of the bass; the array stays full range
+	BassRedirect             // the bass, which a crossover takes from the array
+	BassOff                  // nothing
+)
+
+// Input holds one input channel's own settings. The zero value changes nothing.
+type Input struct {
+	// X and Y replace those of Config.Positions or of the circle, if it has them.
+	Point
+	HasX, HasY bool
+	Gain       float64 // dB, from -96 to 24
+	Mute       bool
+}
 
 // Config holds a Renderer's settings. Start from DefaultConfig.
 type Config struct {
@@ -45,11 +67,23 @@ type Config struct {
 	SpeedOfSound float64
 	Gain         float64 // dB, from -96 to 24
 	Limiter      bool
+	// Bass and LFECutoff act where the array has subwoofers.
+	Bass      Bass
+	LFECutoff float64 // Hz, from 20 to 500; 0 is the default of 120
+	// LowLatency filters in short blocks, not in frames. It needs Separation off.
+	LowLatency bool
+	// Attenuation, from 0 to 4, is the exponent of 1/distance for sources that
+	// are further away than the nearest loudspeaker.
+	Attenuation float64
+	Inputs      [MaxInputs]Input
 }
 
 // DefaultConfig returns the settings of a new wfsrender element.
 func DefaultConfig() Config {
-	return Config{Speakers: 32, Spacing: 0.061, Distance: 1.5, Separation: true, Sources: 4, Iterations: 40, SpeedOfSound: 343, Limiter: true}
+	return Config{
+		Speakers: 32, Spacing: 0.061, Distance: 1.5, Separation: true, Sources: 4, Iterations: 40, SpeedOfSound: 343, Limiter: true,
+		LFECutoff: bass.DefaultCutoff,
+	}
 }
 
 // Loudspeakers returns Array, or else the line. The Config must be valid.
@@ -71,7 +105,43 @@ func (c Config) Validate() error {
 		setting.Within("iterations", c.Iterations, 1, 200),
 		setting.Within("speed-of-sound", c.SpeedOfSound, 300, 400),
 		setting.Within("gain", c.Gain, -96, 24),
+		setting.Within("bass", c.Bass, BassCopy, BassOff),
+		bass.CheckCutoff(c.cutoff()),
+		c.checkLatency(),
+		setting.Within("attenuation", c.Attenuation, 0, 4),
+		c.checkInputs(),
 	)
+}
+
+func (c *Config) cutoff() float64 { return cmp.Or(c.LFECutoff, bass.DefaultCutoff) }
+
+func (c *Config) checkLatency() error {
+	if c.LowLatency && c.Separation {
+		return setting.Errorf("low-latency", "needs separation=false, as separation works on frames of 43 ms")
+	}
+	return nil
+}
+
+func (c *Config) checkInputs() error {
+	for i := range c.Inputs {
+		in := &c.Inputs[i]
+		if *in == (Input{}) {
+			continue
+		}
+		if err := cmp.Or(
+			setting.Within("x", in.X, -FarthestSource, FarthestSource),
+			setting.Within("y", in.Y, -FarthestSource, FarthestSource),
+			setting.Within("gain", in.Gain, -96, 24),
+		); err != nil {
+			return &core.SettingError{Setting: fmt.Sprint("source", i), Err: err}
+		}
+	}
+	return nil
+}
+
+// places reports whether each of some input channels is given a place.
+func (c *Config) places(channels int) bool {
+	return len(c.Positions) > 0 || !slices.ContainsFunc(c.Inputs[:channels], func(in Input) bool { return !in.placed() })
 }
 
 func (c Config) checkArray() error {
@@ -110,8 +180,8 @@ func checkPositions(points []Point) error {
 		return setting.Errorf("positions", "has %d entries, and the limit is %d", len(points), MaxInputs)
 	}
 	for i, p := range points {
-		if !(math.Abs(p.X) <= farthestSource && math.Abs(p.Y) <= farthestSource) {
-			return setting.Errorf("positions", "entry %d is more than %d m away", i+1, farthestSource)
+		if !(math.Abs(p.X) <= FarthestSource && math.Abs(p.Y) <= FarthestSource) {
+			return setting.Errorf("positions", "entry %d is more than %d m away", i+1, FarthestSource)
 		}
 	}
 	return nil

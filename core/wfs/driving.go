@@ -30,6 +30,24 @@ func selected(margin, gain, path float64) drive {
 // drivingFunction selects and drives one loudspeaker for a source.
 type drivingFunction func(e *emitter, source complex128) drive
 
+// synthesis is a driving function and the taper that goes with it. Fading the ends
+// of each run of selected loudspeakers damps the waves that those ends send out.
+type synthesis struct {
+	function drivingFunction
+	ramp     float64 // the share of a run that fades at each end
+	// Below this margin a loudspeaker counts less in the length of its run, so
+	// that the taper has no steps as a source moves.
+	fullMargin float64
+}
+
+var (
+	pointSynthesis = &synthesis{pointSource, 0.15, 0.1}
+	planeSynthesis = &synthesis{planeWave, 0.15, 0.1}
+	// This selection cuts loudspeakers off at full gain, so it needs a softer edge.
+	focusedSynthesis = &synthesis{focusedSource, 0.25, 0.4}
+	wholeSynthesis   = &synthesis{wholeArray, 0, 1}
+)
+
 // pointSource is cos φ √(r / (s (r + s))) with the delay s, where cos φ =
 // (x0 - xs)·n / s. It selects the loudspeakers that have the source behind them.
 func pointSource(e *emitter, source complex128) drive {
@@ -59,10 +77,8 @@ func planeWave(e *emitter, source complex128) drive {
 // wholeArray has all loudspeakers arrive at the reference point together.
 func wholeArray(e *emitter, _ complex128) drive { return drive{1, -e.reach, 1} }
 
-// tukey is the weight at a share of a run's length from its nearer end. Fading the
-// outer 15% at each end damps the waves that the ends of an array send out.
-func tukey(edge float64) float64 {
-	const ramp = 0.15
+// tukey is the weight at a share of a run's length from its nearer end.
+func tukey(edge, ramp float64) float64 {
 	if edge >= ramp {
 		return 1
 	}
@@ -70,10 +86,10 @@ func tukey(edge float64) float64 {
 }
 
 // drive fills one drive for each emitter.
-func (a *aperture) drive(drives []drive, function drivingFunction, source complex128) {
+func (a *aperture) drive(drives []drive, s *synthesis, source complex128) {
 	sounding := false
 	for i := range a.emitters {
-		drives[i] = function(&a.emitters[i], source)
+		drives[i] = s.function(&a.emitters[i], source)
 		drives[i].gain *= a.emitters[i].width
 		sounding = sounding || drives[i].gain > 0
 	}
@@ -83,29 +99,27 @@ func (a *aperture) drive(drives []drive, function drivingFunction, source comple
 			drives[i].gain, drives[i].margin = 1, 1
 		}
 	}
+	a.taper(drives, s)
 }
 
-// presence is how much a loudspeaker counts in the length of its run. One that
-// is barely selected hardly does, so the taper has no steps as a source moves.
-func (d drive) presence() float64 { return min(d.margin/0.2, 1) }
-
 // taper weights each unbroken run of selected loudspeakers.
-func (a *aperture) taper(drives []drive) {
+func (a *aperture) taper(drives []drive, s *synthesis) {
 	n := len(drives)
+	presence := func(i int) float64 { return min(drives[i%n].margin/s.fullMargin, 1) }
 	joined := func(i int) bool { return drives[i%n].gain > 0 && drives[(i+1)%n].gain > 0 && !a.emitter(i).lastOfRun }
 	for first := range n {
 		if drives[first].gain == 0 || joined(first+n-1) {
 			continue
 		}
-		last, whole := first, drives[first].presence()
+		last, whole := first, presence(first)
 		for ; joined(last); last++ {
-			whole += drives[(last+1)%n].presence()
+			whole += presence(last + 1)
 		}
 		var before float64
 		for i := first; i <= last; i++ {
-			d := &drives[i%n]
-			d.gain *= tukey(min(before+d.presence(), whole-before) / (whole + 1))
-			before += d.presence()
+			after := before + presence(i)
+			drives[i%n].gain *= tukey(min(after, whole-before)/(whole+1), s.ramp)
+			before = after
 		}
 	}
 }

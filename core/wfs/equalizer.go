@@ -43,12 +43,12 @@ func newEqualizer(t *stft.Transform, aliasing float64) *equalizer {
 }
 
 // arrive adds one loudspeaker's sound, timed from the ideal wave front.
-func (e *equalizer) arrive(f feed) {
-	for i, gain := range f.gains {
-		halves := int(f.halves) + i
-		e.arrivals[halves&1][halves>>1&(2*e.transform.Hop-1)] += gain
+func (e *equalizer) arrive(gain float32, frames float64) {
+	whole, rest := halves(frames)
+	for i, share := range [2]float32{1 - rest, rest} {
+		e.arrivals[(whole+i)&1][(whole+i)>>1&(2*e.transform.Hop-1)] += gain * share
 	}
-	e.incoherent += (f.gains[0] + f.gains[1]) * (f.gains[0] + f.gains[1])
+	e.incoherent += gain * gain
 }
 
 // invert writes the pre-filter for what has arrived, and starts afresh.

@@ -91,82 +91,77 @@ func (f field) level(seat complex128) float64 {
 func degreesBetween(a, b complex128) float64 { return math.Abs(cmplx.Phase(a/b)) * 180 / math.Pi }
 
 func TestWaveFrontsMatchTheIdealSourceOnAndOffCenter(t *testing.T) {
-	plane := paperConfig()
-	plane.Wave = PlaneWave
-	for name, c := range map[string]struct {
-		cfg     Config
-		source  complex128
-		hz      []float64
-		degrees float64
-	}{
-		"line, behind":   {paperConfig(), 1.5, []float64{600, 1200, 2000}, 2},
-		"line, aside":    {paperConfig(), 1.3 + 0.4i, []float64{600, 1200, 2000}, 2},
-		"line, focused":  {paperConfig(), 0.7, []float64{600, 1200, 2000}, 5},
-		"line, plane":    {plane, 1000 - 150i, []float64{1200, 1600, 2000}, 3},
-		"ring, behind":   {ringConfig(), -1 + 2i, []float64{400, 600, 900}, 2},
-		"ring, focused":  {ringConfig(), -0.9 + 0.3i, []float64{400, 600, 900}, 5},
-		"ring, far away": {ringConfig(), -20 - 20i, []float64{400, 600, 900}, 2},
-	} {
-		var angle, level float64
-		for _, hz := range c.hz {
-			f := toneField(t, placed(c.cfg, c.source), hz)
-			for _, seat := range []complex128{0, 0.25i, -0.25i} {
-				_, from := f.at(seat)
-				ideal := 20 * math.Log10(cmplx.Abs(c.source)/cmplx.Abs(c.source-seat))
-				angle += degreesBetween(from, c.source-seat) / 9
-				level += math.Abs(f.level(seat)-f.level(0)-ideal) / 9
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		plane := paperConfig()
+		plane.Wave = PlaneWave
+		for name, c := range map[string]struct {
+			cfg     Config
+			source  complex128
+			hz      []float64
+			degrees float64
+		}{
+			"line, behind":   {paperConfig(), 1.5, []float64{600, 1200, 2000}, 2},
+			"line, aside":    {paperConfig(), 1.3 + 0.4i, []float64{600, 1200, 2000}, 2},
+			"line, focused":  {paperConfig(), 0.7, []float64{600, 1200, 2000}, 5},
+			"line, plane":    {plane, 1000 - 150i, []float64{1200, 1600, 2000}, 3},
+			"ring, behind":   {ringConfig(), -1 + 2i, []float64{400, 600, 900}, 2},
+			"ring, focused":  {ringConfig(), -0.9 + 0.3i, []float64{400, 600, 900}, 5},
+			"ring, far away": {ringConfig(), -20 - 20i, []float64{400, 600, 900}, 2},
+		} {
+			var angle, level float64
+			for _, hz := range c.hz {
+				f := toneField(t, mode(placed(c.cfg, c.source)), hz)
+				for _, seat := range []complex128{0, 0.25i, -0.25i} {
+					_, from := f.at(seat)
+					ideal := 20 * math.Log10(cmplx.Abs(c.source)/cmplx.Abs(c.source-seat))
+					angle += degreesBetween(from, c.source-seat) / 9
+					level += math.Abs(f.level(seat)-f.level(0)-ideal) / 9
+				}
 			}
+			expect.AtMost(t, name+": mean direction error, degrees", angle, c.degrees)
+			expect.AtMost(t, name+": mean level error, dB", level, 1)
 		}
-		expect.AtMost(t, name+": mean direction error, degrees", angle, c.degrees)
-		expect.AtMost(t, name+": mean level error, dB", level, 1)
-	}
+	})
 }
 
 // The nearest loudspeaker alone, 1 m away, would give 0 dB with that metre's phase.
 func TestTheResponseIsFlatAndInPhaseAtTheReferencePoint(t *testing.T) {
-	for _, source := range []complex128{2, 1.3 + 0.4i, 0.6} {
-		for _, hz := range []float64{60, 140, 300, 700, 1500, 2500} {
-			f := toneField(t, placed(paperConfig(), source), hz)
-			pressure, _ := f.at(0)
-			expect.Near(t, fmt.Sprint("level of ", source, " at ", hz), f.level(0), 0, 1.5)
-			// The latency is whole frames, so up to one frame of delay remains.
-			late := -cmplx.Phase(pressure*cmplx.Rect(1, 2*math.Pi*hz/speedOfSound)) * 180 / math.Pi
-			expect.Near(t, fmt.Sprint("phase of ", source, " at ", hz), late, 180*hz/signal.Rate, 10+180*hz/signal.Rate)
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		for _, source := range []complex128{2, 1.3 + 0.4i, 0.6} {
+			for _, hz := range []float64{60, 140, 300, 700, 1500, 2500} {
+				f := toneField(t, mode(placed(paperConfig(), source)), hz)
+				pressure, _ := f.at(0)
+				expect.Near(t, fmt.Sprint("level of ", source, " at ", hz), f.level(0), 0, 1.5)
+				// The latency is whole frames, so up to one frame of delay remains.
+				late := -cmplx.Phase(pressure*cmplx.Rect(1, 2*math.Pi*hz/speedOfSound)) * 180 / math.Pi
+				expect.Near(t, fmt.Sprint("phase of ", source, " at ", hz), late, 180*hz/signal.Rate, 10+180*hz/signal.Rate)
+			}
 		}
-	}
-}
-
-func TestThePrefilterFitsTheRate(t *testing.T) {
-	for _, rate := range []int{16000, 96000} {
-		cfg, scale := placed(paperConfig(), 2), float64(signal.Rate)/float64(rate)
-		r, err := New(cfg, rate, core.Mono)
-		expect.NoError(t, err)
-		f := fieldOf(signal.Tone(1000*scale, 1, rate/4).Through(r, 32).Cut(rate/10, rate/5), cfg.Loudspeakers(), 1000*scale)
-		f.hz = 1000
-		expect.Near(t, fmt.Sprint("level at a rate of ", rate), f.level(0), 0, 1)
-	}
+	})
 }
 
 func TestASourceCrossesTheArrayWithoutAClickOrAJump(t *testing.T) {
-	const hz, step = 500, 960
-	cfg := placed(paperConfig(), 1.3+0.1i)
-	r, x := renderer(t, cfg, 1), signal.Tone(hz, 0.3, 200*step)
-	y := signal.Silence(32, x.Frames())
-	for at := 0; at < x.Frames(); at += step {
-		cfg.Positions[0].X -= 0.003
-		expect.Equal(t, "updated in place", r.Update(cfg), true)
-		r.Process(y.Cut(at, at+step), x.Cut(at, at+step))
-	}
-	expect.Equal(t, "focused in the end", r.Sources()[0].Focused, true)
-	expect.AtMost(t, "click", y.From(5*step).Click(), 1e-3)
-	for _, seat := range []complex128{0, 0.4i} {
-		last := fieldOf(y.Cut(5*step, 6*step), cfg.Loudspeakers(), hz).level(seat)
-		for at := 6 * step; at < x.Frames(); at += step {
-			level := fieldOf(y.Cut(at, at+step), cfg.Loudspeakers(), hz).level(seat)
-			expect.Near(t, "level against 20 ms before, dB", level, last, 1)
-			last = level
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		const hz, step = 500, 960
+		cfg := mode(placed(paperConfig(), 1.3+0.1i))
+		r, x := renderer(t, cfg, 1), signal.Tone(hz, 0.3, 200*step)
+		y := signal.Silence(32, x.Frames())
+		for at := 0; at < x.Frames(); at += step {
+			cfg.Positions[0].X -= 0.003
+			expect.Equal(t, "updated in place", r.Update(cfg), true)
+			r.Process(y.Cut(at, at+step), x.Cut(at, at+step))
 		}
-	}
+		expect.Equal(t, "focused in the end", r.Sources()[0].Focused, true)
+		expect.AtMost(t, "click", y.From(5*step).Click(), 1e-3)
+		for _, seat := range []complex128{0, 0.4i} {
+			last := fieldOf(y.Cut(5*step, 6*step), cfg.Loudspeakers(), hz).level(seat)
+			for at := 6 * step; at < x.Frames(); at += step {
+				level := fieldOf(y.Cut(at, at+step), cfg.Loudspeakers(), hz).level(seat)
+				expect.Near(t, "level against 20 ms before, dB", level, last, 1)
+				last = level
+			}
+		}
+	})
 }
 
 func TestNoPlaceIsMuted(t *testing.T) {
@@ -196,16 +191,18 @@ func TestSurroundsBecomeFocusedSourcesAtTheSidesOfALine(t *testing.T) {
 }
 
 func TestLFEGoesToTheSubwoofersOrElseToAll(t *testing.T) {
-	x := signal.Tone(60, 0.1, 9600).Spread(0, 0, 0, 1, 0, 0)
-	cfg := paperConfig()
-	y := rendered(t, cfg, x).From(4800)
-	expect.Near(t, "level from the array, dB", fieldOf(y, cfg.Loudspeakers(), 60).level(0), -20, 0.5)
-	expect.AtLeast(t, "peak of the outermost loudspeaker", y.Pick(0).Peak(), 0.002)
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		x := signal.Tone(60, 0.1, 9600).Spread(0, 0, 0, 1, 0, 0)
+		cfg := mode(paperConfig())
+		y := rendered(t, cfg, x).From(4800)
+		expect.Near(t, "level from the array, dB", fieldOf(y, cfg.Loudspeakers(), 60).level(0), -20, 0.5)
+		expect.AtLeast(t, "peak of the outermost loudspeaker", y.Pick(0).Peak(), 0.002)
 
-	cfg.Array = append(cfg.Loudspeakers(), Speaker{Kind: Skipped}, Speaker{Kind: Subwoofer, Weight: 1}, Speaker{Kind: Subwoofer, Weight: 1})
-	y = rendered(t, cfg, x)
-	expect.Equal(t, "peak of the array", y[:33].Peak(), 0)
-	expect.Near(t, "peak of each of two subwoofers", y[33:].Peak(), 0.05, 1e-3)
+		cfg.Array = append(cfg.Loudspeakers(), Speaker{Kind: Skipped}, Speaker{Kind: Subwoofer, Weight: 1}, Speaker{Kind: Subwoofer, Weight: 1})
+		y = rendered(t, cfg, x)
+		expect.Equal(t, "peak of the array", y[:33].Peak(), 0)
+		expect.Near(t, "peak of each of two subwoofers", y[33:].Peak(), 0.05, 1e-3)
+	})
 }
 
 func TestWeightDelayAndGainAreApplied(t *testing.T) {

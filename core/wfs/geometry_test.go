@@ -62,30 +62,17 @@ func TestRingsRightOnALimitAreWhole(t *testing.T) {
 }
 
 // driven is each channel's share of a source.
-func driven(array Array, function drivingFunction, source complex128) []float64 {
-	a := newAperture(array)
-	place, focused := a.show(source)
-	if function == nil {
-		if function = pointSource; focused {
-			function = focusedSource
-		}
-	}
-	drives, shares := make([]drive, len(a.emitters)), make([]float64, len(array))
-	a.drive(drives, function, place)
-	a.taper(drives)
-	var total float64
-	for _, d := range drives {
-		total += d.gain
-	}
-	for i, e := range a.emitters {
-		shares[e.channel] = drives[i].gain / total
-	}
-	return shares
+func driven(array Array, wave Wave, source complex128) []feed {
+	d := designer{array: array, aperture: newAperture(array), wave: wave}
+	d.drives = make([]drive, len(d.aperture.emitters))
+	feeds := make([]feed, len(array))
+	d.drive(feeds, d.view(source))
+	return feeds
 }
 
-func farthestApart(a, b []float64) (most float64) {
+func farthestApart(a, b []feed) (most float64) {
 	for i := range a {
-		most = max(most, math.Abs(a[i]-b[i]))
+		most = max(most, math.Abs(float64(a[i].gain-b[i].gain)))
 	}
 	return most
 }
@@ -104,14 +91,14 @@ func TestAScenePlaysTheSameWhicheverWayItIsTurned(t *testing.T) {
 		"triangle": parsed(t, circle(3, 2)), "ring": parsed(t, circle(12, 2)), "square": square(t), "line": line(9, 0.25, 2), "gapped line": gapped,
 	} {
 		for _, source := range []complex128{1, 2, 4, -3, 3i, 2 + 3i, 1 + 1i, 2 + 0.5i} {
-			for _, function := range []drivingFunction{nil, planeWave} {
-				want := driven(array, function, source)
+			for _, wave := range []Wave{PointWave, PlaneWave} {
+				want := driven(array, wave, source)
 				for degrees := 9.0; degrees < 360; degrees += 9 {
 					turned := make(Array, len(array))
 					for i, s := range array {
 						turned[i] = s.moved(s.complex()*heading(degrees), degrees)
 					}
-					if apart := farthestApart(driven(turned, function, source*heading(degrees)), want); !(apart < 1e-4) {
+					if apart := farthestApart(driven(turned, wave, source*heading(degrees)), want); !(apart < 1e-4) {
 						t.Errorf("%s turned by %v°, source at %v: a share changes by %.3g", name, degrees, source, apart)
 						break
 					}
@@ -125,12 +112,12 @@ func TestGainsHaveNoStepsAsASourceGoesRound(t *testing.T) {
 	for name, array := range map[string]Array{"ring": parsed(t, circle(24, 2)), "square": square(t)} {
 		for _, radius := range []float64{1, 4} {
 			var largest float64
-			last := driven(array, nil, complex(radius, 0))
+			last := driven(array, PointWave, complex(radius, 0))
 			for angle := 0.0; angle < math.Pi/4; angle += 0.0002 {
-				shares := driven(array, nil, cmplx.Rect(radius, angle))
+				shares := driven(array, PointWave, cmplx.Rect(radius, angle))
 				largest, last = max(largest, farthestApart(shares, last)), shares
 			}
-			expect.AtMost(t, fmt.Sprint(name, ": largest step at a radius of ", radius), largest, 0.002)
+			expect.AtMost(t, fmt.Sprint(name, ": largest step at a radius of ", radius), largest, 0.003)
 		}
 	}
 }

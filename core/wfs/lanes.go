@@ -12,6 +12,20 @@ import (
 //go:noescape
 func delayAndSumVector(count int, dst *float32, pool *float32, taps *int32, end int, reach int)
 
+func weighLanes(belief []float32, density []float32, height float32) int {
+	_n := (len(belief)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = belief[_n-1]
+	_ = density[_n-1]
+	weighVector(_n, float32(height), &belief[0], &density[0])
+	return _n
+}
+
+//go:noescape
+func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+
 func exponentsLanes(dst []float32, positions []float32, center float32, slope float32) int {
 	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -47,6 +61,21 @@ func momentsLanes(belief []float32, density []float32, counts []float32, positio
 //go:noescape
 func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
 
+func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32, first bool) int {
+	_n := (len(best)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = exponents[_n-1]
+	_ = best[_n-1]
+	_ = sources[_n-1]
+	contendVector(_n, float32(height), float32(source), simd.Mask(bool(first)), &exponents[0], &best[0], &sources[0])
+	return _n
+}
+
+//go:noescape
+func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32, exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
+
 func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
 	_n := (len(likeness)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -81,7 +110,7 @@ func claimLanes(best []float32, owners []float32, likeness []float32, index floa
 //go:noescape
 func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
 
-func joinLanes(sizes []float32, labels []float32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum, firstOwners []float32, secondOwners []float32, index float32) int {
+func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum, firstOwners []float32, secondOwners []float32, index float32) int {
 	_n := (len(sizes)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -101,21 +130,60 @@ func joinLanes(sizes []float32, labels []float32, joined vec.Spectrum, first vec
 }
 
 //go:noescape
-func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
+func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 
-func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []float32, label float32) int {
+func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []int32, low int32, high int32, keep bool) int {
 	_n := (len(dst.Re)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
+	_ = dst.Re[_n-1]
+	_ = dst.Im[_n-1]
 	_ = labels[_n-1]
 	_ = src.Re[_n-1]
 	_ = src.Im[_n-1]
-	_ = dst.Re[_n-1]
-	_ = dst.Im[_n-1]
-	maskVector(_n, float32(label), &labels[0], &src.Re[0], &src.Im[0], &dst.Re[0], &dst.Im[0])
+	maskVector(_n, int32(low), int32(high), simd.Mask(bool(keep)), &dst.Re[0], &dst.Im[0], &labels[0], &src.Re[0], &src.Im[0])
 	return _n
 }
 
 //go:noescape
-func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)
+func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32, labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
+
+func overlapAddLanes(dst []float32, a []float32, windowA []float32, b []float32, windowB []float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = a[_n-1]
+	_ = windowA[_n-1]
+	_ = b[_n-1]
+	_ = windowB[_n-1]
+	_ = dst[_n-1]
+	overlapAddVector(_n, &a[0], &windowA[0], &b[0], &windowB[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func overlapAddVector(count int, a0_2 *float32, windowA0_3 *float32, b0_4 *float32, windowB0_5 *float32, dst0_6 *float32)
+
+func prefilterLanes(x vec.Spectrum, late vec.Spectrum, filter vec.Spectrum, delay vec.Spectrum, energy *float32) int {
+	_n := (len(x.Re)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = x.Re[_n-1]
+	_ = x.Im[_n-1]
+	_ = filter.Re[_n-1]
+	_ = filter.Im[_n-1]
+	_ = delay.Re[_n-1]
+	_ = delay.Im[_n-1]
+	_ = late.Re[_n-1]
+	_ = late.Im[_n-1]
+	var _totals [1]simd.Lanes
+	prefilterVector(_n, &_totals[0][0], &x.Re[0], &x.Im[0], &filter.Re[0], &filter.Im[0], &delay.Re[0], &delay.Im[0], &late.Re[0], &late.Im[0])
+	(*energy) += _totals[0].Sum()
+	return _n
+}
+
+//go:noescape
+func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32, filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)

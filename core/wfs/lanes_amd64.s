@@ -63,6 +63,27 @@ round:
 	VZEROUPPER
 	RET
 
+// func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+TEXT ·weighVector(SB), $0-32
+	MOVQ belief0_3+16(FP), BX
+	MOVQ density0_4+24(FP), DX
+	XORL CX, CX
+	VBROADCASTSS float32height_1+8(FP), Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMULPS Y1, Y0, Y1
+	VMOVUPS 0(DX)(CX*4), Y2
+	VADDPS Y1, Y2, Y2
+	VMOVUPS Y1, 0(BX)(CX*4)
+	VMOVUPS Y2, 0(DX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
 // func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 TEXT ·exponentsVector(SB), $0-32
 	MOVQ positions0_4+16(FP), BX
@@ -124,6 +145,34 @@ round:
 	VMOVUPS Y2, 32(BX)
 	VMOVUPS Y3, 64(BX)
 	VMOVUPS Y4, 96(BX)
+	VZEROUPPER
+	RET
+
+// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32, exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
+TEXT ·contendVector(SB), $0-48
+	MOVQ exponents0_5+24(FP), BX
+	MOVQ best0_6+32(FP), DX
+	MOVQ sources0_7+40(FP), SI
+	XORL CX, CX
+	VBROADCASTSS float32height_1+8(FP), Y0
+	VBROADCASTSS float32source_2+12(FP), Y1
+	VBROADCASTSS simdMaskboolfirst_3+16(FP), Y2
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y3
+	VADDPS Y3, Y0, Y3
+	VMOVUPS 0(DX)(CX*4), Y4
+	VCMPPS $0x1e, Y4, Y3, Y5
+	VORPS Y5, Y2, Y5
+	VBLENDVPS Y5, Y3, Y4, Y3
+	VMOVUPS Y3, 0(DX)(CX*4)
+	VMOVUPS 0(SI)(CX*4), Y3
+	VBLENDVPS Y5, Y1, Y3, Y3
+	VMOVUPS Y3, 0(SI)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
 	VZEROUPPER
 	RET
 
@@ -195,7 +244,7 @@ round:
 	VZEROUPPER
 	RET
 
-// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
+// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVQ firstOwners0_3+16(FP), BX
 	MOVQ firstRe0_4+24(FP), DX
@@ -241,7 +290,6 @@ round:
 	VDIVPS Y10, Y13, Y10
 	VADDPS Y3, Y10, Y10
 	VCVTTPS2DQ Y10, Y10
-	VCVTDQ2PS Y10, Y10
 	VMOVUPS Y11, 0(R10)(CX*4)
 	VMOVUPS Y10, 0(R11)(CX*4)
 	VADDPS Y8, Y6, Y8
@@ -268,29 +316,107 @@ round:
 	VZEROUPPER
 	RET
 
-// func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)
-TEXT ·maskVector(SB), $0-56
-	MOVQ labels0_3+16(FP), BX
-	MOVQ srcRe0_4+24(FP), DX
-	MOVQ srcIm0_5+32(FP), SI
-	MOVQ dstRe0_6+40(FP), DI
-	MOVQ dstIm0_7+48(FP), R8
+// func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32, labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
+TEXT ·maskVector(SB), $0-64
+	MOVQ dstRe0_5+24(FP), BX
+	MOVQ dstIm0_6+32(FP), DX
+	MOVQ labels0_7+40(FP), SI
+	MOVQ srcRe0_8+48(FP), DI
+	MOVQ srcIm0_9+56(FP), R8
 	XORL CX, CX
-	VBROADCASTSS float32label_1+8(FP), Y0
+	VBROADCASTSS bitsffffffff<>(SB), Y0
+	VBROADCASTSS int32low_1+8(FP), Y1
+	VBROADCASTSS int32high_2+12(FP), Y2
+	VBROADCASTSS simdMaskboolkeep_3+16(FP), Y3
 
 round:
-	VMOVUPS 0(BX)(CX*4), Y1
-	VCMPPS $0, Y0, Y1, Y1
-	VMOVUPS 0(DX)(CX*4), Y2
-	VMOVUPS 0(SI)(CX*4), Y3
-	VANDPS Y2, Y1, Y2
-	VANDPS Y3, Y1, Y1
-	VMOVUPS Y2, 0(DI)(CX*4)
-	VMOVUPS Y1, 0(R8)(CX*4)
+	VMOVUPS 0(BX)(CX*4), Y4
+	VMOVUPS 0(DX)(CX*4), Y5
+	VANDPS Y4, Y3, Y4
+	VANDPS Y5, Y3, Y5
+	VMOVUPS 0(SI)(CX*4), Y6
+	VPCMPGTD Y6, Y1, Y7
+	VXORPS Y0, Y7, Y7
+	VPCMPGTD Y2, Y6, Y6
+	VANDNPS Y7, Y6, Y6
+	VMOVUPS 0(DI)(CX*4), Y7
+	VMOVUPS 0(R8)(CX*4), Y8
+	VBLENDVPS Y6, Y7, Y4, Y4
+	VBLENDVPS Y6, Y8, Y5, Y5
+	VMOVUPS Y4, 0(BX)(CX*4)
+	VMOVUPS Y5, 0(DX)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
 
+	VZEROUPPER
+	RET
+
+// func overlapAddVector(count int, a0_2 *float32, windowA0_3 *float32, b0_4 *float32, windowB0_5 *float32, dst0_6 *float32)
+TEXT ·overlapAddVector(SB), $0-48
+	MOVQ a0_2+8(FP), BX
+	MOVQ windowA0_3+16(FP), DX
+	MOVQ b0_4+24(FP), SI
+	MOVQ windowB0_5+32(FP), DI
+	MOVQ dst0_6+40(FP), R8
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMULPS Y1, Y0, Y0
+	VMOVUPS 0(SI)(CX*4), Y1
+	VMOVUPS 0(DI)(CX*4), Y2
+	VFMADD231PS Y2, Y1, Y0
+	VMOVUPS Y0, 0(R8)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32, filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)
+TEXT ·prefilterVector(SB), $0-80
+	MOVQ _totals00_0+8(FP), BX
+	MOVQ xRe0_2+16(FP), DX
+	MOVQ xIm0_3+24(FP), SI
+	MOVQ filterRe0_4+32(FP), DI
+	MOVQ filterIm0_5+40(FP), R8
+	MOVQ delayRe0_6+48(FP), R9
+	MOVQ delayIm0_7+56(FP), R10
+	MOVQ lateRe0_8+64(FP), R11
+	MOVQ lateIm0_9+72(FP), R12
+	XORL CX, CX
+	VMOVUPS 0(BX), Y0
+
+round:
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMULPS Y1, Y1, Y3
+	VFMADD231PS Y2, Y2, Y3
+	VADDPS Y3, Y0, Y0
+	VMOVUPS 0(DI)(CX*4), Y3
+	VMOVUPS 0(R8)(CX*4), Y4
+	VMULPS Y3, Y1, Y5
+	VFNMADD231PS Y4, Y2, Y5
+	VMULPS Y4, Y1, Y1
+	VFMADD231PS Y3, Y2, Y1
+	VMOVUPS Y5, 0(DX)(CX*4)
+	VMOVUPS Y1, 0(SI)(CX*4)
+	VMOVUPS 0(R9)(CX*4), Y2
+	VMOVUPS 0(R10)(CX*4), Y3
+	VMULPS Y2, Y5, Y4
+	VFNMADD231PS Y3, Y1, Y4
+	VMULPS Y3, Y5, Y3
+	VFMADD231PS Y2, Y1, Y3
+	VMOVUPS Y4, 0(R11)(CX*4)
+	VMOVUPS Y3, 0(R12)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VMOVUPS Y0, 0(BX)
 	VZEROUPPER
 	RET
 
@@ -314,3 +440,6 @@ GLOBL bits42400000<>(SB), RODATA|NOPTR, $4
 
 DATA bits80000000<>(SB)/4, $0x80000000
 GLOBL bits80000000<>(SB), RODATA|NOPTR, $4
+
+DATA bitsffffffff<>(SB)/4, $0xffffffff
+GLOBL bitsffffffff<>(SB), RODATA|NOPTR, $4

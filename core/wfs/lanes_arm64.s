@@ -69,6 +69,28 @@ round:
 	FSTPQ (F14, F15), 224(R3)
 	RET
 
+// func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+TEXT ·weighVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD belief0_3+16(FP), R3
+	MOVD density0_4+24(FP), R4
+	MOVWU float32height_1+8(FP), R1
+	VDUP R1, V0.S4
+
+round:
+	FLDPQ 0(R3), (F1, F2)
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
+	FLDPQ 0(R4), (F3, F4)
+	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
+	WORD $0x4e22d484 // fadd v4.4s, v4.4s, v2.4s
+	FSTPQ.P (F1, F2), 32(R3)
+	FSTPQ.P (F3, F4), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
 // func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 TEXT ·exponentsVector(SB), $0-32
 	MOVD count+0(FP), R0
@@ -146,6 +168,42 @@ round:
 	FSTPQ (F3, F4), 32(R3)
 	FSTPQ (F5, F6), 64(R3)
 	FSTPQ (F7, F8), 96(R3)
+	RET
+
+// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32, exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
+TEXT ·contendVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD exponents0_5+24(FP), R3
+	MOVD best0_6+32(FP), R4
+	MOVD sources0_7+40(FP), R5
+	MOVWU float32height_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32source_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU simdMaskboolfirst_3+16(FP), R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	WORD $0x4e23d403 // fadd v3.4s, v0.4s, v3.4s
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	FLDPQ 0(R4), (F5, F6)
+	WORD $0x6ea5e467 // fcmgt v7.4s, v3.4s, v5.4s
+	WORD $0x6ea6e488 // fcmgt v8.4s, v4.4s, v6.4s
+	WORD $0x4ea71c47 // orr v7.16b, v2.16b, v7.16b
+	WORD $0x4ea81c48 // orr v8.16b, v2.16b, v8.16b
+	VMOV V7.B16, V9.B16
+	WORD $0x6e651c69 // bsl v9.16b, v3.16b, v5.16b
+	VMOV V8.B16, V3.B16
+	WORD $0x6e661c83 // bsl v3.16b, v4.16b, v6.16b
+	FSTPQ.P (F9, F3), 32(R4)
+	FLDPQ 0(R5), (F3, F4)
+	WORD $0x6e631c27 // bsl v7.16b, v1.16b, v3.16b
+	WORD $0x6e641c28 // bsl v8.16b, v1.16b, v4.16b
+	FSTPQ.P (F7, F8), 32(R5)
+	SUBS $8, R0
+	BGT round
+
 	RET
 
 // func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
@@ -232,7 +290,7 @@ round:
 
 	RET
 
-// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *float32, joinedRe0_11 *float32, joinedIm0_12 *float32)
+// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32, joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVD count+0(FP), R0
 	MOVD firstOwners0_3+16(FP), R3
@@ -303,8 +361,6 @@ round:
 	WORD $0x4e23d610 // fadd v16.4s, v16.4s, v3.4s
 	WORD $0x4ea1b9ef // fcvtzs v15.4s, v15.4s
 	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
 	FSTPQ.P (F17, F18), 32(R9)
 	FSTPQ.P (F15, F16), 32(R10)
 	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
@@ -346,30 +402,127 @@ round:
 
 	RET
 
-// func maskVector(count int, float32label_1 float32, labels0_3 *float32, srcRe0_4 *float32, srcIm0_5 *float32, dstRe0_6 *float32, dstIm0_7 *float32)
-TEXT ·maskVector(SB), $0-56
+// func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32, labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
+TEXT ·maskVector(SB), $0-64
 	MOVD count+0(FP), R0
-	MOVD labels0_3+16(FP), R3
-	MOVD srcRe0_4+24(FP), R4
-	MOVD srcIm0_5+32(FP), R5
-	MOVD dstRe0_6+40(FP), R6
-	MOVD dstIm0_7+48(FP), R7
-	MOVWU float32label_1+8(FP), R1
+	MOVD dstRe0_5+24(FP), R3
+	MOVD dstIm0_6+32(FP), R4
+	MOVD labels0_7+40(FP), R5
+	MOVD srcRe0_8+48(FP), R6
+	MOVD srcIm0_9+56(FP), R7
+	MOVD $0xffffffff, R1
 	VDUP R1, V0.S4
+	MOVWU int32low_1+8(FP), R1
+	VDUP R1, V1.S4
+	MOVWU int32high_2+12(FP), R1
+	VDUP R1, V2.S4
+	MOVWU simdMaskboolkeep_3+16(FP), R1
+	VDUP R1, V3.S4
 
 round:
-	FLDPQ.P 32(R3), (F1, F2)
-	WORD $0x4e20e421 // fcmeq v1.4s, v1.4s, v0.4s
-	WORD $0x4e20e442 // fcmeq v2.4s, v2.4s, v0.4s
-	FLDPQ.P 32(R4), (F3, F4)
-	FLDPQ.P 32(R5), (F5, F6)
-	WORD $0x4e231c23 // and v3.16b, v1.16b, v3.16b
-	WORD $0x4e241c44 // and v4.16b, v2.16b, v4.16b
-	WORD $0x4e251c21 // and v1.16b, v1.16b, v5.16b
-	WORD $0x4e261c42 // and v2.16b, v2.16b, v6.16b
-	FSTPQ.P (F3, F4), 32(R6)
-	FSTPQ.P (F1, F2), 32(R7)
+	FLDPQ 0(R3), (F4, F5)
+	FLDPQ 0(R4), (F6, F7)
+	WORD $0x4e241c64 // and v4.16b, v3.16b, v4.16b
+	WORD $0x4e251c65 // and v5.16b, v3.16b, v5.16b
+	WORD $0x4e261c66 // and v6.16b, v3.16b, v6.16b
+	WORD $0x4e271c67 // and v7.16b, v3.16b, v7.16b
+	FLDPQ.P 32(R5), (F8, F9)
+	WORD $0x4ea8342a // cmgt v10.4s, v1.4s, v8.4s
+	WORD $0x4ea9342b // cmgt v11.4s, v1.4s, v9.4s
+	WORD $0x6e201d4a // eor v10.16b, v10.16b, v0.16b
+	WORD $0x6e201d6b // eor v11.16b, v11.16b, v0.16b
+	WORD $0x4ea23508 // cmgt v8.4s, v8.4s, v2.4s
+	WORD $0x4ea23529 // cmgt v9.4s, v9.4s, v2.4s
+	WORD $0x4e681d48 // bic v8.16b, v10.16b, v8.16b
+	WORD $0x4e691d69 // bic v9.16b, v11.16b, v9.16b
+	FLDPQ.P 32(R6), (F10, F11)
+	FLDPQ.P 32(R7), (F12, F13)
+	VMOV V8.B16, V14.B16
+	WORD $0x6e641d4e // bsl v14.16b, v10.16b, v4.16b
+	VMOV V9.B16, V4.B16
+	WORD $0x6e651d64 // bsl v4.16b, v11.16b, v5.16b
+	WORD $0x6e661d88 // bsl v8.16b, v12.16b, v6.16b
+	WORD $0x6e671da9 // bsl v9.16b, v13.16b, v7.16b
+	FSTPQ.P (F14, F4), 32(R3)
+	FSTPQ.P (F8, F9), 32(R4)
 	SUBS $8, R0
 	BGT round
 
+	RET
+
+// func overlapAddVector(count int, a0_2 *float32, windowA0_3 *float32, b0_4 *float32, windowB0_5 *float32, dst0_6 *float32)
+TEXT ·overlapAddVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD a0_2+8(FP), R3
+	MOVD windowA0_3+16(FP), R4
+	MOVD b0_4+24(FP), R5
+	MOVD windowB0_5+32(FP), R6
+	MOVD dst0_6+40(FP), R7
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	FLDPQ.P 32(R5), (F2, F3)
+	FLDPQ.P 32(R6), (F4, F5)
+	WORD $0x4e24cc40 // fmla v0.4s, v2.4s, v4.4s
+	WORD $0x4e25cc61 // fmla v1.4s, v3.4s, v5.4s
+	FSTPQ.P (F0, F1), 32(R7)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32, filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)
+TEXT ·prefilterVector(SB), $0-80
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD xRe0_2+16(FP), R4
+	MOVD xIm0_3+24(FP), R5
+	MOVD filterRe0_4+32(FP), R6
+	MOVD filterIm0_5+40(FP), R7
+	MOVD delayRe0_6+48(FP), R8
+	MOVD delayIm0_7+56(FP), R9
+	MOVD lateRe0_8+64(FP), R10
+	MOVD lateIm0_9+72(FP), R11
+	FLDPQ 0(R3), (F0, F1)
+
+round:
+	FLDPQ 0(R4), (F2, F3)
+	FLDPQ 0(R5), (F4, F5)
+	WORD $0x6e22dc46 // fmul v6.4s, v2.4s, v2.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x4e25cca7 // fmla v7.4s, v5.4s, v5.4s
+	WORD $0x4e26d400 // fadd v0.4s, v0.4s, v6.4s
+	WORD $0x4e27d421 // fadd v1.4s, v1.4s, v7.4s
+	FLDPQ.P 32(R6), (F6, F7)
+	FLDPQ.P 32(R7), (F8, F9)
+	WORD $0x6e26dc4a // fmul v10.4s, v2.4s, v6.4s
+	WORD $0x6e27dc6b // fmul v11.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc8a // fmls v10.4s, v4.4s, v8.4s
+	WORD $0x4ea9ccab // fmls v11.4s, v5.4s, v9.4s
+	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x4e26cc82 // fmla v2.4s, v4.4s, v6.4s
+	WORD $0x4e27cca3 // fmla v3.4s, v5.4s, v7.4s
+	FSTPQ.P (F10, F11), 32(R4)
+	FSTPQ.P (F2, F3), 32(R5)
+	FLDPQ.P 32(R8), (F4, F5)
+	FLDPQ.P 32(R9), (F6, F7)
+	WORD $0x6e24dd48 // fmul v8.4s, v10.4s, v4.4s
+	WORD $0x6e25dd69 // fmul v9.4s, v11.4s, v5.4s
+	WORD $0x4ea6cc48 // fmls v8.4s, v2.4s, v6.4s
+	WORD $0x4ea7cc69 // fmls v9.4s, v3.4s, v7.4s
+	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x4e24cc46 // fmla v6.4s, v2.4s, v4.4s
+	WORD $0x4e25cc67 // fmla v7.4s, v3.4s, v5.4s
+	FSTPQ.P (F8, F9), 32(R10)
+	FSTPQ.P (F6, F7), 32(R11)
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
 	RET

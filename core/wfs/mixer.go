@@ -1,117 +1,120 @@
 package wfs
 
 import (
-	"math"
+	"slices"
 
-	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
-const (
-	tile = 64 // output samples that the kernel sums in its registers
-	// Neighbouring channels read nearly the same samples. Taking a group of them
-	// through one tile at a time keeps those in the first-level cache.
-	groupSize = 16
-)
-
-// mixer is the delay-and-sum. Each windowed frame of a source is played whole
-// from one place, so a source that moves is cross-faded by the windows' overlap.
+// mixer is the delay-and-sum. It plays one block of each track at a time.
 type mixer struct {
-	transform *stft.Transform
-	halfDelay vec.Spectrum
-	// pool has each source's frame and the same half a sample later, with a
-	// tile of silence before, between and after all of them.
-	pool   []float32
-	voices []*voice
-	taps   [groupSize][]tap
-	sums   [][]float32 // for each channel, from the next hop on
+	cadence
+	designer *designer
+	// pool has the planes of all tracks, with a tile of silence before, between and after them.
+	pool          []float32
+	playing, idle []*track
+	taps          []tapList // for each channel, of the tracks that rest
+	stale         bool      // the taps are
+	dense         []float32
+	// For each channel, the sum from this block on. It slides along a buffer, so
+	// that a long delay is not copied for each block.
+	sums, buffers [][]float32
 }
 
-// tap adds gain times the frame that starts at origin + tile in the pool, delayed.
-// The kernel knows this layout.
-type tap struct {
-	origin, delay int32
-	gain          float32
-}
-
-func newMixer(d *designer, t *stft.Transform, sources int) *mixer {
+func newMixer(d *designer, c cadence, tracks int) *mixer {
 	m := &mixer{
-		transform: t, halfDelay: d.equalizer.halfDelay, pool: make([]float32, 2*sources*(2*t.Hop+tile)+tile),
-		voices: make([]*voice, 0, sources),
+		designer: d, cadence: c, pool: make([]float32, lateness*tracks*(c.block+tile)+tile),
+		playing: make([]*track, 0, tracks), idle: make([]*track, tracks), dense: make([]float32, 2*c.block+2),
 	}
-	for i := range m.taps {
-		m.taps[i] = make([]tap, 0, 2*sources)
+	for i := range m.idle {
+		m.idle[i] = newTrack(tracks-1-i, c, len(d.array), m.pool)
 	}
 	for channel := range d.array {
-		m.sums = append(m.sums, make([]float32, 2*t.Hop+d.longest(channel)+tile))
+		m.taps = append(m.taps, tapList{taps: make([]tap, 0, 2*tracks)})
+		m.buffers = append(m.buffers, make([]float32, 2*(c.block+d.longest(channel)+tile)))
 	}
+	m.sums = slices.Clone(m.buffers)
 	return m
 }
 
-func (m *mixer) origin(source, phase int) int { return (2*source + phase) * (2*m.transform.Hop + tile) }
-
-// add queues one frame of a source. It overwrites the spectrum.
-func (m *mixer) add(v *voice, spectrum vec.Spectrum) {
-	for phase, filter := range [2]vec.Spectrum{v.prefilter, m.halfDelay} {
-		spectrum.Product(spectrum, filter)
-		m.transform.Frame(m.pool[m.origin(len(m.voices), phase)+tile:], spectrum)
+// cue readies a voice for the next hop, and reports whether its design has
+// changed. Its track then travels there. If that cannot be, it gets another
+// track, and the caller fades from one to the other.
+func (m *mixer) cue(v *voice) (changed bool) {
+	manner, kind := v.designed.manner, v.view.kind
+	changed = m.designer.refresh(v)
+	if t := v.track; t != nil && changed && (manner != v.designed.manner || kind != v.view.kind || !t.steer(m.designer, m.step)) {
+		t.abandon()
 	}
-	m.voices = append(m.voices, v)
+	if m.stale = m.stale || changed || v.track == nil; v.track == nil {
+		t := m.idle[len(m.idle)-1]
+		m.idle, m.playing = m.idle[:len(m.idle)-1], append(m.playing, t)
+		v.track, t.voice, t.last, t.route = t, v, 0, nil
+		copy(t.feeds, v.feeds)
+	}
+	return changed
 }
 
-// render plays what has been queued, and writes the hop that is now complete.
-func (m *mixer) render(dst [][]float32, gain float32) {
-	hop := m.transform.Hop
+// stop takes a track that has fallen silent out of the mix.
+func (m *mixer) stop(t *track) {
+	t.abandon()
+	i := slices.Index(m.playing, t)
+	m.playing, m.idle, m.stale = slices.Delete(m.playing, i, i+1), append(m.idle, t), true
+}
+
+// render plays the tracks' planes, and writes the block that is now complete.
+func (m *mixer) render(dst [][]float32) {
+	if m.stale {
+		m.listTaps()
+	}
+	for _, t := range m.playing {
+		if t.complete(); len(t.route) > 0 {
+			t.travel(m.sums, m.dense, m.step)
+			m.stale = m.stale || len(t.route) == 0
+		}
+	}
 	for first := 0; first < len(m.sums); first += groupSize {
-		sums := m.sums[first:min(first+groupSize, len(m.sums))]
-		for i := range sums {
-			m.taps[i] = m.appendTaps(m.taps[i][:0], first+i, gain)
-		}
-		delayAndSum(sums, m.pool, m.taps[:len(sums)], 2*hop)
-		for i, sum := range sums {
-			copy(dst[first+i], sum[:hop])
-			clear(sum[copy(sum, sum[hop:]):])
-		}
-	}
-	m.voices = m.voices[:0]
-}
-
-func (m *mixer) appendTaps(taps []tap, channel int, gain float32) []tap {
-	for source, v := range m.voices {
-		f := v.feeds[channel]
-		for i, share := range f.gains {
-			if halves := f.halves + int32(i); share != 0 {
-				taps = append(taps, tap{int32(m.origin(source, int(halves&1))), halves >> 1, gain * share})
+		end := min(first+groupSize, len(m.sums))
+		delayAndSum(m.sums[first:end], m.pool, m.taps[first:end], m.block)
+		for c := first; c < end; c++ {
+			sum, buffer := m.sums[c][copy(dst[c], m.sums[c]):], m.buffers[c]
+			if 2*len(sum) < len(buffer) {
+				clear(buffer[copy(buffer, sum):])
+				sum = buffer
 			}
+			m.sums[c] = sum
 		}
 	}
-	return taps
 }
 
-func (m *mixer) reset() { vec.Clear(m.sums...) }
-
-// delayAndSum adds the frames of each channel's taps to its sum, which has a tile to spare after the last.
-func delayAndSum(sums [][]float32, pool []float32, taps [][]tap, frame int) {
-	var starts, ends [groupSize]int
-	start, end := math.MaxInt, 0
-	for i, sum := range sums {
-		starts[i] = math.MaxInt
-		for _, t := range taps[i] {
-			out, src := sum[t.delay:][:frame+tile], pool[t.origin:][:frame+2*tile] // all that the kernel touches
-			if !simd.Enabled {
-				vec.Mix(out[:frame], out, src[tile:], 1, t.gain)
+func (m *mixer) listTaps() {
+	m.stale = false
+	for c := range m.taps {
+		m.taps[c].clear()
+	}
+	for _, t := range m.playing {
+		if t.interpolates = len(t.route) > 0; t.interpolates {
+			continue
+		}
+		for c, f := range t.feeds {
+			if f.gain == 0 {
 				continue
 			}
-			starts[i], ends[i] = min(starts[i], int(t.delay)&^(tile-1)), max(ends[i], int(t.delay)+frame)
-		}
-		start, end = min(start, starts[i]), max(end, ends[i])
-	}
-	for at := start; at < end; at += tile {
-		for i, sum := range sums {
-			if at >= starts[i] && at < ends[i] {
-				delayAndSumVector(len(taps[i]), &sum[at], &pool[0], &taps[i][0].origin, at+tile, frame+tile)
+			whole, rest := halves(f.delay)
+			m.taps[c].add(t.origins[whole&1], whole>>1, f.gain*(1-rest))
+			if rest > 0 {
+				m.taps[c].add(t.origins[whole&1+1], whole>>1, f.gain*rest)
+				t.interpolates = true
 			}
 		}
 	}
+}
+
+func (m *mixer) reset() {
+	for len(m.playing) > 0 {
+		m.stop(m.playing[0])
+	}
+	vec.Clear(m.buffers...)
+	copy(m.sums, m.buffers)
+	m.stale = true
 }

@@ -76,8 +76,15 @@ func (m *mixture) expect() {
 		belief := m.beliefs[i][:]
 		exponents(belief, grid[:], l.center, -2*l.width)
 		vec.Exp(belief, belief)
-		vec.Scale(belief, belief, l.share*l.width)
-		vec.Mix(m.density[:], m.density[:], belief, 1, 1)
+		weigh(belief, m.density[:], l.share*l.width)
+	}
+}
+
+// weigh scales a belief, and adds it to the density.
+func weigh(belief, density []float32, height float32) {
+	for i := weighLanes(belief, density, height); i < len(belief); i++ {
+		scaled := height * belief[i]
+		belief[i], density[i] = scaled, density[i]+scaled
 	}
 }
 
@@ -145,10 +152,15 @@ func (m *mixture) assign(sources *histogram) {
 	for i, l := range m.parts {
 		exponents(likelihood[:], grid[:], l.center, -2*l.width)
 		height := float32(math.Log(float64(l.share * l.width)))
-		for cell, exponent := range &likelihood {
-			if i == 0 || height+exponent > best[cell] {
-				best[cell], sources[cell] = height+exponent, float32(l.cell())
-			}
+		contend(best[:], sources[:], likelihood[:], height, float32(l.cell()), i == 0)
+	}
+}
+
+// contend gives a source the cells in which its log-likelihood is the best so far.
+func contend(best, sources, exponents []float32, height, source float32, first bool) {
+	for i := contendLanes(best, sources, exponents, height, source, first); i < len(best); i++ {
+		if likelihood := height + exponents[i]; first || likelihood > best[i] {
+			best[i], sources[i] = likelihood, source
 		}
 	}
 }

@@ -12,12 +12,11 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
-
-const frameLength = 2048 // the paper's 43 ms
 
 // Source is a virtual source as it is rendered.
 type Source struct {
@@ -28,21 +27,22 @@ type Source struct {
 
 // Renderer is a core.Processor with one output for each channel of its array.
 // At the reference point, every source is as loud as its signal would be from
-// the nearest loudspeaker alone.
+// the nearest loudspeaker alone, unless Config.Attenuation is set.
 type Renderer struct {
-	cfg       Config
-	channels  []core.Channel
-	transform *stft.Transform
-	framer    *stft.Framer
-	previous  [][]float32
-	spectra   []vec.Spectrum
-	separator *separator
-	designer  *designer
-	mixer     *mixer
+	cfg      Config
+	layout   core.Layout
+	channels []core.Channel // nil for sources that only have places
+	stage    *stage
+	front    frontEnd
+	framer   *stft.Framer
+	gain     fader
 
-	direct  []voice // for each input channel
-	between []voice // for each cell of each pair
-	sources []Source
+	// With subwoofers, the stage has one more input, for the bass of the mains.
+	bass          *bass.Manager
+	planes, mains [][]float32
+
+	started bool // settings apply at once until it has
+	passed  int  // frames of the current block
 	warning error
 }
 
@@ -54,111 +54,116 @@ func New(cfg Config, rate int, in core.Layout) (*Renderer, error) {
 	if in.Channels < 1 || in.Channels > MaxInputs {
 		return nil, fmt.Errorf("wfs takes 1 to %d channels, not %d", MaxInputs, in.Channels)
 	}
-	channels, err := describe(in, cfg.Positions)
+	channels, err := describe(in, &cfg)
 	if err != nil {
 		return nil, err
 	}
 	cfg.Array, cfg.Positions = slices.Clone(cfg.Array), slices.Clone(cfg.Positions)
-	array, t := cfg.Loudspeakers(), stft.New(stft.Scaled(frameLength, rate))
+	array, c := cfg.Loudspeakers(), newCadence(rate, cfg.LowLatency)
+	t := stft.New(2 * c.hop)
+	d := newDesigner(array, rate, cfg.SpeedOfSound, t)
 	r := &Renderer{
-		cfg: cfg, channels: channels, transform: t,
-		previous: vec.Planes(in.Channels, t.Hop), spectra: vec.NewSpectra(in.Channels, t.Bins()),
-		separator: newSeparator(channels, t.Bins(), float64(t.Hop)/float64(rate)),
-		designer:  newDesigner(array, rate, cfg.SpeedOfSound, t),
-		direct:    newVoices(in.Channels, t.Bins(), len(array)),
+		cfg: cfg, layout: in, channels: channels, warning: array.warning(),
+		gain: fader{glide: newGlide(moveTime, c)}, planes: make([][]float32, in.Channels),
 	}
-	r.between = newVoices(len(r.separator.pairs)*cells, t.Bins(), len(array))
-	r.sources = make([]Source, 0, in.Channels+len(r.separator.pairs)*maxSources)
-	r.mixer = newMixer(r.designer, t, cap(r.sources))
-	r.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(array), r.render)
-	r.warning = array.warning()
-	r.separator.reset(cfg.Sources)
+	if mains := r.countMains(); d.subwoofers > 0 && mains > 0 {
+		r.bass, r.mains = bass.New(rate, mains, c.block, bass.ByAmplitude), make([][]float32, 0, mains)
+		r.planes = append(r.planes, make([]float32, c.block))
+	}
+	if r.stage = newStage(c, d, len(r.planes)); cfg.LowLatency {
+		r.front = newConvolver(r.stage, t.FFT)
+	} else {
+		r.front = newSpectral(r.stage, t, channels)
+	}
+	r.framer = stft.NewFramer(rate, c.block, in.Channels, len(array), r.render)
 	r.configure()
+	r.Reset()
+	r.front.prepare()
 	return r, nil
 }
 
 // Update changes the settings without a click. It changes nothing and returns
 // false if they are impossible, or need a new Renderer: the array, the speed of
-// sound and the number of Positions do.
+// sound, LowLatency and the number of Positions do.
 func (r *Renderer) Update(cfg Config) bool {
-	old := r.cfg
+	old := &r.cfg
 	if !slices.Equal(cfg.Array, old.Array) || cfg.Speakers != old.Speakers || cfg.Spacing != old.Spacing || cfg.Distance != old.Distance ||
-		cfg.SpeedOfSound != old.SpeedOfSound || len(cfg.Positions) != len(old.Positions) || cfg.Validate() != nil {
+		cfg.SpeedOfSound != old.SpeedOfSound || cfg.LowLatency != old.LowLatency || len(cfg.Positions) != len(old.Positions) ||
+		cfg.Validate() != nil || r.channels == nil && !cfg.places(r.layout.Channels) {
 		return false
 	}
 	copy(old.Positions, cfg.Positions)
 	cfg.Array, cfg.Positions = old.Array, old.Positions
 	r.cfg = cfg
-	if cfg.Sources != old.Sources || cfg.Separation != old.Separation {
-		r.separator.reset(cfg.Sources)
-	}
 	r.configure()
 	return true
 }
 
 func (r *Renderer) configure() {
-	r.framer.Limit, r.separator.iterations = r.cfg.Limiter, r.cfg.Iterations
-	if r.designer.wave != r.cfg.Wave {
-		r.designer.wave = r.cfg.Wave
-		for _, voices := range [2][]voice{r.direct, r.between} {
-			for i := range voices {
-				voices[i].designed = false
-			}
-		}
+	passed := float64(r.passed) / float64(r.stage.step)
+	r.framer.Limit, r.stage.designer.wave = r.cfg.Limiter, r.cfg.Wave
+	r.gain.aim(complex(float64(vec.Decibels(r.cfg.Gain)), 0), passed)
+	r.arrange(passed)
+	if r.stage.designer.separating = r.front.configure(&r.cfg); r.bass != nil {
+		r.configureBass(r.stage.designer.separating, passed)
 	}
-	r.arrange()
+}
+
+// settle ends every fade and move.
+func (r *Renderer) settle() {
+	r.gain.settle()
+	for i := range r.stage.inputs {
+		r.stage.inputs[i].settle()
+	}
+	if r.bass != nil {
+		r.bass.Settle()
+	}
 }
 
 // Sources lists what sounded in the latest frame, but for the LFE channel. The
 // next Process overwrites it.
-func (r *Renderer) Sources() []Source { return r.sources }
+func (r *Renderer) Sources() []Source { return r.stage.sources }
 
 // Warning says which loudspeakers cannot be used, or is nil.
 func (r *Renderer) Warning() error { return r.warning }
 
 // Process implements core.Processor.
-func (r *Renderer) Process(dst, src [][]float32) { r.framer.Process(dst, src) }
+func (r *Renderer) Process(dst, src [][]float32) {
+	if !r.started && len(src[0]) > 0 {
+		r.started = true
+		r.settle()
+	}
+	r.framer.Process(dst, src)
+	r.passed = (r.passed + len(src[0])) % r.stage.block
+}
 
-// Latency implements core.Processor: one frame, the limiter's look-ahead, and
-// the head start that focused sources need, which grows with the array.
-func (r *Renderer) Latency() int { return r.transform.Hop + r.framer.Latency() + r.designer.latency() }
+// Latency implements core.Processor: one frame, or with Config.LowLatency a
+// fifth of one; the limiter's look-ahead; and the head start that focused
+// sources need, which grows with the array.
+func (r *Renderer) Latency() int {
+	return r.front.latency() + r.framer.Latency() + r.stage.designer.latency()
+}
 
 // Reset implements core.Processor.
 func (r *Renderer) Reset() {
 	r.framer.Reset()
-	vec.Clear(r.previous...)
-	r.separator.reset(r.cfg.Sources)
-	r.mixer.reset()
-	r.sources = r.sources[:0]
+	r.front.reset()
+	r.stage.mixer.reset()
+	if r.bass != nil {
+		r.bass.Reset()
+	}
+	r.settle()
+	r.stage.sources, r.started, r.passed = r.stage.sources[:0], false, 0
 }
 
 func (r *Renderer) render(dst, src [][]float32) {
-	r.sources = r.sources[:0]
-	for c, spectrum := range r.spectra {
-		r.transform.Analyze(spectrum, r.previous[c], src[c])
+	for c, x := range src {
+		r.stage.inputs[c].advance(r.stage.step, x)
 	}
-	separating := r.cfg.Separation && len(r.separator.pairs) > 0
-	if separating {
-		r.separator.separate(r.spectra, func(pair, cell int, source vec.Spectrum) { r.play(&r.between[pair*cells+cell], source) })
+	if copy(r.planes, src); r.bass != nil {
+		r.gatherBass()
 	}
-	for c, spectrum := range r.spectra {
-		if !separating || !r.separator.paired[c] {
-			r.play(&r.direct[c], spectrum)
-		}
-	}
-	r.mixer.render(dst, vec.Decibels(r.cfg.Gain))
-}
-
-func (r *Renderer) play(v *voice, spectrum vec.Spectrum) {
-	energy := spectrum.Dot(spectrum)
-	if energy == 0 {
-		return
-	}
-	if !v.designed {
-		r.designer.design(v)
-	}
-	if hop := float64(r.transform.Hop); !v.bass {
-		r.sources = append(r.sources, Source{v.shown, v.focused, float64(energy) / (hop * hop)})
-	}
-	r.mixer.add(v, spectrum)
+	r.front.feed(r.planes)
+	r.stage.mixer.render(dst)
+	r.gain.apply(r.stage.step, dst...)
 }

@@ -1,52 +1,78 @@
 package wfs
 
 import (
+	"math"
 	"math/cmplx"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// describe returns the input's channels, or nil for sources that only have positions.
-func describe(in core.Layout, positions []Point) ([]core.Channel, error) {
-	channels := in.Describe()
-	switch {
-	case len(positions) > 0 && len(positions) != in.Channels:
-		return nil, setting.Errorf("positions", "has %d entries for %d input channels", len(positions), in.Channels)
-	case len(positions) > 0 || channels != nil:
+// describe returns the input's channels, or nil for sources that only have places.
+func describe(in core.Layout, cfg *Config) ([]core.Channel, error) {
+	switch given := len(cfg.Positions); {
+	case given == in.Channels:
+		return in.Describe(), nil
+	case given > 0:
+		return nil, setting.Errorf("positions", "has %d entries for %d input channels", given, in.Channels)
+	}
+	if channels := in.Usual().Describe(); channels != nil || cfg.places(in.Channels) {
 		return channels, nil
 	}
-	if usual := in.Usual().Describe(); usual != nil {
-		return usual, nil
-	}
-	return nil, setting.Errorf("positions", "needed for %d input channels that have none of their own", in.Channels)
+	return nil, setting.Errorf("positions", "needed for %d input channels that have none of their own, unless each source has its x or y", in.Channels)
 }
 
-// arrange puts each input channel's voice in its place, and each pair's voices
-// on the line between its two channels (figure 7).
-func (r *Renderer) arrange() {
+// arrange sends each input channel to its place and level, when some steps of the block have already passed.
+func (r *Renderer) arrange(passed float64) {
 	// Surrounds that a frontal array cannot show become focused sources at its
 	// sides, at this share of its distance or more.
 	const surroundShare = 0.6
-	a, radius := r.designer.aperture, r.cfg.Radius
+	d, radius := r.stage.designer, r.cfg.Radius
+	a := d.aperture
 	if radius == 0 {
 		radius = a.radiusBehind()
 	}
-	for c := range r.direct {
-		v := &r.direct[c]
-		v.bass = r.channels != nil && r.channels[c].Bass && (len(r.cfg.Positions) == 0 || r.designer.subwoofers > 0)
+	for c, own := range r.cfg.Inputs[:r.layout.Channels] {
+		var place complex128
 		if len(r.cfg.Positions) > 0 {
-			v.moveTo(r.cfg.Positions[c].complex())
-		} else {
-			v.moveTo(cmplx.Rect(a.visible(heading(r.channels[c].Azimuth)*complex(radius, 0), min(surroundShare, radius/a.nearest))))
+			place = r.cfg.Positions[c].complex()
+		} else if r.channels != nil {
+			place = heading(r.channels[c].Azimuth) * complex(radius, 0)
 		}
-	}
-	for i, p := range r.separator.pairs {
-		from, to := r.direct[p.channels[0]].place, r.direct[p.channels[1]].place
-		for cell := range cells {
-			r.between[i*cells+cell].moveTo(from + (to-from)*complex(float64(position(cell)), 0))
+		place = own.override(place)
+		in, onCircle := &r.stage.inputs[c], len(r.cfg.Positions) == 0 && !own.placed()
+		if in.role = virtual; r.isLFE(c) && (onCircle || d.subwoofers > 0) {
+			in.role = effects
 		}
+		// By the distance that was asked for, which a source keeps where the array cannot show it.
+		in.attenuation.aim(complex(math.Pow(a.nearest/max(length(place), a.nearest), r.cfg.Attenuation), 0), passed)
+		in.level.aim(complex(own.level(), 0), passed)
+		if onCircle {
+			place = cmplx.Rect(a.visible(place, min(surroundShare, radius/a.nearest)))
+		}
+		in.moveTo(place, passed)
 	}
+}
+
+func (in Input) placed() bool { return in.HasX || in.HasY }
+
+// override replaces the coordinates that the input has.
+func (in Input) override(place complex128) complex128 {
+	if in.HasX {
+		place = complex(in.X, imag(place))
+	}
+	if in.HasY {
+		place = complex(real(place), in.Y)
+	}
+	return place
+}
+
+func (in Input) level() float64 {
+	if in.Mute {
+		return 0
+	}
+	return float64(vec.Decibels(in.Gain))
 }
 
 // radiusBehind is a radius at which the front channels, and the lines between them, lie behind the array.

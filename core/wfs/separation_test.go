@@ -21,11 +21,12 @@ func TestDelayAndSumAddsEachTapAtAnyOffset(t *testing.T) {
 	for _, f := range frames {
 		pool = append(append(pool, f...), make([]float32, tile)...)
 	}
-	got, want, taps := signal.Noise(groupSize, 1001+frame+tile, 2), signal.Noise(groupSize, 1001+frame+tile, 2), make([][]tap, groupSize)
+	got, want, taps := signal.Noise(groupSize, 1001+frame+tile, 2), signal.Noise(groupSize, 1001+frame+tile, 2), make([]tapList, groupSize)
 	for c := range taps {
+		taps[c].clear()
 		for range c {
 			source, delay, gain := random.IntN(3), random.IntN(1001), random.Float32()
-			taps[c] = append(taps[c], tap{int32(source * (frame + tile)), int32(delay), gain})
+			taps[c].add(int32(source*(frame+tile)), delay, gain)
 			for i, x := range frames[source] {
 				want[c][delay+i] += gain * x
 			}

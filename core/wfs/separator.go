@@ -56,16 +56,16 @@ type separator struct {
 	best, owners [][]float32 // for each channel: the highest likeness, and that pair's index
 	joined       vec.Spectrum
 	sizes        []float32
-	labels       []float32 // each bin's cell, and then its source's
+	labels       []int32 // each bin's cell
 	source       vec.Spectrum
 }
 
 func newSeparator(channels []core.Channel, bins int, hopSeconds float64) *separator {
-	work := vec.Planes(3, bins)
+	work := vec.Planes(2, bins)
 	s := &separator{
 		paired: make([]bool, len(channels)), keep: float32(math.Exp(-hopSeconds / correlationTime)),
 		best: vec.Planes(len(channels), bins), owners: vec.Planes(len(channels), bins),
-		likeness: work[0], sizes: work[1], labels: work[2], joined: vec.NewSpectrum(bins), source: vec.NewSpectrum(bins),
+		likeness: work[0], sizes: work[1], labels: make([]int32, bins), joined: vec.NewSpectrum(bins), source: vec.NewSpectrum(bins),
 	}
 	for _, p := range adjacentPairs(channels) {
 		s.pairs = append(s.pairs, pair{channels: p, correlation: vec.NewSpectrum(bins)})
@@ -103,30 +103,45 @@ func (s *separator) separate(spectra []vec.Spectrum, emit func(pair, cell int, s
 		p.mixture.fit(&counts, s.iterations)
 		var sources histogram
 		p.mixture.assign(&sources)
-		for k, cell := range s.labels {
-			s.labels[k] = sources[int(cell)]
-		}
 		var emitted [cells]bool
 		for cell, count := range counts {
 			if source := int(sources[cell]); count > 0 && !emitted[source] {
 				emitted[source] = true
-				mask(s.source, s.joined, s.labels, sources[cell])
+				s.extract(&sources, cell)
 				emit(i, source, s.source)
 			}
 		}
 	}
 }
 
+// extract sets s.source to the bins of one source, from its first cell that has
+// any. Its cells lie in one run, unless a sharper source splits them.
+func (s *separator) extract(sources *histogram, first int) {
+	for cell := first; cell < cells; cell++ {
+		if sources[cell] != sources[first] {
+			continue
+		}
+		start := cell
+		for cell+1 < cells && sources[cell+1] == sources[first] {
+			cell++
+		}
+		mask(s.source, s.joined, s.labels, int32(start), int32(cell), start > first)
+	}
+}
+
 // count is the histogram of pan positions, weighted by magnitude.
 func (s *separator) count() (counts histogram, total float32) {
 	// Neighbouring bins often share a cell; with one table, each would wait for the last.
-	var tables [4]histogram
+	var tables [8][64]float32
+	sizes := s.sizes[:len(s.labels)]
 	for k, cell := range s.labels {
-		tables[k&3][int(cell)] += s.sizes[k]
+		tables[k&7][cell&63] += sizes[k] // the mask spares a bounds check
 	}
-	for cell := range counts {
-		counts[cell] = tables[0][cell] + tables[1][cell] + tables[2][cell] + tables[3][cell]
-		total += counts[cell]
+	for i := range tables {
+		vec.Mix(counts[:], counts[:], tables[i][:], 1, 1)
+	}
+	for _, count := range &counts {
+		total += count
 	}
 	return counts, total
 }
@@ -152,7 +167,7 @@ func claim(best, owners, likeness []float32, index float32) {
 
 // join masks a pair's channels (eq. 11), finds each bin's cell, and adds the two
 // at equal power. A plain sum would boost what they share, the bass above all.
-func join(sizes, labels []float32, joined, first, second vec.Spectrum, firstOwners, secondOwners []float32, index float32) {
+func join(sizes []float32, labels []int32, joined, first, second vec.Spectrum, firstOwners, secondOwners []float32, index float32) {
 	for k := joinLanes(sizes, labels, joined, first, second, firstOwners, secondOwners, index); k < len(sizes); k++ {
 		var a, b vec.Bin
 		if firstOwners[k] == index {
@@ -162,7 +177,7 @@ func join(sizes, labels []float32, joined, first, second vec.Spectrum, firstOwne
 			b = second.At(k)
 		}
 		sizeA, sizeB, power := vec.Sqrt(a.Power()), vec.Sqrt(b.Power()), a.Power()+b.Power()
-		sizes[k], labels[k] = vec.Sqrt(power), float32(int(lastCell*sizeB/(sizeA+sizeB+vec.Tiny)+0.5))
+		sizes[k], labels[k] = vec.Sqrt(power), int32(lastCell*sizeB/(sizeA+sizeB+vec.Tiny)+0.5)
 		sum := a.Plus(b)
 		if sum.Power() < 0.05*power { // they cancel, so the first gives the phase
 			sum = a
@@ -171,11 +186,14 @@ func join(sizes, labels []float32, joined, first, second vec.Spectrum, firstOwne
 	}
 }
 
-// mask keeps the bins with a label.
-func mask(dst, src vec.Spectrum, labels []float32, label float32) {
-	for k := maskLanes(dst, src, labels, label); k < len(dst.Re); k++ {
+// mask copies the bins with labels from low to high, and keeps or clears the others.
+func mask(dst, src vec.Spectrum, labels []int32, low, high int32, keep bool) {
+	for k := maskLanes(dst, src, labels, low, high, keep); k < len(dst.Re); k++ {
 		var kept vec.Bin
-		if labels[k] == label {
+		if keep {
+			kept = dst.At(k)
+		}
+		if label := labels[k]; label >= low && label <= high {
 			kept = src.At(k)
 		}
 		dst.Set(k, kept)

@@ -1,0 +1,80 @@
+package wfs
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+func TestAttenuationIsAPowerOfTheDistanceBeyondTheArray(t *testing.T) {
+	x := signal.Noise(1, 4800, 1)
+	for _, c := range []struct {
+		source         complex128
+		exponent, want float64
+	}{{4, 1, 0.25}, {8, 1, 0.125}, {4 + 3i, 2, 0.04}, {4, 0.5, 0.5}, {0.6, 1, 1}, {-10, 1, 0.1}} {
+		cfg := placed(paperConfig(), c.source)
+		cfg.Speakers = 9 // the middle one is the nearest, at 1 m
+		level := rendered(t, cfg, x)
+		cfg.Attenuation = c.exponent
+		expect.AtMost(t, fmt.Sprint("error for ", c), rendered(t, cfg, x).Distance(level.Times(c.want)), 1e-6)
+	}
+}
+
+func TestEachInputHasItsOwnPlaceGainAndMute(t *testing.T) {
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		x := signal.Noise(3, 4800, 1)
+		cfg := mode(placed(paperConfig(), 2+1i, 3, 4))
+		cfg.Inputs[0] = Input{Point: Point{9, 0}, HasY: true}
+		cfg.Inputs[1] = Input{Point: Point{0.7, 9}, HasX: true, Gain: -20}
+		cfg.Inputs[2].Mute = true
+		want := rendered(t, mode(placed(paperConfig(), 2, 0.7)), append(x.Pick(0), x.Pick(1).Times(0.1)...))
+		expect.AtMost(t, "largest error", rendered(t, cfg, x).Distance(want), 1e-6)
+	})
+}
+
+func TestMutingIsSmoothAndEndsInSilence(t *testing.T) {
+	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
+		cfg, x := mode(placed(paperConfig(), 2)), signal.Tone(100, 0.5, 28800)
+		y := steered(t, cfg, x, 480, func(cfg *Config, seconds float64) { cfg.Inputs[0].Mute = seconds > 0.15 && seconds < 0.4 })
+		expect.AtMost(t, "click", y.From(4800).Click(), 1e-3)
+		expect.Equal(t, "peak while muted", y.Cut(14400, 19200).Peak(), 0)
+		expect.Near(t, "power afterwards against before", y.From(26400).Power()/y.Cut(4800, 7200).Power(), 1, 1e-3)
+	})
+}
+
+func TestChannelsWithoutPositionsCanBePlacedOneByOne(t *testing.T) {
+	cfg, in := DefaultConfig(), core.Layout{Channels: 7}
+	for c := range 6 {
+		cfg.Inputs[c] = Input{Point: Point{X: float64(2 + c)}, HasX: true}
+	}
+	_, err := New(cfg, signal.Rate, in)
+	expect.Error(t, err, "positions: needed for 7")
+	unplaced := cfg
+	cfg.Inputs[6] = Input{Point: Point{X: 8}, HasX: true}
+	r := renderer(t, cfg, 7)
+	r.Process(signal.Silence(32, 2048), signal.Noise(7, 2048, 1))
+	for c, s := range r.Sources() {
+		expect.Equal(t, "place", s.Point, Point{X: float64(2 + c)})
+	}
+	expect.Equal(t, "sources", len(r.Sources()), 7)
+	expect.Equal(t, "updated to leave one without a place", r.Update(unplaced), false)
+}
+
+func TestBadSettingsAreNamed(t *testing.T) {
+	for want, change := range map[string]func(*Config){
+		"low-latency: needs separation=false": func(c *Config) { c.LowLatency = true },
+		"attenuation: -1":                     func(c *Config) { c.Attenuation = -1 },
+		"lfe-cutoff: 5":                       func(c *Config) { c.LFECutoff = 5 },
+		"bass: 3":                             func(c *Config) { c.Bass = 3 },
+		"source2: y: NaN":                     func(c *Config) { c.Inputs[2].Y = math.NaN() },
+		"source63: gain: 30":                  func(c *Config) { c.Inputs[63].Gain = 30 },
+	} {
+		cfg := DefaultConfig()
+		change(&cfg)
+		expect.Error(t, cfg.Validate(), want)
+	}
+}
