@@ -59,7 +59,7 @@ func oneOf[T any](target *T, names string, values ...T) func(string) error {
 }
 
 func parse(args []string, help io.Writer) (options, error) {
-	const layouts, waves = "mono, stereo, 5.1, 7.1", "point, plane"
+	const layouts, waves, basses = "mono, stereo, 5.1, 7.1", "point, plane", "copy, redirect, off"
 	o := options{cfg: wfs.DefaultConfig(), layout: core.Surround51}
 	c, flags := &o.cfg, flag.NewFlagSet("wfsplot", flag.ContinueOnError)
 	flags.Func("array", "a SoundScape Renderer setup `file`, in place of -speakers, -spacing and -distance",
@@ -72,6 +72,11 @@ func parse(args []string, help io.Writer) (options, error) {
 	flags.Func("positions", "sources as `x,y;x,y` in metres, +x front and +y left, in place of -layout",
 		func(list string) (err error) { c.Positions, err = wfs.ParsePositions(list); return err })
 	flags.Func("wave", "`kind` of wave: "+waves+" (default point)", oneOf(&c.Wave, waves, wfs.PointWave, wfs.PlaneWave))
+	flags.Func("bass", "`what` the subwoofers get beside the LFE channel: "+basses+" (default copy)",
+		oneOf(&c.Bass, basses, wfs.BassCopy, wfs.BassRedirect, wfs.BassOff))
+	flags.Float64Var(&c.LFECutoff, "lfe-cutoff", c.LFECutoff, "crossover frequency of the subwoofers, in `Hz`")
+	flags.BoolVar(&c.LowLatency, "low-latency", false, "use the short pre-filters for live sources")
+	flags.Float64Var(&c.Attenuation, "attenuation", 0, "`exponent` of 1/distance for the level of sources beyond the array")
 	flags.Func("layout", "the input's `channels`: "+layouts+" (default 5.1)",
 		oneOf(&o.layout, layouts, core.Mono, core.Stereo, core.Surround51, core.Surround71))
 	flags.IntVar(&o.source, "source", 1, "the input `channel` whose field is drawn")

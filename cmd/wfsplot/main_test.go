@@ -50,10 +50,29 @@ func TestTheFieldIsThatOfThePointSource(t *testing.T) {
 	}
 }
 
+func TestOptionsReachTheRenderer(t *testing.T) {
+	simulated := func(args string) *scene {
+		o, err := parse(strings.Fields(args), io.Discard)
+		expect.NoError(t, err)
+		s, err := simulate(o)
+		expect.NoError(t, err)
+		return s
+	}
+	// The line is 1.5 m away, and 1/distance is a quarter of that at 6 m.
+	expect.Contains(t, simulated("-positions 6,0 -attenuation 1 -low-latency -frequency 200").summary(),
+		"source 1: x 6.00 m", "level at the reference point: -12.", "latency at 48 kHz: 12.")
+	// A Linkwitz-Riley low-pass is at half its amplitude at the cutoff.
+	for args, want := range map[string]float64{"-lfe-cutoff 60": 0.5, "-bass redirect -lfe-cutoff 500": 1, "-bass off": 0} {
+		s := simulated("-array ../../core/wfs/testdata/room.asd -layout stereo -frequency 60 " + args)
+		expect.Near(t, args+": the subwoofer's amplitude", cmplx.Abs(s.phasors[11]), want, 0.01)
+	}
+}
+
 func TestBadOptionsAreNamed(t *testing.T) {
 	for args, want := range map[string]string{
 		"-array missing.asd": "missing.asd: no such file", "-speakers 600": "speakers: 600", "-wave round": "point, plane",
 		"-o a.gif": ".png nor .svg", "-source 7": "from 1 to 6", "-frequency 0": "-frequency", "room.asd": "no option",
+		"-bass more": "copy, redirect, off", "-lfe-cutoff 5": "lfe-cutoff: 5", "-attenuation -1": "attenuation: -1",
 	} {
 		expect.Error(t, run(strings.Fields(args), io.Discard), want)
 	}

@@ -16,6 +16,8 @@ type scene struct {
 	array   wfs.Array
 	sources []source
 	phasors []complex128 // of each loudspeaker
+	nearest float64      // m to the nearest full-range loudspeaker
+	latency int
 	warning error
 }
 
@@ -37,11 +39,18 @@ func simulate(o options) (*scene, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &scene{options: o, array: o.cfg.Loudspeakers(), warning: r.Warning()}
+	s := &scene{options: o, array: o.cfg.Loudspeakers(), nearest: math.Inf(1), latency: r.Latency(), warning: r.Warning()}
+	for _, speaker := range s.array {
+		if speaker.Kind == wfs.FullRange {
+			s.nearest = min(s.nearest, math.Hypot(speaker.X, speaker.Y))
+		}
+	}
 	const block = rate / 4
 	in, out := planes(o.layout.Channels, block), planes(len(s.array), block)
 	for _, plane := range in {
-		plane[block-1500] = 1 // a click in the last frame, so that every source is listed
+		for i := 0; i < block; i += 100 {
+			plane[i] = 1 // clicks, so that every source is listed
+		}
 	}
 	r.Process(out, in)
 	described, sources := o.layout.Describe(), r.Sources()
@@ -77,8 +86,11 @@ func (s *scene) pressure(at wfs.Point) (sum complex128) {
 	k := 2 * math.Pi * s.frequency / s.cfg.SpeedOfSound
 	for c, speaker := range s.array {
 		if s.phasors[c] != 0 {
-			r := max(math.Hypot(at.X-speaker.X, at.Y-speaker.Y), 0.01)
-			sum += s.phasors[c] * cmplx.Rect(1/r, -k*r)
+			r, closest := math.Hypot(at.X-speaker.X, at.Y-speaker.Y), 0.01
+			if speaker.Unplaced() {
+				closest = s.nearest // or it would drown all else at the reference point
+			}
+			sum += s.phasors[c] * cmplx.Rect(1/max(r, closest), -k*r)
 		}
 	}
 	return sum
@@ -98,6 +110,9 @@ func (s *scene) summary() string {
 		}
 		text += "\n"
 	}
+	// Against the nearest loudspeaker playing the tone alone.
+	text += fmt.Sprintf("level at the reference point: %.1f dB\n", 20*math.Log10(cmplx.Abs(s.pressure(wfs.Point{}))*s.nearest))
+	text += fmt.Sprintf("latency at 48 kHz: %.1f ms\n", 1000*float64(s.latency)/rate)
 	if s.warning != nil {
 		text += fmt.Sprintf("warning: %v\n", s.warning)
 	}
