@@ -32,7 +32,7 @@ var wfsElement = filter.Element[wfsSettings]{
 		filter.Bool("separation", "Find the sources between pairs of channels; if false, each channel is one virtual loudspeaker",
 			func(s *wfsSettings) *bool { return &s.Separation }),
 		filter.Text("positions", `Places of the input channels in metres, as "x,y;x,y" with +x front and +y left, in place of the circle`,
-			wfs.ParsePositions, func(s *wfsSettings) *[]wfs.Point { return &s.Positions }),
+			wfs.ParsePositions, func(s *wfsSettings) *[]wfs.Point { return &s.Positions }).Then(followPositions),
 		filter.Enum("wave", "The kind of wave that a source sends", filter.Choices(
 			"point", "From its place; focused if that is inside the array",
 			"plane", "From its direction",
@@ -42,7 +42,17 @@ var wfsElement = filter.Element[wfsSettings]{
 		filter.Float("speed-of-sound", "Speed of sound in the room, in metres a second", 300, 400, func(s *wfsSettings) *float64 { return &s.SpeedOfSound }),
 		filter.Gain("gain", "Gain of all loudspeakers", func(s *wfsSettings) *float64 { return &s.Gain }),
 		filter.Bool("limiter", limiterBlurb, func(s *wfsSettings) *bool { return &s.Limiter }),
+		filter.Enum("bass", "What the array's subwoofers get beside the LFE channel", filter.Choices(
+			"copy", "A copy of the bass; the other loudspeakers stay full range",
+			"redirect", "The bass, which a crossover takes from the other loudspeakers",
+			"off", "Nothing",
+		), func(s *wfsSettings) *wfs.Bass { return &s.Bass }),
+		filter.Float("lfe-cutoff", "Crossover frequency of the subwoofers, in Hz", 20, 500, func(s *wfsSettings) *float64 { return &s.LFECutoff }),
+		filter.Bool("low-latency", "Filter in short blocks, for live sources; needs separation=false", func(s *wfsSettings) *bool { return &s.LowLatency }),
+		filter.Float("attenuation", "Exponent of 1/distance for the level of sources beyond the array: 0 keeps them level, 1 is the free field", 0, 4,
+			func(s *wfsSettings) *float64 { return &s.Attenuation }).Controllable(),
 	}, filter.MonitorProperties(func(s *wfsSettings) *filter.Monitor { return &s.Monitor })...),
+	Children: filter.Children[wfsSettings]{Name: "source", TypeName: "GstWfsRenderSource", Count: wfs.MaxInputs, Properties: sourceProperties},
 	Validate: (*wfsSettings).Validate,
 	Outputs: func(s *wfsSettings) []core.Layout {
 		if len(s.Array) > 0 {
@@ -60,4 +70,27 @@ var wfsElement = filter.Element[wfsSettings]{
 		m.Floats("y", len(sources), func(i int) float64 { return sources[i].Y })
 		m.Floats("rms", len(sources), func(i int) float64 { return 10 * math.Log10(sources[i].Power) })
 	},
+}
+
+// sourceProperties are those of the child for one input channel.
+func sourceProperties(i int) []filter.Property[wfsSettings] {
+	const far = wfs.FarthestSource
+	return []filter.Property[wfsSettings]{
+		filter.Float("x", "Metres in front of the reference point; until it is set, the source follows positions or the circle", -far, far,
+			func(s *wfsSettings) *float64 { return &s.Inputs[i].X }).Controllable().Then(func(s *wfsSettings) { s.Inputs[i].HasX = true }),
+		filter.Float("y", "Metres to the left of the reference point, likewise", -far, far,
+			func(s *wfsSettings) *float64 { return &s.Inputs[i].Y }).Controllable().Then(func(s *wfsSettings) { s.Inputs[i].HasY = true }),
+		filter.Gain("gain", "Gain of this source", func(s *wfsSettings) *float64 { return &s.Inputs[i].Gain }),
+		filter.Bool("mute", "Silence this source", func(s *wfsSettings) *bool { return &s.Inputs[i].Mute }).Controllable(),
+	}
+}
+
+// followPositions hands every source back to the positions property, whose places its x and y then show.
+func followPositions(s *wfsSettings) {
+	for i := range s.Inputs {
+		in := &s.Inputs[i]
+		if in.Point, in.HasX, in.HasY = (wfs.Point{}), false, false; i < len(s.Positions) {
+			in.Point = s.Positions[i]
+		}
+	}
 }
