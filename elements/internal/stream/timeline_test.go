@@ -31,3 +31,19 @@ func TestTheTimelineIsExactAfterTenYearsWithoutTimestamps(t *testing.T) {
 		expect.Equal(t, "frames held", line.Held(), 0)
 	}
 }
+
+func TestOffsetsThatDoNotCountFramesStayAtTheBuffersEnds(t *testing.T) {
+	var line Timeline[int]
+	line.Reset()
+	line.SetRate(1000)
+	line.Begin(Stamp{Offset: 400, OffsetEnd: 440}, 10, 0)
+	line.Take(10)
+	line.Pass()
+	for _, want := range []Stamp{
+		{Offset: 400, OffsetEnd: NoOffset},
+		{Time: 5 * time.Millisecond, Offset: NoOffset, OffsetEnd: 440},
+	} {
+		got, _ := line.Give(5)
+		expect.Equal(t, "stamp", got, want)
+	}
+}
