@@ -2,6 +2,7 @@ package elements
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"sync"
 	"testing"
 	"time"
@@ -136,6 +137,25 @@ func TestPassingAndProcessingFadeIntoEachOther(t *testing.T) {
 	expect.AtMost(t, "click", y.Click(), inaudibleClick)
 	expect.AtMost(t, "change to the other channels", y.Pick(0, 1).Distance(x.Pick(0, 1)), 1e-6)
 	expect.Equal(t, "caps", s.framesBefore(event("caps")), "[0]")
+}
+
+func TestNewProcessorsMayFollowEachOtherAtAnyPace(t *testing.T) {
+	x, s := hum(2*second).Pick(0, 1, 0), openDesk(t, "all=true")
+	random := rand.New(rand.NewPCG(1, 1))
+	for at := 0; at < x.Frames(); {
+		end := min(at+1+random.IntN(1<<random.IntN(12)), x.Frames())
+		s.play(x.Cut(at, end))
+		switch at = end; random.IntN(4) {
+		case 0:
+			s.Drain()
+		case 1:
+			s.Set("all", fmt.Sprint(random.IntN(3) > 0))
+		default:
+			s.Set("lag", fmt.Sprint(random.IntN(3)*700))
+		}
+	}
+	expect.AtMost(t, "change to the sound", s.end().audio().Distance(x), 1e-3)
+	s.expectTimeline(0)
 }
 
 func TestTheSampleFormatCanBeKept(t *testing.T) {

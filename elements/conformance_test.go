@@ -20,7 +20,7 @@ import (
 type member struct {
 	description string
 	// Changes to make while playing, as name=value. The first is to a
-	// controllable property, and alters the sound.
+	// controllable property, and alters the sound. They must be possible in any order.
 	changes string
 }
 
@@ -29,7 +29,7 @@ var members = []member{
 	{"widencancel amount=0.5", "amount=1 mode=detect mode=cancel model=delay delay=60 feedback=0.1 amount=-1 estimator=slope model=auto amount=0.8"},
 	{"widen", "amount=0.1 model=delay delay=3 drymix=0.2 crossfeed=0.8 delay=100 limiter=true model=filter"},
 	{"wfsrender speakers=8", "gain=-12 radius=3 separation=false positions=1,0;3,0.2 positions=4,-0.3;0.8,0 wave=plane distance=2.5 speed-of-sound=330 separation=true sources=2 spacing=0.1"},
-	{"headphones", "yaw=70 gain=-12 speaker-angles=60,-100 yaw=-170 limiter=false speaker-angles= spacing=0.5 distance=3 yaw=20 lfe-gain=6"},
+	{"headphones", "yaw=70 gain=-12 speaker-angles=60,-100 yaw=-170 limiter=false speaker-angles= distance=3 yaw=20 lfe-gain=6"},
 }
 
 func conform(t *testing.T, test func(t *testing.T, m member)) {
@@ -224,6 +224,19 @@ func TestPropertiesChangeWithoutAClick(t *testing.T) {
 		for i, change := range changes {
 			expect.AtMost(t, "click at "+change, y.Cut(i*step+step/2, (i+1)*step+step/2).Click(), inaudibleClick)
 		}
+	})
+}
+
+func TestPropertiesChangeWithoutAClickWhileTheLastChangeFades(t *testing.T) {
+	conform(t, func(t *testing.T, m member) {
+		x, s, at := hum(second), open(t, m.description), second/2
+		s.play(x.Cut(0, at))
+		for _, change := range strings.Fields(m.changes) {
+			apply(s, change)
+			s.play(x.Cut(at, at+100))
+			at += 100
+		}
+		expect.AtMost(t, "click", s.play(x.From(at)).end().audio().Cut(second/4, 3*second/4).Click(), inaudibleClick)
 	})
 }
 

@@ -4,7 +4,6 @@ package filter
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -234,9 +233,6 @@ func (f *instance) reconfigure() bool {
 	return true
 }
 
-// errFading puts off a new processor until the last one has faded in.
-var errFading = errors.New("a fade is under way")
-
 // applySettings takes up changed properties. An impossible one is an error on
 // the bus, and the stream goes on with the settings that it had.
 func (f *instance) applySettings() {
@@ -248,14 +244,9 @@ func (f *instance) applySettings() {
 			f.warn()
 			return nil
 		}
-		if f.stream != nil && f.stream.HandingOver() {
-			return errFading
-		}
 		return f.negotiate(f.in, true)
 	})
-	if errors.Is(err, errFading) {
-		f.settings.retry()
-	} else if err != nil {
+	if err != nil {
 		f.refuse(err)
 	}
 }

@@ -34,18 +34,26 @@ func (s *Stream) HandingOver() bool { return s.handover != nil || s.mend != nil 
 // may have another latency. No frame is lost or repeated. With fade, the two
 // must have the same outputs, and one fades into the other.
 func (s *Stream) TakeOver(old *Stream, fade bool) {
-	switch {
-	case !fade || !old.started:
-	case old.HandingOver():
-		s.mendAfter(old)
-	default:
+	if fade && old.HandingOver() {
+		s.joinTo(old)
+	} else if fade && old.started {
 		s.heard, s.started = old.heard, true
-		if s.fadeFrom(old.processor); s.Latency() < old.Latency() {
-			// The new one runs ahead of the input that old would need.
-			s.handover.follow(old.history.predict(s.fadeFrames()).whole)
-		}
+		s.fadeFrom(old.processor)
+	}
+	if s.handover != nil && s.Latency() < s.handover.old.Latency() {
+		// The new one runs ahead of the input that the old one would need.
+		s.handover.follow(old.history.predict(s.fadeFrames()).whole)
 	}
 	s.warmUp(old, old.Latency()+s.rate/warmUpsPerSecond)
+}
+
+// joinTo carries on from another stream without the help of its processor.
+func (s *Stream) joinTo(other *Stream) {
+	if other.handover != nil && other.handover.mixed == 0 {
+		s.heard, s.started, s.handover = other.heard, other.started, other.handover
+	} else if other.started {
+		s.mendAfter(other)
+	}
 }
 
 // warmUp has the processor hear the latest frames of another stream, and makes
@@ -87,9 +95,7 @@ func (s *Stream) Succeed(old *Stream) {
 // a prediction. The stream's own hears neither, so what follows is as it would have been.
 func (s *Stream) Release(standIn core.Processor) {
 	twin := New(standIn, s.rate, len(s.in.whole), len(s.out.whole))
-	if s.started {
-		twin.mendAfter(s)
-	}
+	twin.joinTo(s)
 	twin.warmUp(s, s.history.frames())
 	s.ready, s.skip = twin.forecast(), s.Latency()
 	s.mendAfter(twin)
@@ -146,11 +152,17 @@ func (h *handover) fade(out [][]float32) bool {
 	frames := min(len(out[0]), h.filled-h.mixed)
 	for c, old := range h.out.window(h.mixed, h.mixed+frames) {
 		for i, x := range old {
-			out[c][i] = x + (out[c][i]-x)*float32(h.mixed+i+1)/float32(h.out.frames())
+			out[c][i] = x + (out[c][i]-x)*rise(h.mixed+i, h.out.frames())
 		}
 	}
 	h.mixed += frames
 	return h.mixed == h.out.frames()
+}
+
+// rise is the gain of a frame in a fade-in. The curve is level at both ends.
+func rise(frame, length int) float32 {
+	x := float32(frame+1) / float32(length)
+	return x * x * (3 - 2*x)
 }
 
 // Wire is the processor that changes nothing, to fade from or to.

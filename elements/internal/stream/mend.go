@@ -35,8 +35,7 @@ func (m *mend) apply(out [][]float32, heard *history, length int) bool {
 	frames := min(len(out[0]), length-m.added)
 	for c, difference := range m.difference.window(m.added, m.added+frames) {
 		for i, d := range difference {
-			x := float32(m.added+i+1) / float32(length)
-			out[c][i] += d * (1 - x*x*(3-2*x)) // level at both ends
+			out[c][i] += d * (1 - rise(m.added+i, length))
 		}
 	}
 	m.added += frames
