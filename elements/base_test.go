@@ -94,11 +94,11 @@ func openDesk(t *testing.T, options string) *session {
 	return open(t, "desk "+options)
 }
 
-func steady(channels, frames int, level float32) signal.Audio {
+func ones(channels, frames int) signal.Audio {
 	x := signal.Silence(channels, frames)
 	for _, plane := range x {
 		for i := range plane {
-			plane[i] = level
+			plane[i] = 1
 		}
 	}
 	return x
@@ -108,21 +108,21 @@ func TestChildrenAreSetBeforeCapsAndWhilePlaying(t *testing.T) {
 	s := openDesk(t, "fader1::level=0.5 fader3::level=1")
 	expect.Equal(t, "level", s.Get("fader1::level"), "0.5")
 	expect.Equal(t, "settings that were followed up", s.Get("touched"), "2")
-	s.play(steady(2, 3000, 1)).Set("fader0::level", "0.25")
-	y := s.play(steady(2, 3000, 1)).end().audio()
+	s.play(ones(2, 3000)).Set("fader0::level", "0.25")
+	y := s.play(ones(2, 3000)).end().audio()
 	expect.Equal(t, "levels", [...]float32{y[0][2999], y[0][3000], y[1][0], y[1][5999]}, [...]float32{1, 0.25, 0.5, 0.5})
 }
 
 func TestChildrenFollowControlSources(t *testing.T) {
 	s := openDesk(t, "")
 	s.Control("fader1::level", map[time.Duration]float64{0: 0, time.Second: 1})
-	y := s.play(steady(2, second, 1)).end().audio()
+	y := s.play(ones(2, second)).end().audio()
 	expect.Near(t, "the controlled level at frame 25600", float64(y[1][25600]), 25600.0/second, 1e-6)
 	expect.Equal(t, "the other", y[0][25600], 1)
 }
 
 func TestAProcessorIsToldOfEachNewProgramme(t *testing.T) {
-	x, s := steady(2, 100, 1), openDesk(t, "")
+	x, s := ones(2, 100), openDesk(t, "")
 	expect.Equal(t, "at first", s.play(x).Get("programme"), "first")
 	expect.Equal(t, "in a new segment", s.restart(0).play(x).Get("programme"), "first")
 	expect.Equal(t, "in a new stream", s.nextTrack().play(x).Get("programme"), "second")
@@ -169,9 +169,9 @@ func TestTheSampleFormatCanBeKept(t *testing.T) {
 
 func TestTheSettingsSayWhichInputsAreProcessed(t *testing.T) {
 	s := openDesk(t, "fader2::level=0.5")
-	s.play(steady(3, 5000, 1)).Set("all", "true")
-	s.play(steady(3, 5000, 1)).Set("all", "false")
-	y := s.play(steady(3, 5000, 1)).end().audio()
+	s.play(ones(3, 5000)).Set("all", "true")
+	s.play(ones(3, 5000)).Set("all", "false")
+	y := s.play(ones(3, 5000)).end().audio()
 	s.expectTimeline(0)
 	expect.Equal(t, "levels", [...]float32{y[2][2500], y[2][7500], y[2][12500]}, [...]float32{1, 0.5, 1})
 

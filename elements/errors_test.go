@@ -54,11 +54,11 @@ func TestTheLastGoodSettingsOutlastAReconfigureAndNewCaps(t *testing.T) {
 }
 
 func TestSettingsThatTheInputRefusesWaitForOneThatFits(t *testing.T) {
-	s := openDesk(t, "all=true").play(steady(2, 3000, 1))
+	s := openDesk(t, "all=true").play(ones(2, 3000))
 	s.Set("count", "3")
 	s.Set("fader0::level", "0.5")
-	expect.Equal(t, "errors", fmt.Sprint(s.play(steady(2, 3000, 1)).Messages("error")), "[count: is 3 for 2 channels]")
-	buffers := s.play(steady(3, 3000, 1)).end().buffers()
+	expect.Equal(t, "errors", fmt.Sprint(s.play(ones(2, 3000)).Messages("error")), "[count: is 3 for 2 channels]")
+	buffers := s.play(ones(3, 3000)).end().buffers()
 	for _, b := range buffers {
 		expect.Equal(t, "level", b.audio[0][0], map[int]float32{2: 1, 3: 0.5}[len(b.audio)])
 	}

@@ -2,6 +2,7 @@ package soak_test
 
 import (
 	"encoding/binary"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -14,10 +15,11 @@ import (
 func TestCtrlCLeavesAWholeFile(t *testing.T) {
 	const bufferFrames = 997 // a prime, so that a lost tail shows
 	s := shell.WithPlugin(t)
-	for _, e := range all {
-		path := s.Path(e.description + ".wav")
+	for i, e := range all {
+		name := fmt.Sprint(i, ".wav")
+		path := s.Path(name)
 		launch := s.Command("gst-launch-1.0", strings.Fields("-e -f audiotestsrc is-live=true samplesperbuffer=997 ! "+e.description+
-			" ! wavenc ! filesink buffer-mode=unbuffered location="+e.description+".wav")...)
+			" ! wavenc ! filesink buffer-mode=unbuffered location="+name)...)
 		expect.NoError(t, launch.Start())
 		for range 6000 {
 			if info, err := os.Stat(path); err == nil && info.Size() > 50000 {

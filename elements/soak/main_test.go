@@ -39,6 +39,8 @@ var all = []element{
 	{"widencancel", "amount=0.7 amount=-1 model=delay model=filter model=auto estimator=slope estimator=coherence mode=detect mode=cancel delay=80 interval=1000000"},
 	{"widen", "amount=0 amount=1 model=delay model=filter delay=1 delay=100 limiter=true feedback=0.9"},
 	{"wfsrender", "speakers=5 speakers=40 spacing=0.2 radius=0.5 radius=0 separation=false separation=true wave=plane wave=point sources=8 post-messages=true " +
+		"array=../../core/wfs/testdata/room.asd array= source0::x=0.7 source1::y=-3 source0::mute=true source0::mute=false source1::gain=-6 attenuation=1 bass=redirect bass=off"},
+	{"wfsrender separation=false", "low-latency=true low-latency=false source0::x=0.7 source0::x=0.9 source0::y=4 wave=plane wave=point bass=redirect " +
 		"array=../../core/wfs/testdata/room.asd array="},
 	{"headphones", "yaw=90 yaw=-170 yaw=0 gain=12 gain=0 lfe-gain=-10 spacing=0.5 distance=3 limiter=false limiter=true"},
 }

@@ -190,12 +190,13 @@ func (f *instance) setInput(event *C.GstEvent) error {
 		f.refuse(err)
 		err = nil
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		f.drain()
 		f.negotiated = false
-	} else if f.timeline.Held() > 0 {
+	case f.timeline.Held() > 0:
 		f.queue(event)
-	} else {
+	default:
 		f.followSampleFormat(event)
 	}
 	return err
