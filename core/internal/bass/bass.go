@@ -1,5 +1,5 @@
 // Package bass gathers the bass of several channels for a subwoofer, so that
-// none of it cancels. It works in the time domain, and adds no latency.
+// none of it cancels. It works in the time domain, where the cutoff depends on no block size.
 package bass
 
 import (
@@ -27,11 +27,11 @@ const (
 // redirectTime is how long the mains take to fade to or from their high-pass, in seconds.
 const redirectTime = 0.02
 
-// Manager is a fourth-order Linkwitz-Riley crossover from some channels to one.
+// Manager is a fourth-order Linkwitz-Riley crossover from some channels to one, without latency.
 type Manager struct {
-	rate        float64
-	lows, highs []filter.Crossover
-	joints      []joint // joints[c] adds channel c+1 to those before it
+	rate, lowRate float64 // of Strip and of Gather
+	lows, highs   []filter.Crossover
+	joints        []joint // joints[c] adds channel c+1 to those before it
 	// How far the mains have faded to their high-passed signal, and should.
 	redirected, redirect float32
 	scratch              [2][]float32
@@ -40,7 +40,7 @@ type Manager struct {
 // New returns a Manager for blocks of up to block frames. Configure it before use.
 func New(rate, channels, block int, law Law) *Manager {
 	m := &Manager{
-		rate: float64(rate), lows: make([]filter.Crossover, channels), highs: make([]filter.Crossover, channels),
+		rate: float64(rate), lowRate: float64(rate), lows: make([]filter.Crossover, channels), highs: make([]filter.Crossover, channels),
 		joints: make([]joint, channels-1), scratch: [2][]float32(vec.Planes(2, block)),
 	}
 	m.SetLaw(law)
@@ -58,14 +58,14 @@ func (m *Manager) SetLaw(law Law) {
 // their bass. Both change without a click.
 func (m *Manager) Configure(cutoff float64, redirect bool) {
 	for c := range m.lows {
-		m.lows[c].Tune(cutoff / m.rate)
+		m.lows[c].Tune(cutoff / m.lowRate)
 		m.highs[c].Tune(cutoff / m.rate)
 		if m.redirected == 0 {
 			m.highs[c].Reset()
 		}
 	}
 	for i := range m.joints {
-		m.joints[i].turn.Tune(cutoff * turnShare / m.rate)
+		m.joints[i].turn.Tune(cutoff * turnShare / m.lowRate)
 	}
 	m.redirect = 0
 	if redirect {
@@ -94,7 +94,7 @@ func (m *Manager) Gather(sub []float32, mains [][]float32) {
 	m.lows[0].LowPass(sub, mains[0])
 	for i := range m.joints {
 		m.lows[i+1].LowPass(next, mains[i+1])
-		m.joints[i].add(sub, next, spare, float64(len(sub))/m.rate)
+		m.joints[i].add(sub, next, spare, float64(len(sub))/m.lowRate)
 	}
 }
 

@@ -112,3 +112,20 @@ func TestOppositeBassIsThereAtItsOnset(t *testing.T) {
 	sub, _ := split(x, ByPower, 128)
 	expect.Near(t, "level in the first 100 ms, dB", signal.DB(sub.Cut(2*rate, 2*rate+rate/10).Power()), 0, 2.5)
 }
+
+func TestLateBassIsTheSameOneBlockLater(t *testing.T) {
+	x := signal.Tone(60, 0.5, 1<<15).Plus(1, signal.Noise(1, 1<<15, 1)).Pan(0.3)
+	for _, rate := range []int{4000, 22050, 48000, 96000} {
+		for _, block := range []int{32, 128, 1024} {
+			prompt, late := New(rate, 2, block, ByPower), NewLate(rate, 2, block, ByPower)
+			prompt.Configure(cutoff, false)
+			late.Configure(cutoff, false)
+			want, got := signal.Silence(1, x.Frames()), signal.Silence(1, x.Frames())
+			for at := 0; at < x.Frames(); at += block {
+				prompt.Gather(want[0][at:at+block], x.Cut(at, at+block))
+				late.Gather(got[0][at:at+block], x.Cut(at, at+block))
+			}
+			expect.AtMost(t, fmt.Sprintf("error at %d Hz in blocks of %d", rate, block), got.Distance(want.Delayed(block)), 0.002)
+		}
+	}
+}

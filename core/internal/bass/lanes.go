@@ -22,3 +22,20 @@ func mixRampsLanes(dst []float32, a []float32, b []float32, fromA float32, stepA
 
 //go:noescape
 func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
+
+func interpolateLanes(dst []float32, src []float32) int {
+	_n := (len(dst) / 2) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = src[_n+0]
+	_ = src[_n+1]
+	_ = src[_n-1]
+	_ = src[_n+2]
+	_ = dst[2*_n-1]
+	interpolateVector(_n, &src[1], &src[2], &src[0], &src[3], &dst[0])
+	return _n
+}
+
+//go:noescape
+func interpolateVector(count int, src1_2 *float32, src2_3 *float32, src0_4 *float32, src3_5 *float32, dst0_6 *float32)

@@ -49,3 +49,42 @@ round:
 	BGT round
 
 	RET
+
+// func interpolateVector(count int, src1_2 *float32, src2_3 *float32, src0_4 *float32, src3_5 *float32, dst0_6 *float32)
+TEXT ·interpolateVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD src1_2+8(FP), R3
+	MOVD src2_3+16(FP), R4
+	MOVD src0_4+24(FP), R5
+	MOVD src3_5+32(FP), R6
+	MOVD dst0_6+40(FP), R7
+	MOVD $0x41100000, R1
+	VDUP R1, V0.S4
+	MOVD $0x3d800000, R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	WORD $0x4e24d444 // fadd v4.4s, v2.4s, v4.4s
+	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	FLDPQ.P 32(R5), (F6, F7)
+	FLDPQ.P 32(R6), (F8, F9)
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x6e21dc84 // fmul v4.4s, v4.4s, v1.4s
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	WORD $0x4e843846 // zip1 v6.4s, v2.4s, v4.4s
+	WORD $0x4e853867 // zip1 v7.4s, v3.4s, v5.4s
+	WORD $0x4e847842 // zip2 v2.4s, v2.4s, v4.4s
+	WORD $0x4e857863 // zip2 v3.4s, v3.4s, v5.4s
+	FSTPQ.P (F6, F2), 32(R7)
+	FSTPQ.P (F7, F3), 32(R7)
+	SUBS $8, R0
+	BGT round
+
+	RET

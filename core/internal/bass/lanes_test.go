@@ -11,4 +11,5 @@ import (
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
 	t.Run("mixRamps", func(t *testing.T) { simdtest.Kernel(t, mixRamps, 1, 0) })
+	t.Run("interpolate", func(t *testing.T) { simdtest.Kernel(t, interpolate, 2, 3) })
 }
