@@ -66,7 +66,7 @@ var upmixElement = filter.Element[upmixSettings]{
 			"redirect", "The bass, which a crossover takes from the mains",
 			"off", "Silence",
 		), func(s *upmixSettings) *upmix.Bass { return &s.Bass }),
-		filter.Float("phase", "Phase between left and right ambience in the mid-side model, in units of pi", 0.5, 1, func(s *upmixSettings) *float64 { return &s.Phase }),
+		filter.Float("phase", "Phase between left and right ambience for method=midside, in units of pi", 0.5, 1, func(s *upmixSettings) *float64 { return &s.Phase }),
 		filter.Enum("pan-law", "How neighbouring beams share a source", filter.Choices(
 			"power", "Their powers add up to the source's",
 			"linear", "Their amplitudes add up to the source's",
@@ -75,6 +75,8 @@ var upmixElement = filter.Element[upmixSettings]{
 		filter.Float("beta1", "Rise of beta0 for each 1450 Hz", 0, 100, func(s *upmixSettings) *float64 { return &s.Beta1 }),
 		filter.Int("block-size", "Frames in an analysis block at 44.1 and 48 kHz, a power of two; sets the latency", 256, 8192, func(s *upmixSettings) *int { return &s.BlockSize }),
 		filter.Bool("limiter", limiterBlurb, func(s *upmixSettings) *bool { return &s.Limiter }),
+		filter.Float("center-spread", "Share of a centred source's power that stays in left and right", 0, 1,
+			func(s *upmixSettings) *float64 { return &s.CenterSpread }).Controllable(),
 	},
 	Validate: (*upmixSettings).Validate,
 	Outputs: func(s *upmixSettings) []core.Layout {

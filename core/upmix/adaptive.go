@@ -6,120 +6,107 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// Time constants, in seconds.
 const (
-	panTime   = 0.018
-	nowTime   = 0.023
-	levelTime = 0.096
+	leakOdds = 0.03
+	// How much any incoherent power counts as wide, beside that which is out of phase.
+	incoherentWidth = 1.9
 )
 
-// steepestDecay caps the ratio of a band's past level to its present one.
-const steepestDecay = 3
-
-// adaptive refines midSide in four ways. The ambience counts for more where a
-// band decays, as reverberation does, and for less at an onset. The pan
-// estimate is steadied over time and frequency. The direct sound takes its
-// phase from the input as panned. And the parts of a bin add up to its power.
+// adaptive explains each band as a centred source and one other. The side signal
+// holds only the other, so regressing the mid on it gives that source's place, and
+// what remains of the mid is the centre. Dialogue thus never moves the steering.
+// Where a band is wide, with sound at both sides, it falls back to plain stereo.
 type adaptive struct {
-	model                       *midSide
-	panKeep, nowKeep, levelKeep float32
-
-	// |L|² + |R|², |L|² - |R|² and 2 Re(L R*), with a spare bin at each end.
-	power, gap, cross []float32
-	// Their running means.
-	now, level, meanGap, meanCross []float32
-
-	diffuse []float32 // each bin's share of ambience
-	gains   []float32
-	rest    ambience
+	*mixer
+	room *room
+	// For each loudspeaker: its gain for the centre, and for wide sound at the left and the right.
+	places []places
+	parts  parts
+	unity  []float32
 }
 
-func newAdaptive(model *midSide, bins int, hopSeconds float64) *adaptive {
-	keep := func(seconds float64) float32 { return float32(math.Exp(-hopSeconds / seconds)) }
-	padded, p := vec.Planes(3, bins+2), vec.Planes(6, bins)
-	return &adaptive{
-		model: model, panKeep: keep(panTime), nowKeep: keep(nowTime), levelKeep: keep(levelTime),
-		power: padded[0], gap: padded[1], cross: padded[2],
-		now: p[0], level: p[1], meanGap: p[2], meanCross: p[3], diffuse: p[4], gains: p[5],
-		rest: ambience{front: newStereo(bins), behind: model.rest.behind, keepPower: true},
+type places struct{ center, left, right float32 }
+
+// parts describes each band.
+type parts struct {
+	slope []float32 // the other source is slope S in the mid
+	sides []float32 // its place
+	size  []float32 // its signal is size S
+	leak  []float32 // the share of the centre's power that plays wide
+}
+
+func newAdaptive(p *pair, hopSeconds float64) *adaptive {
+	m := newMixer(p, hopSeconds)
+	plane := m.bands.plane
+	a := &adaptive{mixer: m, room: p.room, places: make([]places, len(m.rows)), parts: parts{plane(), plane(), plane(), plane()}, unity: plane()}
+	for i := range a.unity {
+		a.unity[i] = 1
+	}
+	return a
+}
+
+func (a *adaptive) configure(_ Config, s *stage) {
+	a.sendAmbience(a.room, surrounds, 1)
+	for i := range s.speakers {
+		sp := &s.speakers[i]
+		a.places[i] = places{s.gainAt(sp, s.center), s.wideGain(sp, 0), s.wideGain(sp, 1)}
+		a.inUse[i] = sp.onStage || a.places[i] != places{}
 	}
 }
-
-func (a *adaptive) configure(cfg Config) { a.model.configure(cfg) }
-
-func (a *adaptive) reset() { vec.Clear(a.now, a.level, a.meanGap, a.meanCross) }
 
 func (a *adaptive) split(x stereo, s *stage) *ambience {
-	m, power := a.model, a.power[1:len(a.now)+1]
-	m.analyze(x)
-	measure(power, a.gap[1:], a.cross[1:], x[0], x[1])
-	follow(a.meanGap, a.gap, a.gap[1:], a.gap[2:], a.panKeep)
-	follow(a.meanCross, a.cross, a.cross[1:], a.cross[2:], a.panKeep)
-	follow(a.now, a.power, power, a.power[2:], a.nowKeep)
-	weigh(a.diffuse, a.rest.behind[0], a.rest.behind[1], power, a.level, a.now)
-	follow(a.level, a.power, power, a.power[2:], a.levelKeep)
-	steady(m.sides, a.meanGap, a.meanCross)
-	divide(a.gains, m.direct, a.rest.front[0], a.rest.front[1], x[0], x[1], a.diffuse, m.sides)
-	if s.isPair {
-		s.aim(m.sides)
-		s.play(&s.active[1], x[0], a.gains)
-		s.play(&s.active[0], x[1], a.gains)
-	} else {
-		s.place(m.direct, m.sides)
+	a.listen(x)
+	explain(a.parts, a.means, a.diffuse.across)
+	s.aim(a.parts.sides)
+	a.fill(s, a.unity, 1)
+	a.balance()
+	if s.phantomGain != 1 {
+		a.fill(s, s.emphasis, s.phantomGain)
 	}
-	return &a.rest
+	return a.play(x, s)
 }
 
-func measure(power, gap, cross []float32, left, right vec.Spectrum) {
-	for k := measureLanes(power, gap, cross, left, right); k < len(power); k++ {
-		l, r := left.At(k), right.At(k)
-		power[k], gap[k], cross[k] = l.Power()+r.Power(), l.Power()-r.Power(), 2*l.Dot(r)
-	}
-}
-
-// follow moves mean towards a bin's value, smoothed with its two neighbours.
-func follow(mean, below, here, above []float32, keep float32) {
-	for k := followLanes(mean, below, here, above, keep); k < len(mean); k++ {
-		value := (below[k]+above[k])/4 + here[k]/2 + vec.Tiny
-		mean[k] = value + keep*(mean[k]-value)
-	}
-}
-
-// weigh sets diffuse to the model's share of ambience times the cube of the
-// decay, and scales the model's ambience to that share of the power.
-func weigh(diffuse []float32, ambientLeft, ambientRight vec.Spectrum, power, before, now []float32) {
-	for k := weighLanes(diffuse, ambientLeft, ambientRight, power, before, now); k < len(diffuse); k++ {
-		l, r := ambientLeft.At(k), ambientRight.At(k)
-		share := (l.Power()+r.Power())/(power[k]+vec.Tiny) + vec.Tiny
-		decay := max(min(before[k]/now[k], steepestDecay), 1e-3)
-		diffuse[k] = min(1, share*decay*decay*decay)
-		gain := vec.Sqrt(diffuse[k] / share)
-		ambientLeft.Set(k, l.Scaled(gain))
-		ambientRight.Set(k, r.Scaled(gain))
-	}
-}
-
-// steady averages each side with that of the principal axis of the running means.
-func steady(sides, gap, cross []float32) {
-	for k := steadyLanes(sides, gap, cross); k < len(sides); k++ {
-		inPhase := max(cross[k], 0)
-		sides[k] = (sides[k] + gap[k]/(vec.Sqrt(gap[k]*gap[k]+inPhase*inPhase)+inPhase+vec.Tiny)) / 2
-	}
-}
-
-// divide shares each bin's power between the direct sound, whose share as an
-// amplitude goes to gains, and the front ambience.
-func divide(gains []float32, direct, frontLeft, frontRight, left, right vec.Spectrum, diffuse, sides []float32) {
-	for k := divideLanes(gains, direct, frontLeft, frontRight, left, right, diffuse, sides); k < len(gains); k++ {
-		l, r, ambient := left.At(k), right.At(k), vec.Sqrt(diffuse[k])
-		gains[k] = vec.Sqrt(1 - diffuse[k])
-		frontLeft.Set(k, l.Scaled(ambient))
-		frontRight.Set(k, r.Scaled(ambient))
-		// Where the channels cancel, the left one gives the phase.
-		power, panned := l.Power()+r.Power(), l.Scaled(1+sides[k]).Plus(r.Scaled(1-sides[k]))
-		if panned.Power() < 1e-4*power {
-			panned = l
+func (a *adaptive) fill(s *stage, emphasis []float32, centerGain float32) {
+	for i, at := range a.places {
+		if a.inUse[i] {
+			at.center *= centerGain
+			steer(a.rows[i], a.parts, s.pan(&s.speakers[i]), emphasis, at)
 		}
-		direct.Set(k, panned.Scaled(gains[k]*vec.Sqrt(power/(panned.Power()+vec.Tiny))))
+	}
+}
+
+// width is the share of what the other source leaves that is not centred.
+func (m moments) width(incoherent float32) float32 {
+	cross := vec.Abs(m.cross)
+	outOfPhase := vec.Max(m.side-cross, 0) / (vec.Max(m.mid-cross, 0) + 1e-4*m.side)
+	return vec.Min(outOfPhase, 1) + incoherentWidth*incoherent/m.power() + 1e-9
+}
+
+//kernel:inputs 0.05 1
+func explain(p parts, m means, across row) {
+	for k := explainLanes(p, m, across); k < len(p.slope); k++ {
+		steady, recent := m.steady.at(k), m.recent.at(k)
+		coherence := steady.coherence()
+		slope := steady.slope() * vec.Sqrt(vec.Sqrt(coherence)) // in doubt, steer less
+		// Below a slope of 1, the source is at an edge, and the rest of S is wide.
+		side, size := 1/vec.Max(vec.Abs(slope), 1), vec.Min(vec.Sqrt(1+slope*slope), math.Sqrt2*vec.Abs(slope))
+		if slope < 0 {
+			side, size = -side, -size
+		}
+		// Where chance is large, the width is that of a few notes in a room, and would flutter.
+		odds := leakOdds * steady.width(steady.side*(1-coherence)) * recent.width(recent.through(across.at(k))) / (m.chance[k] + calmChance)
+		p.slope[k], p.sides[k], p.size[k], p.leak[k] = slope, side, size, odds/(1+odds)
+	}
+}
+
+// steer sets a loudspeaker's row: it plays the centre, M - slope S, the other source and the wide rest of S.
+//
+//kernel:inputs 0 1
+func steer(dst row, p parts, gains, emphasis []float32, at places) {
+	for k := steerLanes(dst, p, gains, emphasis, at); k < len(dst.mid); k++ {
+		slope := p.slope[k]
+		center := blendPower(at.center, blendPower(at.left, at.right, 0.5), p.leak[k])
+		wide := vec.Max(1-vec.Abs(slope), 0) * (at.left - at.right) * (math.Sqrt2 / 2)
+		dst.set(k, weights{center, p.size[k]*gains[k]*emphasis[k] - slope*center + wide})
 	}
 }

@@ -35,7 +35,7 @@ func newBeamformer(bins int, hopSeconds float64) *beamformer {
 	}
 }
 
-func (b *beamformer) configure(cfg Config) {
+func (b *beamformer) configure(cfg Config, _ *stage) {
 	b.linear = cfg.PanLaw == PanLinear
 	for k := range b.beta {
 		b.beta[k] = float32(cfg.Beta0 + float64(k)*b.binHz/betaFrequency*cfg.Beta1)

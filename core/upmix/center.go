@@ -14,7 +14,7 @@ type centerExtractor struct {
 	center  vec.Spectrum
 }
 
-func (c *centerExtractor) configure(Config) {}
+func (c *centerExtractor) configure(Config, *stage) {}
 
 func (c *centerExtractor) reset() {}
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
 // Method is a way to take stereo apart.
@@ -14,7 +14,7 @@ type Method int
 
 // The methods.
 const (
-	Adaptive Method = iota // MidSide, refined to keep power and favour reverberation
+	Adaptive Method = iota // a slowly steered matrix that keeps power and favours reverberation
 	MidSide                // Kraft and Zölzer, as published
 	Beamform               // Luo's Chebyshev beamformer
 	CenterU                // Luo's centre extraction C_U
@@ -41,8 +41,9 @@ const (
 )
 
 const (
-	maxSpeakers  = 64
-	maxRearDelay = 100 // ms
+	minGain, maxGain = -96, 24 // dB
+	maxSpeakers      = 64
+	maxDelay         = 100 // ms
 )
 
 // Config holds an Upmixer's settings. Start from DefaultConfig.
@@ -66,6 +67,8 @@ type Config struct {
 	Beta0, Beta1 float64
 	BlockSize    int // at 44.1 and 48 kHz: a power of two from 256 to 8192
 	Limiter      bool
+	// CenterSpread, from 0 to 1, is the share of a centred source's power that stays in left and right.
+	CenterSpread float64
 }
 
 // DefaultConfig returns the settings of a new upmix element.
@@ -82,11 +85,11 @@ func (c Config) Validate() error {
 		checkAngles(c.SpeakerAngles),
 		setting.Within("method", c.Method, Adaptive, CenterV),
 		setting.Within("stage-width", c.StageWidth, 0, 360),
-		setting.Within("center-gain", c.CenterGain, -96, 24),
-		setting.Within("ambience-gain", c.AmbienceGain, -96, 24),
-		setting.Within("surround-gain", c.SurroundGain, -96, 24),
-		setting.Within("lfe-gain", c.LFEGain, -96, 24),
-		setting.Within("rear-delay", c.RearDelay, 0, maxRearDelay),
+		setting.Within("center-gain", c.CenterGain, minGain, maxGain),
+		setting.Within("ambience-gain", c.AmbienceGain, minGain, maxGain),
+		setting.Within("surround-gain", c.SurroundGain, minGain, maxGain),
+		setting.Within("lfe-gain", c.LFEGain, minGain, maxGain),
+		setting.Within("rear-delay", c.RearDelay, 0, maxDelay),
 		bass.CheckCutoff(c.LFECutoff),
 		setting.Within("bass", c.Bass, BassCopy, BassOff),
 		setting.Within("phase", c.Phase, 0.5, 1),
@@ -94,32 +97,13 @@ func (c Config) Validate() error {
 		setting.Within("beta0", c.Beta0, 0, 100),
 		setting.Within("beta1", c.Beta1, 0, 100),
 		setting.Within("block-size", c.BlockSize, 256, 8192),
+		setting.Within("center-spread", c.CenterSpread, 0, 1),
 	)
 }
 
-// ParseAngles reads SpeakerAngles from a list such as "90,45,0,-45,-90".
-func ParseAngles(list string) ([]float64, error) {
-	angles, err := setting.Numbers(list)
-	if err != nil {
-		return nil, &core.SettingError{Setting: "speaker-angles", Err: err}
-	}
-	return angles, checkAngles(angles)
+// gain is the factor for the channels of a role.
+func (c Config) gain(r role) float32 {
+	return vec.Decibels([...]float64{centerRole: c.CenterGain, surroundRole: c.SurroundGain, bassRole: c.LFEGain}[r])
 }
 
-func checkAngles(angles []float64) error {
-	const name, closest = "speaker-angles", 0.01
-	if len(angles) == 1 || len(angles) > maxSpeakers {
-		return setting.Errorf(name, "needs 2 to %d angles, and has %d", maxSpeakers, len(angles))
-	}
-	for i, angle := range angles {
-		if !(math.Abs(angle) <= 180) {
-			return setting.Errorf(name, "entry %d, %v, is not from -180 to 180 degrees", i+1, angle)
-		}
-		for j, earlier := range angles[:i] {
-			if gap := math.Abs(angle - earlier); min(gap, 360-gap) < closest {
-				return setting.Errorf(name, "entry %d, %v, is a duplicate of entry %d", i+1, angle, j+1)
-			}
-		}
-	}
-	return nil
-}
+func frames(ms float64, rate int) int { return int(math.Round(ms * float64(rate) / 1000)) }

@@ -9,100 +9,180 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
-func measureLanes(power []float32, gap []float32, cross []float32, left vec.Spectrum, right vec.Spectrum) int {
-	_n := (len(power)) &^ 7
+func explainLanes(p parts, m means, across row) int {
+	_n := (len(p.slope)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = left.Re[_n-1]
-	_ = left.Im[_n-1]
-	_ = right.Re[_n-1]
-	_ = right.Im[_n-1]
-	_ = power[_n-1]
-	_ = gap[_n-1]
-	_ = cross[_n-1]
-	measureVector(_n, &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &power[0], &gap[0], &cross[0])
+	_ = m.steady.mid[_n-1]
+	_ = m.steady.side[_n-1]
+	_ = m.steady.cross[_n-1]
+	_ = m.recent.mid[_n-1]
+	_ = m.recent.side[_n-1]
+	_ = m.recent.cross[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = m.chance[_n-1]
+	_ = p.slope[_n-1]
+	_ = p.sides[_n-1]
+	_ = p.size[_n-1]
+	_ = p.leak[_n-1]
+	explainVector(_n, &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0], &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &across.mid[0], &across.side[0], &m.chance[0], &p.slope[0], &p.sides[0], &p.size[0], &p.leak[0])
 	return _n
 }
 
 //go:noescape
-func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
+func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32, mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
 
-func followLanes(mean []float32, below []float32, here []float32, above []float32, keep float32) int {
-	_n := (len(mean)) &^ 7
+func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places) int {
+	_n := (len(dst.mid)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = below[_n-1]
-	_ = above[_n-1]
-	_ = here[_n-1]
-	_ = mean[_n-1]
-	followVector(_n, float32(keep), &below[0], &above[0], &here[0], &mean[0])
-	return _n
-}
-
-//go:noescape
-func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
-
-func weighLanes(diffuse []float32, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, power []float32, before []float32, now []float32) int {
-	_n := (len(diffuse)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = ambientLeft.Re[_n-1]
-	_ = ambientLeft.Im[_n-1]
-	_ = ambientRight.Re[_n-1]
-	_ = ambientRight.Im[_n-1]
-	_ = power[_n-1]
-	_ = before[_n-1]
-	_ = now[_n-1]
-	_ = diffuse[_n-1]
-	weighVector(_n, &ambientLeft.Re[0], &ambientLeft.Im[0], &ambientRight.Re[0], &ambientRight.Im[0], &power[0], &before[0], &now[0], &diffuse[0])
-	return _n
-}
-
-//go:noescape
-func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
-
-func steadyLanes(sides []float32, gap []float32, cross []float32) int {
-	_n := (len(sides)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = cross[_n-1]
-	_ = sides[_n-1]
-	_ = gap[_n-1]
-	steadyVector(_n, &cross[0], &sides[0], &gap[0])
-	return _n
-}
-
-//go:noescape
-func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
-
-func divideLanes(gains []float32, direct vec.Spectrum, frontLeft vec.Spectrum, frontRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, diffuse []float32, sides []float32) int {
-	_n := (len(gains)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = left.Re[_n-1]
-	_ = left.Im[_n-1]
-	_ = right.Re[_n-1]
-	_ = right.Im[_n-1]
-	_ = diffuse[_n-1]
+	_ = p.slope[_n-1]
+	_ = p.leak[_n-1]
+	_ = p.size[_n-1]
 	_ = gains[_n-1]
-	_ = frontLeft.Re[_n-1]
-	_ = frontLeft.Im[_n-1]
-	_ = frontRight.Re[_n-1]
-	_ = frontRight.Im[_n-1]
-	_ = sides[_n-1]
-	_ = direct.Re[_n-1]
-	_ = direct.Im[_n-1]
-	divideVector(_n, &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &diffuse[0], &gains[0], &frontLeft.Re[0], &frontLeft.Im[0], &frontRight.Re[0], &frontRight.Im[0], &sides[0], &direct.Re[0], &direct.Im[0])
+	_ = emphasis[_n-1]
+	_ = dst.mid[_n-1]
+	_ = dst.side[_n-1]
+	steerVector(_n, float32(at.center), float32(at.left), float32(at.right), &p.slope[0], &p.leak[0], &p.size[0], &gains[0], &emphasis[0], &dst.mid[0], &dst.side[0])
 	return _n
 }
 
 //go:noescape
-func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
+func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
+
+func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures) int {
+	_n := (len(left.Re)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = left.Re[_n-1]
+	_ = left.Im[_n-1]
+	_ = right.Re[_n-1]
+	_ = right.Im[_n-1]
+	_ = dst.covariance.mid[_n-1]
+	_ = dst.covariance.side[_n-1]
+	_ = dst.covariance.cross[_n-1]
+	_ = dst.imaginary[_n-1]
+	_ = dst.loose[_n-1]
+	measureVector(_n, &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &dst.covariance.mid[0], &dst.covariance.side[0], &dst.covariance.cross[0], &dst.imaginary[0], &dst.loose[0])
+	return _n
+}
+
+//go:noescape
+func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
+
+func compareLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
+	_n := (len(misfit)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = now.covariance.mid[_n-1]
+	_ = now.covariance.side[_n-1]
+	_ = now.covariance.cross[_n-1]
+	_ = m.recent.mid[_n-1]
+	_ = m.recent.side[_n-1]
+	_ = m.recent.cross[_n-1]
+	_ = m.recentLoose[_n-1]
+	_ = now.loose[_n-1]
+	_ = m.quick.mid[_n-1]
+	_ = m.quick.side[_n-1]
+	_ = m.quick.cross[_n-1]
+	_ = m.quickImaginary[_n-1]
+	_ = now.imaginary[_n-1]
+	_ = m.steady.mid[_n-1]
+	_ = m.steady.side[_n-1]
+	_ = m.steady.cross[_n-1]
+	_ = misfit[_n-1]
+	_ = imaginary[_n-1]
+	compareVector(_n, float32(keep.quick), float32(keep.recent), &now.covariance.mid[0], &now.covariance.side[0], &now.covariance.cross[0], &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &m.recentLoose[0], &now.loose[0], &m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.quickImaginary[0], &now.imaginary[0], &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0], &misfit[0], &imaginary[0])
+	return _n
+}
+
+//go:noescape
+func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32, nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32, mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32, msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
+
+func holdLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
+	_n := (len(misfit)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = m.misfit[_n-1]
+	_ = misfit[_n-1]
+	_ = m.chance[_n-1]
+	_ = imaginary[_n-1]
+	_ = now.covariance.mid[_n-1]
+	_ = now.covariance.side[_n-1]
+	_ = now.covariance.cross[_n-1]
+	_ = m.steady.mid[_n-1]
+	_ = m.steady.side[_n-1]
+	_ = m.steady.cross[_n-1]
+	holdVector(_n, float32(keep.steady), float32(keep.misfit), float32(keep.chance), &m.misfit[0], &misfit[0], &m.chance[0], &imaginary[0], &now.covariance.mid[0], &now.covariance.side[0], &now.covariance.cross[0], &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0])
+	return _n
+}
+
+//go:noescape
+func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32, mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32, nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32, msteadycross0_16 *float32)
+
+func mixNeighboursLanes(dst []float32, padded []float32, share float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = padded[_n+0]
+	_ = padded[_n-1]
+	_ = padded[_n+1]
+	_ = dst[_n-1]
+	mixNeighboursVector(_n, float32(share), &padded[1], &padded[0], &padded[2], &dst[0])
+	return _n
+}
+
+//go:noescape
+func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32, dst0_6 *float32)
+
+func findAcrossLanes(looseness []float32, credit []float32, across row, recent covariance, loose []float32) int {
+	_n := (len(looseness)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = recent.mid[_n-1]
+	_ = recent.side[_n-1]
+	_ = recent.cross[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = loose[_n-1]
+	_ = looseness[_n-1]
+	_ = credit[_n-1]
+	findAcrossVector(_n, &recent.mid[0], &recent.side[0], &recent.cross[0], &across.mid[0], &across.side[0], &loose[0], &looseness[0], &credit[0])
+	return _n
+}
+
+//go:noescape
+func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
+
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, keep [2]float32) int {
+	_n := (len(share)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = now.mid[_n-1]
+	_ = now.side[_n-1]
+	_ = level[_n-1]
+	_ = past[_n-1]
+	_ = looseness[_n-1]
+	_ = m.recent.mid[_n-1]
+	_ = m.recent.side[_n-1]
+	_ = m.recentLoose[_n-1]
+	_ = m.chance[_n-1]
+	_ = share[_n-1]
+	weighVector(_n, float32(room), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recent.mid[0], &m.recent.side[0], &m.recentLoose[0], &m.chance[0], &share[0])
+	return _n
+}
+
+//go:noescape
+func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
 
 func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	_n := (len(sides)) &^ 7
@@ -126,6 +206,135 @@ func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectr
 
 //go:noescape
 func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
+
+func combineLanes(dst vec.Spectrum, mid vec.Spectrum, side vec.Spectrum, gains row) int {
+	_n := (len(dst.Re)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = mid.Re[_n-1]
+	_ = mid.Im[_n-1]
+	_ = gains.mid[_n-1]
+	_ = side.Re[_n-1]
+	_ = side.Im[_n-1]
+	_ = gains.side[_n-1]
+	_ = dst.Re[_n-1]
+	_ = dst.Im[_n-1]
+	combineVector(_n, &mid.Re[0], &mid.Im[0], &gains.mid[0], &side.Re[0], &side.Im[0], &gains.side[0], &dst.Re[0], &dst.Im[0])
+	return _n
+}
+
+//go:noescape
+func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32, sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
+
+func findCutLanes(cut []float32, share []float32, leaving float32, gain float32) int {
+	_n := (len(cut)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = share[_n-1]
+	_ = cut[_n-1]
+	findCutVector(_n, float32(leaving), float32(gain), &share[0], &cut[0])
+	return _n
+}
+
+//go:noescape
+func findCutVector(count int, float32leaving_1 float32, float32gain_2 float32, share0_4 *float32, cut0_5 *float32)
+
+func ambiencePowerLanes(power []float32, cut []float32, share []float32, across row, c covariance, leaving float32) int {
+	_n := (len(power)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = share[_n-1]
+	_ = c.mid[_n-1]
+	_ = c.side[_n-1]
+	_ = c.cross[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = power[_n-1]
+	_ = cut[_n-1]
+	ambiencePowerVector(_n, float32(leaving), &share[0], &c.mid[0], &c.side[0], &c.cross[0], &across.mid[0], &across.side[0], &power[0], &cut[0])
+	return _n
+}
+
+//go:noescape
+func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32, ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
+
+func addPowerLanes(power []float32, r row, across row, cut []float32, c covariance) int {
+	_n := (len(power)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = power[_n-1]
+	_ = c.mid[_n-1]
+	_ = c.side[_n-1]
+	_ = c.cross[_n-1]
+	_ = r.mid[_n-1]
+	_ = r.side[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = cut[_n-1]
+	addPowerVector(_n, &power[0], &c.mid[0], &c.side[0], &c.cross[0], &r.mid[0], &r.side[0], &across.mid[0], &across.side[0], &cut[0])
+	return _n
+}
+
+//go:noescape
+func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32, rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
+
+func keepPowerLanes(scale []float32, power []float32, c covariance) int {
+	_n := (len(scale)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = c.mid[_n-1]
+	_ = c.side[_n-1]
+	_ = power[_n-1]
+	_ = scale[_n-1]
+	keepPowerVector(_n, &c.mid[0], &c.side[0], &power[0], &scale[0])
+	return _n
+}
+
+//go:noescape
+func keepPowerVector(count int, cmid0_2 *float32, cside0_3 *float32, power0_5 *float32, scale0_6 *float32)
+
+func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int {
+	_n := (len(dst.mid)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = r.mid[_n-1]
+	_ = r.side[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = cut[_n-1]
+	_ = scale[_n-1]
+	_ = dst.mid[_n-1]
+	_ = dst.side[_n-1]
+	finishVector(_n, &r.mid[0], &r.side[0], &across.mid[0], &across.side[0], &cut[0], &scale[0], &dst.mid[0], &dst.side[0])
+	return _n
+}
+
+//go:noescape
+func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
+
+func takeAmbienceLanes(dst row, across row, share []float32, scale []float32, leaving float32) int {
+	_n := (len(dst.mid)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = scale[_n-1]
+	_ = share[_n-1]
+	_ = across.mid[_n-1]
+	_ = across.side[_n-1]
+	_ = dst.mid[_n-1]
+	_ = dst.side[_n-1]
+	takeAmbienceVector(_n, float32(leaving), &scale[0], &share[0], &across.mid[0], &across.side[0], &dst.mid[0], &dst.side[0])
+	return _n
+}
+
+//go:noescape
+func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
 
 func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
 	_n := (len(dst)) &^ 7
@@ -154,6 +363,34 @@ func lobeLanes(dst []float32, azimuths []float32, l lobe) int {
 
 //go:noescape
 func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
+
+func blendPowersLanes(a []float32, b []float32, share float32) int {
+	_n := (len(a)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = a[_n-1]
+	_ = b[_n-1]
+	blendPowersVector(_n, float32(share), &a[0], &b[0])
+	return _n
+}
+
+//go:noescape
+func blendPowersVector(count int, float32share_1 float32, a0_3 *float32, b0_4 *float32)
+
+func emphasizeLanes(dst []float32, azimuths []float32, center lobe, gain float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = azimuths[_n-1]
+	_ = dst[_n-1]
+	emphasizeVector(_n, float32(center.Center), float32(center.LeftSlope), float32(center.RightSlope), float32(center.LeftArc), float32(center.RightArc), float32(gain), &azimuths[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32, float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32, azimuths0_8 *float32, dst0_9 *float32)
 
 func addByPowerLanes(sum vec.Spectrum, x vec.Spectrum, gain float32) int {
 	_n := (len(sum.Re)) &^ 7

@@ -4,123 +4,136 @@
 
 #include "textflag.h"
 
-// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
-TEXT ·measureVector(SB), $0-64
-	MOVQ leftRe0_2+8(FP), BX
-	MOVQ leftIm0_3+16(FP), DX
-	MOVQ rightRe0_4+24(FP), SI
-	MOVQ rightIm0_5+32(FP), DI
-	MOVQ power0_6+40(FP), R8
-	MOVQ gap0_7+48(FP), R9
-	MOVQ cross0_8+56(FP), R10
+// func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32, mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
+TEXT ·explainVector(SB), $320-112
+	MOVQ msteadymid0_2+8(FP), BX
+	MOVQ msteadyside0_3+16(FP), DX
+	MOVQ msteadycross0_4+24(FP), SI
+	MOVQ mrecentmid0_5+32(FP), DI
+	MOVQ mrecentside0_6+40(FP), R8
+	MOVQ mrecentcross0_7+48(FP), R9
+	MOVQ acrossmid0_8+56(FP), R10
+	MOVQ acrossside0_9+64(FP), R11
+	MOVQ mchance0_10+72(FP), R12
+	MOVQ pslope0_11+80(FP), R13
+	MOVQ psides0_12+88(FP), R14
 	XORL CX, CX
-	VBROADCASTSS bits40000000<>(SB), Y0
+	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS bits03aa2425<>(SB), Y1
+	VBROADCASTSS bits3f800000<>(SB), Y2
+	VBROADCASTSS bits378637bd<>(SB), Y3
+	VBROADCASTSS bits219392ef<>(SB), Y4
+	VBROADCASTSS bits80000000<>(SB), Y5
+	VBROADCASTSS bits3fb504f3<>(SB), Y6
+	VBROADCASTSS bits3cf5c28f<>(SB), Y7
+	VBROADCASTSS bits38d1b717<>(SB), Y8
+	VBROADCASTSS bits3ff33333<>(SB), Y9
+	VBROADCASTSS bits3089705f<>(SB), Y10
+	VBROADCASTSS bits40000000<>(SB), Y11
+	VBROADCASTSS bits3ca3d70a<>(SB), Y12
+	VMOVUPS Y1, 0(SP)
+	VMOVUPS Y3, 32(SP)
+	VMOVUPS Y4, 64(SP)
+	VMOVUPS Y6, 96(SP)
+	VMOVUPS Y7, 128(SP)
+	VMOVUPS Y9, 160(SP)
+	VMOVUPS Y10, 192(SP)
+	VMOVUPS Y11, 224(SP)
+	VMOVUPS Y12, 256(SP)
 
 round:
 	VMOVUPS 0(BX)(CX*4), Y1
-	VMOVUPS 0(DX)(CX*4), Y2
-	VMOVUPS 0(SI)(CX*4), Y3
-	VMOVUPS 0(DI)(CX*4), Y4
-	VMULPS Y1, Y1, Y5
-	VFMADD231PS Y2, Y2, Y5
-	VMULPS Y3, Y3, Y6
-	VFMADD231PS Y4, Y4, Y6
-	VADDPS Y6, Y5, Y7
-	VSUBPS Y6, Y5, Y5
-	VMULPS Y3, Y1, Y1
-	VFMADD231PS Y4, Y2, Y1
-	VMULPS Y1, Y0, Y1
-	VMOVUPS Y7, 0(R8)(CX*4)
-	VMOVUPS Y5, 0(R9)(CX*4)
-	VMOVUPS Y1, 0(R10)(CX*4)
-	ADDQ $8, CX
-	CMPQ CX, count+0(FP)
-	JLT round
-
-	VZEROUPPER
-	RET
-
-// func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
-TEXT ·followVector(SB), $0-48
-	MOVQ below0_3+16(FP), BX
-	MOVQ above0_4+24(FP), DX
-	MOVQ here0_5+32(FP), SI
-	MOVQ mean0_6+40(FP), DI
-	XORL CX, CX
-	VBROADCASTSS float32keep_1+8(FP), Y0
-	VBROADCASTSS bits3e800000<>(SB), Y1
-	VBROADCASTSS bits3f000000<>(SB), Y2
-	VBROADCASTSS bits219392ef<>(SB), Y3
-
-round:
-	VMOVUPS 0(BX)(CX*4), Y4
-	VMOVUPS 0(DX)(CX*4), Y5
-	VADDPS Y5, Y4, Y4
-	VMULPS Y1, Y4, Y4
-	VMOVUPS 0(SI)(CX*4), Y5
-	VFMADD231PS Y2, Y5, Y4
-	VADDPS Y3, Y4, Y4
-	VMOVUPS 0(DI)(CX*4), Y5
-	VSUBPS Y4, Y5, Y5
-	VFMADD231PS Y5, Y0, Y4
-	VMOVUPS Y4, 0(DI)(CX*4)
-	ADDQ $8, CX
-	CMPQ CX, count+0(FP)
-	JLT round
-
-	VZEROUPPER
-	RET
-
-// func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
-TEXT ·weighVector(SB), $0-72
-	MOVQ ambientLeftRe0_2+8(FP), BX
-	MOVQ ambientLeftIm0_3+16(FP), DX
-	MOVQ ambientRightRe0_4+24(FP), SI
-	MOVQ ambientRightIm0_5+32(FP), DI
-	MOVQ power0_6+40(FP), R8
-	MOVQ before0_7+48(FP), R9
-	MOVQ now0_8+56(FP), R10
-	MOVQ diffuse0_9+64(FP), R11
-	XORL CX, CX
-	VBROADCASTSS bits219392ef<>(SB), Y0
-	VBROADCASTSS bits40400000<>(SB), Y1
-	VBROADCASTSS bits3a83126f<>(SB), Y2
-	VBROADCASTSS bits3f800000<>(SB), Y3
-
-round:
-	VMOVUPS 0(BX)(CX*4), Y4
-	VMOVUPS 0(DX)(CX*4), Y5
-	VMOVUPS 0(SI)(CX*4), Y6
-	VMOVUPS 0(DI)(CX*4), Y7
-	VMULPS Y4, Y4, Y8
-	VFMADD231PS Y5, Y5, Y8
-	VMULPS Y6, Y6, Y9
-	VFMADD231PS Y7, Y7, Y9
-	VADDPS Y9, Y8, Y8
-	VMOVUPS 0(R8)(CX*4), Y9
-	VADDPS Y0, Y9, Y9
-	VDIVPS Y9, Y8, Y8
-	VADDPS Y0, Y8, Y8
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMOVUPS 0(SI)(CX*4), Y4
+	VMOVUPS 0(DI)(CX*4), Y6
+	VMOVUPS 0(R8)(CX*4), Y7
 	VMOVUPS 0(R9)(CX*4), Y9
-	VMOVUPS 0(R10)(CX*4), Y10
-	VDIVPS Y10, Y9, Y9
-	VMINPS Y1, Y9, Y9
-	VMAXPS Y2, Y9, Y9
-	VMULPS Y9, Y8, Y10
-	VMULPS Y9, Y10, Y10
-	VMULPS Y9, Y10, Y9
-	VMINPS Y9, Y3, Y9
-	VMOVUPS Y9, 0(R11)(CX*4)
-	VDIVPS Y8, Y9, Y8
-	VSQRTPS Y8, Y8
-	VMULPS Y4, Y8, Y4
-	VMULPS Y5, Y8, Y5
-	VMOVUPS Y4, 0(BX)(CX*4)
-	VMOVUPS Y5, 0(DX)(CX*4)
-	VMULPS Y6, Y8, Y4
-	VMULPS Y7, Y8, Y5
-	VMOVUPS Y4, 0(SI)(CX*4)
-	VMOVUPS Y5, 0(DI)(CX*4)
+	VMULPS Y4, Y4, Y10
+	VMOVUPS 0(SP), Y11
+	VFMADD231PS Y3, Y1, Y11
+	VDIVPS Y11, Y10, Y10
+	VMINPS Y2, Y10, Y10
+	VMOVUPS 32(SP), Y11
+	VMOVAPS Y3, Y12
+	VFMADD231PS Y1, Y11, Y12
+	VMOVUPS 64(SP), Y11
+	VADDPS Y11, Y12, Y11
+	VDIVPS Y11, Y4, Y11
+	VSQRTPS Y10, Y12
+	VSQRTPS Y12, Y12
+	VMULPS Y12, Y11, Y11
+	VANDNPS Y11, Y5, Y12
+	VMAXPS Y2, Y12, Y13
+	VDIVPS Y13, Y2, Y13
+	VMOVAPS Y2, Y14
+	VFMADD231PS Y11, Y11, Y14
+	VSQRTPS Y14, Y14
+	VMOVUPS 96(SP), Y15
+	VMULPS Y12, Y15, Y12
+	VMINPS Y12, Y14, Y12
+	VCMPPS $0x1e, Y11, Y0, Y14
+	VXORPS Y5, Y13, Y15
+	VMOVUPS Y11, 288(SP)
+	VXORPS Y5, Y12, Y11
+	VBLENDVPS Y14, Y15, Y13, Y13
+	VBLENDVPS Y14, Y11, Y12, Y11
+	VSUBPS Y10, Y2, Y10
+	VMULPS Y10, Y3, Y10
+	VANDNPS Y4, Y5, Y4
+	VSUBPS Y4, Y3, Y12
+	VMAXPS Y0, Y12, Y12
+	VSUBPS Y4, Y1, Y4
+	VMAXPS Y0, Y4, Y4
+	VFMADD231PS Y3, Y8, Y4
+	VDIVPS Y4, Y12, Y4
+	VMINPS Y2, Y4, Y4
+	VMOVUPS 160(SP), Y12
+	VMULPS Y10, Y12, Y10
+	VADDPS Y3, Y1, Y1
+	VDIVPS Y1, Y10, Y1
+	VADDPS Y1, Y4, Y1
+	VMOVUPS 192(SP), Y3
+	VADDPS Y3, Y1, Y1
+	VMOVUPS 128(SP), Y4
+	VMULPS Y1, Y4, Y1
+	VMOVUPS 0(R10)(CX*4), Y4
+	VMOVUPS 0(R11)(CX*4), Y10
+	VMULPS Y4, Y4, Y14
+	VMULPS Y6, Y14, Y14
+	VMOVUPS 224(SP), Y15
+	VMULPS Y4, Y15, Y4
+	VMULPS Y10, Y4, Y4
+	VFMADD231PS Y9, Y4, Y14
+	VMULPS Y10, Y10, Y4
+	VFMADD231PS Y7, Y4, Y14
+	VMAXPS Y0, Y14, Y4
+	VANDNPS Y9, Y5, Y9
+	VSUBPS Y9, Y7, Y10
+	VMAXPS Y0, Y10, Y10
+	VSUBPS Y9, Y6, Y9
+	VMAXPS Y0, Y9, Y9
+	VFMADD231PS Y7, Y8, Y9
+	VDIVPS Y9, Y10, Y9
+	VMINPS Y2, Y9, Y9
+	VMULPS Y4, Y12, Y4
+	VADDPS Y7, Y6, Y6
+	VDIVPS Y6, Y4, Y4
+	VADDPS Y4, Y9, Y4
+	VADDPS Y3, Y4, Y3
+	VMULPS Y3, Y1, Y1
+	VMOVUPS 0(R12)(CX*4), Y3
+	VMOVUPS 256(SP), Y4
+	VADDPS Y4, Y3, Y3
+	VDIVPS Y3, Y1, Y1
+	VADDPS Y1, Y2, Y3
+	VDIVPS Y3, Y1, Y1
+	VMOVUPS 288(SP), Y3
+	VMOVUPS Y3, 0(R13)(CX*4)
+	VMOVUPS Y13, 0(R14)(CX*4)
+	MOVQ psize0_13+96(FP), AX
+	VMOVUPS Y11, 0(AX)(CX*4)
+	MOVQ pleak0_14+104(FP), AX
+	VMOVUPS Y1, 0(AX)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -128,30 +141,54 @@ round:
 	VZEROUPPER
 	RET
 
-// func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
-TEXT ·steadyVector(SB), $0-32
-	MOVQ cross0_2+8(FP), BX
-	MOVQ sides0_3+16(FP), DX
-	MOVQ gap0_4+24(FP), SI
+// func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
+TEXT ·steerVector(SB), $0-80
+	MOVQ pslope0_5+24(FP), BX
+	MOVQ pleak0_6+32(FP), DX
+	MOVQ psize0_7+40(FP), SI
+	MOVQ gains0_8+48(FP), DI
+	MOVQ emphasis0_9+56(FP), R8
+	MOVQ dstmid0_10+64(FP), R9
+	MOVQ dstside0_11+72(FP), R10
 	XORL CX, CX
-	VBROADCASTSS bits00000000<>(SB), Y0
-	VBROADCASTSS bits219392ef<>(SB), Y1
-	VBROADCASTSS bits3f000000<>(SB), Y2
+	VBROADCASTSS float32atcenter_1+8(FP), Y0
+	VBROADCASTSS float32atleft_2+12(FP), Y1
+	VBROADCASTSS float32atright_3+16(FP), Y2
+	VBROADCASTSS bits00000000<>(SB), Y3
+	VBROADCASTSS bits3f000000<>(SB), Y4
+	VBROADCASTSS bits3f800000<>(SB), Y5
+	VSUBPS Y4, Y5, Y6
+	VMULPS Y1, Y6, Y6
+	VMULPS Y1, Y6, Y6
+	VMULPS Y2, Y4, Y4
+	VFMADD231PS Y2, Y4, Y6
+	VSQRTPS Y6, Y4
+	VBROADCASTSS bits80000000<>(SB), Y6
+	VSUBPS Y2, Y1, Y1
+	VBROADCASTSS bits3f3504f3<>(SB), Y2
 
 round:
-	VMOVUPS 0(BX)(CX*4), Y3
-	VMAXPS Y0, Y3, Y3
-	VMOVUPS 0(DX)(CX*4), Y4
-	VMOVUPS 0(SI)(CX*4), Y5
-	VMULPS Y5, Y5, Y6
-	VFMADD231PS Y3, Y3, Y6
-	VSQRTPS Y6, Y6
-	VADDPS Y3, Y6, Y3
-	VADDPS Y1, Y3, Y3
-	VDIVPS Y3, Y5, Y3
-	VADDPS Y3, Y4, Y3
-	VMULPS Y2, Y3, Y3
-	VMOVUPS Y3, 0(DX)(CX*4)
+	VMOVUPS 0(BX)(CX*4), Y7
+	VMOVUPS 0(DX)(CX*4), Y8
+	VSUBPS Y8, Y5, Y9
+	VMULPS Y0, Y9, Y9
+	VMULPS Y0, Y9, Y9
+	VMULPS Y4, Y8, Y8
+	VFMADD231PS Y4, Y8, Y9
+	VSQRTPS Y9, Y8
+	VANDNPS Y7, Y6, Y9
+	VSUBPS Y9, Y5, Y9
+	VMAXPS Y3, Y9, Y9
+	VMULPS Y1, Y9, Y9
+	VMOVUPS 0(SI)(CX*4), Y10
+	VMOVUPS 0(DI)(CX*4), Y11
+	VMULPS Y11, Y10, Y10
+	VMOVUPS 0(R8)(CX*4), Y11
+	VMULPS Y11, Y10, Y10
+	VFNMADD231PS Y8, Y7, Y10
+	VFMADD231PS Y2, Y9, Y10
+	VMOVUPS Y8, 0(R9)(CX*4)
+	VMOVUPS Y10, 0(R10)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -159,73 +196,438 @@ round:
 	VZEROUPPER
 	RET
 
-// func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
-TEXT ·divideVector(SB), $0-112
+// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
+TEXT ·measureVector(SB), $0-80
 	MOVQ leftRe0_2+8(FP), BX
 	MOVQ leftIm0_3+16(FP), DX
 	MOVQ rightRe0_4+24(FP), SI
 	MOVQ rightIm0_5+32(FP), DI
-	MOVQ diffuse0_6+40(FP), R8
-	MOVQ gains0_7+48(FP), R9
-	MOVQ frontLeftRe0_8+56(FP), R10
-	MOVQ frontLeftIm0_9+64(FP), R11
-	MOVQ frontRightRe0_10+72(FP), R12
-	MOVQ frontRightIm0_11+80(FP), R13
-	MOVQ sides0_12+88(FP), R14
+	MOVQ dstcovariancemid0_6+40(FP), R8
+	MOVQ dstcovarianceside0_7+48(FP), R9
+	MOVQ dstcovariancecross0_8+56(FP), R10
+	MOVQ dstimaginary0_9+64(FP), R11
+	MOVQ dstloose0_10+72(FP), R12
 	XORL CX, CX
-	VBROADCASTSS bits3f800000<>(SB), Y0
-	VBROADCASTSS bits38d1b717<>(SB), Y1
-	VBROADCASTSS bits219392ef<>(SB), Y2
+	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS bits3f3504f3<>(SB), Y1
+	VBROADCASTSS bits40800000<>(SB), Y2
 
 round:
 	VMOVUPS 0(BX)(CX*4), Y3
 	VMOVUPS 0(DX)(CX*4), Y4
 	VMOVUPS 0(SI)(CX*4), Y5
 	VMOVUPS 0(DI)(CX*4), Y6
-	VMOVUPS 0(R8)(CX*4), Y7
-	VSQRTPS Y7, Y8
-	VSUBPS Y7, Y0, Y7
-	VSQRTPS Y7, Y7
-	VMOVUPS Y7, 0(R9)(CX*4)
-	VMULPS Y3, Y8, Y7
-	VMULPS Y4, Y8, Y9
-	VMOVUPS Y7, 0(R10)(CX*4)
-	VMOVUPS Y9, 0(R11)(CX*4)
-	VMULPS Y5, Y8, Y7
-	VMULPS Y6, Y8, Y8
-	VMOVUPS Y7, 0(R12)(CX*4)
-	VMOVUPS Y8, 0(R13)(CX*4)
-	VMULPS Y3, Y3, Y7
-	VFMADD231PS Y4, Y4, Y7
-	VMULPS Y5, Y5, Y8
-	VFMADD231PS Y6, Y6, Y8
-	VADDPS Y8, Y7, Y7
-	VMOVUPS 0(R14)(CX*4), Y8
-	VADDPS Y8, Y0, Y9
-	VMULPS Y3, Y9, Y10
-	VMULPS Y4, Y9, Y9
-	VSUBPS Y8, Y0, Y8
-	VFMADD231PS Y5, Y8, Y10
-	VFMADD231PS Y6, Y8, Y9
-	VMULPS Y7, Y1, Y5
-	VMULPS Y10, Y10, Y6
-	VFMADD231PS Y9, Y9, Y6
-	VCMPPS $0x1e, Y6, Y5, Y5
-	VBLENDVPS Y5, Y3, Y10, Y3
-	VBLENDVPS Y5, Y4, Y9, Y4
-	VMOVUPS 0(R9)(CX*4), Y5
+	VADDPS Y5, Y3, Y7
+	VADDPS Y6, Y4, Y8
+	VMULPS Y7, Y1, Y7
+	VMULPS Y8, Y1, Y8
+	VSUBPS Y5, Y3, Y3
+	VSUBPS Y6, Y4, Y4
+	VMULPS Y3, Y1, Y3
+	VMULPS Y4, Y1, Y4
+	VMOVUPS Y7, 0(BX)(CX*4)
+	VMOVUPS Y8, 0(DX)(CX*4)
+	VMOVUPS Y3, 0(SI)(CX*4)
+	VMOVUPS Y4, 0(DI)(CX*4)
+	VMULPS Y7, Y7, Y5
+	VFMADD231PS Y8, Y8, Y5
 	VMULPS Y3, Y3, Y6
 	VFMADD231PS Y4, Y4, Y6
-	VADDPS Y2, Y6, Y6
-	VDIVPS Y6, Y7, Y6
-	VSQRTPS Y6, Y6
-	VMULPS Y6, Y5, Y5
-	VMULPS Y3, Y5, Y3
-	VMULPS Y4, Y5, Y4
-	MOVQ directRe0_13+96(FP), AX
-	VMOVUPS Y3, 0(AX)(CX*4)
-	MOVQ directIm0_14+104(FP), AX
-	VMOVUPS Y4, 0(AX)(CX*4)
+	VMULPS Y3, Y7, Y9
+	VFMADD231PS Y4, Y8, Y9
+	VMULPS Y3, Y8, Y3
+	VFNMADD231PS Y4, Y7, Y3
+	VSUBPS Y6, Y5, Y4
+	VMAXPS Y0, Y4, Y4
+	VMOVUPS Y5, 0(R8)(CX*4)
+	VMOVUPS Y6, 0(R9)(CX*4)
+	VMOVUPS Y9, 0(R10)(CX*4)
+	VMOVUPS Y3, 0(R11)(CX*4)
+	VADDPS Y6, Y5, Y3
+	VMULPS Y4, Y4, Y4
+	VMULPS Y9, Y2, Y5
+	VFMADD231PS Y9, Y5, Y4
+	VSQRTPS Y4, Y4
+	VSUBPS Y4, Y3, Y3
+	VMOVUPS Y3, 0(R12)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32, nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32, mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32, msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
+TEXT ·compareVector(SB), $64-160
+	MOVQ nowcovariancemid0_7+16(FP), BX
+	MOVQ nowcovarianceside0_8+24(FP), DX
+	MOVQ nowcovariancecross0_9+32(FP), SI
+	MOVQ mrecentmid0_10+40(FP), DI
+	MOVQ mrecentside0_11+48(FP), R8
+	MOVQ mrecentcross0_12+56(FP), R9
+	MOVQ mrecentLoose0_13+64(FP), R10
+	MOVQ nowloose0_14+72(FP), R11
+	MOVQ mquickmid0_15+80(FP), R12
+	MOVQ mquickside0_16+88(FP), R13
+	MOVQ mquickcross0_17+96(FP), R14
+	XORL CX, CX
+	VBROADCASTSS float32keepquick_1+8(FP), Y0
+	VBROADCASTSS float32keeprecent_2+12(FP), Y1
+	VBROADCASTSS bits2b8cbccc<>(SB), Y2
+	VBROADCASTSS bits229392ef<>(SB), Y3
+	VBROADCASTSS bits3f000000<>(SB), Y4
+	VBROADCASTSS bits3f800000<>(SB), Y5
+	VBROADCASTSS bits378637bd<>(SB), Y6
+	VBROADCASTSS bits219392ef<>(SB), Y7
+	VBROADCASTSS bits38d1b717<>(SB), Y8
+	VMOVUPS Y6, 0(SP)
+	VMOVUPS Y8, 32(SP)
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y6
+	VMOVUPS 0(DX)(CX*4), Y8
+	VMOVUPS 0(SI)(CX*4), Y9
+	VADDPS Y8, Y6, Y10
+	VMOVAPS Y3, Y11
+	VFMADD231PS Y10, Y2, Y11
+	VADDPS Y11, Y6, Y6
+	VADDPS Y11, Y8, Y8
+	VMULPS Y4, Y11, Y10
+	VADDPS Y10, Y9, Y9
+	VMOVUPS 0(DI)(CX*4), Y12
+	VMOVUPS 0(R8)(CX*4), Y13
+	VMOVUPS 0(R9)(CX*4), Y14
+	VSUBPS Y6, Y12, Y12
+	VMOVAPS Y6, Y15
+	VFMADD231PS Y12, Y1, Y15
+	VSUBPS Y8, Y13, Y12
+	VMOVAPS Y8, Y13
+	VFMADD231PS Y12, Y1, Y13
+	VSUBPS Y9, Y14, Y12
+	VMOVAPS Y9, Y14
+	VFMADD231PS Y12, Y1, Y14
+	VMOVUPS Y15, 0(DI)(CX*4)
+	VMOVUPS Y13, 0(R8)(CX*4)
+	VMOVUPS Y14, 0(R9)(CX*4)
+	VMOVUPS 0(R10)(CX*4), Y12
+	VMOVUPS 0(R11)(CX*4), Y13
+	VMAXPS Y11, Y13, Y11
+	VSUBPS Y11, Y12, Y12
+	VFMADD231PS Y12, Y1, Y11
+	VMOVUPS Y11, 0(R10)(CX*4)
+	VADDPS Y8, Y6, Y11
+	VSQRTPS Y11, Y11
+	VDIVPS Y11, Y5, Y11
+	VMULPS Y6, Y11, Y6
+	VMULPS Y8, Y11, Y8
+	VMULPS Y9, Y11, Y9
+	VMOVUPS 0(R12)(CX*4), Y12
+	VMOVUPS 0(R13)(CX*4), Y13
+	VMOVUPS 0(R14)(CX*4), Y14
+	VSUBPS Y6, Y12, Y12
+	VFMADD231PS Y12, Y0, Y6
+	VSUBPS Y8, Y13, Y12
+	VFMADD231PS Y12, Y0, Y8
+	VSUBPS Y9, Y14, Y12
+	VFMADD231PS Y12, Y0, Y9
+	MOVQ mquickImaginary0_18+104(FP), AX
+	VMOVUPS 0(AX)(CX*4), Y12
+	MOVQ nowimaginary0_19+112(FP), AX
+	VMOVUPS 0(AX)(CX*4), Y13
+	VADDPS Y10, Y13, Y10
+	VMULPS Y10, Y11, Y10
+	VSUBPS Y10, Y12, Y11
+	VFMADD231PS Y11, Y0, Y10
+	VMOVUPS Y6, 0(R12)(CX*4)
+	VMOVUPS Y8, 0(R13)(CX*4)
+	VMOVUPS Y9, 0(R14)(CX*4)
+	MOVQ mquickImaginary0_18+104(FP), AX
+	VMOVUPS Y10, 0(AX)(CX*4)
+	MOVQ msteadymid0_20+120(FP), AX
+	VMOVUPS 0(AX)(CX*4), Y11
+	MOVQ msteadyside0_21+128(FP), AX
+	VMOVUPS 0(AX)(CX*4), Y12
+	MOVQ msteadycross0_22+136(FP), AX
+	VMOVUPS 0(AX)(CX*4), Y13
+	VMOVUPS 0(SP), Y14
+	VFMADD231PS Y11, Y14, Y12
+	VADDPS Y7, Y12, Y11
+	VDIVPS Y11, Y13, Y11
+	VFNMADD231PS Y8, Y11, Y9
+	VMULPS Y11, Y11, Y11
+	VMOVAPS Y6, Y12
+	VFMADD231PS Y8, Y11, Y12
+	VMULPS Y12, Y8, Y8
+	VMOVUPS 32(SP), Y11
+	VMULPS Y6, Y11, Y11
+	VFMADD231PS Y6, Y11, Y8
+	VDIVPS Y8, Y5, Y6
+	VMULPS Y9, Y9, Y8
+	VMOVAPS Y7, Y9
+	VFMADD231PS Y6, Y8, Y9
+	VMULPS Y10, Y10, Y8
+	VMOVAPS Y7, Y10
+	VFMADD231PS Y6, Y8, Y10
+	MOVQ misfit0_23+144(FP), AX
+	VMOVUPS Y9, 0(AX)(CX*4)
+	MOVQ imaginary0_24+152(FP), AX
+	VMOVUPS Y10, 0(AX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32, mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32, nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32, msteadycross0_16 *float32)
+TEXT ·holdVector(SB), $96-104
+	MOVQ mmisfit0_7+24(FP), BX
+	MOVQ misfit0_8+32(FP), DX
+	MOVQ mchance0_9+40(FP), SI
+	MOVQ imaginary0_10+48(FP), DI
+	MOVQ nowcovariancemid0_11+56(FP), R8
+	MOVQ nowcovarianceside0_12+64(FP), R9
+	MOVQ nowcovariancecross0_13+72(FP), R10
+	MOVQ msteadymid0_14+80(FP), R11
+	MOVQ msteadyside0_15+88(FP), R12
+	MOVQ msteadycross0_16+96(FP), R13
+	XORL CX, CX
+	VBROADCASTSS float32keepsteady_3+8(FP), Y0
+	VBROADCASTSS float32keepmisfit_4+12(FP), Y1
+	VBROADCASTSS float32keepchance_5+16(FP), Y2
+	VBROADCASTSS bits42000000<>(SB), Y3
+	VBROADCASTSS bits3a03126f<>(SB), Y4
+	VBROADCASTSS bits38d1b717<>(SB), Y5
+	VBROADCASTSS bits2b8cbccc<>(SB), Y6
+	VBROADCASTSS bits229392ef<>(SB), Y7
+	VBROADCASTSS bits3f000000<>(SB), Y8
+	VBROADCASTSS bits3f800000<>(SB), Y9
+	VMOVUPS Y0, 0(SP)
+	VMOVUPS Y6, 32(SP)
+	VMOVUPS Y8, 64(SP)
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y6
+	VSUBPS Y6, Y0, Y0
+	VFMADD231PS Y0, Y1, Y6
+	VMOVUPS 0(SI)(CX*4), Y0
+	VMOVUPS 0(DI)(CX*4), Y8
+	VSUBPS Y8, Y0, Y0
+	VFMADD231PS Y0, Y2, Y8
+	VMOVUPS Y6, 0(BX)(CX*4)
+	VMOVUPS Y8, 0(SI)(CX*4)
+	VADDPS Y4, Y8, Y0
+	VMULPS Y0, Y3, Y0
+	VDIVPS Y0, Y6, Y0
+	VADDPS Y5, Y0, Y0
+	VMOVUPS 0(R8)(CX*4), Y6
+	VMOVUPS 0(R9)(CX*4), Y8
+	VMOVUPS 0(R10)(CX*4), Y10
+	VADDPS Y8, Y6, Y11
+	VMOVUPS 32(SP), Y12
+	VMOVAPS Y7, Y13
+	VFMADD231PS Y11, Y12, Y13
+	VADDPS Y13, Y6, Y6
+	VADDPS Y13, Y8, Y8
+	VMOVUPS 64(SP), Y11
+	VFMADD231PS Y11, Y13, Y10
+	VADDPS Y8, Y6, Y11
+	VSQRTPS Y11, Y11
+	VDIVPS Y11, Y9, Y11
+	VMULPS Y6, Y11, Y6
+	VMULPS Y8, Y11, Y8
+	VMULPS Y10, Y11, Y10
+	VMOVUPS 0(R11)(CX*4), Y11
+	VMOVUPS 0(R12)(CX*4), Y12
+	VMOVUPS 0(R13)(CX*4), Y13
+	VMULPS Y0, Y0, Y14
+	VMULPS Y0, Y14, Y14
+	VMOVAPS Y9, Y15
+	VFMADD231PS Y0, Y14, Y15
+	VMOVUPS 0(SP), Y0
+	VDIVPS Y15, Y0, Y0
+	VSUBPS Y6, Y11, Y11
+	VFMADD231PS Y11, Y0, Y6
+	VSUBPS Y8, Y12, Y11
+	VFMADD231PS Y11, Y0, Y8
+	VSUBPS Y10, Y13, Y11
+	VFMADD231PS Y11, Y0, Y10
+	VMOVUPS Y6, 0(R11)(CX*4)
+	VMOVUPS Y8, 0(R12)(CX*4)
+	VMOVUPS Y10, 0(R13)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32, dst0_6 *float32)
+TEXT ·mixNeighboursVector(SB), $0-48
+	MOVQ padded1_3+16(FP), BX
+	MOVQ padded0_4+24(FP), DX
+	MOVQ padded2_5+32(FP), SI
+	MOVQ dst0_6+40(FP), DI
+	XORL CX, CX
+	VBROADCASTSS float32share_1+8(FP), Y0
+	VBROADCASTSS bits3f800000<>(SB), Y1
+	VBROADCASTSS bits40000000<>(SB), Y2
+	VFNMADD231PS Y0, Y2, Y1
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y2
+	VMULPS Y2, Y1, Y2
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMOVUPS 0(SI)(CX*4), Y4
+	VADDPS Y4, Y3, Y3
+	VFMADD231PS Y3, Y0, Y2
+	VMOVUPS Y2, 0(DI)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
+TEXT ·findAcrossVector(SB), $0-72
+	MOVQ recentmid0_2+8(FP), BX
+	MOVQ recentside0_3+16(FP), DX
+	MOVQ recentcross0_4+24(FP), SI
+	MOVQ acrossmid0_5+32(FP), DI
+	MOVQ acrossside0_6+40(FP), R8
+	MOVQ loose0_7+48(FP), R9
+	MOVQ looseness0_8+56(FP), R10
+	MOVQ credit0_9+64(FP), R11
+	XORL CX, CX
+	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS bits3f800000<>(SB), Y1
+	VBROADCASTSS bits03aa2425<>(SB), Y2
+	VBROADCASTSS bits40000000<>(SB), Y3
+	VBROADCASTSS bits219392ef<>(SB), Y4
+	VBROADCASTSS bits80000000<>(SB), Y5
+	VBROADCASTSS bits37fba882<>(SB), Y6
+	VBROADCASTSS bits3f99999a<>(SB), Y7
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y8
+	VMOVUPS 0(DX)(CX*4), Y9
+	VMOVUPS 0(SI)(CX*4), Y10
+	VSUBPS Y9, Y8, Y11
+	VMAXPS Y0, Y11, Y11
+	VMULPS Y10, Y10, Y12
+	VMOVAPS Y2, Y13
+	VFMADD231PS Y9, Y8, Y13
+	VDIVPS Y13, Y12, Y12
+	VMINPS Y1, Y12, Y12
+	VSUBPS Y12, Y1, Y12
+	VFMADD231PS Y12, Y9, Y11
+	VMULPS Y10, Y3, Y12
+	VMULPS Y12, Y12, Y13
+	VMOVAPS Y13, Y14
+	VFMADD231PS Y11, Y11, Y14
+	VSQRTPS Y14, Y14
+	VADDPS Y14, Y11, Y11
+	VADDPS Y4, Y11, Y11
+	VFMADD231PS Y11, Y11, Y13
+	VSQRTPS Y13, Y13
+	VDIVPS Y13, Y1, Y13
+	VXORPS Y5, Y12, Y12
+	VMULPS Y13, Y12, Y12
+	VMULPS Y13, Y11, Y11
+	VMOVUPS Y12, 0(DI)(CX*4)
+	VMOVUPS Y11, 0(R8)(CX*4)
+	VMULPS Y12, Y12, Y13
+	VMULPS Y8, Y13, Y13
+	VMULPS Y12, Y3, Y12
+	VMULPS Y11, Y12, Y12
+	VFMADD231PS Y10, Y12, Y13
+	VMULPS Y11, Y11, Y10
+	VFMADD231PS Y9, Y10, Y13
+	VMAXPS Y0, Y13, Y10
+	VADDPS Y9, Y8, Y8
+	VMOVAPS Y10, Y9
+	VFMADD231PS Y8, Y6, Y9
+	VMOVUPS 0(R9)(CX*4), Y8
+	VDIVPS Y9, Y8, Y8
+	VMINPS Y7, Y8, Y8
+	VMULPS Y10, Y10, Y10
+	VMOVAPS Y2, Y11
+	VFMADD231PS Y9, Y9, Y11
+	VDIVPS Y11, Y10, Y9
+	VMOVUPS Y8, 0(R10)(CX*4)
+	VMOVUPS Y9, 0(R11)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
+TEXT ·weighVector(SB), $0-104
+	MOVQ nowmid0_5+24(FP), BX
+	MOVQ nowside0_6+32(FP), DX
+	MOVQ level0_7+40(FP), SI
+	MOVQ past0_8+48(FP), DI
+	MOVQ looseness0_9+56(FP), R8
+	MOVQ mrecentmid0_10+64(FP), R9
+	MOVQ mrecentside0_11+72(FP), R10
+	MOVQ mrecentLoose0_13+80(FP), R11
+	MOVQ mchance0_14+88(FP), R12
+	MOVQ share0_15+96(FP), R13
+	XORL CX, CX
+	VBROADCASTSS float32room_1+8(FP), Y0
+	VBROADCASTSS float32keep0_2+12(FP), Y1
+	VBROADCASTSS float32keep1_3+16(FP), Y2
+	VBROADCASTSS bits219392ef<>(SB), Y3
+	VBROADCASTSS bits40800000<>(SB), Y4
+	VBROADCASTSS bits3089705f<>(SB), Y5
+	VBROADCASTSS bits3ca3d70a<>(SB), Y6
+	VBROADCASTSS bits3e75c28f<>(SB), Y7
+	VBROADCASTSS bits3f6b851f<>(SB), Y8
+	VBROADCASTSS bits3f800000<>(SB), Y9
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y10
+	VMOVUPS 0(DX)(CX*4), Y11
+	VADDPS Y11, Y10, Y10
+	VADDPS Y3, Y10, Y10
+	VMOVUPS 0(SI)(CX*4), Y11
+	VSUBPS Y10, Y11, Y11
+	VMOVAPS Y10, Y12
+	VFMADD231PS Y11, Y1, Y12
+	VMOVUPS 0(DI)(CX*4), Y11
+	VSUBPS Y10, Y11, Y11
+	VFMADD231PS Y11, Y2, Y10
+	VMOVUPS Y12, 0(SI)(CX*4)
+	VMOVUPS Y10, 0(DI)(CX*4)
+	VDIVPS Y12, Y10, Y10
+	VMINPS Y4, Y10, Y10
+	VMOVUPS 0(R8)(CX*4), Y11
+	VMULPS Y0, Y11, Y11
+	VMULPS Y11, Y11, Y11
+	VMULPS Y10, Y11, Y11
+	VMULPS Y10, Y11, Y11
+	VMOVAPS Y5, Y12
+	VFMADD231PS Y10, Y11, Y12
+	VMOVUPS 0(R9)(CX*4), Y10
+	VMOVUPS 0(R10)(CX*4), Y11
+	VADDPS Y11, Y10, Y10
+	VMOVUPS 0(R11)(CX*4), Y11
+	VDIVPS Y11, Y10, Y10
+	VMOVUPS 0(R12)(CX*4), Y11
+	VADDPS Y6, Y11, Y11
+	VDIVPS Y11, Y10, Y10
+	VSQRTPS Y10, Y10
+	VMULPS Y12, Y7, Y11
+	VMULPS Y12, Y11, Y11
+	VMULPS Y10, Y11, Y10
+	VMULPS Y10, Y8, Y11
+	VADDPS Y10, Y9, Y10
+	VDIVPS Y10, Y11, Y10
+	VMOVUPS Y10, 0(R13)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -303,6 +705,255 @@ round:
 	VFNMADD231PS Y11, Y10, Y8
 	VMOVUPS Y7, 0(R13)(CX*4)
 	VMOVUPS Y8, 0(R14)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32, sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
+TEXT ·combineVector(SB), $0-72
+	MOVQ midRe0_2+8(FP), BX
+	MOVQ midIm0_3+16(FP), DX
+	MOVQ gainsmid0_4+24(FP), SI
+	MOVQ sideRe0_5+32(FP), DI
+	MOVQ sideIm0_6+40(FP), R8
+	MOVQ gainsside0_7+48(FP), R9
+	MOVQ dstRe0_8+56(FP), R10
+	MOVQ dstIm0_9+64(FP), R11
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMULPS Y0, Y2, Y0
+	VMULPS Y1, Y2, Y1
+	VMOVUPS 0(DI)(CX*4), Y2
+	VMOVUPS 0(R8)(CX*4), Y3
+	VMOVUPS 0(R9)(CX*4), Y4
+	VFMADD231PS Y2, Y4, Y0
+	VFMADD231PS Y3, Y4, Y1
+	VMOVUPS Y0, 0(R10)(CX*4)
+	VMOVUPS Y1, 0(R11)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func findCutVector(count int, float32leaving_1 float32, float32gain_2 float32, share0_4 *float32, cut0_5 *float32)
+TEXT ·findCutVector(SB), $0-32
+	MOVQ share0_4+16(FP), BX
+	MOVQ cut0_5+24(FP), DX
+	XORL CX, CX
+	VBROADCASTSS float32leaving_1+8(FP), Y0
+	VBROADCASTSS float32gain_2+12(FP), Y1
+	VBROADCASTSS bits3f800000<>(SB), Y2
+	VSUBPS Y0, Y2, Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y3
+	VSUBPS Y3, Y2, Y4
+	VMULPS Y0, Y3, Y3
+	VMULPS Y1, Y3, Y3
+	VFMADD231PS Y1, Y3, Y4
+	VSQRTPS Y4, Y3
+	VSUBPS Y3, Y2, Y3
+	VMOVUPS Y3, 0(DX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32, ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
+TEXT ·ambiencePowerVector(SB), $0-80
+	MOVQ share0_3+16(FP), BX
+	MOVQ cmid0_4+24(FP), DX
+	MOVQ cside0_5+32(FP), SI
+	MOVQ ccross0_6+40(FP), DI
+	MOVQ acrossmid0_7+48(FP), R8
+	MOVQ acrossside0_8+56(FP), R9
+	MOVQ power0_9+64(FP), R10
+	MOVQ cut0_10+72(FP), R11
+	XORL CX, CX
+	VBROADCASTSS float32leaving_1+8(FP), Y0
+	VBROADCASTSS bits40200000<>(SB), Y1
+	VMULPS Y0, Y1, Y1
+	VBROADCASTSS bits00000000<>(SB), Y2
+	VBROADCASTSS bits40000000<>(SB), Y3
+	VBROADCASTSS bits3f800000<>(SB), Y4
+	VSUBPS Y0, Y4, Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y5
+	VMULPS Y5, Y1, Y6
+	VMOVUPS 0(DX)(CX*4), Y7
+	VMOVUPS 0(SI)(CX*4), Y8
+	VMOVUPS 0(DI)(CX*4), Y9
+	VMOVUPS 0(R8)(CX*4), Y10
+	VMOVUPS 0(R9)(CX*4), Y11
+	VMULPS Y10, Y10, Y12
+	VMULPS Y7, Y12, Y7
+	VMULPS Y10, Y3, Y10
+	VMULPS Y11, Y10, Y10
+	VFMADD231PS Y9, Y10, Y7
+	VMULPS Y11, Y11, Y9
+	VFMADD231PS Y8, Y9, Y7
+	VMAXPS Y2, Y7, Y7
+	VMULPS Y7, Y6, Y6
+	VSUBPS Y5, Y4, Y7
+	VMULPS Y0, Y5, Y5
+	VMULPS Y4, Y5, Y5
+	VFMADD231PS Y4, Y5, Y7
+	VSQRTPS Y7, Y5
+	VSUBPS Y5, Y4, Y5
+	VMOVUPS Y6, 0(R10)(CX*4)
+	VMOVUPS Y5, 0(R11)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32, rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
+TEXT ·addPowerVector(SB), $0-80
+	MOVQ power0_2+8(FP), BX
+	MOVQ cmid0_3+16(FP), DX
+	MOVQ cside0_4+24(FP), SI
+	MOVQ ccross0_5+32(FP), DI
+	MOVQ rmid0_6+40(FP), R8
+	MOVQ rside0_7+48(FP), R9
+	MOVQ acrossmid0_8+56(FP), R10
+	MOVQ acrossside0_9+64(FP), R11
+	MOVQ cut0_10+72(FP), R12
+	XORL CX, CX
+	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS bits40000000<>(SB), Y1
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y2
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMOVUPS 0(SI)(CX*4), Y4
+	VMOVUPS 0(DI)(CX*4), Y5
+	VMOVUPS 0(R8)(CX*4), Y6
+	VMOVUPS 0(R9)(CX*4), Y7
+	VMOVUPS 0(R10)(CX*4), Y8
+	VMOVUPS 0(R11)(CX*4), Y9
+	VMOVUPS 0(R12)(CX*4), Y10
+	VMULPS Y8, Y6, Y11
+	VFMADD231PS Y9, Y7, Y11
+	VMULPS Y11, Y10, Y10
+	VFNMADD231PS Y8, Y10, Y6
+	VFNMADD231PS Y9, Y10, Y7
+	VMULPS Y6, Y6, Y8
+	VMULPS Y3, Y8, Y3
+	VMULPS Y6, Y1, Y6
+	VMULPS Y7, Y6, Y6
+	VFMADD231PS Y5, Y6, Y3
+	VMULPS Y7, Y7, Y5
+	VFMADD231PS Y4, Y5, Y3
+	VMAXPS Y0, Y3, Y3
+	VADDPS Y3, Y2, Y2
+	VMOVUPS Y2, 0(BX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func keepPowerVector(count int, cmid0_2 *float32, cside0_3 *float32, power0_5 *float32, scale0_6 *float32)
+TEXT ·keepPowerVector(SB), $0-40
+	MOVQ cmid0_2+8(FP), BX
+	MOVQ cside0_3+16(FP), DX
+	MOVQ power0_5+24(FP), SI
+	MOVQ scale0_6+32(FP), DI
+	XORL CX, CX
+	VBROADCASTSS bits3e800000<>(SB), Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMOVUPS 0(DX)(CX*4), Y2
+	VADDPS Y2, Y1, Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMULPS Y0, Y1, Y3
+	VMAXPS Y3, Y2, Y2
+	VDIVPS Y2, Y1, Y1
+	VSQRTPS Y1, Y1
+	VMOVUPS Y1, 0(DI)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
+TEXT ·finishVector(SB), $0-72
+	MOVQ rmid0_2+8(FP), BX
+	MOVQ rside0_3+16(FP), DX
+	MOVQ acrossmid0_4+24(FP), SI
+	MOVQ acrossside0_5+32(FP), DI
+	MOVQ cut0_6+40(FP), R8
+	MOVQ scale0_7+48(FP), R9
+	MOVQ dstmid0_8+56(FP), R10
+	MOVQ dstside0_9+64(FP), R11
+	XORL CX, CX
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y0
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMOVUPS 0(DI)(CX*4), Y3
+	VMOVUPS 0(R8)(CX*4), Y4
+	VMULPS Y2, Y0, Y5
+	VFMADD231PS Y3, Y1, Y5
+	VMULPS Y5, Y4, Y4
+	VFNMADD231PS Y2, Y4, Y0
+	VFNMADD231PS Y3, Y4, Y1
+	VMOVUPS 0(R9)(CX*4), Y2
+	VMULPS Y0, Y2, Y0
+	VMULPS Y1, Y2, Y1
+	VMOVUPS Y0, 0(R10)(CX*4)
+	VMOVUPS Y1, 0(R11)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
+TEXT ·takeAmbienceVector(SB), $0-64
+	MOVQ scale0_3+16(FP), BX
+	MOVQ share0_4+24(FP), DX
+	MOVQ acrossmid0_5+32(FP), SI
+	MOVQ acrossside0_6+40(FP), DI
+	MOVQ dstmid0_7+48(FP), R8
+	MOVQ dstside0_8+56(FP), R9
+	XORL CX, CX
+	VBROADCASTSS float32leaving_1+8(FP), Y0
+	VBROADCASTSS bits40200000<>(SB), Y1
+	VMULPS Y0, Y1, Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMOVUPS 0(DX)(CX*4), Y2
+	VMULPS Y2, Y0, Y2
+	VSQRTPS Y2, Y2
+	VMULPS Y2, Y1, Y1
+	VMOVUPS 0(SI)(CX*4), Y2
+	VMULPS Y2, Y1, Y2
+	VMOVUPS 0(DI)(CX*4), Y3
+	VMULPS Y3, Y1, Y1
+	VMOVUPS Y2, 0(R8)(CX*4)
+	VMOVUPS Y1, 0(R9)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -415,6 +1066,102 @@ round:
 	VZEROUPPER
 	RET
 
+// func blendPowersVector(count int, float32share_1 float32, a0_3 *float32, b0_4 *float32)
+TEXT ·blendPowersVector(SB), $0-32
+	MOVQ a0_3+16(FP), BX
+	MOVQ b0_4+24(FP), DX
+	XORL CX, CX
+	VBROADCASTSS float32share_1+8(FP), Y0
+	VBROADCASTSS bits3f800000<>(SB), Y1
+	VSUBPS Y0, Y1, Y1
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y2
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMULPS Y2, Y1, Y4
+	VMULPS Y2, Y4, Y2
+	VMULPS Y3, Y0, Y4
+	VFMADD231PS Y3, Y4, Y2
+	VSQRTPS Y2, Y2
+	VMOVUPS Y2, 0(BX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32, float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32, azimuths0_8 *float32, dst0_9 *float32)
+TEXT ·emphasizeVector(SB), $64-48
+	MOVQ azimuths0_8+32(FP), BX
+	MOVQ dst0_9+40(FP), DX
+	XORL CX, CX
+	VBROADCASTSS float32centerCenter_1+8(FP), Y0
+	VBROADCASTSS float32centerLeftSlope_2+12(FP), Y1
+	VBROADCASTSS float32centerRightSlope_3+16(FP), Y2
+	VBROADCASTSS float32centerLeftArc_4+20(FP), Y3
+	VBROADCASTSS float32centerRightArc_5+24(FP), Y4
+	VBROADCASTSS float32gain_6+28(FP), Y5
+	VBROADCASTSS bits00000000<>(SB), Y6
+	VBROADCASTSS bits80000000<>(SB), Y7
+	VXORPS Y7, Y2, Y2
+	VBROADCASTSS bits3f800000<>(SB), Y7
+	VBROADCASTSS bitsbe2aaaab<>(SB), Y8
+	VBROADCASTSS bits3c088889<>(SB), Y9
+	VBROADCASTSS bitsb9500d01<>(SB), Y10
+	VBROADCASTSS bits3638ef1d<>(SB), Y11
+	VSUBPS Y7, Y5, Y5
+	VMOVUPS Y4, 0(SP)
+	VMOVUPS Y5, 32(SP)
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y4
+	VSUBPS Y0, Y4, Y4
+	VCMPPS $0x1e, Y6, Y4, Y5
+	VBLENDVPS Y5, Y1, Y2, Y12
+	VMOVUPS 0(SP), Y13
+	VBLENDVPS Y5, Y3, Y13, Y5
+	VMULPS Y12, Y4, Y4
+	VMINPS Y7, Y4, Y4
+	VSUBPS Y4, Y7, Y12
+	VMULPS Y12, Y5, Y12
+	VMULPS Y12, Y12, Y13
+	VMOVAPS Y10, Y14
+	VFMADD231PS Y11, Y13, Y14
+	VMOVAPS Y9, Y15
+	VFMADD231PS Y14, Y13, Y15
+	VMOVAPS Y8, Y14
+	VFMADD231PS Y15, Y13, Y14
+	VMOVAPS Y7, Y15
+	VFMADD231PS Y14, Y13, Y15
+	VMULPS Y15, Y12, Y12
+	VMULPS Y4, Y5, Y4
+	VMULPS Y4, Y4, Y5
+	VMOVAPS Y10, Y13
+	VFMADD231PS Y11, Y5, Y13
+	VMOVAPS Y9, Y14
+	VFMADD231PS Y13, Y5, Y14
+	VMOVAPS Y8, Y13
+	VFMADD231PS Y14, Y5, Y13
+	VMOVAPS Y7, Y14
+	VFMADD231PS Y13, Y5, Y14
+	VMULPS Y14, Y4, Y4
+	VMULPS Y12, Y12, Y5
+	VFMADD231PS Y4, Y4, Y5
+	VSQRTPS Y5, Y4
+	VDIVPS Y4, Y12, Y4
+	VMOVUPS 32(SP), Y5
+	VMULPS Y4, Y5, Y5
+	VMOVAPS Y7, Y12
+	VFMADD231PS Y4, Y5, Y12
+	VMOVUPS Y12, 0(DX)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
 // func addByPowerVector(count int, float32gain_1 float32, sumRe0_3 *float32, sumIm0_4 *float32, xRe0_5 *float32, xIm0_6 *float32)
 TEXT ·addByPowerVector(SB), $0-48
 	MOVQ sumRe0_3+16(FP), BX
@@ -460,20 +1207,38 @@ round:
 DATA bits00000000<>(SB)/4, $0x00000000
 GLOBL bits00000000<>(SB), RODATA|NOPTR, $4
 
+DATA bits03aa2425<>(SB)/4, $0x03aa2425
+GLOBL bits03aa2425<>(SB), RODATA|NOPTR, $4
+
 DATA bits219392ef<>(SB)/4, $0x219392ef
 GLOBL bits219392ef<>(SB), RODATA|NOPTR, $4
+
+DATA bits229392ef<>(SB)/4, $0x229392ef
+GLOBL bits229392ef<>(SB), RODATA|NOPTR, $4
+
+DATA bits2b8cbccc<>(SB)/4, $0x2b8cbccc
+GLOBL bits2b8cbccc<>(SB), RODATA|NOPTR, $4
+
+DATA bits3089705f<>(SB)/4, $0x3089705f
+GLOBL bits3089705f<>(SB), RODATA|NOPTR, $4
 
 DATA bits3638ef1d<>(SB)/4, $0x3638ef1d
 GLOBL bits3638ef1d<>(SB), RODATA|NOPTR, $4
 
+DATA bits378637bd<>(SB)/4, $0x378637bd
+GLOBL bits378637bd<>(SB), RODATA|NOPTR, $4
+
+DATA bits37fba882<>(SB)/4, $0x37fba882
+GLOBL bits37fba882<>(SB), RODATA|NOPTR, $4
+
 DATA bits38d1b717<>(SB)/4, $0x38d1b717
 GLOBL bits38d1b717<>(SB), RODATA|NOPTR, $4
 
+DATA bits3a03126f<>(SB)/4, $0x3a03126f
+GLOBL bits3a03126f<>(SB), RODATA|NOPTR, $4
+
 DATA bits3a53217b<>(SB)/4, $0x3a53217b
 GLOBL bits3a53217b<>(SB), RODATA|NOPTR, $4
-
-DATA bits3a83126f<>(SB)/4, $0x3a83126f
-GLOBL bits3a83126f<>(SB), RODATA|NOPTR, $4
 
 DATA bits3b92ad16<>(SB)/4, $0x3b92ad16
 GLOBL bits3b92ad16<>(SB), RODATA|NOPTR, $4
@@ -481,8 +1246,17 @@ GLOBL bits3b92ad16<>(SB), RODATA|NOPTR, $4
 DATA bits3c088889<>(SB)/4, $0x3c088889
 GLOBL bits3c088889<>(SB), RODATA|NOPTR, $4
 
+DATA bits3ca3d70a<>(SB)/4, $0x3ca3d70a
+GLOBL bits3ca3d70a<>(SB), RODATA|NOPTR, $4
+
+DATA bits3cf5c28f<>(SB)/4, $0x3cf5c28f
+GLOBL bits3cf5c28f<>(SB), RODATA|NOPTR, $4
+
 DATA bits3d22f97a<>(SB)/4, $0x3d22f97a
 GLOBL bits3d22f97a<>(SB), RODATA|NOPTR, $4
+
+DATA bits3e75c28f<>(SB)/4, $0x3e75c28f
+GLOBL bits3e75c28f<>(SB), RODATA|NOPTR, $4
 
 DATA bits3e800000<>(SB)/4, $0x3e800000
 GLOBL bits3e800000<>(SB), RODATA|NOPTR, $4
@@ -490,17 +1264,38 @@ GLOBL bits3e800000<>(SB), RODATA|NOPTR, $4
 DATA bits3f000000<>(SB)/4, $0x3f000000
 GLOBL bits3f000000<>(SB), RODATA|NOPTR, $4
 
+DATA bits3f3504f3<>(SB)/4, $0x3f3504f3
+GLOBL bits3f3504f3<>(SB), RODATA|NOPTR, $4
+
+DATA bits3f6b851f<>(SB)/4, $0x3f6b851f
+GLOBL bits3f6b851f<>(SB), RODATA|NOPTR, $4
+
 DATA bits3f800000<>(SB)/4, $0x3f800000
 GLOBL bits3f800000<>(SB), RODATA|NOPTR, $4
+
+DATA bits3f99999a<>(SB)/4, $0x3f99999a
+GLOBL bits3f99999a<>(SB), RODATA|NOPTR, $4
+
+DATA bits3fb504f3<>(SB)/4, $0x3fb504f3
+GLOBL bits3fb504f3<>(SB), RODATA|NOPTR, $4
+
+DATA bits3ff33333<>(SB)/4, $0x3ff33333
+GLOBL bits3ff33333<>(SB), RODATA|NOPTR, $4
 
 DATA bits40000000<>(SB)/4, $0x40000000
 GLOBL bits40000000<>(SB), RODATA|NOPTR, $4
 
-DATA bits40400000<>(SB)/4, $0x40400000
-GLOBL bits40400000<>(SB), RODATA|NOPTR, $4
+DATA bits40200000<>(SB)/4, $0x40200000
+GLOBL bits40200000<>(SB), RODATA|NOPTR, $4
+
+DATA bits40800000<>(SB)/4, $0x40800000
+GLOBL bits40800000<>(SB), RODATA|NOPTR, $4
 
 DATA bits41800000<>(SB)/4, $0x41800000
 GLOBL bits41800000<>(SB), RODATA|NOPTR, $4
+
+DATA bits42000000<>(SB)/4, $0x42000000
+GLOBL bits42000000<>(SB), RODATA|NOPTR, $4
 
 DATA bits80000000<>(SB)/4, $0x80000000
 GLOBL bits80000000<>(SB), RODATA|NOPTR, $4

@@ -4,314 +4,923 @@
 
 #include "textflag.h"
 
-// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, power0_6 *float32, gap0_7 *float32, cross0_8 *float32)
-TEXT ·measureVector(SB), $0-64
+// func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32, mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
+TEXT ·explainVector(SB), $144-112
 	MOVD count+0(FP), R0
-	MOVD leftRe0_2+8(FP), R3
-	MOVD leftIm0_3+16(FP), R4
-	MOVD rightRe0_4+24(FP), R5
-	MOVD rightIm0_5+32(FP), R6
-	MOVD power0_6+40(FP), R7
-	MOVD gap0_7+48(FP), R8
-	MOVD cross0_8+56(FP), R9
-	MOVD $0x40000000, R1
-	VDUP R1, V0.S4
-
-round:
-	FLDPQ.P 32(R3), (F1, F2)
-	FLDPQ.P 32(R4), (F3, F4)
-	FLDPQ.P 32(R5), (F5, F6)
-	FLDPQ.P 32(R6), (F7, F8)
-	WORD $0x6e21dc29 // fmul v9.4s, v1.4s, v1.4s
-	WORD $0x6e22dc4a // fmul v10.4s, v2.4s, v2.4s
-	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
-	WORD $0x4e24cc8a // fmla v10.4s, v4.4s, v4.4s
-	WORD $0x6e25dcab // fmul v11.4s, v5.4s, v5.4s
-	WORD $0x6e26dccc // fmul v12.4s, v6.4s, v6.4s
-	WORD $0x4e27cceb // fmla v11.4s, v7.4s, v7.4s
-	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
-	WORD $0x4e2bd52d // fadd v13.4s, v9.4s, v11.4s
-	WORD $0x4e2cd54e // fadd v14.4s, v10.4s, v12.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
-	WORD $0x4e27cc61 // fmla v1.4s, v3.4s, v7.4s
-	WORD $0x4e28cc82 // fmla v2.4s, v4.4s, v8.4s
-	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
-	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	FSTPQ.P (F13, F14), 32(R7)
-	FSTPQ.P (F9, F10), 32(R8)
-	FSTPQ.P (F1, F2), 32(R9)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func followVector(count int, float32keep_1 float32, below0_3 *float32, above0_4 *float32, here0_5 *float32, mean0_6 *float32)
-TEXT ·followVector(SB), $0-48
-	MOVD count+0(FP), R0
-	MOVD below0_3+16(FP), R3
-	MOVD above0_4+24(FP), R4
-	MOVD here0_5+32(FP), R5
-	MOVD mean0_6+40(FP), R6
-	MOVWU float32keep_1+8(FP), R1
-	VDUP R1, V0.S4
-	MOVD $0x3e800000, R1
-	VDUP R1, V1.S4
-	MOVD $0x3f000000, R1
-	VDUP R1, V2.S4
-	MOVD $0x219392ef, R1
-	VDUP R1, V3.S4
-
-round:
-	FLDPQ.P 32(R3), (F4, F5)
-	FLDPQ.P 32(R4), (F6, F7)
-	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x6e21dc84 // fmul v4.4s, v4.4s, v1.4s
-	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
-	FLDPQ.P 32(R5), (F6, F7)
-	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
-	WORD $0x4e22cce5 // fmla v5.4s, v7.4s, v2.4s
-	WORD $0x4e23d484 // fadd v4.4s, v4.4s, v3.4s
-	WORD $0x4e23d4a5 // fadd v5.4s, v5.4s, v3.4s
-	FLDPQ 0(R6), (F6, F7)
-	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
-	WORD $0x4ea5d4e7 // fsub v7.4s, v7.4s, v5.4s
-	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
-	WORD $0x4e27cc05 // fmla v5.4s, v0.4s, v7.4s
-	FSTPQ.P (F4, F5), 32(R6)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func weighVector(count int, ambientLeftRe0_2 *float32, ambientLeftIm0_3 *float32, ambientRightRe0_4 *float32, ambientRightIm0_5 *float32, power0_6 *float32, before0_7 *float32, now0_8 *float32, diffuse0_9 *float32)
-TEXT ·weighVector(SB), $0-72
-	MOVD count+0(FP), R0
-	MOVD ambientLeftRe0_2+8(FP), R3
-	MOVD ambientLeftIm0_3+16(FP), R4
-	MOVD ambientRightRe0_4+24(FP), R5
-	MOVD ambientRightIm0_5+32(FP), R6
-	MOVD power0_6+40(FP), R7
-	MOVD before0_7+48(FP), R8
-	MOVD now0_8+56(FP), R9
-	MOVD diffuse0_9+64(FP), R10
-	MOVD $0x219392ef, R1
-	VDUP R1, V0.S4
-	MOVD $0x40400000, R1
-	VDUP R1, V1.S4
-	MOVD $0x3a83126f, R1
-	VDUP R1, V2.S4
-	MOVD $0x3f800000, R1
-	VDUP R1, V3.S4
-
-round:
-	FLDPQ 0(R3), (F4, F5)
-	FLDPQ 0(R4), (F6, F7)
-	FLDPQ 0(R5), (F8, F9)
-	FLDPQ 0(R6), (F10, F11)
-	WORD $0x6e24dc8c // fmul v12.4s, v4.4s, v4.4s
-	WORD $0x6e25dcad // fmul v13.4s, v5.4s, v5.4s
-	WORD $0x4e26cccc // fmla v12.4s, v6.4s, v6.4s
-	WORD $0x4e27cced // fmla v13.4s, v7.4s, v7.4s
-	WORD $0x6e28dd0e // fmul v14.4s, v8.4s, v8.4s
-	WORD $0x6e29dd2f // fmul v15.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	FLDPQ.P 32(R7), (F14, F15)
-	WORD $0x4e20d5ce // fadd v14.4s, v14.4s, v0.4s
-	WORD $0x4e20d5ef // fadd v15.4s, v15.4s, v0.4s
-	WORD $0x6e2efd8c // fdiv v12.4s, v12.4s, v14.4s
-	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
-	WORD $0x4e20d58c // fadd v12.4s, v12.4s, v0.4s
-	WORD $0x4e20d5ad // fadd v13.4s, v13.4s, v0.4s
-	FLDPQ.P 32(R8), (F14, F15)
-	FLDPQ.P 32(R9), (F16, F17)
-	WORD $0x6e30fdce // fdiv v14.4s, v14.4s, v16.4s
-	WORD $0x6e31fdef // fdiv v15.4s, v15.4s, v17.4s
-	WORD $0x4ea1c5ce // fminnm v14.4s, v14.4s, v1.4s
-	WORD $0x4ea1c5ef // fminnm v15.4s, v15.4s, v1.4s
-	WORD $0x4e22c5ce // fmaxnm v14.4s, v14.4s, v2.4s
-	WORD $0x4e22c5ef // fmaxnm v15.4s, v15.4s, v2.4s
-	WORD $0x6e2edd90 // fmul v16.4s, v12.4s, v14.4s
-	WORD $0x6e2fddb1 // fmul v17.4s, v13.4s, v15.4s
-	WORD $0x6e2ede10 // fmul v16.4s, v16.4s, v14.4s
-	WORD $0x6e2fde31 // fmul v17.4s, v17.4s, v15.4s
-	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
-	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
-	WORD $0x4eaec46e // fminnm v14.4s, v3.4s, v14.4s
-	WORD $0x4eafc46f // fminnm v15.4s, v3.4s, v15.4s
-	FSTPQ.P (F14, F15), 32(R10)
-	WORD $0x6e2cfdcc // fdiv v12.4s, v14.4s, v12.4s
-	WORD $0x6e2dfded // fdiv v13.4s, v15.4s, v13.4s
-	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
-	WORD $0x6e24dd84 // fmul v4.4s, v12.4s, v4.4s
-	WORD $0x6e25dda5 // fmul v5.4s, v13.4s, v5.4s
-	WORD $0x6e26dd86 // fmul v6.4s, v12.4s, v6.4s
-	WORD $0x6e27dda7 // fmul v7.4s, v13.4s, v7.4s
-	FSTPQ.P (F4, F5), 32(R3)
-	FSTPQ.P (F6, F7), 32(R4)
-	WORD $0x6e28dd84 // fmul v4.4s, v12.4s, v8.4s
-	WORD $0x6e29dda5 // fmul v5.4s, v13.4s, v9.4s
-	WORD $0x6e2add86 // fmul v6.4s, v12.4s, v10.4s
-	WORD $0x6e2bdda7 // fmul v7.4s, v13.4s, v11.4s
-	FSTPQ.P (F4, F5), 32(R5)
-	FSTPQ.P (F6, F7), 32(R6)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func steadyVector(count int, cross0_2 *float32, sides0_3 *float32, gap0_4 *float32)
-TEXT ·steadyVector(SB), $0-32
-	MOVD count+0(FP), R0
-	MOVD cross0_2+8(FP), R3
-	MOVD sides0_3+16(FP), R4
-	MOVD gap0_4+24(FP), R5
+	MOVD msteadymid0_2+8(FP), R3
+	MOVD msteadyside0_3+16(FP), R4
+	MOVD msteadycross0_4+24(FP), R5
+	MOVD mrecentmid0_5+32(FP), R6
+	MOVD mrecentside0_6+40(FP), R7
+	MOVD mrecentcross0_7+48(FP), R8
+	MOVD acrossmid0_8+56(FP), R9
+	MOVD acrossside0_9+64(FP), R10
+	MOVD mchance0_10+72(FP), R11
+	MOVD pslope0_11+80(FP), R12
+	MOVD psides0_12+88(FP), R13
+	MOVD psize0_13+96(FP), R14
+	MOVD pleak0_14+104(FP), R15
 	MOVD $0x00000000, R1
 	VDUP R1, V0.S4
-	MOVD $0x219392ef, R1
+	MOVD $0x03aa2425, R1
 	VDUP R1, V1.S4
-	MOVD $0x3f000000, R1
+	MOVD $0x3f800000, R1
 	VDUP R1, V2.S4
+	MOVD $0x378637bd, R1
+	VDUP R1, V3.S4
+	MOVD $0x219392ef, R1
+	VDUP R1, V4.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V5.S4
+	MOVD $0x3fb504f3, R1
+	VDUP R1, V6.S4
+	MOVD $0x3cf5c28f, R1
+	VDUP R1, V7.S4
+	MOVD $0x38d1b717, R1
+	VDUP R1, V8.S4
+	MOVD $0x3ff33333, R1
+	VDUP R1, V9.S4
+	MOVD $0x3089705f, R1
+	VDUP R1, V10.S4
+	MOVD $0x40000000, R1
+	VDUP R1, V11.S4
+	MOVD $0x3ca3d70a, R1
+	VDUP R1, V12.S4
+	FMOVQ F1, 16(RSP)
+	FMOVQ F3, 32(RSP)
+	FMOVQ F4, 48(RSP)
+	FMOVQ F6, 64(RSP)
+	FMOVQ F7, 80(RSP)
+	FMOVQ F10, 96(RSP)
+	FMOVQ F11, 112(RSP)
+	FMOVQ F12, 128(RSP)
 
 round:
-	FLDPQ.P 32(R3), (F3, F4)
-	WORD $0x4e20c463 // fmaxnm v3.4s, v3.4s, v0.4s
-	WORD $0x4e20c484 // fmaxnm v4.4s, v4.4s, v0.4s
-	FLDPQ 0(R4), (F5, F6)
-	FLDPQ.P 32(R5), (F7, F8)
-	WORD $0x6e27dce9 // fmul v9.4s, v7.4s, v7.4s
-	WORD $0x6e28dd0a // fmul v10.4s, v8.4s, v8.4s
-	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
-	WORD $0x4e24cc8a // fmla v10.4s, v4.4s, v4.4s
-	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
-	WORD $0x6ea1f94a // fsqrt v10.4s, v10.4s
-	WORD $0x4e23d523 // fadd v3.4s, v9.4s, v3.4s
-	WORD $0x4e24d544 // fadd v4.4s, v10.4s, v4.4s
-	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
-	WORD $0x4e21d484 // fadd v4.4s, v4.4s, v1.4s
-	WORD $0x6e23fce3 // fdiv v3.4s, v7.4s, v3.4s
-	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
-	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
-	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
-	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
-	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
-	FSTPQ.P (F3, F4), 32(R4)
+	FLDPQ.P 32(R3), (F1, F3)
+	FLDPQ.P 32(R4), (F4, F6)
+	FLDPQ.P 32(R5), (F7, F10)
+	FLDPQ.P 32(R6), (F11, F12)
+	FLDPQ.P 32(R7), (F13, F14)
+	FLDPQ.P 32(R8), (F15, F16)
+	WORD $0x6e27dcf1 // fmul v17.4s, v7.4s, v7.4s
+	WORD $0x6e2add52 // fmul v18.4s, v10.4s, v10.4s
+	FMOVQ 16(RSP), F19
+	VMOV V19.B16, V20.B16
+	WORD $0x4e24cc34 // fmla v20.4s, v1.4s, v4.4s
+	WORD $0x4e26cc73 // fmla v19.4s, v3.4s, v6.4s
+	WORD $0x6e34fe31 // fdiv v17.4s, v17.4s, v20.4s
+	WORD $0x6e33fe52 // fdiv v18.4s, v18.4s, v19.4s
+	WORD $0x4ea2c631 // fminnm v17.4s, v17.4s, v2.4s
+	WORD $0x4ea2c652 // fminnm v18.4s, v18.4s, v2.4s
+	FMOVQ 32(RSP), F19
+	VMOV V4.B16, V20.B16
+	WORD $0x4e21ce74 // fmla v20.4s, v19.4s, v1.4s
+	VMOV V6.B16, V21.B16
+	WORD $0x4e23ce75 // fmla v21.4s, v19.4s, v3.4s
+	FMOVQ 48(RSP), F19
+	WORD $0x4e33d694 // fadd v20.4s, v20.4s, v19.4s
+	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
+	WORD $0x6e34fcf4 // fdiv v20.4s, v7.4s, v20.4s
+	WORD $0x6e33fd53 // fdiv v19.4s, v10.4s, v19.4s
+	WORD $0x6ea1fa35 // fsqrt v21.4s, v17.4s
+	WORD $0x6ea1fa56 // fsqrt v22.4s, v18.4s
+	WORD $0x6ea1fab5 // fsqrt v21.4s, v21.4s
+	WORD $0x6ea1fad6 // fsqrt v22.4s, v22.4s
+	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
+	WORD $0x6e36de73 // fmul v19.4s, v19.4s, v22.4s
+	WORD $0x4e651e95 // bic v21.16b, v20.16b, v5.16b
+	WORD $0x4e651e76 // bic v22.16b, v19.16b, v5.16b
+	WORD $0x4e22c6b7 // fmaxnm v23.4s, v21.4s, v2.4s
+	WORD $0x4e22c6d8 // fmaxnm v24.4s, v22.4s, v2.4s
+	WORD $0x6e37fc57 // fdiv v23.4s, v2.4s, v23.4s
+	WORD $0x6e38fc58 // fdiv v24.4s, v2.4s, v24.4s
+	VMOV V2.B16, V25.B16
+	WORD $0x4e34ce99 // fmla v25.4s, v20.4s, v20.4s
+	VMOV V2.B16, V26.B16
+	WORD $0x4e33ce7a // fmla v26.4s, v19.4s, v19.4s
+	WORD $0x6ea1fb39 // fsqrt v25.4s, v25.4s
+	WORD $0x6ea1fb5a // fsqrt v26.4s, v26.4s
+	FMOVQ 64(RSP), F27
+	WORD $0x6e35df75 // fmul v21.4s, v27.4s, v21.4s
+	WORD $0x6e36df76 // fmul v22.4s, v27.4s, v22.4s
+	WORD $0x4eb5c735 // fminnm v21.4s, v25.4s, v21.4s
+	WORD $0x4eb6c756 // fminnm v22.4s, v26.4s, v22.4s
+	WORD $0x6eb4e419 // fcmgt v25.4s, v0.4s, v20.4s
+	WORD $0x6eb3e41a // fcmgt v26.4s, v0.4s, v19.4s
+	WORD $0x6e251efb // eor v27.16b, v23.16b, v5.16b
+	WORD $0x6e251f1c // eor v28.16b, v24.16b, v5.16b
+	WORD $0x6e251ebd // eor v29.16b, v21.16b, v5.16b
+	WORD $0x6e251ede // eor v30.16b, v22.16b, v5.16b
+	VMOV V25.B16, V31.B16
+	WORD $0x6e771f7f // bsl v31.16b, v27.16b, v23.16b
+	VMOV V26.B16, V23.B16
+	WORD $0x6e781f97 // bsl v23.16b, v28.16b, v24.16b
+	WORD $0x6e751fb9 // bsl v25.16b, v29.16b, v21.16b
+	WORD $0x6e761fda // bsl v26.16b, v30.16b, v22.16b
+	WORD $0x4eb1d451 // fsub v17.4s, v2.4s, v17.4s
+	WORD $0x4eb2d452 // fsub v18.4s, v2.4s, v18.4s
+	WORD $0x6e31dc91 // fmul v17.4s, v4.4s, v17.4s
+	WORD $0x6e32dcd2 // fmul v18.4s, v6.4s, v18.4s
+	WORD $0x4e651ce7 // bic v7.16b, v7.16b, v5.16b
+	WORD $0x4e651d4a // bic v10.16b, v10.16b, v5.16b
+	WORD $0x4ea7d495 // fsub v21.4s, v4.4s, v7.4s
+	WORD $0x4eaad4d6 // fsub v22.4s, v6.4s, v10.4s
+	WORD $0x4e20c6b5 // fmaxnm v21.4s, v21.4s, v0.4s
+	WORD $0x4e20c6d6 // fmaxnm v22.4s, v22.4s, v0.4s
+	WORD $0x4ea7d427 // fsub v7.4s, v1.4s, v7.4s
+	WORD $0x4eaad46a // fsub v10.4s, v3.4s, v10.4s
+	WORD $0x4e20c4e7 // fmaxnm v7.4s, v7.4s, v0.4s
+	WORD $0x4e20c54a // fmaxnm v10.4s, v10.4s, v0.4s
+	WORD $0x4e24cd07 // fmla v7.4s, v8.4s, v4.4s
+	WORD $0x4e26cd0a // fmla v10.4s, v8.4s, v6.4s
+	WORD $0x6e27fea7 // fdiv v7.4s, v21.4s, v7.4s
+	WORD $0x6e2afeca // fdiv v10.4s, v22.4s, v10.4s
+	WORD $0x4ea2c4e7 // fminnm v7.4s, v7.4s, v2.4s
+	WORD $0x4ea2c54a // fminnm v10.4s, v10.4s, v2.4s
+	WORD $0x6e31dd31 // fmul v17.4s, v9.4s, v17.4s
+	WORD $0x6e32dd32 // fmul v18.4s, v9.4s, v18.4s
+	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
+	WORD $0x4e26d463 // fadd v3.4s, v3.4s, v6.4s
+	WORD $0x6e21fe21 // fdiv v1.4s, v17.4s, v1.4s
+	WORD $0x6e23fe43 // fdiv v3.4s, v18.4s, v3.4s
+	WORD $0x4e21d4e1 // fadd v1.4s, v7.4s, v1.4s
+	WORD $0x4e23d543 // fadd v3.4s, v10.4s, v3.4s
+	FMOVQ 96(RSP), F4
+	WORD $0x4e24d421 // fadd v1.4s, v1.4s, v4.4s
+	WORD $0x4e24d463 // fadd v3.4s, v3.4s, v4.4s
+	FMOVQ 80(RSP), F6
+	WORD $0x6e21dcc1 // fmul v1.4s, v6.4s, v1.4s
+	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
+	FLDPQ.P 32(R9), (F6, F7)
+	FLDPQ.P 32(R10), (F10, F17)
+	WORD $0x6e26dcd2 // fmul v18.4s, v6.4s, v6.4s
+	WORD $0x6e27dcf5 // fmul v21.4s, v7.4s, v7.4s
+	WORD $0x6e2bde52 // fmul v18.4s, v18.4s, v11.4s
+	WORD $0x6e2cdeb5 // fmul v21.4s, v21.4s, v12.4s
+	FMOVQ 112(RSP), F22
+	WORD $0x6e26dec6 // fmul v6.4s, v22.4s, v6.4s
+	WORD $0x6e27dec7 // fmul v7.4s, v22.4s, v7.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	WORD $0x6e31dce7 // fmul v7.4s, v7.4s, v17.4s
+	WORD $0x4e2fccd2 // fmla v18.4s, v6.4s, v15.4s
+	WORD $0x4e30ccf5 // fmla v21.4s, v7.4s, v16.4s
+	WORD $0x6e2add46 // fmul v6.4s, v10.4s, v10.4s
+	WORD $0x6e31de27 // fmul v7.4s, v17.4s, v17.4s
+	WORD $0x4e2dccd2 // fmla v18.4s, v6.4s, v13.4s
+	WORD $0x4e2eccf5 // fmla v21.4s, v7.4s, v14.4s
+	WORD $0x4e20c646 // fmaxnm v6.4s, v18.4s, v0.4s
+	WORD $0x4e20c6a7 // fmaxnm v7.4s, v21.4s, v0.4s
+	WORD $0x4e651dea // bic v10.16b, v15.16b, v5.16b
+	WORD $0x4e651e0f // bic v15.16b, v16.16b, v5.16b
+	WORD $0x4eaad5b0 // fsub v16.4s, v13.4s, v10.4s
+	WORD $0x4eafd5d1 // fsub v17.4s, v14.4s, v15.4s
+	WORD $0x4e20c610 // fmaxnm v16.4s, v16.4s, v0.4s
+	WORD $0x4e20c631 // fmaxnm v17.4s, v17.4s, v0.4s
+	WORD $0x4eaad56a // fsub v10.4s, v11.4s, v10.4s
+	WORD $0x4eafd58f // fsub v15.4s, v12.4s, v15.4s
+	WORD $0x4e20c54a // fmaxnm v10.4s, v10.4s, v0.4s
+	WORD $0x4e20c5ef // fmaxnm v15.4s, v15.4s, v0.4s
+	WORD $0x4e2dcd0a // fmla v10.4s, v8.4s, v13.4s
+	WORD $0x4e2ecd0f // fmla v15.4s, v8.4s, v14.4s
+	WORD $0x6e2afe0a // fdiv v10.4s, v16.4s, v10.4s
+	WORD $0x6e2ffe2f // fdiv v15.4s, v17.4s, v15.4s
+	WORD $0x4ea2c54a // fminnm v10.4s, v10.4s, v2.4s
+	WORD $0x4ea2c5ef // fminnm v15.4s, v15.4s, v2.4s
+	WORD $0x6e26dd26 // fmul v6.4s, v9.4s, v6.4s
+	WORD $0x6e27dd27 // fmul v7.4s, v9.4s, v7.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x6e2bfcc6 // fdiv v6.4s, v6.4s, v11.4s
+	WORD $0x6e2cfce7 // fdiv v7.4s, v7.4s, v12.4s
+	WORD $0x4e26d546 // fadd v6.4s, v10.4s, v6.4s
+	WORD $0x4e27d5e7 // fadd v7.4s, v15.4s, v7.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e24d4e4 // fadd v4.4s, v7.4s, v4.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FLDPQ.P 32(R11), (F4, F6)
+	FMOVQ 128(RSP), F7
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x4e27d4c6 // fadd v6.4s, v6.4s, v7.4s
+	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
+	WORD $0x6e26fc63 // fdiv v3.4s, v3.4s, v6.4s
+	WORD $0x4e21d444 // fadd v4.4s, v2.4s, v1.4s
+	WORD $0x4e23d446 // fadd v6.4s, v2.4s, v3.4s
+	WORD $0x6e24fc21 // fdiv v1.4s, v1.4s, v4.4s
+	WORD $0x6e26fc63 // fdiv v3.4s, v3.4s, v6.4s
+	FSTPQ.P (F20, F19), 32(R12)
+	FSTPQ.P (F31, F23), 32(R13)
+	FSTPQ.P (F25, F26), 32(R14)
+	FSTPQ.P (F1, F3), 32(R15)
 	SUBS $8, R0
 	BGT round
 
 	RET
 
-// func divideVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, diffuse0_6 *float32, gains0_7 *float32, frontLeftRe0_8 *float32, frontLeftIm0_9 *float32, frontRightRe0_10 *float32, frontRightIm0_11 *float32, sides0_12 *float32, directRe0_13 *float32, directIm0_14 *float32)
-TEXT ·divideVector(SB), $0-112
+// func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
+TEXT ·steerVector(SB), $0-80
+	MOVD count+0(FP), R0
+	MOVD pslope0_5+24(FP), R3
+	MOVD pleak0_6+32(FP), R4
+	MOVD psize0_7+40(FP), R5
+	MOVD gains0_8+48(FP), R6
+	MOVD emphasis0_9+56(FP), R7
+	MOVD dstmid0_10+64(FP), R8
+	MOVD dstside0_11+72(FP), R9
+	MOVWU float32atcenter_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32atleft_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32atright_3+16(FP), R1
+	VDUP R1, V2.S4
+	MOVD $0x00000000, R1
+	VDUP R1, V3.S4
+	MOVD $0x3f000000, R1
+	VDUP R1, V4.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V5.S4
+	WORD $0x4ea4d4a6 // fsub v6.4s, v5.4s, v4.4s
+	WORD $0x6e21dcc6 // fmul v6.4s, v6.4s, v1.4s
+	WORD $0x6e21dcc6 // fmul v6.4s, v6.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	WORD $0x4e22cc86 // fmla v6.4s, v4.4s, v2.4s
+	WORD $0x6ea1f8c4 // fsqrt v4.4s, v6.4s
+	MOVD $0x80000000, R1
+	VDUP R1, V6.S4
+	WORD $0x4ea2d421 // fsub v1.4s, v1.4s, v2.4s
+	MOVD $0x3f3504f3, R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F7, F8)
+	FLDPQ.P 32(R4), (F9, F10)
+	WORD $0x4ea9d4ab // fsub v11.4s, v5.4s, v9.4s
+	WORD $0x4eaad4ac // fsub v12.4s, v5.4s, v10.4s
+	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x6e20dd6b // fmul v11.4s, v11.4s, v0.4s
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x6e24dd4a // fmul v10.4s, v10.4s, v4.4s
+	WORD $0x4e24cd2b // fmla v11.4s, v9.4s, v4.4s
+	WORD $0x4e24cd4c // fmla v12.4s, v10.4s, v4.4s
+	WORD $0x6ea1f969 // fsqrt v9.4s, v11.4s
+	WORD $0x6ea1f98a // fsqrt v10.4s, v12.4s
+	WORD $0x4e661ceb // bic v11.16b, v7.16b, v6.16b
+	WORD $0x4e661d0c // bic v12.16b, v8.16b, v6.16b
+	WORD $0x4eabd4ab // fsub v11.4s, v5.4s, v11.4s
+	WORD $0x4eacd4ac // fsub v12.4s, v5.4s, v12.4s
+	WORD $0x4e23c56b // fmaxnm v11.4s, v11.4s, v3.4s
+	WORD $0x4e23c58c // fmaxnm v12.4s, v12.4s, v3.4s
+	WORD $0x6e21dd6b // fmul v11.4s, v11.4s, v1.4s
+	WORD $0x6e21dd8c // fmul v12.4s, v12.4s, v1.4s
+	FLDPQ.P 32(R5), (F13, F14)
+	FLDPQ.P 32(R6), (F15, F16)
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	FLDPQ.P 32(R7), (F15, F16)
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x4ea9cced // fmls v13.4s, v7.4s, v9.4s
+	WORD $0x4eaacd0e // fmls v14.4s, v8.4s, v10.4s
+	WORD $0x4e22cd6d // fmla v13.4s, v11.4s, v2.4s
+	WORD $0x4e22cd8e // fmla v14.4s, v12.4s, v2.4s
+	FSTPQ.P (F9, F10), 32(R8)
+	FSTPQ.P (F13, F14), 32(R9)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
+TEXT ·measureVector(SB), $0-80
 	MOVD count+0(FP), R0
 	MOVD leftRe0_2+8(FP), R3
 	MOVD leftIm0_3+16(FP), R4
 	MOVD rightRe0_4+24(FP), R5
 	MOVD rightIm0_5+32(FP), R6
-	MOVD diffuse0_6+40(FP), R7
-	MOVD gains0_7+48(FP), R8
-	MOVD frontLeftRe0_8+56(FP), R9
-	MOVD frontLeftIm0_9+64(FP), R10
-	MOVD frontRightRe0_10+72(FP), R11
-	MOVD frontRightIm0_11+80(FP), R12
-	MOVD sides0_12+88(FP), R13
-	MOVD directRe0_13+96(FP), R14
-	MOVD directIm0_14+104(FP), R15
-	MOVD $0x3f800000, R1
+	MOVD dstcovariancemid0_6+40(FP), R7
+	MOVD dstcovarianceside0_7+48(FP), R8
+	MOVD dstcovariancecross0_8+56(FP), R9
+	MOVD dstimaginary0_9+64(FP), R10
+	MOVD dstloose0_10+72(FP), R11
+	MOVD $0x00000000, R1
 	VDUP R1, V0.S4
-	MOVD $0x38d1b717, R1
+	MOVD $0x3f3504f3, R1
 	VDUP R1, V1.S4
-	MOVD $0x219392ef, R1
+	MOVD $0x40800000, R1
 	VDUP R1, V2.S4
 
 round:
-	FLDPQ.P 32(R3), (F3, F4)
-	FLDPQ.P 32(R4), (F5, F6)
-	FLDPQ.P 32(R5), (F7, F8)
-	FLDPQ.P 32(R6), (F9, F10)
-	FLDPQ.P 32(R7), (F11, F12)
-	WORD $0x6ea1f96d // fsqrt v13.4s, v11.4s
-	WORD $0x6ea1f98e // fsqrt v14.4s, v12.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eacd40c // fsub v12.4s, v0.4s, v12.4s
+	FLDPQ 0(R3), (F3, F4)
+	FLDPQ 0(R4), (F5, F6)
+	FLDPQ 0(R5), (F7, F8)
+	FLDPQ 0(R6), (F9, F10)
+	WORD $0x4e27d46b // fadd v11.4s, v3.4s, v7.4s
+	WORD $0x4e28d48c // fadd v12.4s, v4.4s, v8.4s
+	WORD $0x4e29d4ad // fadd v13.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4ce // fadd v14.4s, v6.4s, v10.4s
+	WORD $0x6e2bdc2b // fmul v11.4s, v1.4s, v11.4s
+	WORD $0x6e2cdc2c // fmul v12.4s, v1.4s, v12.4s
+	WORD $0x6e2ddc2d // fmul v13.4s, v1.4s, v13.4s
+	WORD $0x6e2edc2e // fmul v14.4s, v1.4s, v14.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	WORD $0x4ea8d484 // fsub v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9d4a5 // fsub v5.4s, v5.4s, v9.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x6e23dc23 // fmul v3.4s, v1.4s, v3.4s
+	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FSTPQ.P (F11, F12), 32(R3)
+	FSTPQ.P (F13, F14), 32(R4)
+	FSTPQ.P (F3, F4), 32(R5)
+	FSTPQ.P (F5, F6), 32(R6)
+	WORD $0x6e2bdd67 // fmul v7.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd88 // fmul v8.4s, v12.4s, v12.4s
+	WORD $0x4e2dcda7 // fmla v7.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdc8 // fmla v8.4s, v14.4s, v14.4s
+	WORD $0x6e23dc69 // fmul v9.4s, v3.4s, v3.4s
+	WORD $0x6e24dc8a // fmul v10.4s, v4.4s, v4.4s
+	WORD $0x4e25cca9 // fmla v9.4s, v5.4s, v5.4s
+	WORD $0x4e26ccca // fmla v10.4s, v6.4s, v6.4s
+	WORD $0x6e23dd6f // fmul v15.4s, v11.4s, v3.4s
+	WORD $0x6e24dd90 // fmul v16.4s, v12.4s, v4.4s
+	WORD $0x4e25cdaf // fmla v15.4s, v13.4s, v5.4s
+	WORD $0x4e26cdd0 // fmla v16.4s, v14.4s, v6.4s
+	WORD $0x6e23dda3 // fmul v3.4s, v13.4s, v3.4s
+	WORD $0x6e24ddc4 // fmul v4.4s, v14.4s, v4.4s
+	WORD $0x4ea5cd63 // fmls v3.4s, v11.4s, v5.4s
+	WORD $0x4ea6cd84 // fmls v4.4s, v12.4s, v6.4s
+	WORD $0x4ea9d4e5 // fsub v5.4s, v7.4s, v9.4s
+	WORD $0x4eaad506 // fsub v6.4s, v8.4s, v10.4s
+	WORD $0x4e20c4a5 // fmaxnm v5.4s, v5.4s, v0.4s
+	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	FSTPQ.P (F7, F8), 32(R7)
+	FSTPQ.P (F9, F10), 32(R8)
+	FSTPQ.P (F15, F16), 32(R9)
+	FSTPQ.P (F3, F4), 32(R10)
+	WORD $0x4e29d4e3 // fadd v3.4s, v7.4s, v9.4s
+	WORD $0x4e2ad504 // fadd v4.4s, v8.4s, v10.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e2fdc47 // fmul v7.4s, v2.4s, v15.4s
+	WORD $0x6e30dc48 // fmul v8.4s, v2.4s, v16.4s
+	WORD $0x4e2fcce5 // fmla v5.4s, v7.4s, v15.4s
+	WORD $0x4e30cd06 // fmla v6.4s, v8.4s, v16.4s
+	WORD $0x6ea1f8a5 // fsqrt v5.4s, v5.4s
+	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	FSTPQ.P (F3, F4), 32(R11)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32, nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32, mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32, msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
+TEXT ·compareVector(SB), $0-160
+	MOVD count+0(FP), R0
+	MOVD nowcovariancemid0_7+16(FP), R3
+	MOVD nowcovarianceside0_8+24(FP), R4
+	MOVD nowcovariancecross0_9+32(FP), R5
+	MOVD mrecentmid0_10+40(FP), R6
+	MOVD mrecentside0_11+48(FP), R7
+	MOVD mrecentcross0_12+56(FP), R8
+	MOVD mrecentLoose0_13+64(FP), R9
+	MOVD nowloose0_14+72(FP), R10
+	MOVD mquickmid0_15+80(FP), R11
+	MOVD mquickside0_16+88(FP), R12
+	MOVD mquickcross0_17+96(FP), R13
+	MOVD mquickImaginary0_18+104(FP), R14
+	MOVD nowimaginary0_19+112(FP), R15
+	MOVD msteadymid0_20+120(FP), R16
+	MOVD msteadyside0_21+128(FP), R17
+	MOVD msteadycross0_22+136(FP), R19
+	MOVD misfit0_23+144(FP), R20
+	MOVD imaginary0_24+152(FP), R21
+	MOVWU float32keepquick_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32keeprecent_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVD $0x2b8cbccc, R1
+	VDUP R1, V2.S4
+	MOVD $0x229392ef, R1
+	VDUP R1, V3.S4
+	MOVD $0x3f000000, R1
+	VDUP R1, V4.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V5.S4
+	MOVD $0x378637bd, R1
+	VDUP R1, V6.S4
+	MOVD $0x219392ef, R1
+	VDUP R1, V7.S4
+	MOVD $0x38d1b717, R1
+	VDUP R1, V8.S4
+
+round:
+	FLDPQ.P 32(R3), (F9, F10)
+	FLDPQ.P 32(R4), (F11, F12)
+	FLDPQ.P 32(R5), (F13, F14)
+	WORD $0x4e2bd52f // fadd v15.4s, v9.4s, v11.4s
+	WORD $0x4e2cd550 // fadd v16.4s, v10.4s, v12.4s
+	VMOV V3.B16, V17.B16
+	WORD $0x4e2fcc51 // fmla v17.4s, v2.4s, v15.4s
+	VMOV V3.B16, V15.B16
+	WORD $0x4e30cc4f // fmla v15.4s, v2.4s, v16.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	WORD $0x4e2fd54a // fadd v10.4s, v10.4s, v15.4s
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
+	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
+	WORD $0x6e24de30 // fmul v16.4s, v17.4s, v4.4s
+	WORD $0x6e24ddf2 // fmul v18.4s, v15.4s, v4.4s
+	WORD $0x4e30d5ad // fadd v13.4s, v13.4s, v16.4s
+	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
+	FLDPQ 0(R6), (F19, F20)
+	FLDPQ 0(R7), (F21, F22)
+	FLDPQ 0(R8), (F23, F24)
+	WORD $0x4ea9d673 // fsub v19.4s, v19.4s, v9.4s
+	WORD $0x4eaad694 // fsub v20.4s, v20.4s, v10.4s
+	VMOV V9.B16, V25.B16
+	WORD $0x4e33cc39 // fmla v25.4s, v1.4s, v19.4s
+	VMOV V10.B16, V19.B16
+	WORD $0x4e34cc33 // fmla v19.4s, v1.4s, v20.4s
+	WORD $0x4eabd6b4 // fsub v20.4s, v21.4s, v11.4s
+	WORD $0x4eacd6d5 // fsub v21.4s, v22.4s, v12.4s
+	VMOV V11.B16, V22.B16
+	WORD $0x4e34cc36 // fmla v22.4s, v1.4s, v20.4s
+	VMOV V12.B16, V20.B16
+	WORD $0x4e35cc34 // fmla v20.4s, v1.4s, v21.4s
+	WORD $0x4eadd6f5 // fsub v21.4s, v23.4s, v13.4s
+	WORD $0x4eaed717 // fsub v23.4s, v24.4s, v14.4s
+	VMOV V13.B16, V24.B16
+	WORD $0x4e35cc38 // fmla v24.4s, v1.4s, v21.4s
+	VMOV V14.B16, V21.B16
+	WORD $0x4e37cc35 // fmla v21.4s, v1.4s, v23.4s
+	FSTPQ.P (F25, F19), 32(R6)
+	FSTPQ.P (F22, F20), 32(R7)
+	FSTPQ.P (F24, F21), 32(R8)
+	FLDPQ 0(R9), (F19, F20)
+	FLDPQ.P 32(R10), (F21, F22)
+	WORD $0x4e31c6b1 // fmaxnm v17.4s, v21.4s, v17.4s
+	WORD $0x4e2fc6cf // fmaxnm v15.4s, v22.4s, v15.4s
+	WORD $0x4eb1d673 // fsub v19.4s, v19.4s, v17.4s
+	WORD $0x4eafd694 // fsub v20.4s, v20.4s, v15.4s
+	WORD $0x4e33cc31 // fmla v17.4s, v1.4s, v19.4s
+	WORD $0x4e34cc2f // fmla v15.4s, v1.4s, v20.4s
+	FSTPQ.P (F17, F15), 32(R9)
+	WORD $0x4e2bd52f // fadd v15.4s, v9.4s, v11.4s
+	WORD $0x4e2cd551 // fadd v17.4s, v10.4s, v12.4s
+	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
+	WORD $0x6e2ffcaf // fdiv v15.4s, v5.4s, v15.4s
+	WORD $0x6e31fcb1 // fdiv v17.4s, v5.4s, v17.4s
+	WORD $0x6e29dde9 // fmul v9.4s, v15.4s, v9.4s
+	WORD $0x6e2ade2a // fmul v10.4s, v17.4s, v10.4s
+	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
+	WORD $0x6e2cde2c // fmul v12.4s, v17.4s, v12.4s
+	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
+	WORD $0x6e2ede2e // fmul v14.4s, v17.4s, v14.4s
+	FLDPQ 0(R11), (F19, F20)
+	FLDPQ 0(R12), (F21, F22)
+	FLDPQ 0(R13), (F23, F24)
+	WORD $0x4ea9d673 // fsub v19.4s, v19.4s, v9.4s
+	WORD $0x4eaad694 // fsub v20.4s, v20.4s, v10.4s
+	WORD $0x4e33cc09 // fmla v9.4s, v0.4s, v19.4s
+	WORD $0x4e34cc0a // fmla v10.4s, v0.4s, v20.4s
+	WORD $0x4eabd6b3 // fsub v19.4s, v21.4s, v11.4s
+	WORD $0x4eacd6d4 // fsub v20.4s, v22.4s, v12.4s
+	WORD $0x4e33cc0b // fmla v11.4s, v0.4s, v19.4s
+	WORD $0x4e34cc0c // fmla v12.4s, v0.4s, v20.4s
+	WORD $0x4eadd6f3 // fsub v19.4s, v23.4s, v13.4s
+	WORD $0x4eaed714 // fsub v20.4s, v24.4s, v14.4s
+	WORD $0x4e33cc0d // fmla v13.4s, v0.4s, v19.4s
+	WORD $0x4e34cc0e // fmla v14.4s, v0.4s, v20.4s
+	FLDPQ 0(R14), (F19, F20)
+	FLDPQ.P 32(R15), (F21, F22)
+	WORD $0x4e30d6b0 // fadd v16.4s, v21.4s, v16.4s
+	WORD $0x4e32d6d2 // fadd v18.4s, v22.4s, v18.4s
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x6e32de30 // fmul v16.4s, v17.4s, v18.4s
+	WORD $0x4eafd671 // fsub v17.4s, v19.4s, v15.4s
+	WORD $0x4eb0d692 // fsub v18.4s, v20.4s, v16.4s
+	WORD $0x4e31cc0f // fmla v15.4s, v0.4s, v17.4s
+	WORD $0x4e32cc10 // fmla v16.4s, v0.4s, v18.4s
+	FSTPQ.P (F9, F10), 32(R11)
+	FSTPQ.P (F11, F12), 32(R12)
+	FSTPQ.P (F13, F14), 32(R13)
+	FSTPQ.P (F15, F16), 32(R14)
+	FLDPQ.P 32(R16), (F17, F18)
+	FLDPQ.P 32(R17), (F19, F20)
+	FLDPQ.P 32(R19), (F21, F22)
+	WORD $0x4e31ccd3 // fmla v19.4s, v6.4s, v17.4s
+	WORD $0x4e32ccd4 // fmla v20.4s, v6.4s, v18.4s
+	WORD $0x4e27d671 // fadd v17.4s, v19.4s, v7.4s
+	WORD $0x4e27d692 // fadd v18.4s, v20.4s, v7.4s
+	WORD $0x6e31feb1 // fdiv v17.4s, v21.4s, v17.4s
+	WORD $0x6e32fed2 // fdiv v18.4s, v22.4s, v18.4s
+	WORD $0x4eabce2d // fmls v13.4s, v17.4s, v11.4s
+	WORD $0x4eacce4e // fmls v14.4s, v18.4s, v12.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	VMOV V9.B16, V19.B16
+	WORD $0x4e2bce33 // fmla v19.4s, v17.4s, v11.4s
+	VMOV V10.B16, V17.B16
+	WORD $0x4e2cce51 // fmla v17.4s, v18.4s, v12.4s
+	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
+	WORD $0x6e31dd8c // fmul v12.4s, v12.4s, v17.4s
+	WORD $0x6e29dd11 // fmul v17.4s, v8.4s, v9.4s
+	WORD $0x6e2add12 // fmul v18.4s, v8.4s, v10.4s
+	WORD $0x4e29ce2b // fmla v11.4s, v17.4s, v9.4s
+	WORD $0x4e2ace4c // fmla v12.4s, v18.4s, v10.4s
+	WORD $0x6e2bfca9 // fdiv v9.4s, v5.4s, v11.4s
+	WORD $0x6e2cfcaa // fdiv v10.4s, v5.4s, v12.4s
+	WORD $0x6e2dddab // fmul v11.4s, v13.4s, v13.4s
+	WORD $0x6e2eddcc // fmul v12.4s, v14.4s, v14.4s
+	VMOV V7.B16, V13.B16
+	WORD $0x4e29cd6d // fmla v13.4s, v11.4s, v9.4s
+	VMOV V7.B16, V11.B16
+	WORD $0x4e2acd8b // fmla v11.4s, v12.4s, v10.4s
+	WORD $0x6e2fddec // fmul v12.4s, v15.4s, v15.4s
+	WORD $0x6e30de0e // fmul v14.4s, v16.4s, v16.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e29cd8f // fmla v15.4s, v12.4s, v9.4s
+	VMOV V7.B16, V9.B16
+	WORD $0x4e2acdc9 // fmla v9.4s, v14.4s, v10.4s
+	FSTPQ.P (F13, F11), 32(R20)
+	FSTPQ.P (F15, F9), 32(R21)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32, mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32, nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32, msteadycross0_16 *float32)
+TEXT ·holdVector(SB), $0-104
+	MOVD count+0(FP), R0
+	MOVD mmisfit0_7+24(FP), R3
+	MOVD misfit0_8+32(FP), R4
+	MOVD mchance0_9+40(FP), R5
+	MOVD imaginary0_10+48(FP), R6
+	MOVD nowcovariancemid0_11+56(FP), R7
+	MOVD nowcovarianceside0_12+64(FP), R8
+	MOVD nowcovariancecross0_13+72(FP), R9
+	MOVD msteadymid0_14+80(FP), R10
+	MOVD msteadyside0_15+88(FP), R11
+	MOVD msteadycross0_16+96(FP), R12
+	MOVWU float32keepsteady_3+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32keepmisfit_4+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32keepchance_5+16(FP), R1
+	VDUP R1, V2.S4
+	MOVD $0x42000000, R1
+	VDUP R1, V3.S4
+	MOVD $0x3a03126f, R1
+	VDUP R1, V4.S4
+	MOVD $0x38d1b717, R1
+	VDUP R1, V5.S4
+	MOVD $0x2b8cbccc, R1
+	VDUP R1, V6.S4
+	MOVD $0x229392ef, R1
+	VDUP R1, V7.S4
+	MOVD $0x3f000000, R1
+	VDUP R1, V8.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V9.S4
+
+round:
+	FLDPQ 0(R3), (F10, F11)
+	FLDPQ.P 32(R4), (F12, F13)
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4e2acc2c // fmla v12.4s, v1.4s, v10.4s
+	WORD $0x4e2bcc2d // fmla v13.4s, v1.4s, v11.4s
+	FLDPQ 0(R5), (F10, F11)
+	FLDPQ.P 32(R6), (F14, F15)
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4e2acc4e // fmla v14.4s, v2.4s, v10.4s
+	WORD $0x4e2bcc4f // fmla v15.4s, v2.4s, v11.4s
+	FSTPQ.P (F12, F13), 32(R3)
+	FSTPQ.P (F14, F15), 32(R5)
+	WORD $0x4e24d5ca // fadd v10.4s, v14.4s, v4.4s
+	WORD $0x4e24d5eb // fadd v11.4s, v15.4s, v4.4s
+	WORD $0x6e2adc6a // fmul v10.4s, v3.4s, v10.4s
+	WORD $0x6e2bdc6b // fmul v11.4s, v3.4s, v11.4s
+	WORD $0x6e2afd8a // fdiv v10.4s, v12.4s, v10.4s
+	WORD $0x6e2bfdab // fdiv v11.4s, v13.4s, v11.4s
+	WORD $0x4e25d54a // fadd v10.4s, v10.4s, v5.4s
+	WORD $0x4e25d56b // fadd v11.4s, v11.4s, v5.4s
+	FLDPQ.P 32(R7), (F12, F13)
+	FLDPQ.P 32(R8), (F14, F15)
+	FLDPQ.P 32(R9), (F16, F17)
+	WORD $0x4e2ed592 // fadd v18.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5b3 // fadd v19.4s, v13.4s, v15.4s
+	VMOV V7.B16, V20.B16
+	WORD $0x4e32ccd4 // fmla v20.4s, v6.4s, v18.4s
+	VMOV V7.B16, V18.B16
+	WORD $0x4e33ccd2 // fmla v18.4s, v6.4s, v19.4s
+	WORD $0x4e34d58c // fadd v12.4s, v12.4s, v20.4s
+	WORD $0x4e32d5ad // fadd v13.4s, v13.4s, v18.4s
+	WORD $0x4e34d5ce // fadd v14.4s, v14.4s, v20.4s
+	WORD $0x4e32d5ef // fadd v15.4s, v15.4s, v18.4s
+	WORD $0x4e28ce90 // fmla v16.4s, v20.4s, v8.4s
+	WORD $0x4e28ce51 // fmla v17.4s, v18.4s, v8.4s
+	WORD $0x4e2ed592 // fadd v18.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5b3 // fadd v19.4s, v13.4s, v15.4s
+	WORD $0x6ea1fa52 // fsqrt v18.4s, v18.4s
+	WORD $0x6ea1fa73 // fsqrt v19.4s, v19.4s
+	WORD $0x6e32fd32 // fdiv v18.4s, v9.4s, v18.4s
+	WORD $0x6e33fd33 // fdiv v19.4s, v9.4s, v19.4s
+	WORD $0x6e2cde4c // fmul v12.4s, v18.4s, v12.4s
+	WORD $0x6e2dde6d // fmul v13.4s, v19.4s, v13.4s
+	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
+	WORD $0x6e2fde6f // fmul v15.4s, v19.4s, v15.4s
+	WORD $0x6e30de50 // fmul v16.4s, v18.4s, v16.4s
+	WORD $0x6e31de71 // fmul v17.4s, v19.4s, v17.4s
+	FLDPQ 0(R10), (F18, F19)
+	FLDPQ 0(R11), (F20, F21)
+	FLDPQ 0(R12), (F22, F23)
+	WORD $0x6e2add58 // fmul v24.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd79 // fmul v25.4s, v11.4s, v11.4s
+	WORD $0x6e2adf18 // fmul v24.4s, v24.4s, v10.4s
+	WORD $0x6e2bdf39 // fmul v25.4s, v25.4s, v11.4s
+	VMOV V9.B16, V26.B16
+	WORD $0x4e2acf1a // fmla v26.4s, v24.4s, v10.4s
+	VMOV V9.B16, V10.B16
+	WORD $0x4e2bcf2a // fmla v10.4s, v25.4s, v11.4s
+	WORD $0x6e3afc0b // fdiv v11.4s, v0.4s, v26.4s
+	WORD $0x6e2afc0a // fdiv v10.4s, v0.4s, v10.4s
+	WORD $0x4eacd652 // fsub v18.4s, v18.4s, v12.4s
+	WORD $0x4eadd673 // fsub v19.4s, v19.4s, v13.4s
+	WORD $0x4e32cd6c // fmla v12.4s, v11.4s, v18.4s
+	WORD $0x4e33cd4d // fmla v13.4s, v10.4s, v19.4s
+	WORD $0x4eaed692 // fsub v18.4s, v20.4s, v14.4s
+	WORD $0x4eafd6b3 // fsub v19.4s, v21.4s, v15.4s
+	WORD $0x4e32cd6e // fmla v14.4s, v11.4s, v18.4s
+	WORD $0x4e33cd4f // fmla v15.4s, v10.4s, v19.4s
+	WORD $0x4eb0d6d2 // fsub v18.4s, v22.4s, v16.4s
+	WORD $0x4eb1d6f3 // fsub v19.4s, v23.4s, v17.4s
+	WORD $0x4e32cd70 // fmla v16.4s, v11.4s, v18.4s
+	WORD $0x4e33cd51 // fmla v17.4s, v10.4s, v19.4s
+	FSTPQ.P (F12, F13), 32(R10)
+	FSTPQ.P (F14, F15), 32(R11)
+	FSTPQ.P (F16, F17), 32(R12)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32, dst0_6 *float32)
+TEXT ·mixNeighboursVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD padded1_3+16(FP), R3
+	MOVD padded0_4+24(FP), R4
+	MOVD padded2_5+32(FP), R5
+	MOVD dst0_6+40(FP), R6
+	MOVWU float32share_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V1.S4
+	MOVD $0x40000000, R1
+	VDUP R1, V2.S4
+	WORD $0x4ea0cc41 // fmls v1.4s, v2.4s, v0.4s
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	WORD $0x6e22dc22 // fmul v2.4s, v1.4s, v2.4s
+	WORD $0x6e23dc23 // fmul v3.4s, v1.4s, v3.4s
+	FLDPQ.P 32(R4), (F4, F5)
+	FLDPQ.P 32(R5), (F6, F7)
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
+	WORD $0x4e25cc03 // fmla v3.4s, v0.4s, v5.4s
+	FSTPQ.P (F2, F3), 32(R6)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
+TEXT ·findAcrossVector(SB), $0-72
+	MOVD count+0(FP), R0
+	MOVD recentmid0_2+8(FP), R3
+	MOVD recentside0_3+16(FP), R4
+	MOVD recentcross0_4+24(FP), R5
+	MOVD acrossmid0_5+32(FP), R6
+	MOVD acrossside0_6+40(FP), R7
+	MOVD loose0_7+48(FP), R8
+	MOVD looseness0_8+56(FP), R9
+	MOVD credit0_9+64(FP), R10
+	MOVD $0x00000000, R1
+	VDUP R1, V0.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V1.S4
+	MOVD $0x03aa2425, R1
+	VDUP R1, V2.S4
+	MOVD $0x40000000, R1
+	VDUP R1, V3.S4
+	MOVD $0x219392ef, R1
+	VDUP R1, V4.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V5.S4
+	MOVD $0x37fba882, R1
+	VDUP R1, V6.S4
+	MOVD $0x3f99999a, R1
+	VDUP R1, V7.S4
+
+round:
+	FLDPQ.P 32(R3), (F8, F9)
+	FLDPQ.P 32(R4), (F10, F11)
+	FLDPQ.P 32(R5), (F12, F13)
+	WORD $0x4eaad50e // fsub v14.4s, v8.4s, v10.4s
+	WORD $0x4eabd52f // fsub v15.4s, v9.4s, v11.4s
+	WORD $0x4e20c5ce // fmaxnm v14.4s, v14.4s, v0.4s
+	WORD $0x4e20c5ef // fmaxnm v15.4s, v15.4s, v0.4s
+	WORD $0x6e2cdd90 // fmul v16.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
+	VMOV V2.B16, V18.B16
+	WORD $0x4e2acd12 // fmla v18.4s, v8.4s, v10.4s
+	VMOV V2.B16, V19.B16
+	WORD $0x4e2bcd33 // fmla v19.4s, v9.4s, v11.4s
+	WORD $0x6e32fe10 // fdiv v16.4s, v16.4s, v18.4s
+	WORD $0x6e33fe31 // fdiv v17.4s, v17.4s, v19.4s
+	WORD $0x4ea1c610 // fminnm v16.4s, v16.4s, v1.4s
+	WORD $0x4ea1c631 // fminnm v17.4s, v17.4s, v1.4s
+	WORD $0x4eb0d430 // fsub v16.4s, v1.4s, v16.4s
+	WORD $0x4eb1d431 // fsub v17.4s, v1.4s, v17.4s
+	WORD $0x4e30cd4e // fmla v14.4s, v10.4s, v16.4s
+	WORD $0x4e31cd6f // fmla v15.4s, v11.4s, v17.4s
+	WORD $0x6e2cdc70 // fmul v16.4s, v3.4s, v12.4s
+	WORD $0x6e2ddc71 // fmul v17.4s, v3.4s, v13.4s
+	WORD $0x6e30de12 // fmul v18.4s, v16.4s, v16.4s
+	WORD $0x6e31de33 // fmul v19.4s, v17.4s, v17.4s
+	VMOV V18.B16, V20.B16
+	WORD $0x4e2ecdd4 // fmla v20.4s, v14.4s, v14.4s
+	VMOV V19.B16, V21.B16
+	WORD $0x4e2fcdf5 // fmla v21.4s, v15.4s, v15.4s
+	WORD $0x6ea1fa94 // fsqrt v20.4s, v20.4s
+	WORD $0x6ea1fab5 // fsqrt v21.4s, v21.4s
+	WORD $0x4e34d5ce // fadd v14.4s, v14.4s, v20.4s
+	WORD $0x4e35d5ef // fadd v15.4s, v15.4s, v21.4s
+	WORD $0x4e24d5ce // fadd v14.4s, v14.4s, v4.4s
+	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
+	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
+	WORD $0x6ea1fa52 // fsqrt v18.4s, v18.4s
+	WORD $0x6ea1fa73 // fsqrt v19.4s, v19.4s
+	WORD $0x6e32fc32 // fdiv v18.4s, v1.4s, v18.4s
+	WORD $0x6e33fc33 // fdiv v19.4s, v1.4s, v19.4s
+	WORD $0x6e251e10 // eor v16.16b, v16.16b, v5.16b
+	WORD $0x6e251e31 // eor v17.16b, v17.16b, v5.16b
+	WORD $0x6e32de10 // fmul v16.4s, v16.4s, v18.4s
+	WORD $0x6e33de31 // fmul v17.4s, v17.4s, v19.4s
+	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	FSTPQ.P (F16, F17), 32(R6)
+	FSTPQ.P (F14, F15), 32(R7)
+	WORD $0x6e30de12 // fmul v18.4s, v16.4s, v16.4s
+	WORD $0x6e31de33 // fmul v19.4s, v17.4s, v17.4s
+	WORD $0x6e28de52 // fmul v18.4s, v18.4s, v8.4s
+	WORD $0x6e29de73 // fmul v19.4s, v19.4s, v9.4s
+	WORD $0x6e30dc70 // fmul v16.4s, v3.4s, v16.4s
+	WORD $0x6e31dc71 // fmul v17.4s, v3.4s, v17.4s
+	WORD $0x6e2ede10 // fmul v16.4s, v16.4s, v14.4s
+	WORD $0x6e2fde31 // fmul v17.4s, v17.4s, v15.4s
+	WORD $0x4e2cce12 // fmla v18.4s, v16.4s, v12.4s
+	WORD $0x4e2dce33 // fmla v19.4s, v17.4s, v13.4s
+	WORD $0x6e2eddcc // fmul v12.4s, v14.4s, v14.4s
+	WORD $0x6e2fdded // fmul v13.4s, v15.4s, v15.4s
+	WORD $0x4e2acd92 // fmla v18.4s, v12.4s, v10.4s
+	WORD $0x4e2bcdb3 // fmla v19.4s, v13.4s, v11.4s
+	WORD $0x4e20c64c // fmaxnm v12.4s, v18.4s, v0.4s
+	WORD $0x4e20c66d // fmaxnm v13.4s, v19.4s, v0.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	VMOV V12.B16, V10.B16
+	WORD $0x4e28ccca // fmla v10.4s, v6.4s, v8.4s
+	VMOV V13.B16, V8.B16
+	WORD $0x4e29ccc8 // fmla v8.4s, v6.4s, v9.4s
+	FLDPQ.P 32(R8), (F9, F11)
+	WORD $0x6e2afd29 // fdiv v9.4s, v9.4s, v10.4s
+	WORD $0x6e28fd6b // fdiv v11.4s, v11.4s, v8.4s
+	WORD $0x4ea7c529 // fminnm v9.4s, v9.4s, v7.4s
+	WORD $0x4ea7c56b // fminnm v11.4s, v11.4s, v7.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	VMOV V2.B16, V14.B16
+	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
+	VMOV V2.B16, V10.B16
+	WORD $0x4e28cd0a // fmla v10.4s, v8.4s, v8.4s
+	WORD $0x6e2efd88 // fdiv v8.4s, v12.4s, v14.4s
+	WORD $0x6e2afdaa // fdiv v10.4s, v13.4s, v10.4s
+	FSTPQ.P (F9, F11), 32(R9)
+	FSTPQ.P (F8, F10), 32(R10)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
+TEXT ·weighVector(SB), $0-104
+	MOVD count+0(FP), R0
+	MOVD nowmid0_5+24(FP), R3
+	MOVD nowside0_6+32(FP), R4
+	MOVD level0_7+40(FP), R5
+	MOVD past0_8+48(FP), R6
+	MOVD looseness0_9+56(FP), R7
+	MOVD mrecentmid0_10+64(FP), R8
+	MOVD mrecentside0_11+72(FP), R9
+	MOVD mrecentLoose0_13+80(FP), R10
+	MOVD mchance0_14+88(FP), R11
+	MOVD share0_15+96(FP), R12
+	MOVWU float32room_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32keep0_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32keep1_3+16(FP), R1
+	VDUP R1, V2.S4
+	MOVD $0x219392ef, R1
+	VDUP R1, V3.S4
+	MOVD $0x40800000, R1
+	VDUP R1, V4.S4
+	MOVD $0x3089705f, R1
+	VDUP R1, V5.S4
+	MOVD $0x3ca3d70a, R1
+	VDUP R1, V6.S4
+	MOVD $0x3e75c28f, R1
+	VDUP R1, V7.S4
+	MOVD $0x3f6b851f, R1
+	VDUP R1, V8.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V9.S4
+
+round:
+	FLDPQ.P 32(R3), (F10, F11)
+	FLDPQ.P 32(R4), (F12, F13)
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e23d54a // fadd v10.4s, v10.4s, v3.4s
+	WORD $0x4e23d56b // fadd v11.4s, v11.4s, v3.4s
+	FLDPQ 0(R5), (F12, F13)
+	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	VMOV V10.B16, V14.B16
+	WORD $0x4e2ccc2e // fmla v14.4s, v1.4s, v12.4s
+	VMOV V11.B16, V12.B16
+	WORD $0x4e2dcc2c // fmla v12.4s, v1.4s, v13.4s
+	FLDPQ 0(R6), (F13, F15)
+	WORD $0x4eaad5ad // fsub v13.4s, v13.4s, v10.4s
+	WORD $0x4eabd5ef // fsub v15.4s, v15.4s, v11.4s
+	WORD $0x4e2dcc4a // fmla v10.4s, v2.4s, v13.4s
+	WORD $0x4e2fcc4b // fmla v11.4s, v2.4s, v15.4s
+	FSTPQ.P (F14, F12), 32(R5)
+	FSTPQ.P (F10, F11), 32(R6)
+	WORD $0x6e2efd4a // fdiv v10.4s, v10.4s, v14.4s
+	WORD $0x6e2cfd6b // fdiv v11.4s, v11.4s, v12.4s
+	WORD $0x4ea4c54a // fminnm v10.4s, v10.4s, v4.4s
+	WORD $0x4ea4c56b // fminnm v11.4s, v11.4s, v4.4s
+	FLDPQ.P 32(R7), (F12, F13)
+	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
+	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2add8c // fmul v12.4s, v12.4s, v10.4s
+	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
+	WORD $0x6e2add8c // fmul v12.4s, v12.4s, v10.4s
+	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
+	VMOV V5.B16, V14.B16
+	WORD $0x4e2acd8e // fmla v14.4s, v12.4s, v10.4s
+	VMOV V5.B16, V10.B16
+	WORD $0x4e2bcdaa // fmla v10.4s, v13.4s, v11.4s
+	FLDPQ.P 32(R8), (F11, F12)
+	FLDPQ.P 32(R9), (F13, F15)
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
+	FLDPQ.P 32(R10), (F13, F15)
+	WORD $0x6e2dfd6b // fdiv v11.4s, v11.4s, v13.4s
+	WORD $0x6e2ffd8c // fdiv v12.4s, v12.4s, v15.4s
+	FLDPQ.P 32(R11), (F13, F15)
+	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
+	WORD $0x4e26d5ef // fadd v15.4s, v15.4s, v6.4s
+	WORD $0x6e2dfd6b // fdiv v11.4s, v11.4s, v13.4s
+	WORD $0x6e2ffd8c // fdiv v12.4s, v12.4s, v15.4s
 	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
 	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	FSTPQ (F11, F12), 0(R8)
-	WORD $0x6e23ddab // fmul v11.4s, v13.4s, v3.4s
-	WORD $0x6e24ddcc // fmul v12.4s, v14.4s, v4.4s
-	WORD $0x6e25ddaf // fmul v15.4s, v13.4s, v5.4s
-	WORD $0x6e26ddd0 // fmul v16.4s, v14.4s, v6.4s
-	FSTPQ.P (F11, F12), 32(R9)
-	FSTPQ.P (F15, F16), 32(R10)
-	WORD $0x6e27ddab // fmul v11.4s, v13.4s, v7.4s
-	WORD $0x6e28ddcc // fmul v12.4s, v14.4s, v8.4s
-	WORD $0x6e29ddad // fmul v13.4s, v13.4s, v9.4s
-	WORD $0x6e2addce // fmul v14.4s, v14.4s, v10.4s
-	FSTPQ.P (F11, F12), 32(R11)
-	FSTPQ.P (F13, F14), 32(R12)
-	WORD $0x6e23dc6b // fmul v11.4s, v3.4s, v3.4s
-	WORD $0x6e24dc8c // fmul v12.4s, v4.4s, v4.4s
-	WORD $0x4e25ccab // fmla v11.4s, v5.4s, v5.4s
-	WORD $0x4e26cccc // fmla v12.4s, v6.4s, v6.4s
-	WORD $0x6e27dced // fmul v13.4s, v7.4s, v7.4s
-	WORD $0x6e28dd0e // fmul v14.4s, v8.4s, v8.4s
-	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	FLDPQ.P 32(R13), (F13, F14)
-	WORD $0x4e2dd40f // fadd v15.4s, v0.4s, v13.4s
-	WORD $0x4e2ed410 // fadd v16.4s, v0.4s, v14.4s
-	WORD $0x6e23ddf1 // fmul v17.4s, v15.4s, v3.4s
-	WORD $0x6e24de12 // fmul v18.4s, v16.4s, v4.4s
-	WORD $0x6e25ddef // fmul v15.4s, v15.4s, v5.4s
-	WORD $0x6e26de10 // fmul v16.4s, v16.4s, v6.4s
-	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	WORD $0x4e27cdb1 // fmla v17.4s, v13.4s, v7.4s
-	WORD $0x4e28cdd2 // fmla v18.4s, v14.4s, v8.4s
-	WORD $0x4e29cdaf // fmla v15.4s, v13.4s, v9.4s
-	WORD $0x4e2acdd0 // fmla v16.4s, v14.4s, v10.4s
-	WORD $0x6e2bdc27 // fmul v7.4s, v1.4s, v11.4s
-	WORD $0x6e2cdc28 // fmul v8.4s, v1.4s, v12.4s
-	WORD $0x6e31de29 // fmul v9.4s, v17.4s, v17.4s
-	WORD $0x6e32de4a // fmul v10.4s, v18.4s, v18.4s
-	WORD $0x4e2fcde9 // fmla v9.4s, v15.4s, v15.4s
-	WORD $0x4e30ce0a // fmla v10.4s, v16.4s, v16.4s
-	WORD $0x6ea9e4e7 // fcmgt v7.4s, v7.4s, v9.4s
-	WORD $0x6eaae508 // fcmgt v8.4s, v8.4s, v10.4s
-	VMOV V7.B16, V9.B16
-	WORD $0x6e711c69 // bsl v9.16b, v3.16b, v17.16b
-	VMOV V8.B16, V3.B16
-	WORD $0x6e721c83 // bsl v3.16b, v4.16b, v18.16b
-	WORD $0x6e6f1ca7 // bsl v7.16b, v5.16b, v15.16b
-	WORD $0x6e701cc8 // bsl v8.16b, v6.16b, v16.16b
-	FLDPQ.P 32(R8), (F4, F5)
-	WORD $0x6e29dd26 // fmul v6.4s, v9.4s, v9.4s
-	WORD $0x6e23dc6a // fmul v10.4s, v3.4s, v3.4s
-	WORD $0x4e27cce6 // fmla v6.4s, v7.4s, v7.4s
-	WORD $0x4e28cd0a // fmla v10.4s, v8.4s, v8.4s
-	WORD $0x4e22d4c6 // fadd v6.4s, v6.4s, v2.4s
-	WORD $0x4e22d54a // fadd v10.4s, v10.4s, v2.4s
-	WORD $0x6e26fd66 // fdiv v6.4s, v11.4s, v6.4s
-	WORD $0x6e2afd8a // fdiv v10.4s, v12.4s, v10.4s
-	WORD $0x6ea1f8c6 // fsqrt v6.4s, v6.4s
-	WORD $0x6ea1f94a // fsqrt v10.4s, v10.4s
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e2adca5 // fmul v5.4s, v5.4s, v10.4s
-	WORD $0x6e29dc86 // fmul v6.4s, v4.4s, v9.4s
-	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
-	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	FSTPQ.P (F6, F3), 32(R14)
-	FSTPQ.P (F4, F5), 32(R15)
+	WORD $0x6e2edced // fmul v13.4s, v7.4s, v14.4s
+	WORD $0x6e2adcef // fmul v15.4s, v7.4s, v10.4s
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x6e2addea // fmul v10.4s, v15.4s, v10.4s
+	WORD $0x6e2bddab // fmul v11.4s, v13.4s, v11.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2bdd0c // fmul v12.4s, v8.4s, v11.4s
+	WORD $0x6e2add0d // fmul v13.4s, v8.4s, v10.4s
+	WORD $0x4e2bd52b // fadd v11.4s, v9.4s, v11.4s
+	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
+	WORD $0x6e2bfd8b // fdiv v11.4s, v12.4s, v11.4s
+	WORD $0x6e2afdaa // fdiv v10.4s, v13.4s, v10.4s
+	FSTPQ.P (F11, F10), 32(R12)
 	SUBS $8, R0
 	BGT round
 
@@ -430,6 +1039,311 @@ round:
 	WORD $0x4eb2ce0c // fmls v12.4s, v16.4s, v18.4s
 	FSTPQ.P (F9, F10), 32(R12)
 	FSTPQ.P (F11, F12), 32(R13)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32, sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
+TEXT ·combineVector(SB), $0-72
+	MOVD count+0(FP), R0
+	MOVD midRe0_2+8(FP), R3
+	MOVD midIm0_3+16(FP), R4
+	MOVD gainsmid0_4+24(FP), R5
+	MOVD sideRe0_5+32(FP), R6
+	MOVD sideIm0_6+40(FP), R7
+	MOVD gainsside0_7+48(FP), R8
+	MOVD dstRe0_8+56(FP), R9
+	MOVD dstIm0_9+64(FP), R10
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	WORD $0x6e20dc80 // fmul v0.4s, v4.4s, v0.4s
+	WORD $0x6e21dca1 // fmul v1.4s, v5.4s, v1.4s
+	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
+	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
+	FLDPQ.P 32(R6), (F4, F5)
+	FLDPQ.P 32(R7), (F6, F7)
+	FLDPQ.P 32(R8), (F8, F9)
+	WORD $0x4e24cd00 // fmla v0.4s, v8.4s, v4.4s
+	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
+	WORD $0x4e26cd02 // fmla v2.4s, v8.4s, v6.4s
+	WORD $0x4e27cd23 // fmla v3.4s, v9.4s, v7.4s
+	FSTPQ.P (F0, F1), 32(R9)
+	FSTPQ.P (F2, F3), 32(R10)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func findCutVector(count int, float32leaving_1 float32, float32gain_2 float32, share0_4 *float32, cut0_5 *float32)
+TEXT ·findCutVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD share0_4+16(FP), R3
+	MOVD cut0_5+24(FP), R4
+	MOVWU float32leaving_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32gain_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V2.S4
+	WORD $0x4ea0d440 // fsub v0.4s, v2.4s, v0.4s
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	WORD $0x4ea3d445 // fsub v5.4s, v2.4s, v3.4s
+	WORD $0x4ea4d446 // fsub v6.4s, v2.4s, v4.4s
+	WORD $0x6e20dc63 // fmul v3.4s, v3.4s, v0.4s
+	WORD $0x6e20dc84 // fmul v4.4s, v4.4s, v0.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e21dc84 // fmul v4.4s, v4.4s, v1.4s
+	WORD $0x4e21cc65 // fmla v5.4s, v3.4s, v1.4s
+	WORD $0x4e21cc86 // fmla v6.4s, v4.4s, v1.4s
+	WORD $0x6ea1f8a3 // fsqrt v3.4s, v5.4s
+	WORD $0x6ea1f8c4 // fsqrt v4.4s, v6.4s
+	WORD $0x4ea3d443 // fsub v3.4s, v2.4s, v3.4s
+	WORD $0x4ea4d444 // fsub v4.4s, v2.4s, v4.4s
+	FSTPQ.P (F3, F4), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32, ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
+TEXT ·ambiencePowerVector(SB), $0-80
+	MOVD count+0(FP), R0
+	MOVD share0_3+16(FP), R3
+	MOVD cmid0_4+24(FP), R4
+	MOVD cside0_5+32(FP), R5
+	MOVD ccross0_6+40(FP), R6
+	MOVD acrossmid0_7+48(FP), R7
+	MOVD acrossside0_8+56(FP), R8
+	MOVD power0_9+64(FP), R9
+	MOVD cut0_10+72(FP), R10
+	MOVWU float32leaving_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x40200000, R1
+	VDUP R1, V1.S4
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	MOVD $0x00000000, R1
+	VDUP R1, V2.S4
+	MOVD $0x40000000, R1
+	VDUP R1, V3.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V4.S4
+	WORD $0x4ea0d480 // fsub v0.4s, v4.4s, v0.4s
+
+round:
+	FLDPQ.P 32(R3), (F5, F6)
+	WORD $0x6e25dc27 // fmul v7.4s, v1.4s, v5.4s
+	WORD $0x6e26dc28 // fmul v8.4s, v1.4s, v6.4s
+	FLDPQ.P 32(R4), (F9, F10)
+	FLDPQ.P 32(R5), (F11, F12)
+	FLDPQ.P 32(R6), (F13, F14)
+	FLDPQ.P 32(R7), (F15, F16)
+	FLDPQ.P 32(R8), (F17, F18)
+	WORD $0x6e2fddf3 // fmul v19.4s, v15.4s, v15.4s
+	WORD $0x6e30de14 // fmul v20.4s, v16.4s, v16.4s
+	WORD $0x6e29de69 // fmul v9.4s, v19.4s, v9.4s
+	WORD $0x6e2ade8a // fmul v10.4s, v20.4s, v10.4s
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	WORD $0x6e30dc70 // fmul v16.4s, v3.4s, v16.4s
+	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
+	WORD $0x6e32de10 // fmul v16.4s, v16.4s, v18.4s
+	WORD $0x4e2dcde9 // fmla v9.4s, v15.4s, v13.4s
+	WORD $0x4e2ece0a // fmla v10.4s, v16.4s, v14.4s
+	WORD $0x6e31de2d // fmul v13.4s, v17.4s, v17.4s
+	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
+	WORD $0x4e2bcda9 // fmla v9.4s, v13.4s, v11.4s
+	WORD $0x4e2ccdca // fmla v10.4s, v14.4s, v12.4s
+	WORD $0x4e22c529 // fmaxnm v9.4s, v9.4s, v2.4s
+	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x4ea5d489 // fsub v9.4s, v4.4s, v5.4s
+	WORD $0x4ea6d48a // fsub v10.4s, v4.4s, v6.4s
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	WORD $0x6e20dcc6 // fmul v6.4s, v6.4s, v0.4s
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e24dcc6 // fmul v6.4s, v6.4s, v4.4s
+	WORD $0x4e24cca9 // fmla v9.4s, v5.4s, v4.4s
+	WORD $0x4e24ccca // fmla v10.4s, v6.4s, v4.4s
+	WORD $0x6ea1f925 // fsqrt v5.4s, v9.4s
+	WORD $0x6ea1f946 // fsqrt v6.4s, v10.4s
+	WORD $0x4ea5d485 // fsub v5.4s, v4.4s, v5.4s
+	WORD $0x4ea6d486 // fsub v6.4s, v4.4s, v6.4s
+	FSTPQ.P (F7, F8), 32(R9)
+	FSTPQ.P (F5, F6), 32(R10)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32, rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
+TEXT ·addPowerVector(SB), $0-80
+	MOVD count+0(FP), R0
+	MOVD power0_2+8(FP), R3
+	MOVD cmid0_3+16(FP), R4
+	MOVD cside0_4+24(FP), R5
+	MOVD ccross0_5+32(FP), R6
+	MOVD rmid0_6+40(FP), R7
+	MOVD rside0_7+48(FP), R8
+	MOVD acrossmid0_8+56(FP), R9
+	MOVD acrossside0_9+64(FP), R10
+	MOVD cut0_10+72(FP), R11
+	MOVD $0x00000000, R1
+	VDUP R1, V0.S4
+	MOVD $0x40000000, R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	FLDPQ.P 32(R5), (F6, F7)
+	FLDPQ.P 32(R6), (F8, F9)
+	FLDPQ.P 32(R7), (F10, F11)
+	FLDPQ.P 32(R8), (F12, F13)
+	FLDPQ.P 32(R9), (F14, F15)
+	FLDPQ.P 32(R10), (F16, F17)
+	FLDPQ.P 32(R11), (F18, F19)
+	WORD $0x6e2edd54 // fmul v20.4s, v10.4s, v14.4s
+	WORD $0x6e2fdd75 // fmul v21.4s, v11.4s, v15.4s
+	WORD $0x4e30cd94 // fmla v20.4s, v12.4s, v16.4s
+	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e35de73 // fmul v19.4s, v19.4s, v21.4s
+	WORD $0x4eaece4a // fmls v10.4s, v18.4s, v14.4s
+	WORD $0x4eafce6b // fmls v11.4s, v19.4s, v15.4s
+	WORD $0x4eb0ce4c // fmls v12.4s, v18.4s, v16.4s
+	WORD $0x4eb1ce6d // fmls v13.4s, v19.4s, v17.4s
+	WORD $0x6e2add4e // fmul v14.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd6f // fmul v15.4s, v11.4s, v11.4s
+	WORD $0x6e24ddc4 // fmul v4.4s, v14.4s, v4.4s
+	WORD $0x6e25dde5 // fmul v5.4s, v15.4s, v5.4s
+	WORD $0x6e2adc2a // fmul v10.4s, v1.4s, v10.4s
+	WORD $0x6e2bdc2b // fmul v11.4s, v1.4s, v11.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x4e28cd44 // fmla v4.4s, v10.4s, v8.4s
+	WORD $0x4e29cd65 // fmla v5.4s, v11.4s, v9.4s
+	WORD $0x6e2cdd88 // fmul v8.4s, v12.4s, v12.4s
+	WORD $0x6e2ddda9 // fmul v9.4s, v13.4s, v13.4s
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4e27cd25 // fmla v5.4s, v9.4s, v7.4s
+	WORD $0x4e20c484 // fmaxnm v4.4s, v4.4s, v0.4s
+	WORD $0x4e20c4a5 // fmaxnm v5.4s, v5.4s, v0.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FSTPQ.P (F2, F3), 32(R3)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func keepPowerVector(count int, cmid0_2 *float32, cside0_3 *float32, power0_5 *float32, scale0_6 *float32)
+TEXT ·keepPowerVector(SB), $0-40
+	MOVD count+0(FP), R0
+	MOVD cmid0_2+8(FP), R3
+	MOVD cside0_3+16(FP), R4
+	MOVD power0_5+24(FP), R5
+	MOVD scale0_6+32(FP), R6
+	MOVD $0x3e800000, R1
+	VDUP R1, V0.S4
+
+round:
+	FLDPQ.P 32(R3), (F1, F2)
+	FLDPQ.P 32(R4), (F3, F4)
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	FLDPQ.P 32(R5), (F3, F4)
+	WORD $0x6e20dc25 // fmul v5.4s, v1.4s, v0.4s
+	WORD $0x6e20dc46 // fmul v6.4s, v2.4s, v0.4s
+	WORD $0x4e25c463 // fmaxnm v3.4s, v3.4s, v5.4s
+	WORD $0x4e26c484 // fmaxnm v4.4s, v4.4s, v6.4s
+	WORD $0x6e23fc21 // fdiv v1.4s, v1.4s, v3.4s
+	WORD $0x6e24fc42 // fdiv v2.4s, v2.4s, v4.4s
+	WORD $0x6ea1f821 // fsqrt v1.4s, v1.4s
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	FSTPQ.P (F1, F2), 32(R6)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
+TEXT ·finishVector(SB), $0-72
+	MOVD count+0(FP), R0
+	MOVD rmid0_2+8(FP), R3
+	MOVD rside0_3+16(FP), R4
+	MOVD acrossmid0_4+24(FP), R5
+	MOVD acrossside0_5+32(FP), R6
+	MOVD cut0_6+40(FP), R7
+	MOVD scale0_7+48(FP), R8
+	MOVD dstmid0_8+56(FP), R9
+	MOVD dstside0_9+64(FP), R10
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	FLDPQ.P 32(R7), (F8, F9)
+	WORD $0x6e24dc0a // fmul v10.4s, v0.4s, v4.4s
+	WORD $0x6e25dc2b // fmul v11.4s, v1.4s, v5.4s
+	WORD $0x4e26cc4a // fmla v10.4s, v2.4s, v6.4s
+	WORD $0x4e27cc6b // fmla v11.4s, v3.4s, v7.4s
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	WORD $0x4ea4cd00 // fmls v0.4s, v8.4s, v4.4s
+	WORD $0x4ea5cd21 // fmls v1.4s, v9.4s, v5.4s
+	WORD $0x4ea6cd02 // fmls v2.4s, v8.4s, v6.4s
+	WORD $0x4ea7cd23 // fmls v3.4s, v9.4s, v7.4s
+	FLDPQ.P 32(R8), (F4, F5)
+	WORD $0x6e20dc80 // fmul v0.4s, v4.4s, v0.4s
+	WORD $0x6e21dca1 // fmul v1.4s, v5.4s, v1.4s
+	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
+	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
+	FSTPQ.P (F0, F1), 32(R9)
+	FSTPQ.P (F2, F3), 32(R10)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
+TEXT ·takeAmbienceVector(SB), $0-64
+	MOVD count+0(FP), R0
+	MOVD scale0_3+16(FP), R3
+	MOVD share0_4+24(FP), R4
+	MOVD acrossmid0_5+32(FP), R5
+	MOVD acrossside0_6+40(FP), R6
+	MOVD dstmid0_7+48(FP), R7
+	MOVD dstside0_8+56(FP), R8
+	MOVWU float32leaving_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x40200000, R1
+	VDUP R1, V1.S4
+	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
+
+round:
+	FLDPQ.P 32(R3), (F1, F2)
+	FLDPQ.P 32(R4), (F3, F4)
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	FLDPQ.P 32(R5), (F3, F4)
+	WORD $0x6e23dc23 // fmul v3.4s, v1.4s, v3.4s
+	WORD $0x6e24dc44 // fmul v4.4s, v2.4s, v4.4s
+	FLDPQ.P 32(R6), (F5, F6)
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	FSTPQ.P (F3, F4), 32(R7)
+	FSTPQ.P (F1, F2), 32(R8)
 	SUBS $8, R0
 	BGT round
 
@@ -600,6 +1514,152 @@ round:
 	WORD $0x6e2bfdeb // fdiv v11.4s, v15.4s, v11.4s
 	WORD $0x6e2cfe0c // fdiv v12.4s, v16.4s, v12.4s
 	FSTPQ.P (F11, F12), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func blendPowersVector(count int, float32share_1 float32, a0_3 *float32, b0_4 *float32)
+TEXT ·blendPowersVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD a0_3+16(FP), R3
+	MOVD b0_4+24(FP), R4
+	MOVWU float32share_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V1.S4
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+
+round:
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	WORD $0x6e22dc26 // fmul v6.4s, v1.4s, v2.4s
+	WORD $0x6e23dc27 // fmul v7.4s, v1.4s, v3.4s
+	WORD $0x6e22dcc2 // fmul v2.4s, v6.4s, v2.4s
+	WORD $0x6e23dce3 // fmul v3.4s, v7.4s, v3.4s
+	WORD $0x6e24dc06 // fmul v6.4s, v0.4s, v4.4s
+	WORD $0x6e25dc07 // fmul v7.4s, v0.4s, v5.4s
+	WORD $0x4e24ccc2 // fmla v2.4s, v6.4s, v4.4s
+	WORD $0x4e25cce3 // fmla v3.4s, v7.4s, v5.4s
+	WORD $0x6ea1f842 // fsqrt v2.4s, v2.4s
+	WORD $0x6ea1f863 // fsqrt v3.4s, v3.4s
+	FSTPQ.P (F2, F3), 32(R3)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32, float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32, azimuths0_8 *float32, dst0_9 *float32)
+TEXT ·emphasizeVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD azimuths0_8+32(FP), R3
+	MOVD dst0_9+40(FP), R4
+	MOVWU float32centerCenter_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32centerLeftSlope_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32centerRightSlope_3+16(FP), R1
+	VDUP R1, V2.S4
+	MOVWU float32centerLeftArc_4+20(FP), R1
+	VDUP R1, V3.S4
+	MOVWU float32centerRightArc_5+24(FP), R1
+	VDUP R1, V4.S4
+	MOVWU float32gain_6+28(FP), R1
+	VDUP R1, V5.S4
+	MOVD $0x00000000, R1
+	VDUP R1, V6.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V7.S4
+	WORD $0x6e271c42 // eor v2.16b, v2.16b, v7.16b
+	MOVD $0x3f800000, R1
+	VDUP R1, V7.S4
+	MOVD $0xbe2aaaab, R1
+	VDUP R1, V8.S4
+	MOVD $0x3c088889, R1
+	VDUP R1, V9.S4
+	MOVD $0xb9500d01, R1
+	VDUP R1, V10.S4
+	MOVD $0x3638ef1d, R1
+	VDUP R1, V11.S4
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+
+round:
+	FLDPQ.P 32(R3), (F12, F13)
+	WORD $0x4ea0d58c // fsub v12.4s, v12.4s, v0.4s
+	WORD $0x4ea0d5ad // fsub v13.4s, v13.4s, v0.4s
+	WORD $0x6ea6e58e // fcmgt v14.4s, v12.4s, v6.4s
+	WORD $0x6ea6e5af // fcmgt v15.4s, v13.4s, v6.4s
+	VMOV V14.B16, V16.B16
+	WORD $0x6e621c30 // bsl v16.16b, v1.16b, v2.16b
+	VMOV V15.B16, V17.B16
+	WORD $0x6e621c31 // bsl v17.16b, v1.16b, v2.16b
+	WORD $0x6e641c6e // bsl v14.16b, v3.16b, v4.16b
+	WORD $0x6e641c6f // bsl v15.16b, v3.16b, v4.16b
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	WORD $0x4ea7c58c // fminnm v12.4s, v12.4s, v7.4s
+	WORD $0x4ea7c5ad // fminnm v13.4s, v13.4s, v7.4s
+	WORD $0x4eacd4f0 // fsub v16.4s, v7.4s, v12.4s
+	WORD $0x4eadd4f1 // fsub v17.4s, v7.4s, v13.4s
+	WORD $0x6e30ddd0 // fmul v16.4s, v14.4s, v16.4s
+	WORD $0x6e31ddf1 // fmul v17.4s, v15.4s, v17.4s
+	WORD $0x6e30de12 // fmul v18.4s, v16.4s, v16.4s
+	WORD $0x6e31de33 // fmul v19.4s, v17.4s, v17.4s
+	VMOV V10.B16, V20.B16
+	WORD $0x4e2bce54 // fmla v20.4s, v18.4s, v11.4s
+	VMOV V10.B16, V21.B16
+	WORD $0x4e2bce75 // fmla v21.4s, v19.4s, v11.4s
+	VMOV V9.B16, V22.B16
+	WORD $0x4e34ce56 // fmla v22.4s, v18.4s, v20.4s
+	VMOV V9.B16, V20.B16
+	WORD $0x4e35ce74 // fmla v20.4s, v19.4s, v21.4s
+	VMOV V8.B16, V21.B16
+	WORD $0x4e36ce55 // fmla v21.4s, v18.4s, v22.4s
+	VMOV V8.B16, V22.B16
+	WORD $0x4e34ce76 // fmla v22.4s, v19.4s, v20.4s
+	VMOV V7.B16, V20.B16
+	WORD $0x4e35ce54 // fmla v20.4s, v18.4s, v21.4s
+	VMOV V7.B16, V18.B16
+	WORD $0x4e36ce72 // fmla v18.4s, v19.4s, v22.4s
+	WORD $0x6e34de10 // fmul v16.4s, v16.4s, v20.4s
+	WORD $0x6e32de31 // fmul v17.4s, v17.4s, v18.4s
+	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
+	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
+	WORD $0x6e2cdd8e // fmul v14.4s, v12.4s, v12.4s
+	WORD $0x6e2dddaf // fmul v15.4s, v13.4s, v13.4s
+	VMOV V10.B16, V18.B16
+	WORD $0x4e2bcdd2 // fmla v18.4s, v14.4s, v11.4s
+	VMOV V10.B16, V19.B16
+	WORD $0x4e2bcdf3 // fmla v19.4s, v15.4s, v11.4s
+	VMOV V9.B16, V20.B16
+	WORD $0x4e32cdd4 // fmla v20.4s, v14.4s, v18.4s
+	VMOV V9.B16, V18.B16
+	WORD $0x4e33cdf2 // fmla v18.4s, v15.4s, v19.4s
+	VMOV V8.B16, V19.B16
+	WORD $0x4e34cdd3 // fmla v19.4s, v14.4s, v20.4s
+	VMOV V8.B16, V20.B16
+	WORD $0x4e32cdf4 // fmla v20.4s, v15.4s, v18.4s
+	VMOV V7.B16, V18.B16
+	WORD $0x4e33cdd2 // fmla v18.4s, v14.4s, v19.4s
+	VMOV V7.B16, V14.B16
+	WORD $0x4e34cdee // fmla v14.4s, v15.4s, v20.4s
+	WORD $0x6e32dd8c // fmul v12.4s, v12.4s, v18.4s
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x6e30de0e // fmul v14.4s, v16.4s, v16.4s
+	WORD $0x6e31de2f // fmul v15.4s, v17.4s, v17.4s
+	WORD $0x4e2ccd8e // fmla v14.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdaf // fmla v15.4s, v13.4s, v13.4s
+	WORD $0x6ea1f9cc // fsqrt v12.4s, v14.4s
+	WORD $0x6ea1f9ed // fsqrt v13.4s, v15.4s
+	WORD $0x6e2cfe0c // fdiv v12.4s, v16.4s, v12.4s
+	WORD $0x6e2dfe2d // fdiv v13.4s, v17.4s, v13.4s
+	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
+	WORD $0x6e2ddcaf // fmul v15.4s, v5.4s, v13.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e2ccdd0 // fmla v16.4s, v14.4s, v12.4s
+	VMOV V7.B16, V12.B16
+	WORD $0x4e2dcdec // fmla v12.4s, v15.4s, v13.4s
+	FSTPQ.P (F16, F12), 32(R4)
 	SUBS $8, R0
 	BGT round
 

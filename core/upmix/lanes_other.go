@@ -8,25 +8,49 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-func measureLanes(power []float32, gap []float32, cross []float32, left vec.Spectrum, right vec.Spectrum) int {
+func explainLanes(p parts, m means, across row) int { return 0 }
+
+func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places) int { return 0 }
+
+func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures) int { return 0 }
+
+func compareLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	return 0
 }
 
-func followLanes(mean []float32, below []float32, here []float32, above []float32, keep float32) int {
+func holdLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	return 0
 }
 
-func weighLanes(diffuse []float32, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, power []float32, before []float32, now []float32) int {
+func mixNeighboursLanes(dst []float32, padded []float32, share float32) int { return 0 }
+
+func findAcrossLanes(looseness []float32, credit []float32, across row, recent covariance, loose []float32) int {
 	return 0
 }
 
-func steadyLanes(sides []float32, gap []float32, cross []float32) int { return 0 }
-
-func divideLanes(gains []float32, direct vec.Spectrum, frontLeft vec.Spectrum, frontRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, diffuse []float32, sides []float32) int {
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, keep [2]float32) int {
 	return 0
 }
 
 func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
+	return 0
+}
+
+func combineLanes(dst vec.Spectrum, mid vec.Spectrum, side vec.Spectrum, gains row) int { return 0 }
+
+func findCutLanes(cut []float32, share []float32, leaving float32, gain float32) int { return 0 }
+
+func ambiencePowerLanes(power []float32, cut []float32, share []float32, across row, c covariance, leaving float32) int {
+	return 0
+}
+
+func addPowerLanes(power []float32, r row, across row, cut []float32, c covariance) int { return 0 }
+
+func keepPowerLanes(scale []float32, power []float32, c covariance) int { return 0 }
+
+func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int { return 0 }
+
+func takeAmbienceLanes(dst row, across row, share []float32, scale []float32, leaving float32) int {
 	return 0
 }
 
@@ -35,5 +59,9 @@ func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32
 }
 
 func lobeLanes(dst []float32, azimuths []float32, l lobe) int { return 0 }
+
+func blendPowersLanes(a []float32, b []float32, share float32) int { return 0 }
+
+func emphasizeLanes(dst []float32, azimuths []float32, center lobe, gain float32) int { return 0 }
 
 func addByPowerLanes(sum vec.Spectrum, x vec.Spectrum, gain float32) int { return 0 }

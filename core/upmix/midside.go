@@ -20,18 +20,14 @@ func newMidSide(bins int) *midSide {
 	return &midSide{direct: vec.NewSpectrum(bins), sides: make([]float32, bins), rest: ambience{front: ambient, behind: ambient}}
 }
 
-func (m *midSide) configure(cfg Config) { m.turn = vec.Unit(cfg.Phase * math.Pi) }
+func (m *midSide) configure(cfg Config, _ *stage) { m.turn = vec.Unit(cfg.Phase * math.Pi) }
 
 func (m *midSide) reset() {}
 
 func (m *midSide) split(x stereo, s *stage) *ambience {
-	m.analyze(x)
+	decompose(m.sides, m.direct, m.rest.front[0], m.rest.front[1], x[0], x[1], m.turn.Re, m.turn.Im)
 	s.place(m.direct, m.sides)
 	return &m.rest
-}
-
-func (m *midSide) analyze(x stereo) {
-	decompose(m.sides, m.direct, m.rest.front[0], m.rest.front[1], x[0], x[1], m.turn.Re, m.turn.Im)
 }
 
 // decompose estimates the panning coefficients (eq. 14-15) and from them -Ψ

@@ -15,8 +15,8 @@ func spectraOf(x signal.Audio) stereo { return stereo{{Re: x[0], Im: x[1]}, {Re:
 
 func analyzed(x stereo, phase float64) *midSide {
 	m := newMidSide(len(x[0].Re))
-	m.configure(Config{Phase: phase})
-	m.analyze(x)
+	m.configure(Config{Phase: phase}, nil)
+	decompose(m.sides, m.direct, m.rest.front[0], m.rest.front[1], x[0], x[1], m.turn.Re, m.turn.Im)
 	return m
 }
 

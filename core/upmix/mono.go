@@ -1,8 +1,6 @@
 package upmix
 
 import (
-	"math"
-
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -24,10 +22,10 @@ type equalPower struct {
 }
 
 func newEqualPower(bins int, hopSeconds float64) *equalPower {
-	return &equalPower{keep: float32(math.Exp(-hopSeconds / leaderTime)), lean: 1, mono: vec.NewSpectrum(bins)}
+	return &equalPower{keep: keepFor(leaderTime, hopSeconds), lean: 1, mono: vec.NewSpectrum(bins)}
 }
 
-func (e *equalPower) configure(Config) {}
+func (e *equalPower) configure(Config, *stage) {}
 
 func (e *equalPower) reset() { e.levels, e.lean = [2]float32{}, 1 }
 

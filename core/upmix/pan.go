@@ -1,6 +1,10 @@
 package upmix
 
-import "github.com/gst-soundstage/soundstage/core/internal/vec"
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
 
 // The odd polynomial for arcsin(x/2) / 30°: its Taylor series, with the last
 // term chosen to reach exactly 1 at x = 1.
@@ -31,6 +35,17 @@ type lobe struct {
 	LeftArc, RightArc     float32 // radians, up to 2.1
 }
 
+// lobeAt returns the lobe of a loudspeaker without neighbours.
+func lobeAt(azimuth float32) lobe { return lobe{Center: azimuth, LeftArc: 1, RightArc: 1} }
+
+// link makes neighbours of two lobes that are gap degrees apart.
+func link(right, left *lobe, gap, arc float32) {
+	right.LeftSlope, right.LeftArc, left.RightSlope, left.RightArc = 1/gap, arc, 1/gap, arc
+}
+
+// vbapArc stops short of π, where VBAP loses its grip on a pair.
+func vbapArc(gap float32) float32 { return min(gap*math.Pi/180, 2.1) }
+
 func (l lobe) gain(azimuth float32) float32 {
 	offset, slope, arc := azimuth-l.Center, -l.RightSlope, l.RightArc
 	if offset > 0 {
@@ -51,4 +66,22 @@ func (l lobe) gains(dst, azimuths []float32) {
 func sine(x float32) float32 {
 	u := x * x
 	return x * (1 + u*(-1.0/6+u*(1.0/120+u*(-1.0/5040+u*(1.0/362880)))))
+}
+
+// blendPower is the gain whose power lies a share of the way from a's to b's.
+func blendPower(a, b, share float32) float32 { return vec.Sqrt((1-share)*a*a + share*b*b) }
+
+//kernel:inputs 0 1
+func blendPowers(a, b []float32, share float32) {
+	for k := blendPowersLanes(a, b, share); k < len(a); k++ {
+		a[k] = blendPower(a[k], b[k], share)
+	}
+}
+
+// emphasize sets dst to gain at the centre of a lobe, and to one outside it.
+func emphasize(dst, azimuths []float32, center lobe, gain float32) {
+	for k := emphasizeLanes(dst, azimuths, center, gain); k < len(dst); k++ {
+		share := center.gain(azimuths[k])
+		dst[k] = 1 + (gain-1)*share*share
+	}
 }

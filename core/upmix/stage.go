@@ -12,7 +12,6 @@ import (
 const (
 	frontPairWidth = 60   // degrees
 	narrowestStage = 0.1  // degrees; keeps the edges apart in float32
-	widestArc      = 2.1  // radians; towards π, VBAP loses its grip on a pair
 	straightArc    = 1e-3 // so small that the gains are 1 - d and d: the input's own
 )
 
@@ -20,7 +19,10 @@ const (
 type speaker struct {
 	channel  int
 	azimuth  float32
-	lobe     lobe
+	isCenter bool
+	// Its lobe among all loudspeakers of the stage, and among all but the centre.
+	lobes    [2]lobe
+	onStage  bool
 	feed     vec.Spectrum
 	sounding bool // feed is valid; otherwise it stands for silence
 	tail     []float32
@@ -29,56 +31,54 @@ type speaker struct {
 // stage pans direct sound over the loudspeakers at ear height.
 type stage struct {
 	transform *stft.Transform
-	speakers  []speaker // from right to left
-	active    []speaker // those that the stage reaches
+	speakers  []speaker   // from right to left
+	active    []speaker   // those that the stage reaches
+	corners   [2]*speaker // the outermost in front, left and right
 	byAngles  bool
 
 	center, left, right float32 // degrees
-	curve               float32
-	// isPair says that the stage is two loudspeakers at its edges, so the input
-	// already has the right gains.
-	isPair bool
 	// Where no loudspeaker stands at the centre, phantomGain stands in for its gain.
 	hasCenter   bool
 	phantomGain float32
+	// spread is the share of the power that is panned as if there were no centre loudspeaker.
+	spread float32
 
-	azimuths, gains, emphasis []float32
+	curves                 [2]float32 // for each kind of lobe
+	azimuths               [2][]float32
+	gains, other, emphasis []float32
 }
 
-// newStage also gives the loudspeaker at the stage's centre its role.
 func newStage(channels []channel, byAngles bool, t *stft.Transform) *stage {
-	work := vec.Planes(3, t.Bins())
-	s := &stage{transform: t, byAngles: byAngles, azimuths: work[0], gains: work[1], emphasis: work[2]}
+	work := vec.Planes(5, t.Bins())
+	s := &stage{
+		transform: t, byAngles: byAngles, center: float32(middle(channels)),
+		azimuths: [2][]float32(work), gains: work[2], other: work[3], emphasis: work[4],
+	}
 	for i, c := range channels {
-		if !c.Bass && !c.Raised {
+		if c.atEarHeight() {
 			s.speakers = append(s.speakers, speaker{
-				channel: i, azimuth: float32(c.Azimuth), feed: vec.NewSpectrum(t.Bins()), tail: make([]float32, t.Hop),
+				channel: i, azimuth: float32(c.Azimuth), isCenter: c.role == centerRole,
+				feed: vec.NewSpectrum(t.Bins()), tail: make([]float32, t.Hop),
 			})
 		}
 	}
 	slices.SortFunc(s.speakers, func(a, b speaker) int { return cmp.Compare(a.azimuth, b.azimuth) })
-	if right, left := s.outermost(); right >= 0 || left <= 0 {
-		s.center = (left + right) / 2 // straight ahead is not between the loudspeakers
-	}
-	for _, sp := range s.speakers {
-		if sp.azimuth == s.center && channels[sp.channel].role == frontRole {
-			channels[sp.channel].role, s.hasCenter = centerRole, true
+	for i := range s.speakers {
+		if sp := &s.speakers[i]; channels[sp.channel].role != surroundRole {
+			s.corners = [2]*speaker{sp, cmp.Or(s.corners[1], sp)}
+			s.hasCenter = s.hasCenter || sp.isCenter
 		}
 	}
 	return s
 }
 
-func (s *stage) outermost() (right, left float32) {
-	return s.speakers[0].azimuth, s.speakers[len(s.speakers)-1].azimuth
-}
-
 func (s *stage) configure(cfg Config) {
 	half := float32(max(cmp.Or(cfg.StageWidth, frontPairWidth), narrowestStage) / 2)
+	first, last := 0, len(s.speakers)-1
 	s.right, s.left = s.center-half, s.center+half
 	if s.byAngles && cfg.StageWidth == 0 {
-		s.right, s.left = s.outermost()
+		s.right, s.left = s.speakers[first].azimuth, s.speakers[last].azimuth
 	}
-	first, last := 0, len(s.speakers)-1
 	for first < last && s.speakers[first+1].azimuth <= s.right {
 		first++
 	}
@@ -86,30 +86,51 @@ func (s *stage) configure(cfg Config) {
 		last--
 	}
 	s.active = s.speakers[first : last+1]
-	s.isPair = len(s.active) == 2 && s.active[0].azimuth == s.right && s.active[1].azimuth == s.left && s.left+s.right == 2*s.center
-
-	s.curve = 1
-	if s.isPair || cfg.Method == Beamform {
-		s.curve = 0
+	for i := range s.speakers {
+		s.speakers[i].onStage = i >= first && i <= last
 	}
-	for i := range s.active {
-		s.active[i].lobe = lobe{Center: s.active[i].azimuth, LeftArc: 1, RightArc: 1}
-		if i == 0 {
-			continue
-		}
-		right, left := &s.active[i-1].lobe, &s.active[i].lobe
-		gap := left.Center - right.Center
-		arc := min(gap*math.Pi/180, widestArc)
-		if cfg.Method == Beamform {
-			arc = math.Pi / 2
-		} else if s.isPair {
-			arc = straightArc
-		}
-		right.LeftSlope, right.LeftArc, left.RightSlope, left.RightArc = 1/gap, arc, 1/gap, arc
-	}
-	s.phantomGain = 1
+	s.phantomGain, s.spread = 1, 0
 	if !s.hasCenter {
 		s.phantomGain = vec.Decibels(cfg.CenterGain)
+	} else if len(s.active) > 2 {
+		s.spread = float32(cfg.CenterSpread)
+	}
+	for kind := range s.curves {
+		s.shapeLobes(kind, cfg.Method == Beamform)
+	}
+}
+
+// shapeLobes links each loudspeaker of the stage to its neighbours. Kind 1 leaves out the centre.
+func (s *stage) shapeLobes(kind int, beams bool) {
+	count := len(s.active)
+	if kind == 1 && s.hasCenter {
+		count--
+	}
+	// Two loudspeakers at the edges of the stage take the input's own gains.
+	isPair := count == 2 && s.active[0].azimuth == s.right && s.active[len(s.active)-1].azimuth == s.left && s.left+s.right == 2*s.center
+	s.curves[kind] = 1
+	if isPair || beams {
+		s.curves[kind] = 0
+	}
+	var right *lobe
+	for i := range s.active {
+		sp := &s.active[i]
+		left := &sp.lobes[kind]
+		*left = lobeAt(sp.azimuth)
+		if kind == 1 && sp.isCenter {
+			continue
+		}
+		if right != nil {
+			gap := left.Center - right.Center
+			arc := vbapArc(gap)
+			if beams {
+				arc = math.Pi / 2
+			} else if isPair {
+				arc = straightArc
+			}
+			link(right, left, gap, arc)
+		}
+		right = left
 	}
 }
 
@@ -121,23 +142,61 @@ func (s *stage) side(azimuth float32) float32 {
 	return max(-1, (azimuth-s.center)/(s.center-s.right))
 }
 
-// aim sets each bin's place for the calls of pan and play that follow.
+// aim sets the place of each bin or band, for the calls of pan and play that follow.
 func (s *stage) aim(sides []float32) {
-	azimuths(s.azimuths, sides, s.curve, s.center, s.left-s.center, s.center-s.right)
-	if s.phantomGain == 1 {
-		return
+	for kind, curve := range s.curves {
+		s.azimuths[kind] = s.azimuths[kind][:len(sides)]
+		if kind == 0 || s.spread > 0 {
+			azimuths(s.azimuths[kind], sides, curve, s.center, s.left-s.center, s.center-s.right)
+		}
 	}
-	// The lobe that a centre loudspeaker would have.
-	lobe{s.center, 1 / (s.left - s.center), 1 / (s.center - s.right), 1, 1}.gains(s.emphasis, s.azimuths)
-	for k, share := range s.emphasis {
-		s.emphasis[k] = 1 + (s.phantomGain-1)*share*share
+	if s.phantomGain != 1 {
+		// The lobe that a centre loudspeaker would have.
+		emphasize(s.emphasis[:len(sides)], s.azimuths[0], lobe{s.center, 1 / (s.left - s.center), 1 / (s.center - s.right), 1, 1}, s.phantomGain)
 	}
 }
 
-// pan returns each bin's gain for a loudspeaker. The next call overwrites it.
+// pan returns a loudspeaker's gain for each place. The next call overwrites it.
 func (s *stage) pan(sp *speaker) []float32 {
-	sp.lobe.gains(s.gains, s.azimuths)
-	return s.gains
+	gains, other := s.gains[:len(s.azimuths[0])], s.other[:len(s.azimuths[0])]
+	if !sp.onStage {
+		clear(gains)
+		return gains
+	}
+	sp.lobes[0].gains(gains, s.azimuths[0])
+	if s.spread > 0 {
+		clear(other)
+		if !sp.isCenter {
+			sp.lobes[1].gains(other, s.azimuths[1])
+		}
+		blendPowers(gains, other, s.spread)
+	}
+	return gains
+}
+
+// gainAt is a loudspeaker's gain for the centre or an edge of the stage.
+func (s *stage) gainAt(sp *speaker, azimuth float32) float32 {
+	if !sp.onStage {
+		return 0
+	}
+	var other float32
+	if !sp.isCenter {
+		other = sp.lobes[1].gain(azimuth)
+	}
+	return blendPower(sp.lobes[0].gain(azimuth), other, s.spread)
+}
+
+// wideGain is a loudspeaker's gain for sound that has no place but its side: that
+// plays at the stage's edge, or at the front corner if the stage ends before it.
+func (s *stage) wideGain(sp *speaker, side int) float32 {
+	edge, corner := [2]float32{s.left, s.right}[side], s.corners[side]
+	if vec.Abs(edge-s.center) > vec.Abs(corner.azimuth-s.center) {
+		return s.gainAt(sp, edge)
+	}
+	if sp == corner {
+		return 1
+	}
+	return 0
 }
 
 // play sets a loudspeaker's direct sound to x with a gain for each bin.
@@ -160,7 +219,7 @@ func (s *stage) place(direct vec.Spectrum, sides []float32) {
 // addAt adds all of x at one azimuth.
 func (s *stage) addAt(x vec.Spectrum, azimuth, gain float32) {
 	for i := range s.active {
-		if share := s.active[i].lobe.gain(azimuth); share > 1e-6 {
+		if share := s.gainAt(&s.active[i], azimuth); share > 1e-6 {
 			s.active[i].add(x, share*gain)
 		}
 	}

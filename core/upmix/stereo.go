@@ -1,0 +1,99 @@
+package upmix
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core/internal/bass"
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// stereoUpmix plays mono or stereo on a whole layout, one hop late.
+type stereoUpmix struct {
+	pair     *pair
+	methods  [CenterV + 1]method
+	channels []channel
+	faders   []fader
+	input    [][]float32 // two planes, for mono too
+
+	bass      *bass.Late
+	subwoofer int // the LFE channel, or -1
+}
+
+func newStereoUpmix(channels []channel, byAngles bool, rate int, t *stft.Transform) *stereoUpmix {
+	p := newPair(channels, byAngles, rate, t)
+	u := &stereoUpmix{
+		pair: p, methods: newMethods(p, channels, float64(t.Hop)/float64(rate)), channels: channels, input: vec.Planes(2, t.Hop),
+		bass: bass.NewLate(rate, 2, t.Hop, bass.ByPower), subwoofer: slices.IndexFunc(channels, func(c channel) bool { return c.Bass }),
+	}
+	for range channels {
+		u.faders = append(u.faders, newFader(rate, t.Hop))
+	}
+	return u
+}
+
+func newMethods(p *pair, channels []channel, hopSeconds float64) [CenterV + 1]method {
+	bins := p.transform.Bins()
+	if len(channels) == 1 {
+		m := newEqualPower(bins, hopSeconds)
+		return [...]method{m, m, m, m, m}
+	}
+	steering := newAdaptive(p, hopSeconds)
+	return [...]method{
+		Adaptive: steering,
+		MidSide:  newMidSide(bins),
+		Beamform: newBeamformer(bins, hopSeconds),
+		CenterU:  &centerExtractor{centerU, vec.NewSpectrum(bins)},
+		CenterV:  &centerExtractor{centerV, vec.NewSpectrum(bins)},
+	}
+}
+
+func (u *stereoUpmix) configure(cfg Config) {
+	if m := u.methods[cfg.Method]; m != u.pair.method {
+		m.reset()
+		u.pair.method = m
+	}
+	u.pair.configure(cfg)
+	u.bass.Configure(cfg.LFECutoff, cfg.Bass == BassRedirect)
+	for i, c := range u.channels {
+		gain := cfg.gain(c.role)
+		if c.Bass && cfg.Bass == BassOff {
+			gain = 0
+		} else if c.Bass {
+			gain /= float32(count(u.channels, bassRole))
+		}
+		u.faders[i].set(gain)
+	}
+}
+
+func (u *stereoUpmix) reset() {
+	u.pair.reset()
+	u.bass.Reset()
+	for i := range u.faders {
+		u.faders[i].settle()
+	}
+}
+
+// render leaves src as it is.
+func (u *stereoUpmix) render(dst, src [][]float32) {
+	gain := float32(1)
+	if len(src) == 1 && len(dst) > 1 {
+		gain = math.Sqrt2 / 2 // a centred source of the same power
+	}
+	vec.Scale(u.input[0], src[0], gain)
+	vec.Scale(u.input[1], src[len(src)-1], gain)
+	if u.subwoofer >= 0 {
+		u.bass.Gather(dst[u.subwoofer], u.input)
+		u.bass.Strip(u.input)
+		for i := u.subwoofer + 1; i < len(dst); i++ {
+			if u.channels[i].Bass {
+				copy(dst[i], dst[u.subwoofer])
+			}
+		}
+	}
+	u.pair.render(dst, u.input[0], u.input[1])
+	for i := range u.faders {
+		u.faders[i].apply(dst[i])
+	}
+}
