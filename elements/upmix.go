@@ -77,6 +77,10 @@ var upmixElement = filter.Element[upmixSettings]{
 		filter.Bool("limiter", limiterBlurb, func(s *upmixSettings) *bool { return &s.Limiter }),
 		filter.Float("center-spread", "Share of a centred source's power that stays in left and right", 0, 1,
 			func(s *upmixSettings) *float64 { return &s.CenterSpread }).Controllable(),
+		filter.Text("speaker-delays", `A delay of up to 100 ms for each output channel, such as "0,0,5,0,0,0"`,
+			upmix.ParseDelays, func(s *upmixSettings) *[]float64 { return &s.SpeakerDelays }),
+		filter.Text("speaker-gains", `A gain from -96 to 24 dB for each output channel, such as "0,0,-3,0,0,0"`,
+			upmix.ParseGains, func(s *upmixSettings) *[]float64 { return &s.SpeakerGains }),
 	},
 	Validate: (*upmixSettings).Validate,
 	Outputs: func(s *upmixSettings) []core.Layout {
@@ -86,7 +90,7 @@ var upmixElement = filter.Element[upmixSettings]{
 		return upmixLayouts[s.layout]
 	},
 	Build: func(s *upmixSettings, rate int, in, out core.Layout) (core.Processor, error) {
-		if in.Channels == 1 && out.Channels == 1 {
+		if in.Channels == 1 && out.Channels == 1 && len(s.SpeakerDelays)+len(s.SpeakerGains) == 0 {
 			return nil, nil
 		}
 		return upmix.New(s.Config, rate, in, out)

@@ -69,6 +69,8 @@ type Config struct {
 	Limiter      bool
 	// CenterSpread, from 0 to 1, is the share of a centred source's power that stays in left and right.
 	CenterSpread float64
+	// Each is empty, or has one entry for each output channel: up to 100 ms, and from -96 to 24 dB.
+	SpeakerDelays, SpeakerGains []float64
 }
 
 // DefaultConfig returns the settings of a new upmix element.
@@ -98,6 +100,8 @@ func (c Config) Validate() error {
 		setting.Within("beta1", c.Beta1, 0, 100),
 		setting.Within("block-size", c.BlockSize, 256, 8192),
 		setting.Within("center-spread", c.CenterSpread, 0, 1),
+		speakerDelays.check(c.SpeakerDelays),
+		speakerGains.check(c.SpeakerGains),
 	)
 }
 

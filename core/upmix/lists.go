@@ -1,6 +1,7 @@
 package upmix
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -16,10 +17,20 @@ type list struct {
 
 var (
 	speakerAngles = list{"speaker-angles", -180, 180, "degrees"}
+	speakerDelays = list{"speaker-delays", 0, maxDelay, "ms"}
+	speakerGains  = list{"speaker-gains", minGain, maxGain, "dB"}
 )
 
 // ParseAngles reads SpeakerAngles from a list such as "90,45,0,-45,-90".
 func ParseAngles(text string) ([]float64, error) { return speakerAngles.parse(text, checkAngles) }
+
+// ParseDelays reads SpeakerDelays from a list such as "0,0,5,0,0,0".
+func ParseDelays(text string) ([]float64, error) {
+	return speakerDelays.parse(text, speakerDelays.check)
+}
+
+// ParseGains reads SpeakerGains from a list such as "0,0,-3,0,0,0".
+func ParseGains(text string) ([]float64, error) { return speakerGains.parse(text, speakerGains.check) }
 
 func (l list) parse(text string, check func([]float64) error) ([]float64, error) {
 	numbers, err := setting.Numbers(text)
@@ -36,6 +47,17 @@ func (l list) check(numbers []float64) error {
 		}
 	}
 	return nil
+}
+
+func (l list) checkCount(numbers []float64, channels int) error {
+	if len(numbers) == 0 || len(numbers) == channels {
+		return nil
+	}
+	return setting.Errorf(l.name, "has %d entries for %d output channels", len(numbers), channels)
+}
+
+func (c Config) checkTrims(channels int) error {
+	return cmp.Or(speakerDelays.checkCount(c.SpeakerDelays, channels), speakerGains.checkCount(c.SpeakerGains, channels))
 }
 
 func checkAngles(angles []float64) error {

@@ -20,6 +20,7 @@ type Upmixer struct {
 	hop     int
 	framer  *stft.Framer
 	upmix   *stereoUpmix
+	trims   *trims
 	started bool // until then, settings apply without a ramp
 }
 
@@ -28,7 +29,7 @@ type Upmixer struct {
 // for each angle. Stereo for a single output channel gives the equal-power
 // average, whatever the method.
 func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
-	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), checkInput(in)); err != nil {
+	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), cfg.checkTrims(out.Channels), checkInput(in)); err != nil {
 		return nil, err
 	}
 	channels, err := describe(out, cfg.SpeakerAngles)
@@ -36,7 +37,7 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 		return nil, err
 	}
 	t := stft.New(max(64, stft.Scaled(cfg.BlockSize, rate)))
-	u := &Upmixer{hop: t.Hop}
+	u := &Upmixer{hop: t.Hop, trims: newTrims(len(channels), rate, t.Hop)}
 	u.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(channels), u.render)
 	u.upmix = newStereoUpmix(channels, len(cfg.SpeakerAngles) > 0, rate, t)
 	u.cfg.SpeakerAngles = slices.Clone(cfg.SpeakerAngles)
@@ -55,7 +56,7 @@ func checkInput(in core.Layout) error {
 // if they are impossible, or need a new Upmixer: BlockSize and SpeakerAngles do.
 func (u *Upmixer) Update(cfg Config) bool {
 	if cfg.BlockSize != u.cfg.BlockSize || !slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles) ||
-		cfg.Validate() != nil {
+		cfg.Validate() != nil || cfg.checkTrims(len(u.trims.channels)) != nil {
 		return false
 	}
 	u.configure(cfg)
@@ -66,6 +67,7 @@ func (u *Upmixer) configure(cfg Config) {
 	cfg.SpeakerAngles = u.cfg.SpeakerAngles
 	u.cfg = cfg
 	u.framer.Limit = cfg.Limiter
+	u.trims.configure(cfg)
 	u.upmix.configure(cfg)
 	if !u.started {
 		u.restart()
@@ -74,6 +76,7 @@ func (u *Upmixer) configure(cfg Config) {
 
 // restart forgets the audio of every part but the framer, and ends all ramps.
 func (u *Upmixer) restart() {
+	u.trims.reset()
 	u.upmix.reset()
 }
 
@@ -93,4 +96,5 @@ func (u *Upmixer) Reset() {
 func (u *Upmixer) render(dst, src [][]float32) {
 	u.started = true
 	u.upmix.render(dst, src)
+	u.trims.render(dst)
 }

@@ -1,0 +1,76 @@
+package upmix
+
+import (
+	"github.com/gst-soundstage/soundstage/core/internal/filter"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// trims gives each output channel a delay and a gain of its own.
+type trims struct {
+	rate     int
+	channels []trim
+	other    []float32
+}
+
+type trim struct {
+	gain fader
+	line filter.Delay
+	// The sound fades from the delay to the next one. One that is wanted meanwhile waits.
+	delay, next, wanted int // frames
+	fade                fader
+}
+
+func newTrims(channels, rate, hop int) *trims {
+	t := &trims{rate: rate, other: make([]float32, hop)}
+	for range channels {
+		line := filter.NewDelay(hop + frames(maxDelay, rate))
+		t.channels = append(t.channels, trim{gain: newFader(rate, hop), line: line, fade: newFader(rate, hop)})
+	}
+	return t
+}
+
+func (t *trims) configure(cfg Config) {
+	for i := range t.channels {
+		var ms, db float64
+		if len(cfg.SpeakerDelays) > 0 {
+			ms = cfg.SpeakerDelays[i]
+		}
+		if len(cfg.SpeakerGains) > 0 {
+			db = cfg.SpeakerGains[i]
+		}
+		t.channels[i].wanted = frames(ms, t.rate)
+		t.channels[i].gain.set(vec.Decibels(db))
+	}
+}
+
+func (t *trims) reset() {
+	for i := range t.channels {
+		c := &t.channels[i]
+		c.line.Reset()
+		c.gain.settle()
+		c.delay, c.next = c.wanted, c.wanted
+	}
+}
+
+func (t *trims) render(planes [][]float32) {
+	for i, x := range planes {
+		c := &t.channels[i]
+		c.line.Write(x)
+		if c.delay > 0 {
+			c.line.Read(x, len(x)+c.delay)
+		}
+		if c.next == c.delay && c.wanted != c.delay {
+			c.next, c.fade = c.wanted, fader{hops: c.fade.hops}
+			c.fade.set(1)
+		}
+		if c.next != c.delay {
+			c.line.Read(t.other, len(x)+c.next)
+			from, to := c.fade.step()
+			vec.Blend(x, t.other, from, to)
+			if to == 1 {
+				c.delay = c.next
+			}
+		}
+		c.gain.apply(x)
+	}
+}
