@@ -52,6 +52,7 @@ var upmixElement = filter.Element[upmixSettings]{
 			"beamform", "Chebyshev beams of Luo, one for each loudspeaker",
 			"center-u", "Centre extraction of Luo, by a mask on the mid signal",
 			"center-v", "Centre extraction of Luo, by cancelling with the side signal",
+			"matrix", "Decodes matrix-encoded surround",
 		), func(s *upmixSettings) *upmix.Method { return &s.Method }),
 		filter.Float("stage-width", "Angle in degrees that the stereo stage is spread over; 0 is the front pair, or the outermost of speaker-angles",
 			0, 360, func(s *upmixSettings) *float64 { return &s.StageWidth }).Controllable(),

@@ -7,8 +7,6 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
-const widestFront = 60 // degrees
-
 // channel is a channel with the part that it plays.
 type channel struct {
 	core.Channel

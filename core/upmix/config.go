@@ -19,6 +19,7 @@ const (
 	Beamform               // Luo's Chebyshev beamformer
 	CenterU                // Luo's centre extraction C_U
 	CenterV                // Luo's centre extraction C_V
+	Matrix                 // a decoder of matrix-encoded surround
 )
 
 // Bass says what the LFE channel gets.
@@ -85,7 +86,7 @@ func (c Config) Validate() error {
 	}
 	return cmp.Or(
 		checkAngles(c.SpeakerAngles),
-		setting.Within("method", c.Method, Adaptive, CenterV),
+		setting.Within("method", c.Method, Adaptive, Matrix),
 		setting.Within("stage-width", c.StageWidth, 0, 360),
 		setting.Within("center-gain", c.CenterGain, minGain, maxGain),
 		setting.Within("ambience-gain", c.AmbienceGain, minGain, maxGain),

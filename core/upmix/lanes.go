@@ -184,6 +184,94 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 //go:noescape
 func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
 
+func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {
+	_n := (len(powers[0])) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = m.recent.mid[_n-1]
+	_ = m.recent.side[_n-1]
+	_ = m.recent.cross[_n-1]
+	_ = m.quick.mid[_n-1]
+	_ = m.quick.side[_n-1]
+	_ = m.quick.cross[_n-1]
+	_ = m.chance[_n-1]
+	_ = powers[0][_n-1]
+	_ = powers[1][_n-1]
+	_ = powers[2][_n-1]
+	_ = powers[3][_n-1]
+	_ = powers[4][_n-1]
+	_ = powers[5][_n-1]
+	var _totals [6]simd.Lanes
+	estimateVector(_n, &_totals[0][0], float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side), float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid), float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), float32(allowed[0]), float32(allowed[1]), float32(allowed[2]), float32(allowed[3]), float32(allowed[4]), float32(allowed[5]), &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.chance[0], &powers[0][0], &powers[1][0], &powers[2][0], &powers[3][0], &powers[4][0], &powers[5][0])
+	(*owned)[0] += _totals[0].Sum()
+	(*owned)[1] += _totals[1].Sum()
+	(*owned)[2] += _totals[2].Sum()
+	(*owned)[3] += _totals[3].Sum()
+	(*owned)[4] += _totals[4].Sum()
+	(*owned)[5] += _totals[5].Sum()
+	return _n
+}
+
+//go:noescape
+func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32, float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32, float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32, float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32, float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32, mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32, mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32, powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
+
+func invertLanes(dst [6]row, powers [6][]float32, likely [6]float32, axes [6]weights) int {
+	_n := (len(powers[0])) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = powers[0][_n-1]
+	_ = powers[1][_n-1]
+	_ = powers[2][_n-1]
+	_ = powers[3][_n-1]
+	_ = powers[4][_n-1]
+	_ = powers[5][_n-1]
+	_ = dst[0].mid[_n-1]
+	_ = dst[0].side[_n-1]
+	_ = dst[1].mid[_n-1]
+	_ = dst[1].side[_n-1]
+	_ = dst[2].mid[_n-1]
+	_ = dst[2].side[_n-1]
+	_ = dst[3].mid[_n-1]
+	_ = dst[3].side[_n-1]
+	_ = dst[4].mid[_n-1]
+	_ = dst[4].side[_n-1]
+	_ = dst[5].mid[_n-1]
+	_ = dst[5].side[_n-1]
+	invertVector(_n, float32(likely[0]), float32(likely[1]), float32(likely[2]), float32(likely[3]), float32(likely[4]), float32(likely[5]), float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side), float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid), float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), &powers[0][0], &powers[1][0], &powers[2][0], &powers[3][0], &powers[4][0], &powers[5][0], &dst[0].mid[0], &dst[0].side[0], &dst[1].mid[0], &dst[1].side[0], &dst[2].mid[0], &dst[2].side[0], &dst[3].mid[0], &dst[3].side[0], &dst[4].mid[0], &dst[4].side[0], &dst[5].mid[0], &dst[5].side[0])
+	return _n
+}
+
+//go:noescape
+func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32, float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32, float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32, float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32, float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32, powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32, dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32, dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32, dst5mid0_36 *float32, dst5side0_37 *float32)
+
+func sumRowsLanes(dst row, rows [6]row, gains [6]float32) int {
+	_n := (len(dst.mid)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = rows[0].mid[_n-1]
+	_ = rows[0].side[_n-1]
+	_ = rows[1].mid[_n-1]
+	_ = rows[1].side[_n-1]
+	_ = rows[2].mid[_n-1]
+	_ = rows[2].side[_n-1]
+	_ = rows[3].mid[_n-1]
+	_ = rows[3].side[_n-1]
+	_ = rows[4].mid[_n-1]
+	_ = rows[4].side[_n-1]
+	_ = rows[5].mid[_n-1]
+	_ = rows[5].side[_n-1]
+	_ = dst.mid[_n-1]
+	_ = dst.side[_n-1]
+	sumRowsVector(_n, float32(gains[0]), float32(gains[1]), float32(gains[2]), float32(gains[3]), float32(gains[4]), float32(gains[5]), &rows[0].mid[0], &rows[0].side[0], &rows[1].mid[0], &rows[1].side[0], &rows[2].mid[0], &rows[2].side[0], &rows[3].mid[0], &rows[3].side[0], &rows[4].mid[0], &rows[4].side[0], &rows[5].mid[0], &rows[5].side[0], &dst.mid[0], &dst.side[0])
+	return _n
+}
+
+//go:noescape
+func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32, rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32, rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32, dstmid0_20 *float32, dstside0_21 *float32)
+
 func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	_n := (len(sides)) &^ 7
 	if _n <= 0 || !simd.Enabled {

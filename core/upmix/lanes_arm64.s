@@ -926,6 +926,2108 @@ round:
 
 	RET
 
+// func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32, float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32, float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32, float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32, float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32, mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32, mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32, powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
+TEXT ·estimateVector(SB), $480-192
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD mrecentmid0_20+88(FP), R4
+	MOVD mrecentside0_21+96(FP), R5
+	MOVD mrecentcross0_22+104(FP), R6
+	MOVD mquickmid0_23+112(FP), R7
+	MOVD mquickside0_24+120(FP), R8
+	MOVD mquickcross0_25+128(FP), R9
+	MOVD mchance0_26+136(FP), R10
+	MOVD powers00_27+144(FP), R11
+	MOVD powers10_28+152(FP), R12
+	MOVD powers20_29+160(FP), R13
+	MOVD powers30_30+168(FP), R14
+	MOVD powers40_31+176(FP), R15
+	MOVD powers50_32+184(FP), R16
+	MOVWU float32axes0mid_1+16(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32axes0side_2+20(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32axes1mid_3+24(FP), R1
+	VDUP R1, V2.S4
+	MOVWU float32axes1side_4+28(FP), R1
+	VDUP R1, V3.S4
+	MOVWU float32axes2mid_5+32(FP), R1
+	VDUP R1, V4.S4
+	MOVWU float32axes2side_6+36(FP), R1
+	VDUP R1, V5.S4
+	MOVWU float32axes3mid_7+40(FP), R1
+	VDUP R1, V6.S4
+	MOVWU float32axes3side_8+44(FP), R1
+	VDUP R1, V7.S4
+	MOVWU float32axes4mid_9+48(FP), R1
+	VDUP R1, V8.S4
+	MOVWU float32axes4side_10+52(FP), R1
+	VDUP R1, V9.S4
+	MOVWU float32axes5mid_11+56(FP), R1
+	VDUP R1, V10.S4
+	MOVWU float32axes5side_12+60(FP), R1
+	VDUP R1, V11.S4
+	MOVWU float32allowed0_13+64(FP), R1
+	VDUP R1, V12.S4
+	MOVWU float32allowed1_14+68(FP), R1
+	VDUP R1, V13.S4
+	MOVWU float32allowed2_15+72(FP), R1
+	VDUP R1, V14.S4
+	MOVWU float32allowed3_16+76(FP), R1
+	VDUP R1, V15.S4
+	MOVWU float32allowed4_17+80(FP), R1
+	VDUP R1, V16.S4
+	MOVWU float32allowed5_18+84(FP), R1
+	VDUP R1, V17.S4
+	FLDPQ 0(R3), (F18, F19)
+	FLDPQ 32(R3), (F20, F21)
+	FLDPQ 64(R3), (F22, F23)
+	FLDPQ 96(R3), (F24, F25)
+	FLDPQ 128(R3), (F26, F27)
+	FLDPQ 160(R3), (F28, F29)
+	MOVD $0x00000000, R1
+	VDUP R1, V30.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V31.S4
+	MOVD $0x40000000, R1
+	FMOVQ F29, 16(RSP)
+	VDUP R1, V29.S4
+	MOVD $0x3b03126f, R1
+	FMOVQ F28, 32(RSP)
+	VDUP R1, V28.S4
+	MOVD $0x358637bd, R1
+	FMOVQ F27, 48(RSP)
+	VDUP R1, V27.S4
+	MOVD $0x80000000, R1
+	FMOVQ F26, 64(RSP)
+	VDUP R1, V26.S4
+	WORD $0x6e3a1c21 // eor v1.16b, v1.16b, v26.16b
+	FMOVQ F25, 80(RSP)
+	WORD $0x6e21dc39 // fmul v25.4s, v1.4s, v1.4s
+	WORD $0x6e21dfa1 // fmul v1.4s, v29.4s, v1.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
+	MOVD $0x38d1b717, R1
+	FMOVQ F24, 96(RSP)
+	VDUP R1, V24.S4
+	WORD $0x6e3a1c63 // eor v3.16b, v3.16b, v26.16b
+	FMOVQ F23, 112(RSP)
+	WORD $0x6e23dc77 // fmul v23.4s, v3.4s, v3.4s
+	WORD $0x6e23dfa3 // fmul v3.4s, v29.4s, v3.4s
+	WORD $0x6e22dc63 // fmul v3.4s, v3.4s, v2.4s
+	WORD $0x6e22dc42 // fmul v2.4s, v2.4s, v2.4s
+	WORD $0x6e3a1ca5 // eor v5.16b, v5.16b, v26.16b
+	FMOVQ F22, 128(RSP)
+	WORD $0x6e25dcb6 // fmul v22.4s, v5.4s, v5.4s
+	WORD $0x6e25dfa5 // fmul v5.4s, v29.4s, v5.4s
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e3a1ce7 // eor v7.16b, v7.16b, v26.16b
+	FMOVQ F21, 144(RSP)
+	WORD $0x6e27dcf5 // fmul v21.4s, v7.4s, v7.4s
+	WORD $0x6e27dfa7 // fmul v7.4s, v29.4s, v7.4s
+	WORD $0x6e26dce7 // fmul v7.4s, v7.4s, v6.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e3a1d29 // eor v9.16b, v9.16b, v26.16b
+	FMOVQ F20, 160(RSP)
+	WORD $0x6e29dd34 // fmul v20.4s, v9.4s, v9.4s
+	WORD $0x6e29dfa9 // fmul v9.4s, v29.4s, v9.4s
+	WORD $0x6e28dd29 // fmul v9.4s, v9.4s, v8.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e3a1d6b // eor v11.16b, v11.16b, v26.16b
+	WORD $0x6e2bdd7a // fmul v26.4s, v11.4s, v11.4s
+	WORD $0x6e2bdfab // fmul v11.4s, v29.4s, v11.4s
+	WORD $0x6e2add6b // fmul v11.4s, v11.4s, v10.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	FMOVQ F4, 176(RSP)
+	FMOVQ F5, 192(RSP)
+	FMOVQ F6, 208(RSP)
+	FMOVQ F7, 224(RSP)
+	FMOVQ F8, 240(RSP)
+	FMOVQ F9, 256(RSP)
+	FMOVQ F10, 272(RSP)
+	FMOVQ F11, 288(RSP)
+	FMOVQ F13, 304(RSP)
+	FMOVQ F14, 320(RSP)
+	FMOVQ F15, 336(RSP)
+	FMOVQ F16, 352(RSP)
+	FMOVQ F17, 368(RSP)
+	FMOVQ F18, 384(RSP)
+	FMOVQ F19, 400(RSP)
+	FMOVQ F20, 416(RSP)
+	FMOVQ F21, 432(RSP)
+	FMOVQ F22, 448(RSP)
+	FMOVQ F26, 464(RSP)
+
+round:
+	FLDPQ.P 32(R4), (F4, F5)
+	FLDPQ.P 32(R5), (F6, F7)
+	FLDPQ.P 32(R6), (F8, F9)
+	WORD $0x4e26d48a // fadd v10.4s, v4.4s, v6.4s
+	WORD $0x4e27d4ab // fadd v11.4s, v5.4s, v7.4s
+	WORD $0x6e2affea // fdiv v10.4s, v31.4s, v10.4s
+	WORD $0x6e2bffeb // fdiv v11.4s, v31.4s, v11.4s
+	WORD $0x6e24dd44 // fmul v4.4s, v10.4s, v4.4s
+	WORD $0x6e25dd65 // fmul v5.4s, v11.4s, v5.4s
+	WORD $0x6e26dd46 // fmul v6.4s, v10.4s, v6.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x6e28dd48 // fmul v8.4s, v10.4s, v8.4s
+	WORD $0x6e29dd69 // fmul v9.4s, v11.4s, v9.4s
+	FLDPQ.P 32(R7), (F10, F11)
+	FLDPQ.P 32(R8), (F13, F14)
+	FLDPQ.P 32(R9), (F15, F16)
+	WORD $0x4e2dd551 // fadd v17.4s, v10.4s, v13.4s
+	WORD $0x4e2ed572 // fadd v18.4s, v11.4s, v14.4s
+	WORD $0x6e31fff1 // fdiv v17.4s, v31.4s, v17.4s
+	WORD $0x6e32fff2 // fdiv v18.4s, v31.4s, v18.4s
+	WORD $0x6e2ade2a // fmul v10.4s, v17.4s, v10.4s
+	WORD $0x6e2bde4b // fmul v11.4s, v18.4s, v11.4s
+	WORD $0x6e2dde2d // fmul v13.4s, v17.4s, v13.4s
+	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
+	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
+	WORD $0x6e30de50 // fmul v16.4s, v18.4s, v16.4s
+	WORD $0x4ea4d54a // fsub v10.4s, v10.4s, v4.4s
+	WORD $0x4ea5d56b // fsub v11.4s, v11.4s, v5.4s
+	WORD $0x4ea8d5ef // fsub v15.4s, v15.4s, v8.4s
+	WORD $0x4ea9d610 // fsub v16.4s, v16.4s, v9.4s
+	WORD $0x6e2add51 // fmul v17.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd72 // fmul v18.4s, v11.4s, v11.4s
+	WORD $0x4e2fcdf1 // fmla v17.4s, v15.4s, v15.4s
+	WORD $0x4e30ce12 // fmla v18.4s, v16.4s, v16.4s
+	WORD $0x6e31dfb1 // fmul v17.4s, v29.4s, v17.4s
+	WORD $0x6e32dfb2 // fmul v18.4s, v29.4s, v18.4s
+	FLDPQ.P 32(R10), (F19, F20)
+	WORD $0x4e3cd673 // fadd v19.4s, v19.4s, v28.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x6e33fe31 // fdiv v17.4s, v17.4s, v19.4s
+	WORD $0x6e34fe52 // fdiv v18.4s, v18.4s, v20.4s
+	WORD $0x4e3bd631 // fadd v17.4s, v17.4s, v27.4s
+	WORD $0x4e3bd652 // fadd v18.4s, v18.4s, v27.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x4e31d7f3 // fadd v19.4s, v31.4s, v17.4s
+	WORD $0x4e32d7f4 // fadd v20.4s, v31.4s, v18.4s
+	WORD $0x6e33fe31 // fdiv v17.4s, v17.4s, v19.4s
+	WORD $0x6e34fe52 // fdiv v18.4s, v18.4s, v20.4s
+	WORD $0x4e2ace24 // fmla v4.4s, v17.4s, v10.4s
+	WORD $0x4e2bce45 // fmla v5.4s, v18.4s, v11.4s
+	WORD $0x4ea6d5aa // fsub v10.4s, v13.4s, v6.4s
+	WORD $0x4ea7d5cb // fsub v11.4s, v14.4s, v7.4s
+	WORD $0x4e2ace26 // fmla v6.4s, v17.4s, v10.4s
+	WORD $0x4e2bce47 // fmla v7.4s, v18.4s, v11.4s
+	WORD $0x4e2fce28 // fmla v8.4s, v17.4s, v15.4s
+	WORD $0x4e30ce49 // fmla v9.4s, v18.4s, v16.4s
+	WORD $0x6e24df2a // fmul v10.4s, v25.4s, v4.4s
+	WORD $0x6e25df2b // fmul v11.4s, v25.4s, v5.4s
+	WORD $0x4e28cc2a // fmla v10.4s, v1.4s, v8.4s
+	WORD $0x4e29cc2b // fmla v11.4s, v1.4s, v9.4s
+	WORD $0x4e26cc0a // fmla v10.4s, v0.4s, v6.4s
+	WORD $0x4e27cc0b // fmla v11.4s, v0.4s, v7.4s
+	WORD $0x4e3ec54a // fmaxnm v10.4s, v10.4s, v30.4s
+	WORD $0x4e3ec56b // fmaxnm v11.4s, v11.4s, v30.4s
+	WORD $0x4e38d54a // fadd v10.4s, v10.4s, v24.4s
+	WORD $0x4e38d56b // fadd v11.4s, v11.4s, v24.4s
+	WORD $0x6e2afd8a // fdiv v10.4s, v12.4s, v10.4s
+	WORD $0x6e2bfd8b // fdiv v11.4s, v12.4s, v11.4s
+	WORD $0x4e2ad7cd // fadd v13.4s, v30.4s, v10.4s
+	WORD $0x4e2bd7ce // fadd v14.4s, v30.4s, v11.4s
+	WORD $0x6e24deef // fmul v15.4s, v23.4s, v4.4s
+	WORD $0x6e25def0 // fmul v16.4s, v23.4s, v5.4s
+	WORD $0x4e28cc6f // fmla v15.4s, v3.4s, v8.4s
+	WORD $0x4e29cc70 // fmla v16.4s, v3.4s, v9.4s
+	WORD $0x4e26cc4f // fmla v15.4s, v2.4s, v6.4s
+	WORD $0x4e27cc50 // fmla v16.4s, v2.4s, v7.4s
+	WORD $0x4e3ec5ef // fmaxnm v15.4s, v15.4s, v30.4s
+	WORD $0x4e3ec610 // fmaxnm v16.4s, v16.4s, v30.4s
+	WORD $0x4e38d5ef // fadd v15.4s, v15.4s, v24.4s
+	WORD $0x4e38d610 // fadd v16.4s, v16.4s, v24.4s
+	FMOVQ 304(RSP), F17
+	WORD $0x6e2ffe2f // fdiv v15.4s, v17.4s, v15.4s
+	WORD $0x6e30fe30 // fdiv v16.4s, v17.4s, v16.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	FMOVQ 448(RSP), F17
+	WORD $0x6e24de32 // fmul v18.4s, v17.4s, v4.4s
+	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
+	FMOVQ 192(RSP), F19
+	WORD $0x4e28ce72 // fmla v18.4s, v19.4s, v8.4s
+	WORD $0x4e29ce71 // fmla v17.4s, v19.4s, v9.4s
+	FMOVQ 176(RSP), F19
+	WORD $0x4e26ce72 // fmla v18.4s, v19.4s, v6.4s
+	WORD $0x4e27ce71 // fmla v17.4s, v19.4s, v7.4s
+	WORD $0x4e3ec652 // fmaxnm v18.4s, v18.4s, v30.4s
+	WORD $0x4e3ec631 // fmaxnm v17.4s, v17.4s, v30.4s
+	WORD $0x4e38d652 // fadd v18.4s, v18.4s, v24.4s
+	WORD $0x4e38d631 // fadd v17.4s, v17.4s, v24.4s
+	FMOVQ 320(RSP), F19
+	WORD $0x6e32fe72 // fdiv v18.4s, v19.4s, v18.4s
+	WORD $0x6e31fe71 // fdiv v17.4s, v19.4s, v17.4s
+	WORD $0x4e32d5ad // fadd v13.4s, v13.4s, v18.4s
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	FMOVQ 432(RSP), F19
+	WORD $0x6e24de74 // fmul v20.4s, v19.4s, v4.4s
+	WORD $0x6e25de73 // fmul v19.4s, v19.4s, v5.4s
+	FMOVQ 224(RSP), F21
+	WORD $0x4e28ceb4 // fmla v20.4s, v21.4s, v8.4s
+	WORD $0x4e29ceb3 // fmla v19.4s, v21.4s, v9.4s
+	FMOVQ 208(RSP), F21
+	WORD $0x4e26ceb4 // fmla v20.4s, v21.4s, v6.4s
+	WORD $0x4e27ceb3 // fmla v19.4s, v21.4s, v7.4s
+	WORD $0x4e3ec694 // fmaxnm v20.4s, v20.4s, v30.4s
+	WORD $0x4e3ec673 // fmaxnm v19.4s, v19.4s, v30.4s
+	WORD $0x4e38d694 // fadd v20.4s, v20.4s, v24.4s
+	WORD $0x4e38d673 // fadd v19.4s, v19.4s, v24.4s
+	FMOVQ 336(RSP), F21
+	WORD $0x6e34feb4 // fdiv v20.4s, v21.4s, v20.4s
+	WORD $0x6e33feb3 // fdiv v19.4s, v21.4s, v19.4s
+	WORD $0x4e34d5ad // fadd v13.4s, v13.4s, v20.4s
+	WORD $0x4e33d5ce // fadd v14.4s, v14.4s, v19.4s
+	FMOVQ 416(RSP), F21
+	WORD $0x6e24deb6 // fmul v22.4s, v21.4s, v4.4s
+	WORD $0x6e25deb5 // fmul v21.4s, v21.4s, v5.4s
+	FMOVQ 256(RSP), F26
+	WORD $0x4e28cf56 // fmla v22.4s, v26.4s, v8.4s
+	WORD $0x4e29cf55 // fmla v21.4s, v26.4s, v9.4s
+	FMOVQ 240(RSP), F26
+	WORD $0x4e26cf56 // fmla v22.4s, v26.4s, v6.4s
+	WORD $0x4e27cf55 // fmla v21.4s, v26.4s, v7.4s
+	WORD $0x4e3ec6d6 // fmaxnm v22.4s, v22.4s, v30.4s
+	WORD $0x4e3ec6b5 // fmaxnm v21.4s, v21.4s, v30.4s
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e38d6b5 // fadd v21.4s, v21.4s, v24.4s
+	FMOVQ 352(RSP), F26
+	WORD $0x6e36ff56 // fdiv v22.4s, v26.4s, v22.4s
+	WORD $0x6e35ff55 // fdiv v21.4s, v26.4s, v21.4s
+	WORD $0x4e36d5ad // fadd v13.4s, v13.4s, v22.4s
+	WORD $0x4e35d5ce // fadd v14.4s, v14.4s, v21.4s
+	FMOVQ 464(RSP), F26
+	WORD $0x6e24df44 // fmul v4.4s, v26.4s, v4.4s
+	WORD $0x6e25df45 // fmul v5.4s, v26.4s, v5.4s
+	FMOVQ 288(RSP), F26
+	WORD $0x4e28cf44 // fmla v4.4s, v26.4s, v8.4s
+	WORD $0x4e29cf45 // fmla v5.4s, v26.4s, v9.4s
+	FMOVQ 272(RSP), F8
+	WORD $0x4e26cd04 // fmla v4.4s, v8.4s, v6.4s
+	WORD $0x4e27cd05 // fmla v5.4s, v8.4s, v7.4s
+	WORD $0x4e3ec484 // fmaxnm v4.4s, v4.4s, v30.4s
+	WORD $0x4e3ec4a5 // fmaxnm v5.4s, v5.4s, v30.4s
+	WORD $0x4e38d484 // fadd v4.4s, v4.4s, v24.4s
+	WORD $0x4e38d4a5 // fadd v5.4s, v5.4s, v24.4s
+	FMOVQ 368(RSP), F6
+	WORD $0x6e24fcc4 // fdiv v4.4s, v6.4s, v4.4s
+	WORD $0x6e25fcc5 // fdiv v5.4s, v6.4s, v5.4s
+	WORD $0x4e24d5a6 // fadd v6.4s, v13.4s, v4.4s
+	WORD $0x4e25d5c7 // fadd v7.4s, v14.4s, v5.4s
+	WORD $0x6e26fd48 // fdiv v8.4s, v10.4s, v6.4s
+	WORD $0x6e27fd69 // fdiv v9.4s, v11.4s, v7.4s
+	FSTPQ.P (F8, F9), 32(R11)
+	WORD $0x6e28dd0a // fmul v10.4s, v8.4s, v8.4s
+	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
+	WORD $0x6e28dd4a // fmul v10.4s, v10.4s, v8.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	FMOVQ 384(RSP), F13
+	WORD $0x4e28cd4d // fmla v13.4s, v10.4s, v8.4s
+	FMOVQ 400(RSP), F8
+	WORD $0x4e29cd68 // fmla v8.4s, v11.4s, v9.4s
+	WORD $0x6e26fde9 // fdiv v9.4s, v15.4s, v6.4s
+	WORD $0x6e27fe0a // fdiv v10.4s, v16.4s, v7.4s
+	FSTPQ.P (F9, F10), 32(R12)
+	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
+	WORD $0x6e2add4e // fmul v14.4s, v10.4s, v10.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x6e2addce // fmul v14.4s, v14.4s, v10.4s
+	FMOVQ 160(RSP), F15
+	WORD $0x4e29cd6f // fmla v15.4s, v11.4s, v9.4s
+	FMOVQ 144(RSP), F9
+	WORD $0x4e2acdc9 // fmla v9.4s, v14.4s, v10.4s
+	WORD $0x6e26fe4a // fdiv v10.4s, v18.4s, v6.4s
+	WORD $0x6e27fe2b // fdiv v11.4s, v17.4s, v7.4s
+	FSTPQ.P (F10, F11), 32(R13)
+	WORD $0x6e2add4e // fmul v14.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
+	WORD $0x6e2addce // fmul v14.4s, v14.4s, v10.4s
+	WORD $0x6e2bde10 // fmul v16.4s, v16.4s, v11.4s
+	FMOVQ 128(RSP), F17
+	WORD $0x4e2acdd1 // fmla v17.4s, v14.4s, v10.4s
+	FMOVQ 112(RSP), F10
+	WORD $0x4e2bce0a // fmla v10.4s, v16.4s, v11.4s
+	WORD $0x6e26fe8b // fdiv v11.4s, v20.4s, v6.4s
+	WORD $0x6e27fe6e // fdiv v14.4s, v19.4s, v7.4s
+	FSTPQ.P (F11, F14), 32(R14)
+	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
+	WORD $0x6e2eddd2 // fmul v18.4s, v14.4s, v14.4s
+	WORD $0x6e2bde10 // fmul v16.4s, v16.4s, v11.4s
+	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
+	FMOVQ 96(RSP), F19
+	WORD $0x4e2bce13 // fmla v19.4s, v16.4s, v11.4s
+	FMOVQ 80(RSP), F11
+	WORD $0x4e2ece4b // fmla v11.4s, v18.4s, v14.4s
+	WORD $0x6e26fece // fdiv v14.4s, v22.4s, v6.4s
+	WORD $0x6e27feb0 // fdiv v16.4s, v21.4s, v7.4s
+	FSTPQ.P (F14, F16), 32(R15)
+	WORD $0x6e2eddd2 // fmul v18.4s, v14.4s, v14.4s
+	WORD $0x6e30de14 // fmul v20.4s, v16.4s, v16.4s
+	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
+	WORD $0x6e30de94 // fmul v20.4s, v20.4s, v16.4s
+	FMOVQ 64(RSP), F21
+	WORD $0x4e2ece55 // fmla v21.4s, v18.4s, v14.4s
+	FMOVQ 48(RSP), F14
+	WORD $0x4e30ce8e // fmla v14.4s, v20.4s, v16.4s
+	WORD $0x6e26fc84 // fdiv v4.4s, v4.4s, v6.4s
+	WORD $0x6e27fca5 // fdiv v5.4s, v5.4s, v7.4s
+	FSTPQ.P (F4, F5), 32(R16)
+	WORD $0x6e24dc86 // fmul v6.4s, v4.4s, v4.4s
+	WORD $0x6e25dca7 // fmul v7.4s, v5.4s, v5.4s
+	WORD $0x6e24dcc6 // fmul v6.4s, v6.4s, v4.4s
+	WORD $0x6e25dce7 // fmul v7.4s, v7.4s, v5.4s
+	FMOVQ 32(RSP), F16
+	WORD $0x4e24ccd0 // fmla v16.4s, v6.4s, v4.4s
+	FMOVQ 16(RSP), F4
+	WORD $0x4e25cce4 // fmla v4.4s, v7.4s, v5.4s
+	FMOVQ F4, 16(RSP)
+	FMOVQ F8, 400(RSP)
+	FMOVQ F9, 144(RSP)
+	FMOVQ F10, 112(RSP)
+	FMOVQ F11, 80(RSP)
+	FMOVQ F13, 384(RSP)
+	FMOVQ F14, 48(RSP)
+	FMOVQ F15, 160(RSP)
+	FMOVQ F16, 32(RSP)
+	FMOVQ F17, 128(RSP)
+	FMOVQ F19, 96(RSP)
+	FMOVQ F21, 64(RSP)
+	SUBS $8, R0
+	BGT round
+
+	FMOVQ 384(RSP), F4
+	FMOVQ 400(RSP), F5
+	FSTPQ (F4, F5), 0(R3)
+	FMOVQ 160(RSP), F0
+	FMOVQ 144(RSP), F1
+	FSTPQ (F0, F1), 32(R3)
+	FMOVQ 128(RSP), F0
+	FMOVQ 112(RSP), F1
+	FSTPQ (F0, F1), 64(R3)
+	FMOVQ 96(RSP), F0
+	FMOVQ 80(RSP), F1
+	FSTPQ (F0, F1), 96(R3)
+	FMOVQ 64(RSP), F0
+	FMOVQ 48(RSP), F1
+	FSTPQ (F0, F1), 128(R3)
+	FMOVQ 32(RSP), F0
+	FMOVQ 16(RSP), F1
+	FSTPQ (F0, F1), 160(R3)
+	RET
+
+// func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32, float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32, float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32, float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32, float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32, powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32, dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32, dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32, dst5mid0_36 *float32, dst5side0_37 *float32)
+TEXT ·invertVector(SB), $1824-224
+	MOVD count+0(FP), R0
+	MOVD powers00_20+80(FP), R3
+	MOVD powers10_21+88(FP), R4
+	MOVD powers20_22+96(FP), R5
+	MOVD powers30_23+104(FP), R6
+	MOVD powers40_24+112(FP), R7
+	MOVD powers50_25+120(FP), R8
+	MOVD dst0mid0_26+128(FP), R9
+	MOVD dst0side0_27+136(FP), R10
+	MOVD dst1mid0_28+144(FP), R11
+	MOVD dst1side0_29+152(FP), R12
+	MOVD dst2mid0_30+160(FP), R13
+	MOVD dst2side0_31+168(FP), R14
+	MOVD dst3mid0_32+176(FP), R15
+	MOVD dst3side0_33+184(FP), R16
+	MOVD dst4mid0_34+192(FP), R17
+	MOVD dst4side0_35+200(FP), R19
+	MOVD dst5mid0_36+208(FP), R20
+	MOVD dst5side0_37+216(FP), R21
+	MOVWU float32likely0_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32likely1_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32likely2_3+16(FP), R1
+	VDUP R1, V2.S4
+	MOVWU float32likely3_4+20(FP), R1
+	VDUP R1, V3.S4
+	MOVWU float32likely4_5+24(FP), R1
+	VDUP R1, V4.S4
+	MOVWU float32likely5_6+28(FP), R1
+	VDUP R1, V5.S4
+	MOVWU float32axes0mid_7+32(FP), R1
+	VDUP R1, V6.S4
+	MOVWU float32axes0side_8+36(FP), R1
+	VDUP R1, V7.S4
+	MOVWU float32axes1mid_9+40(FP), R1
+	VDUP R1, V8.S4
+	MOVWU float32axes1side_10+44(FP), R1
+	VDUP R1, V9.S4
+	MOVWU float32axes2mid_11+48(FP), R1
+	VDUP R1, V10.S4
+	MOVWU float32axes2side_12+52(FP), R1
+	VDUP R1, V11.S4
+	MOVWU float32axes3mid_13+56(FP), R1
+	VDUP R1, V12.S4
+	MOVWU float32axes3side_14+60(FP), R1
+	VDUP R1, V13.S4
+	MOVWU float32axes4mid_15+64(FP), R1
+	VDUP R1, V14.S4
+	MOVWU float32axes4side_16+68(FP), R1
+	VDUP R1, V15.S4
+	MOVWU float32axes5mid_17+72(FP), R1
+	VDUP R1, V16.S4
+	MOVWU float32axes5side_18+76(FP), R1
+	VDUP R1, V17.S4
+	MOVD $0x00000000, R1
+	VDUP R1, V18.S4
+	WORD $0x6eb28e53 // cmeq v19.4s, v18.4s, v18.4s
+	WORD $0x6e27dcd4 // fmul v20.4s, v6.4s, v7.4s
+	WORD $0x4ea6ccf4 // fmls v20.4s, v7.4s, v6.4s
+	MOVD $0x3f000000, R1
+	VDUP R1, V21.S4
+	MOVD $0x00000001, R1
+	VDUP R1, V22.S4
+	WORD $0x6eb68e57 // cmeq v23.4s, v18.4s, v22.4s
+	WORD $0x6e29dcd8 // fmul v24.4s, v6.4s, v9.4s
+	WORD $0x4ea8ccf8 // fmls v24.4s, v7.4s, v8.4s
+	MOVD $0x00000002, R1
+	VDUP R1, V25.S4
+	WORD $0x6eb98e5a // cmeq v26.4s, v18.4s, v25.4s
+	WORD $0x6e2bdcdb // fmul v27.4s, v6.4s, v11.4s
+	WORD $0x4eaaccfb // fmls v27.4s, v7.4s, v10.4s
+	MOVD $0x00000003, R1
+	VDUP R1, V28.S4
+	WORD $0x6ebc8e5d // cmeq v29.4s, v18.4s, v28.4s
+	WORD $0x6e2ddcde // fmul v30.4s, v6.4s, v13.4s
+	WORD $0x4eacccfe // fmls v30.4s, v7.4s, v12.4s
+	MOVD $0x00000004, R1
+	VDUP R1, V31.S4
+	FMOVQ F5, 16(RSP)
+	WORD $0x6ebf8e45 // cmeq v5.4s, v18.4s, v31.4s
+	FMOVQ F5, 32(RSP)
+	WORD $0x6e2fdcc5 // fmul v5.4s, v6.4s, v15.4s
+	WORD $0x4eaecce5 // fmls v5.4s, v7.4s, v14.4s
+	MOVD $0x00000005, R1
+	FMOVQ F5, 48(RSP)
+	VDUP R1, V5.S4
+	FMOVQ F4, 64(RSP)
+	WORD $0x6ea58e44 // cmeq v4.4s, v18.4s, v5.4s
+	FMOVQ F4, 80(RSP)
+	WORD $0x6e31dcc4 // fmul v4.4s, v6.4s, v17.4s
+	WORD $0x4eb0cce4 // fmls v4.4s, v7.4s, v16.4s
+	FMOVQ F4, 96(RSP)
+	WORD $0x6eb28ec4 // cmeq v4.4s, v22.4s, v18.4s
+	FMOVQ F4, 112(RSP)
+	WORD $0x6e27dd04 // fmul v4.4s, v8.4s, v7.4s
+	WORD $0x4ea6cd24 // fmls v4.4s, v9.4s, v6.4s
+	FMOVQ F4, 128(RSP)
+	WORD $0x6eb68ec4 // cmeq v4.4s, v22.4s, v22.4s
+	FMOVQ F4, 144(RSP)
+	WORD $0x6e29dd04 // fmul v4.4s, v8.4s, v9.4s
+	WORD $0x4ea8cd24 // fmls v4.4s, v9.4s, v8.4s
+	FMOVQ F4, 160(RSP)
+	WORD $0x6eb98ec4 // cmeq v4.4s, v22.4s, v25.4s
+	FMOVQ F4, 176(RSP)
+	WORD $0x6e2bdd04 // fmul v4.4s, v8.4s, v11.4s
+	WORD $0x4eaacd24 // fmls v4.4s, v9.4s, v10.4s
+	FMOVQ F4, 192(RSP)
+	WORD $0x6ebc8ec4 // cmeq v4.4s, v22.4s, v28.4s
+	FMOVQ F4, 208(RSP)
+	WORD $0x6e2ddd04 // fmul v4.4s, v8.4s, v13.4s
+	WORD $0x4eaccd24 // fmls v4.4s, v9.4s, v12.4s
+	FMOVQ F4, 224(RSP)
+	WORD $0x6ebf8ec4 // cmeq v4.4s, v22.4s, v31.4s
+	FMOVQ F4, 240(RSP)
+	WORD $0x6e2fdd04 // fmul v4.4s, v8.4s, v15.4s
+	WORD $0x4eaecd24 // fmls v4.4s, v9.4s, v14.4s
+	FMOVQ F4, 256(RSP)
+	WORD $0x6ea58ec4 // cmeq v4.4s, v22.4s, v5.4s
+	FMOVQ F4, 272(RSP)
+	WORD $0x6e31dd04 // fmul v4.4s, v8.4s, v17.4s
+	WORD $0x4eb0cd24 // fmls v4.4s, v9.4s, v16.4s
+	FMOVQ F4, 288(RSP)
+	WORD $0x6eb28f24 // cmeq v4.4s, v25.4s, v18.4s
+	FMOVQ F4, 304(RSP)
+	WORD $0x6e27dd44 // fmul v4.4s, v10.4s, v7.4s
+	WORD $0x4ea6cd64 // fmls v4.4s, v11.4s, v6.4s
+	FMOVQ F4, 320(RSP)
+	WORD $0x6eb68f24 // cmeq v4.4s, v25.4s, v22.4s
+	FMOVQ F4, 336(RSP)
+	WORD $0x6e29dd44 // fmul v4.4s, v10.4s, v9.4s
+	WORD $0x4ea8cd64 // fmls v4.4s, v11.4s, v8.4s
+	FMOVQ F4, 352(RSP)
+	WORD $0x6eb98f24 // cmeq v4.4s, v25.4s, v25.4s
+	FMOVQ F4, 368(RSP)
+	WORD $0x6e2bdd44 // fmul v4.4s, v10.4s, v11.4s
+	WORD $0x4eaacd64 // fmls v4.4s, v11.4s, v10.4s
+	FMOVQ F4, 384(RSP)
+	WORD $0x6ebc8f24 // cmeq v4.4s, v25.4s, v28.4s
+	FMOVQ F4, 400(RSP)
+	WORD $0x6e2ddd44 // fmul v4.4s, v10.4s, v13.4s
+	WORD $0x4eaccd64 // fmls v4.4s, v11.4s, v12.4s
+	FMOVQ F4, 416(RSP)
+	WORD $0x6ebf8f24 // cmeq v4.4s, v25.4s, v31.4s
+	FMOVQ F4, 432(RSP)
+	WORD $0x6e2fdd44 // fmul v4.4s, v10.4s, v15.4s
+	WORD $0x4eaecd64 // fmls v4.4s, v11.4s, v14.4s
+	FMOVQ F4, 448(RSP)
+	WORD $0x6ea58f24 // cmeq v4.4s, v25.4s, v5.4s
+	FMOVQ F4, 464(RSP)
+	WORD $0x6e31dd44 // fmul v4.4s, v10.4s, v17.4s
+	WORD $0x4eb0cd64 // fmls v4.4s, v11.4s, v16.4s
+	FMOVQ F4, 480(RSP)
+	WORD $0x6eb28f84 // cmeq v4.4s, v28.4s, v18.4s
+	FMOVQ F4, 496(RSP)
+	WORD $0x6e27dd84 // fmul v4.4s, v12.4s, v7.4s
+	WORD $0x4ea6cda4 // fmls v4.4s, v13.4s, v6.4s
+	FMOVQ F4, 512(RSP)
+	WORD $0x6eb68f84 // cmeq v4.4s, v28.4s, v22.4s
+	FMOVQ F4, 528(RSP)
+	WORD $0x6e29dd84 // fmul v4.4s, v12.4s, v9.4s
+	WORD $0x4ea8cda4 // fmls v4.4s, v13.4s, v8.4s
+	FMOVQ F4, 544(RSP)
+	WORD $0x6eb98f84 // cmeq v4.4s, v28.4s, v25.4s
+	FMOVQ F4, 560(RSP)
+	WORD $0x6e2bdd84 // fmul v4.4s, v12.4s, v11.4s
+	WORD $0x4eaacda4 // fmls v4.4s, v13.4s, v10.4s
+	FMOVQ F4, 576(RSP)
+	WORD $0x6ebc8f84 // cmeq v4.4s, v28.4s, v28.4s
+	FMOVQ F4, 592(RSP)
+	WORD $0x6e2ddd84 // fmul v4.4s, v12.4s, v13.4s
+	WORD $0x4eaccda4 // fmls v4.4s, v13.4s, v12.4s
+	FMOVQ F4, 608(RSP)
+	WORD $0x6ebf8f84 // cmeq v4.4s, v28.4s, v31.4s
+	FMOVQ F4, 624(RSP)
+	WORD $0x6e2fdd84 // fmul v4.4s, v12.4s, v15.4s
+	WORD $0x4eaecda4 // fmls v4.4s, v13.4s, v14.4s
+	FMOVQ F4, 640(RSP)
+	WORD $0x6ea58f84 // cmeq v4.4s, v28.4s, v5.4s
+	FMOVQ F4, 656(RSP)
+	WORD $0x6e31dd84 // fmul v4.4s, v12.4s, v17.4s
+	WORD $0x4eb0cda4 // fmls v4.4s, v13.4s, v16.4s
+	FMOVQ F4, 672(RSP)
+	WORD $0x6eb28fe4 // cmeq v4.4s, v31.4s, v18.4s
+	FMOVQ F4, 688(RSP)
+	WORD $0x6e27ddc4 // fmul v4.4s, v14.4s, v7.4s
+	WORD $0x4ea6cde4 // fmls v4.4s, v15.4s, v6.4s
+	FMOVQ F4, 704(RSP)
+	WORD $0x6eb68fe4 // cmeq v4.4s, v31.4s, v22.4s
+	FMOVQ F4, 720(RSP)
+	WORD $0x6e29ddc4 // fmul v4.4s, v14.4s, v9.4s
+	WORD $0x4ea8cde4 // fmls v4.4s, v15.4s, v8.4s
+	FMOVQ F4, 736(RSP)
+	WORD $0x6eb98fe4 // cmeq v4.4s, v31.4s, v25.4s
+	FMOVQ F4, 752(RSP)
+	WORD $0x6e2bddc4 // fmul v4.4s, v14.4s, v11.4s
+	WORD $0x4eaacde4 // fmls v4.4s, v15.4s, v10.4s
+	FMOVQ F4, 768(RSP)
+	WORD $0x6ebc8fe4 // cmeq v4.4s, v31.4s, v28.4s
+	FMOVQ F4, 784(RSP)
+	WORD $0x6e2dddc4 // fmul v4.4s, v14.4s, v13.4s
+	WORD $0x4eaccde4 // fmls v4.4s, v15.4s, v12.4s
+	FMOVQ F4, 800(RSP)
+	WORD $0x6ebf8fe4 // cmeq v4.4s, v31.4s, v31.4s
+	FMOVQ F4, 816(RSP)
+	WORD $0x6e2fddc4 // fmul v4.4s, v14.4s, v15.4s
+	WORD $0x4eaecde4 // fmls v4.4s, v15.4s, v14.4s
+	FMOVQ F4, 832(RSP)
+	WORD $0x6ea58fe4 // cmeq v4.4s, v31.4s, v5.4s
+	FMOVQ F4, 848(RSP)
+	WORD $0x6e31ddc4 // fmul v4.4s, v14.4s, v17.4s
+	WORD $0x4eb0cde4 // fmls v4.4s, v15.4s, v16.4s
+	FMOVQ F4, 864(RSP)
+	WORD $0x6eb28ca4 // cmeq v4.4s, v5.4s, v18.4s
+	FMOVQ F4, 880(RSP)
+	WORD $0x6e27de04 // fmul v4.4s, v16.4s, v7.4s
+	WORD $0x4ea6ce24 // fmls v4.4s, v17.4s, v6.4s
+	WORD $0x6eb68cb6 // cmeq v22.4s, v5.4s, v22.4s
+	FMOVQ F22, 896(RSP)
+	WORD $0x6e29de16 // fmul v22.4s, v16.4s, v9.4s
+	WORD $0x4ea8ce36 // fmls v22.4s, v17.4s, v8.4s
+	WORD $0x6eb98cb9 // cmeq v25.4s, v5.4s, v25.4s
+	FMOVQ F25, 912(RSP)
+	WORD $0x6e2bde19 // fmul v25.4s, v16.4s, v11.4s
+	WORD $0x4eaace39 // fmls v25.4s, v17.4s, v10.4s
+	WORD $0x6ebc8cbc // cmeq v28.4s, v5.4s, v28.4s
+	FMOVQ F28, 928(RSP)
+	WORD $0x6e2dde1c // fmul v28.4s, v16.4s, v13.4s
+	WORD $0x4eacce3c // fmls v28.4s, v17.4s, v12.4s
+	WORD $0x6ebf8cbf // cmeq v31.4s, v5.4s, v31.4s
+	FMOVQ F31, 944(RSP)
+	WORD $0x6e2fde1f // fmul v31.4s, v16.4s, v15.4s
+	WORD $0x4eaece3f // fmls v31.4s, v17.4s, v14.4s
+	WORD $0x6ea58ca5 // cmeq v5.4s, v5.4s, v5.4s
+	FMOVQ F5, 960(RSP)
+	WORD $0x6e31de05 // fmul v5.4s, v16.4s, v17.4s
+	WORD $0x4eb0ce25 // fmls v5.4s, v17.4s, v16.4s
+	FMOVQ F0, 976(RSP)
+	FMOVQ F1, 992(RSP)
+	FMOVQ F2, 1008(RSP)
+	FMOVQ F3, 1024(RSP)
+	FMOVQ F4, 1040(RSP)
+	FMOVQ F5, 1056(RSP)
+	FMOVQ F6, 1072(RSP)
+	FMOVQ F8, 1088(RSP)
+	FMOVQ F9, 1104(RSP)
+	FMOVQ F10, 1120(RSP)
+	FMOVQ F11, 1136(RSP)
+	FMOVQ F12, 1152(RSP)
+	FMOVQ F13, 1168(RSP)
+	FMOVQ F14, 1184(RSP)
+	FMOVQ F15, 1200(RSP)
+	FMOVQ F16, 1216(RSP)
+	FMOVQ F17, 1232(RSP)
+	FMOVQ F19, 1248(RSP)
+	FMOVQ F20, 1264(RSP)
+	FMOVQ F22, 1280(RSP)
+	FMOVQ F23, 1296(RSP)
+	FMOVQ F24, 1312(RSP)
+	FMOVQ F25, 1328(RSP)
+	FMOVQ F26, 1344(RSP)
+	FMOVQ F27, 1360(RSP)
+	FMOVQ F28, 1376(RSP)
+	FMOVQ F29, 1392(RSP)
+	FMOVQ F30, 1408(RSP)
+	FMOVQ F31, 1424(RSP)
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FMOVQ 976(RSP), F2
+	WORD $0x6e22dc03 // fmul v3.4s, v0.4s, v2.4s
+	WORD $0x6e22dc24 // fmul v4.4s, v1.4s, v2.4s
+	WORD $0x6e20dc65 // fmul v5.4s, v3.4s, v0.4s
+	WORD $0x6e21dc86 // fmul v6.4s, v4.4s, v1.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	WORD $0x6e22dcc6 // fmul v6.4s, v6.4s, v2.4s
+	FMOVQ 1264(RSP), F8
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	VMOV V18.B16, V9.B16
+	WORD $0x4e27cca9 // fmla v9.4s, v5.4s, v7.4s
+	VMOV V18.B16, V10.B16
+	WORD $0x4e27ccca // fmla v10.4s, v6.4s, v7.4s
+	FMOVQ 1072(RSP), F11
+	VMOV V18.B16, V12.B16
+	WORD $0x4eabccac // fmls v12.4s, v5.4s, v11.4s
+	VMOV V18.B16, V13.B16
+	WORD $0x4eabcccd // fmls v13.4s, v6.4s, v11.4s
+	FMOVQ 1248(RSP), F14
+	WORD $0x4e6e1d29 // bic v9.16b, v9.16b, v14.16b
+	WORD $0x4e6e1d4a // bic v10.16b, v10.16b, v14.16b
+	WORD $0x4e6e1d8c // bic v12.16b, v12.16b, v14.16b
+	WORD $0x4e6e1dad // bic v13.16b, v13.16b, v14.16b
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	VMOV V18.B16, V8.B16
+	WORD $0x4e35cca8 // fmla v8.4s, v5.4s, v21.4s
+	VMOV V18.B16, V5.B16
+	WORD $0x4e35ccc5 // fmla v5.4s, v6.4s, v21.4s
+	WORD $0x4e6e1d06 // bic v6.16b, v8.16b, v14.16b
+	WORD $0x4e6e1ca5 // bic v5.16b, v5.16b, v14.16b
+	FLDPQ.P 32(R4), (F8, F14)
+	WORD $0x6e28dc6f // fmul v15.4s, v3.4s, v8.4s
+	WORD $0x6e2edc90 // fmul v16.4s, v4.4s, v14.4s
+	FMOVQ 992(RSP), F17
+	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
+	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	FMOVQ 1312(RSP), F19
+	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 1104(RSP), F20
+	VMOV V9.B16, V22.B16
+	WORD $0x4e34cdf6 // fmla v22.4s, v15.4s, v20.4s
+	VMOV V10.B16, V23.B16
+	WORD $0x4e34ce17 // fmla v23.4s, v16.4s, v20.4s
+	FMOVQ 1088(RSP), F24
+	VMOV V12.B16, V25.B16
+	WORD $0x4eb8cdf9 // fmls v25.4s, v15.4s, v24.4s
+	VMOV V13.B16, V26.B16
+	WORD $0x4eb8ce1a // fmls v26.4s, v16.4s, v24.4s
+	FMOVQ 1296(RSP), F27
+	VMOV V27.B16, V28.B16
+	WORD $0x6e761d3c // bsl v28.16b, v9.16b, v22.16b
+	VMOV V27.B16, V9.B16
+	WORD $0x6e771d49 // bsl v9.16b, v10.16b, v23.16b
+	VMOV V27.B16, V10.B16
+	WORD $0x6e791d8a // bsl v10.16b, v12.16b, v25.16b
+	VMOV V27.B16, V12.B16
+	WORD $0x6e7a1dac // bsl v12.16b, v13.16b, v26.16b
+	WORD $0x6e33dded // fmul v13.4s, v15.4s, v19.4s
+	WORD $0x6e33de0f // fmul v15.4s, v16.4s, v19.4s
+	VMOV V6.B16, V16.B16
+	WORD $0x4e35cdb0 // fmla v16.4s, v13.4s, v21.4s
+	VMOV V5.B16, V13.B16
+	WORD $0x4e35cded // fmla v13.4s, v15.4s, v21.4s
+	VMOV V27.B16, V15.B16
+	WORD $0x6e701ccf // bsl v15.16b, v6.16b, v16.16b
+	WORD $0x6e6d1cbb // bsl v27.16b, v5.16b, v13.16b
+	FLDPQ.P 32(R5), (F5, F6)
+	WORD $0x6e25dc6d // fmul v13.4s, v3.4s, v5.4s
+	WORD $0x6e26dc90 // fmul v16.4s, v4.4s, v6.4s
+	FMOVQ 1008(RSP), F19
+	WORD $0x6e33ddad // fmul v13.4s, v13.4s, v19.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 1360(RSP), F22
+	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
+	WORD $0x6e36de10 // fmul v16.4s, v16.4s, v22.4s
+	FMOVQ 1136(RSP), F23
+	VMOV V28.B16, V25.B16
+	WORD $0x4e37cdb9 // fmla v25.4s, v13.4s, v23.4s
+	VMOV V9.B16, V26.B16
+	WORD $0x4e37ce1a // fmla v26.4s, v16.4s, v23.4s
+	FMOVQ 1120(RSP), F29
+	VMOV V10.B16, V30.B16
+	WORD $0x4ebdcdbe // fmls v30.4s, v13.4s, v29.4s
+	VMOV V12.B16, V31.B16
+	WORD $0x4ebdce1f // fmls v31.4s, v16.4s, v29.4s
+	FMOVQ 1344(RSP), F29
+	VMOV V29.B16, V23.B16
+	WORD $0x6e791f97 // bsl v23.16b, v28.16b, v25.16b
+	VMOV V29.B16, V25.B16
+	WORD $0x6e7a1d39 // bsl v25.16b, v9.16b, v26.16b
+	VMOV V29.B16, V9.B16
+	WORD $0x6e7e1d49 // bsl v9.16b, v10.16b, v30.16b
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7f1d8a // bsl v10.16b, v12.16b, v31.16b
+	WORD $0x6e36ddac // fmul v12.4s, v13.4s, v22.4s
+	WORD $0x6e36de0d // fmul v13.4s, v16.4s, v22.4s
+	VMOV V15.B16, V16.B16
+	WORD $0x4e35cd90 // fmla v16.4s, v12.4s, v21.4s
+	VMOV V27.B16, V12.B16
+	WORD $0x4e35cdac // fmla v12.4s, v13.4s, v21.4s
+	VMOV V29.B16, V13.B16
+	WORD $0x6e701ded // bsl v13.16b, v15.16b, v16.16b
+	WORD $0x6e6c1f7d // bsl v29.16b, v27.16b, v12.16b
+	FLDPQ.P 32(R6), (F12, F15)
+	WORD $0x6e2cdc70 // fmul v16.4s, v3.4s, v12.4s
+	WORD $0x6e2fdc96 // fmul v22.4s, v4.4s, v15.4s
+	FMOVQ 1024(RSP), F26
+	WORD $0x6e3ade10 // fmul v16.4s, v16.4s, v26.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	FMOVQ 1408(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bded6 // fmul v22.4s, v22.4s, v27.4s
+	FMOVQ 1168(RSP), F28
+	VMOV V23.B16, V30.B16
+	WORD $0x4e3cce1e // fmla v30.4s, v16.4s, v28.4s
+	VMOV V25.B16, V31.B16
+	WORD $0x4e3ccedf // fmla v31.4s, v22.4s, v28.4s
+	FMOVQ 1152(RSP), F28
+	VMOV V9.B16, V26.B16
+	WORD $0x4ebcce1a // fmls v26.4s, v16.4s, v28.4s
+	FMOVQ F15, 1440(RSP)
+	VMOV V10.B16, V15.B16
+	WORD $0x4ebccecf // fmls v15.4s, v22.4s, v28.4s
+	FMOVQ 1392(RSP), F28
+	FMOVQ F12, 1456(RSP)
+	VMOV V28.B16, V12.B16
+	WORD $0x6e7e1eec // bsl v12.16b, v23.16b, v30.16b
+	VMOV V28.B16, V23.B16
+	WORD $0x6e7f1f37 // bsl v23.16b, v25.16b, v31.16b
+	VMOV V28.B16, V25.B16
+	WORD $0x6e7a1d39 // bsl v25.16b, v9.16b, v26.16b
+	VMOV V28.B16, V9.B16
+	WORD $0x6e6f1d49 // bsl v9.16b, v10.16b, v15.16b
+	WORD $0x6e3bde0a // fmul v10.4s, v16.4s, v27.4s
+	WORD $0x6e3bdecf // fmul v15.4s, v22.4s, v27.4s
+	VMOV V13.B16, V16.B16
+	WORD $0x4e35cd50 // fmla v16.4s, v10.4s, v21.4s
+	VMOV V29.B16, V10.B16
+	WORD $0x4e35cdea // fmla v10.4s, v15.4s, v21.4s
+	VMOV V28.B16, V15.B16
+	WORD $0x6e701daf // bsl v15.16b, v13.16b, v16.16b
+	WORD $0x6e6a1fbc // bsl v28.16b, v29.16b, v10.16b
+	FLDPQ.P 32(R7), (F10, F13)
+	WORD $0x6e2adc70 // fmul v16.4s, v3.4s, v10.4s
+	WORD $0x6e2ddc96 // fmul v22.4s, v4.4s, v13.4s
+	FMOVQ 64(RSP), F26
+	WORD $0x6e3ade10 // fmul v16.4s, v16.4s, v26.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	FMOVQ 48(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bded6 // fmul v22.4s, v22.4s, v27.4s
+	FMOVQ 1200(RSP), F29
+	VMOV V12.B16, V30.B16
+	WORD $0x4e3dce1e // fmla v30.4s, v16.4s, v29.4s
+	VMOV V23.B16, V31.B16
+	WORD $0x4e3dcedf // fmla v31.4s, v22.4s, v29.4s
+	FMOVQ 1184(RSP), F29
+	VMOV V25.B16, V26.B16
+	WORD $0x4ebdce1a // fmls v26.4s, v16.4s, v29.4s
+	FMOVQ F13, 1472(RSP)
+	VMOV V9.B16, V13.B16
+	WORD $0x4ebdcecd // fmls v13.4s, v22.4s, v29.4s
+	FMOVQ 32(RSP), F29
+	FMOVQ F10, 1488(RSP)
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7e1d8a // bsl v10.16b, v12.16b, v30.16b
+	VMOV V29.B16, V12.B16
+	WORD $0x6e7f1eec // bsl v12.16b, v23.16b, v31.16b
+	VMOV V29.B16, V23.B16
+	WORD $0x6e7a1f37 // bsl v23.16b, v25.16b, v26.16b
+	VMOV V29.B16, V25.B16
+	WORD $0x6e6d1d39 // bsl v25.16b, v9.16b, v13.16b
+	WORD $0x6e3bde09 // fmul v9.4s, v16.4s, v27.4s
+	WORD $0x6e3bdecd // fmul v13.4s, v22.4s, v27.4s
+	VMOV V15.B16, V16.B16
+	WORD $0x4e35cd30 // fmla v16.4s, v9.4s, v21.4s
+	VMOV V28.B16, V9.B16
+	WORD $0x4e35cda9 // fmla v9.4s, v13.4s, v21.4s
+	VMOV V29.B16, V13.B16
+	WORD $0x6e701ded // bsl v13.16b, v15.16b, v16.16b
+	WORD $0x6e691f9d // bsl v29.16b, v28.16b, v9.16b
+	FLDPQ.P 32(R8), (F9, F15)
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x6e2fdc84 // fmul v4.4s, v4.4s, v15.4s
+	FMOVQ 16(RSP), F16
+	WORD $0x6e30dc63 // fmul v3.4s, v3.4s, v16.4s
+	WORD $0x6e30dc84 // fmul v4.4s, v4.4s, v16.4s
+	FMOVQ 96(RSP), F22
+	WORD $0x6e36dc63 // fmul v3.4s, v3.4s, v22.4s
+	WORD $0x6e36dc84 // fmul v4.4s, v4.4s, v22.4s
+	FMOVQ 1232(RSP), F26
+	VMOV V10.B16, V27.B16
+	WORD $0x4e3acc7b // fmla v27.4s, v3.4s, v26.4s
+	VMOV V12.B16, V28.B16
+	WORD $0x4e3acc9c // fmla v28.4s, v4.4s, v26.4s
+	FMOVQ 1216(RSP), F30
+	VMOV V23.B16, V31.B16
+	WORD $0x4ebecc7f // fmls v31.4s, v3.4s, v30.4s
+	VMOV V25.B16, V26.B16
+	WORD $0x4ebecc9a // fmls v26.4s, v4.4s, v30.4s
+	FMOVQ 80(RSP), F30
+	VMOV V30.B16, V16.B16
+	WORD $0x6e7b1d50 // bsl v16.16b, v10.16b, v27.16b
+	VMOV V30.B16, V10.B16
+	WORD $0x6e7c1d8a // bsl v10.16b, v12.16b, v28.16b
+	VMOV V30.B16, V12.B16
+	WORD $0x6e7f1eec // bsl v12.16b, v23.16b, v31.16b
+	VMOV V30.B16, V23.B16
+	WORD $0x6e7a1f37 // bsl v23.16b, v25.16b, v26.16b
+	WORD $0x6e36dc63 // fmul v3.4s, v3.4s, v22.4s
+	WORD $0x6e36dc84 // fmul v4.4s, v4.4s, v22.4s
+	VMOV V13.B16, V22.B16
+	WORD $0x4e35cc76 // fmla v22.4s, v3.4s, v21.4s
+	VMOV V29.B16, V3.B16
+	WORD $0x4e35cc83 // fmla v3.4s, v4.4s, v21.4s
+	VMOV V30.B16, V4.B16
+	WORD $0x6e761da4 // bsl v4.16b, v13.16b, v22.16b
+	WORD $0x6e631fbe // bsl v30.16b, v29.16b, v3.16b
+	WORD $0x6e31dd03 // fmul v3.4s, v8.4s, v17.4s
+	WORD $0x6e31ddcd // fmul v13.4s, v14.4s, v17.4s
+	WORD $0x6e20dc76 // fmul v22.4s, v3.4s, v0.4s
+	WORD $0x6e21ddb9 // fmul v25.4s, v13.4s, v1.4s
+	WORD $0x6e22ded6 // fmul v22.4s, v22.4s, v2.4s
+	WORD $0x6e22df39 // fmul v25.4s, v25.4s, v2.4s
+	FMOVQ 128(RSP), F26
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	WORD $0x6e3adf39 // fmul v25.4s, v25.4s, v26.4s
+	VMOV V18.B16, V27.B16
+	WORD $0x4e27cedb // fmla v27.4s, v22.4s, v7.4s
+	VMOV V18.B16, V28.B16
+	WORD $0x4e27cf3c // fmla v28.4s, v25.4s, v7.4s
+	VMOV V18.B16, V29.B16
+	WORD $0x4eabcedd // fmls v29.4s, v22.4s, v11.4s
+	VMOV V18.B16, V31.B16
+	WORD $0x4eabcf3f // fmls v31.4s, v25.4s, v11.4s
+	FMOVQ F23, 1504(RSP)
+	FMOVQ 112(RSP), F23
+	WORD $0x4e771f7b // bic v27.16b, v27.16b, v23.16b
+	WORD $0x4e771f9c // bic v28.16b, v28.16b, v23.16b
+	WORD $0x4e771fbd // bic v29.16b, v29.16b, v23.16b
+	WORD $0x4e771fff // bic v31.16b, v31.16b, v23.16b
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	WORD $0x6e3adf39 // fmul v25.4s, v25.4s, v26.4s
+	VMOV V4.B16, V26.B16
+	WORD $0x4e35ceda // fmla v26.4s, v22.4s, v21.4s
+	VMOV V30.B16, V22.B16
+	WORD $0x4e35cf36 // fmla v22.4s, v25.4s, v21.4s
+	VMOV V23.B16, V25.B16
+	WORD $0x6e7a1c99 // bsl v25.16b, v4.16b, v26.16b
+	WORD $0x6e761fd7 // bsl v23.16b, v30.16b, v22.16b
+	WORD $0x6e28dc64 // fmul v4.4s, v3.4s, v8.4s
+	WORD $0x6e2eddb6 // fmul v22.4s, v13.4s, v14.4s
+	WORD $0x6e31dc84 // fmul v4.4s, v4.4s, v17.4s
+	WORD $0x6e31ded6 // fmul v22.4s, v22.4s, v17.4s
+	FMOVQ 160(RSP), F26
+	WORD $0x6e3adc84 // fmul v4.4s, v4.4s, v26.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	VMOV V27.B16, V30.B16
+	WORD $0x4e34cc9e // fmla v30.4s, v4.4s, v20.4s
+	FMOVQ F12, 1520(RSP)
+	VMOV V28.B16, V12.B16
+	WORD $0x4e34cecc // fmla v12.4s, v22.4s, v20.4s
+	FMOVQ F10, 1536(RSP)
+	VMOV V29.B16, V10.B16
+	WORD $0x4eb8cc8a // fmls v10.4s, v4.4s, v24.4s
+	FMOVQ F16, 1552(RSP)
+	VMOV V31.B16, V16.B16
+	WORD $0x4eb8ced0 // fmls v16.4s, v22.4s, v24.4s
+	FMOVQ 144(RSP), F24
+	VMOV V24.B16, V20.B16
+	WORD $0x6e7e1f74 // bsl v20.16b, v27.16b, v30.16b
+	VMOV V24.B16, V27.B16
+	WORD $0x6e6c1f9b // bsl v27.16b, v28.16b, v12.16b
+	VMOV V24.B16, V12.B16
+	WORD $0x6e6a1fac // bsl v12.16b, v29.16b, v10.16b
+	VMOV V24.B16, V10.B16
+	WORD $0x6e701fea // bsl v10.16b, v31.16b, v16.16b
+	WORD $0x6e3adc84 // fmul v4.4s, v4.4s, v26.4s
+	WORD $0x6e3aded0 // fmul v16.4s, v22.4s, v26.4s
+	VMOV V25.B16, V22.B16
+	WORD $0x4e35cc96 // fmla v22.4s, v4.4s, v21.4s
+	VMOV V23.B16, V4.B16
+	WORD $0x4e35ce04 // fmla v4.4s, v16.4s, v21.4s
+	VMOV V24.B16, V16.B16
+	WORD $0x6e761f30 // bsl v16.16b, v25.16b, v22.16b
+	WORD $0x6e641ef8 // bsl v24.16b, v23.16b, v4.16b
+	WORD $0x6e25dc64 // fmul v4.4s, v3.4s, v5.4s
+	WORD $0x6e26ddb6 // fmul v22.4s, v13.4s, v6.4s
+	WORD $0x6e33dc84 // fmul v4.4s, v4.4s, v19.4s
+	WORD $0x6e33ded6 // fmul v22.4s, v22.4s, v19.4s
+	FMOVQ 192(RSP), F23
+	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	FMOVQ 1136(RSP), F25
+	VMOV V20.B16, V26.B16
+	WORD $0x4e39cc9a // fmla v26.4s, v4.4s, v25.4s
+	VMOV V27.B16, V28.B16
+	WORD $0x4e39cedc // fmla v28.4s, v22.4s, v25.4s
+	FMOVQ 1120(RSP), F29
+	VMOV V12.B16, V30.B16
+	WORD $0x4ebdcc9e // fmls v30.4s, v4.4s, v29.4s
+	VMOV V10.B16, V31.B16
+	WORD $0x4ebdcedf // fmls v31.4s, v22.4s, v29.4s
+	FMOVQ 176(RSP), F29
+	VMOV V29.B16, V25.B16
+	WORD $0x6e7a1e99 // bsl v25.16b, v20.16b, v26.16b
+	VMOV V29.B16, V20.B16
+	WORD $0x6e7c1f74 // bsl v20.16b, v27.16b, v28.16b
+	VMOV V29.B16, V26.B16
+	WORD $0x6e7e1d9a // bsl v26.16b, v12.16b, v30.16b
+	VMOV V29.B16, V12.B16
+	WORD $0x6e7f1d4c // bsl v12.16b, v10.16b, v31.16b
+	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
+	WORD $0x6e37deca // fmul v10.4s, v22.4s, v23.4s
+	VMOV V16.B16, V22.B16
+	WORD $0x4e35cc96 // fmla v22.4s, v4.4s, v21.4s
+	VMOV V24.B16, V4.B16
+	WORD $0x4e35cd44 // fmla v4.4s, v10.4s, v21.4s
+	VMOV V29.B16, V10.B16
+	WORD $0x6e761e0a // bsl v10.16b, v16.16b, v22.16b
+	WORD $0x6e641f1d // bsl v29.16b, v24.16b, v4.16b
+	FMOVQ 1456(RSP), F4
+	WORD $0x6e24dc70 // fmul v16.4s, v3.4s, v4.4s
+	FMOVQ 1440(RSP), F22
+	WORD $0x6e36ddb7 // fmul v23.4s, v13.4s, v22.4s
+	FMOVQ 1024(RSP), F24
+	WORD $0x6e38de10 // fmul v16.4s, v16.4s, v24.4s
+	WORD $0x6e38def7 // fmul v23.4s, v23.4s, v24.4s
+	FMOVQ 224(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bdef7 // fmul v23.4s, v23.4s, v27.4s
+	FMOVQ 1168(RSP), F28
+	VMOV V25.B16, V30.B16
+	WORD $0x4e3cce1e // fmla v30.4s, v16.4s, v28.4s
+	VMOV V20.B16, V31.B16
+	WORD $0x4e3cceff // fmla v31.4s, v23.4s, v28.4s
+	FMOVQ 1152(RSP), F28
+	VMOV V26.B16, V24.B16
+	WORD $0x4ebcce18 // fmls v24.4s, v16.4s, v28.4s
+	VMOV V12.B16, V22.B16
+	WORD $0x4ebccef6 // fmls v22.4s, v23.4s, v28.4s
+	FMOVQ 208(RSP), F28
+	VMOV V28.B16, V4.B16
+	WORD $0x6e7e1f24 // bsl v4.16b, v25.16b, v30.16b
+	VMOV V28.B16, V25.B16
+	WORD $0x6e7f1e99 // bsl v25.16b, v20.16b, v31.16b
+	VMOV V28.B16, V20.B16
+	WORD $0x6e781f54 // bsl v20.16b, v26.16b, v24.16b
+	VMOV V28.B16, V24.B16
+	WORD $0x6e761d98 // bsl v24.16b, v12.16b, v22.16b
+	WORD $0x6e3bde0c // fmul v12.4s, v16.4s, v27.4s
+	WORD $0x6e3bdef0 // fmul v16.4s, v23.4s, v27.4s
+	VMOV V10.B16, V22.B16
+	WORD $0x4e35cd96 // fmla v22.4s, v12.4s, v21.4s
+	VMOV V29.B16, V12.B16
+	WORD $0x4e35ce0c // fmla v12.4s, v16.4s, v21.4s
+	VMOV V28.B16, V16.B16
+	WORD $0x6e761d50 // bsl v16.16b, v10.16b, v22.16b
+	WORD $0x6e6c1fbc // bsl v28.16b, v29.16b, v12.16b
+	FMOVQ 1488(RSP), F10
+	WORD $0x6e2adc6c // fmul v12.4s, v3.4s, v10.4s
+	FMOVQ 1472(RSP), F22
+	WORD $0x6e36ddb7 // fmul v23.4s, v13.4s, v22.4s
+	FMOVQ 64(RSP), F26
+	WORD $0x6e3add8c // fmul v12.4s, v12.4s, v26.4s
+	WORD $0x6e3adef7 // fmul v23.4s, v23.4s, v26.4s
+	FMOVQ 256(RSP), F27
+	WORD $0x6e3bdd8c // fmul v12.4s, v12.4s, v27.4s
+	WORD $0x6e3bdef7 // fmul v23.4s, v23.4s, v27.4s
+	FMOVQ 1200(RSP), F29
+	VMOV V4.B16, V30.B16
+	WORD $0x4e3dcd9e // fmla v30.4s, v12.4s, v29.4s
+	VMOV V25.B16, V31.B16
+	WORD $0x4e3dceff // fmla v31.4s, v23.4s, v29.4s
+	FMOVQ 1184(RSP), F29
+	VMOV V20.B16, V26.B16
+	WORD $0x4ebdcd9a // fmls v26.4s, v12.4s, v29.4s
+	VMOV V24.B16, V22.B16
+	WORD $0x4ebdcef6 // fmls v22.4s, v23.4s, v29.4s
+	FMOVQ 240(RSP), F29
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7e1c8a // bsl v10.16b, v4.16b, v30.16b
+	VMOV V29.B16, V4.B16
+	WORD $0x6e7f1f24 // bsl v4.16b, v25.16b, v31.16b
+	VMOV V29.B16, V25.B16
+	WORD $0x6e7a1e99 // bsl v25.16b, v20.16b, v26.16b
+	VMOV V29.B16, V20.B16
+	WORD $0x6e761f14 // bsl v20.16b, v24.16b, v22.16b
+	WORD $0x6e3bdd8c // fmul v12.4s, v12.4s, v27.4s
+	WORD $0x6e3bdef6 // fmul v22.4s, v23.4s, v27.4s
+	VMOV V16.B16, V23.B16
+	WORD $0x4e35cd97 // fmla v23.4s, v12.4s, v21.4s
+	VMOV V28.B16, V12.B16
+	WORD $0x4e35cecc // fmla v12.4s, v22.4s, v21.4s
+	VMOV V29.B16, V22.B16
+	WORD $0x6e771e16 // bsl v22.16b, v16.16b, v23.16b
+	WORD $0x6e6c1f9d // bsl v29.16b, v28.16b, v12.16b
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x6e2fddac // fmul v12.4s, v13.4s, v15.4s
+	FMOVQ 16(RSP), F13
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
+	FMOVQ 288(RSP), F16
+	WORD $0x6e30dc63 // fmul v3.4s, v3.4s, v16.4s
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	FMOVQ 1232(RSP), F23
+	VMOV V10.B16, V24.B16
+	WORD $0x4e37cc78 // fmla v24.4s, v3.4s, v23.4s
+	VMOV V4.B16, V26.B16
+	WORD $0x4e37cd9a // fmla v26.4s, v12.4s, v23.4s
+	FMOVQ 1216(RSP), F27
+	VMOV V25.B16, V28.B16
+	WORD $0x4ebbcc7c // fmls v28.4s, v3.4s, v27.4s
+	VMOV V20.B16, V30.B16
+	WORD $0x4ebbcd9e // fmls v30.4s, v12.4s, v27.4s
+	FMOVQ 272(RSP), F31
+	VMOV V31.B16, V27.B16
+	WORD $0x6e781d5b // bsl v27.16b, v10.16b, v24.16b
+	VMOV V31.B16, V10.B16
+	WORD $0x6e7a1c8a // bsl v10.16b, v4.16b, v26.16b
+	VMOV V31.B16, V4.B16
+	WORD $0x6e7c1f24 // bsl v4.16b, v25.16b, v28.16b
+	VMOV V31.B16, V24.B16
+	WORD $0x6e7e1e98 // bsl v24.16b, v20.16b, v30.16b
+	WORD $0x6e30dc63 // fmul v3.4s, v3.4s, v16.4s
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	VMOV V22.B16, V16.B16
+	WORD $0x4e35cc70 // fmla v16.4s, v3.4s, v21.4s
+	VMOV V29.B16, V3.B16
+	WORD $0x4e35cd83 // fmla v3.4s, v12.4s, v21.4s
+	VMOV V31.B16, V12.B16
+	WORD $0x6e701ecc // bsl v12.16b, v22.16b, v16.16b
+	WORD $0x6e631fbf // bsl v31.16b, v29.16b, v3.16b
+	WORD $0x6e33dca3 // fmul v3.4s, v5.4s, v19.4s
+	WORD $0x6e33dcd0 // fmul v16.4s, v6.4s, v19.4s
+	WORD $0x6e20dc74 // fmul v20.4s, v3.4s, v0.4s
+	WORD $0x6e21de16 // fmul v22.4s, v16.4s, v1.4s
+	WORD $0x6e22de94 // fmul v20.4s, v20.4s, v2.4s
+	WORD $0x6e22ded6 // fmul v22.4s, v22.4s, v2.4s
+	FMOVQ 320(RSP), F25
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
+	VMOV V18.B16, V26.B16
+	WORD $0x4e27ce9a // fmla v26.4s, v20.4s, v7.4s
+	VMOV V18.B16, V28.B16
+	WORD $0x4e27cedc // fmla v28.4s, v22.4s, v7.4s
+	VMOV V18.B16, V29.B16
+	WORD $0x4eabce9d // fmls v29.4s, v20.4s, v11.4s
+	VMOV V18.B16, V30.B16
+	WORD $0x4eabcede // fmls v30.4s, v22.4s, v11.4s
+	FMOVQ F24, 1568(RSP)
+	FMOVQ 304(RSP), F24
+	WORD $0x4e781f5a // bic v26.16b, v26.16b, v24.16b
+	WORD $0x4e781f9c // bic v28.16b, v28.16b, v24.16b
+	WORD $0x4e781fbd // bic v29.16b, v29.16b, v24.16b
+	WORD $0x4e781fde // bic v30.16b, v30.16b, v24.16b
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x6e39ded6 // fmul v22.4s, v22.4s, v25.4s
+	VMOV V12.B16, V25.B16
+	WORD $0x4e35ce99 // fmla v25.4s, v20.4s, v21.4s
+	VMOV V31.B16, V20.B16
+	WORD $0x4e35ced4 // fmla v20.4s, v22.4s, v21.4s
+	VMOV V24.B16, V22.B16
+	WORD $0x6e791d96 // bsl v22.16b, v12.16b, v25.16b
+	WORD $0x6e741ff8 // bsl v24.16b, v31.16b, v20.16b
+	WORD $0x6e28dc6c // fmul v12.4s, v3.4s, v8.4s
+	WORD $0x6e2ede14 // fmul v20.4s, v16.4s, v14.4s
+	WORD $0x6e31dd8c // fmul v12.4s, v12.4s, v17.4s
+	WORD $0x6e31de94 // fmul v20.4s, v20.4s, v17.4s
+	FMOVQ 352(RSP), F25
+	WORD $0x6e39dd8c // fmul v12.4s, v12.4s, v25.4s
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 1104(RSP), F31
+	FMOVQ F4, 1584(RSP)
+	VMOV V26.B16, V4.B16
+	WORD $0x4e3fcd84 // fmla v4.4s, v12.4s, v31.4s
+	FMOVQ F10, 1600(RSP)
+	VMOV V28.B16, V10.B16
+	WORD $0x4e3fce8a // fmla v10.4s, v20.4s, v31.4s
+	FMOVQ F27, 1616(RSP)
+	FMOVQ 1088(RSP), F27
+	VMOV V29.B16, V31.B16
+	WORD $0x4ebbcd9f // fmls v31.4s, v12.4s, v27.4s
+	VMOV V30.B16, V17.B16
+	WORD $0x4ebbce91 // fmls v17.4s, v20.4s, v27.4s
+	FMOVQ 336(RSP), F27
+	FMOVQ F14, 1632(RSP)
+	VMOV V27.B16, V14.B16
+	WORD $0x6e641f4e // bsl v14.16b, v26.16b, v4.16b
+	VMOV V27.B16, V4.B16
+	WORD $0x6e6a1f84 // bsl v4.16b, v28.16b, v10.16b
+	VMOV V27.B16, V10.B16
+	WORD $0x6e7f1faa // bsl v10.16b, v29.16b, v31.16b
+	VMOV V27.B16, V26.B16
+	WORD $0x6e711fda // bsl v26.16b, v30.16b, v17.16b
+	WORD $0x6e39dd8c // fmul v12.4s, v12.4s, v25.4s
+	WORD $0x6e39de91 // fmul v17.4s, v20.4s, v25.4s
+	VMOV V22.B16, V20.B16
+	WORD $0x4e35cd94 // fmla v20.4s, v12.4s, v21.4s
+	VMOV V24.B16, V12.B16
+	WORD $0x4e35ce2c // fmla v12.4s, v17.4s, v21.4s
+	VMOV V27.B16, V17.B16
+	WORD $0x6e741ed1 // bsl v17.16b, v22.16b, v20.16b
+	WORD $0x6e6c1f1b // bsl v27.16b, v24.16b, v12.16b
+	WORD $0x6e25dc6c // fmul v12.4s, v3.4s, v5.4s
+	WORD $0x6e26de14 // fmul v20.4s, v16.4s, v6.4s
+	WORD $0x6e33dd8c // fmul v12.4s, v12.4s, v19.4s
+	WORD $0x6e33de94 // fmul v20.4s, v20.4s, v19.4s
+	FMOVQ 384(RSP), F22
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x6e36de94 // fmul v20.4s, v20.4s, v22.4s
+	FMOVQ 1136(RSP), F24
+	VMOV V14.B16, V25.B16
+	WORD $0x4e38cd99 // fmla v25.4s, v12.4s, v24.4s
+	VMOV V4.B16, V28.B16
+	WORD $0x4e38ce9c // fmla v28.4s, v20.4s, v24.4s
+	FMOVQ 1120(RSP), F29
+	VMOV V10.B16, V30.B16
+	WORD $0x4ebdcd9e // fmls v30.4s, v12.4s, v29.4s
+	VMOV V26.B16, V31.B16
+	WORD $0x4ebdce9f // fmls v31.4s, v20.4s, v29.4s
+	FMOVQ 368(RSP), F29
+	VMOV V29.B16, V24.B16
+	WORD $0x6e791dd8 // bsl v24.16b, v14.16b, v25.16b
+	VMOV V29.B16, V14.B16
+	WORD $0x6e7c1c8e // bsl v14.16b, v4.16b, v28.16b
+	VMOV V29.B16, V4.B16
+	WORD $0x6e7e1d44 // bsl v4.16b, v10.16b, v30.16b
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7f1f4a // bsl v10.16b, v26.16b, v31.16b
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x6e36de94 // fmul v20.4s, v20.4s, v22.4s
+	VMOV V17.B16, V22.B16
+	WORD $0x4e35cd96 // fmla v22.4s, v12.4s, v21.4s
+	VMOV V27.B16, V12.B16
+	WORD $0x4e35ce8c // fmla v12.4s, v20.4s, v21.4s
+	VMOV V29.B16, V20.B16
+	WORD $0x6e761e34 // bsl v20.16b, v17.16b, v22.16b
+	WORD $0x6e6c1f7d // bsl v29.16b, v27.16b, v12.16b
+	FMOVQ 1456(RSP), F12
+	WORD $0x6e2cdc71 // fmul v17.4s, v3.4s, v12.4s
+	FMOVQ 1440(RSP), F22
+	WORD $0x6e36de19 // fmul v25.4s, v16.4s, v22.4s
+	FMOVQ 1024(RSP), F26
+	WORD $0x6e3ade31 // fmul v17.4s, v17.4s, v26.4s
+	WORD $0x6e3adf39 // fmul v25.4s, v25.4s, v26.4s
+	FMOVQ 416(RSP), F27
+	WORD $0x6e3bde31 // fmul v17.4s, v17.4s, v27.4s
+	WORD $0x6e3bdf39 // fmul v25.4s, v25.4s, v27.4s
+	FMOVQ 1168(RSP), F28
+	VMOV V24.B16, V30.B16
+	WORD $0x4e3cce3e // fmla v30.4s, v17.4s, v28.4s
+	VMOV V14.B16, V31.B16
+	WORD $0x4e3ccf3f // fmla v31.4s, v25.4s, v28.4s
+	FMOVQ 1152(RSP), F28
+	VMOV V4.B16, V19.B16
+	WORD $0x4ebcce33 // fmls v19.4s, v17.4s, v28.4s
+	FMOVQ F6, 1648(RSP)
+	VMOV V10.B16, V6.B16
+	WORD $0x4ebccf26 // fmls v6.4s, v25.4s, v28.4s
+	FMOVQ 400(RSP), F28
+	FMOVQ F5, 1664(RSP)
+	VMOV V28.B16, V5.B16
+	WORD $0x6e7e1f05 // bsl v5.16b, v24.16b, v30.16b
+	VMOV V28.B16, V24.B16
+	WORD $0x6e7f1dd8 // bsl v24.16b, v14.16b, v31.16b
+	VMOV V28.B16, V14.B16
+	WORD $0x6e731c8e // bsl v14.16b, v4.16b, v19.16b
+	VMOV V28.B16, V4.B16
+	WORD $0x6e661d44 // bsl v4.16b, v10.16b, v6.16b
+	WORD $0x6e3bde26 // fmul v6.4s, v17.4s, v27.4s
+	WORD $0x6e3bdf2a // fmul v10.4s, v25.4s, v27.4s
+	VMOV V20.B16, V17.B16
+	WORD $0x4e35ccd1 // fmla v17.4s, v6.4s, v21.4s
+	VMOV V29.B16, V6.B16
+	WORD $0x4e35cd46 // fmla v6.4s, v10.4s, v21.4s
+	VMOV V28.B16, V10.B16
+	WORD $0x6e711e8a // bsl v10.16b, v20.16b, v17.16b
+	WORD $0x6e661fbc // bsl v28.16b, v29.16b, v6.16b
+	FMOVQ 1488(RSP), F6
+	WORD $0x6e26dc71 // fmul v17.4s, v3.4s, v6.4s
+	FMOVQ 1472(RSP), F19
+	WORD $0x6e33de14 // fmul v20.4s, v16.4s, v19.4s
+	FMOVQ 64(RSP), F25
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 448(RSP), F27
+	WORD $0x6e3bde31 // fmul v17.4s, v17.4s, v27.4s
+	WORD $0x6e3bde94 // fmul v20.4s, v20.4s, v27.4s
+	FMOVQ 1200(RSP), F29
+	VMOV V5.B16, V30.B16
+	WORD $0x4e3dce3e // fmla v30.4s, v17.4s, v29.4s
+	VMOV V24.B16, V31.B16
+	WORD $0x4e3dce9f // fmla v31.4s, v20.4s, v29.4s
+	FMOVQ 1184(RSP), F29
+	VMOV V14.B16, V25.B16
+	WORD $0x4ebdce39 // fmls v25.4s, v17.4s, v29.4s
+	VMOV V4.B16, V19.B16
+	WORD $0x4ebdce93 // fmls v19.4s, v20.4s, v29.4s
+	FMOVQ 432(RSP), F29
+	VMOV V29.B16, V6.B16
+	WORD $0x6e7e1ca6 // bsl v6.16b, v5.16b, v30.16b
+	VMOV V29.B16, V5.B16
+	WORD $0x6e7f1f05 // bsl v5.16b, v24.16b, v31.16b
+	VMOV V29.B16, V24.B16
+	WORD $0x6e791dd8 // bsl v24.16b, v14.16b, v25.16b
+	VMOV V29.B16, V14.B16
+	WORD $0x6e731c8e // bsl v14.16b, v4.16b, v19.16b
+	WORD $0x6e3bde24 // fmul v4.4s, v17.4s, v27.4s
+	WORD $0x6e3bde91 // fmul v17.4s, v20.4s, v27.4s
+	VMOV V10.B16, V19.B16
+	WORD $0x4e35cc93 // fmla v19.4s, v4.4s, v21.4s
+	VMOV V28.B16, V4.B16
+	WORD $0x4e35ce24 // fmla v4.4s, v17.4s, v21.4s
+	VMOV V29.B16, V17.B16
+	WORD $0x6e731d51 // bsl v17.16b, v10.16b, v19.16b
+	WORD $0x6e641f9d // bsl v29.16b, v28.16b, v4.16b
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x6e2fde04 // fmul v4.4s, v16.4s, v15.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddc84 // fmul v4.4s, v4.4s, v13.4s
+	FMOVQ 480(RSP), F10
+	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	VMOV V6.B16, V16.B16
+	WORD $0x4e37cc70 // fmla v16.4s, v3.4s, v23.4s
+	VMOV V5.B16, V19.B16
+	WORD $0x4e37cc93 // fmla v19.4s, v4.4s, v23.4s
+	FMOVQ 1216(RSP), F20
+	VMOV V24.B16, V25.B16
+	WORD $0x4eb4cc79 // fmls v25.4s, v3.4s, v20.4s
+	VMOV V14.B16, V27.B16
+	WORD $0x4eb4cc9b // fmls v27.4s, v4.4s, v20.4s
+	FMOVQ 464(RSP), F28
+	VMOV V28.B16, V30.B16
+	WORD $0x6e701cde // bsl v30.16b, v6.16b, v16.16b
+	VMOV V28.B16, V6.B16
+	WORD $0x6e731ca6 // bsl v6.16b, v5.16b, v19.16b
+	VMOV V28.B16, V5.B16
+	WORD $0x6e791f05 // bsl v5.16b, v24.16b, v25.16b
+	VMOV V28.B16, V16.B16
+	WORD $0x6e7b1dd0 // bsl v16.16b, v14.16b, v27.16b
+	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	VMOV V17.B16, V10.B16
+	WORD $0x4e35cc6a // fmla v10.4s, v3.4s, v21.4s
+	VMOV V29.B16, V3.B16
+	WORD $0x4e35cc83 // fmla v3.4s, v4.4s, v21.4s
+	VMOV V28.B16, V4.B16
+	WORD $0x6e6a1e24 // bsl v4.16b, v17.16b, v10.16b
+	WORD $0x6e631fbc // bsl v28.16b, v29.16b, v3.16b
+	WORD $0x6e3add83 // fmul v3.4s, v12.4s, v26.4s
+	WORD $0x6e3adeca // fmul v10.4s, v22.4s, v26.4s
+	WORD $0x6e20dc6e // fmul v14.4s, v3.4s, v0.4s
+	WORD $0x6e21dd51 // fmul v17.4s, v10.4s, v1.4s
+	WORD $0x6e22ddce // fmul v14.4s, v14.4s, v2.4s
+	WORD $0x6e22de31 // fmul v17.4s, v17.4s, v2.4s
+	FMOVQ 512(RSP), F19
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	WORD $0x6e33de31 // fmul v17.4s, v17.4s, v19.4s
+	VMOV V18.B16, V24.B16
+	WORD $0x4e27cdd8 // fmla v24.4s, v14.4s, v7.4s
+	VMOV V18.B16, V25.B16
+	WORD $0x4e27ce39 // fmla v25.4s, v17.4s, v7.4s
+	VMOV V18.B16, V27.B16
+	WORD $0x4eabcddb // fmls v27.4s, v14.4s, v11.4s
+	VMOV V18.B16, V29.B16
+	WORD $0x4eabce3d // fmls v29.4s, v17.4s, v11.4s
+	FMOVQ 496(RSP), F31
+	WORD $0x4e7f1f18 // bic v24.16b, v24.16b, v31.16b
+	WORD $0x4e7f1f39 // bic v25.16b, v25.16b, v31.16b
+	WORD $0x4e7f1f7b // bic v27.16b, v27.16b, v31.16b
+	WORD $0x4e7f1fbd // bic v29.16b, v29.16b, v31.16b
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	WORD $0x6e33de31 // fmul v17.4s, v17.4s, v19.4s
+	VMOV V4.B16, V19.B16
+	WORD $0x4e35cdd3 // fmla v19.4s, v14.4s, v21.4s
+	VMOV V28.B16, V14.B16
+	WORD $0x4e35ce2e // fmla v14.4s, v17.4s, v21.4s
+	VMOV V31.B16, V17.B16
+	WORD $0x6e731c91 // bsl v17.16b, v4.16b, v19.16b
+	WORD $0x6e6e1f9f // bsl v31.16b, v28.16b, v14.16b
+	WORD $0x6e28dc64 // fmul v4.4s, v3.4s, v8.4s
+	FMOVQ 1632(RSP), F14
+	WORD $0x6e2edd53 // fmul v19.4s, v10.4s, v14.4s
+	FMOVQ 992(RSP), F28
+	WORD $0x6e3cdc84 // fmul v4.4s, v4.4s, v28.4s
+	WORD $0x6e3cde73 // fmul v19.4s, v19.4s, v28.4s
+	FMOVQ F16, 1680(RSP)
+	FMOVQ 544(RSP), F16
+	WORD $0x6e30dc84 // fmul v4.4s, v4.4s, v16.4s
+	WORD $0x6e30de73 // fmul v19.4s, v19.4s, v16.4s
+	FMOVQ F5, 1696(RSP)
+	FMOVQ 1104(RSP), F5
+	FMOVQ F6, 1712(RSP)
+	VMOV V24.B16, V6.B16
+	WORD $0x4e25cc86 // fmla v6.4s, v4.4s, v5.4s
+	FMOVQ F30, 1728(RSP)
+	VMOV V25.B16, V30.B16
+	WORD $0x4e25ce7e // fmla v30.4s, v19.4s, v5.4s
+	FMOVQ 1088(RSP), F5
+	VMOV V27.B16, V28.B16
+	WORD $0x4ea5cc9c // fmls v28.4s, v4.4s, v5.4s
+	VMOV V29.B16, V14.B16
+	WORD $0x4ea5ce6e // fmls v14.4s, v19.4s, v5.4s
+	FMOVQ 528(RSP), F5
+	FMOVQ F8, 1744(RSP)
+	VMOV V5.B16, V8.B16
+	WORD $0x6e661f08 // bsl v8.16b, v24.16b, v6.16b
+	VMOV V5.B16, V6.B16
+	WORD $0x6e7e1f26 // bsl v6.16b, v25.16b, v30.16b
+	VMOV V5.B16, V24.B16
+	WORD $0x6e7c1f78 // bsl v24.16b, v27.16b, v28.16b
+	VMOV V5.B16, V25.B16
+	WORD $0x6e6e1fb9 // bsl v25.16b, v29.16b, v14.16b
+	WORD $0x6e30dc84 // fmul v4.4s, v4.4s, v16.4s
+	WORD $0x6e30de6e // fmul v14.4s, v19.4s, v16.4s
+	VMOV V17.B16, V16.B16
+	WORD $0x4e35cc90 // fmla v16.4s, v4.4s, v21.4s
+	VMOV V31.B16, V4.B16
+	WORD $0x4e35cdc4 // fmla v4.4s, v14.4s, v21.4s
+	VMOV V5.B16, V14.B16
+	WORD $0x6e701e2e // bsl v14.16b, v17.16b, v16.16b
+	WORD $0x6e641fe5 // bsl v5.16b, v31.16b, v4.16b
+	FMOVQ 1664(RSP), F4
+	WORD $0x6e24dc70 // fmul v16.4s, v3.4s, v4.4s
+	FMOVQ 1648(RSP), F17
+	WORD $0x6e31dd53 // fmul v19.4s, v10.4s, v17.4s
+	FMOVQ 1008(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
+	FMOVQ 576(RSP), F28
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e3cde73 // fmul v19.4s, v19.4s, v28.4s
+	FMOVQ 1136(RSP), F29
+	VMOV V8.B16, V30.B16
+	WORD $0x4e3dce1e // fmla v30.4s, v16.4s, v29.4s
+	VMOV V6.B16, V31.B16
+	WORD $0x4e3dce7f // fmla v31.4s, v19.4s, v29.4s
+	FMOVQ 1120(RSP), F29
+	VMOV V24.B16, V27.B16
+	WORD $0x4ebdce1b // fmls v27.4s, v16.4s, v29.4s
+	VMOV V25.B16, V17.B16
+	WORD $0x4ebdce71 // fmls v17.4s, v19.4s, v29.4s
+	FMOVQ 560(RSP), F29
+	VMOV V29.B16, V4.B16
+	WORD $0x6e7e1d04 // bsl v4.16b, v8.16b, v30.16b
+	VMOV V29.B16, V8.B16
+	WORD $0x6e7f1cc8 // bsl v8.16b, v6.16b, v31.16b
+	VMOV V29.B16, V6.B16
+	WORD $0x6e7b1f06 // bsl v6.16b, v24.16b, v27.16b
+	VMOV V29.B16, V24.B16
+	WORD $0x6e711f38 // bsl v24.16b, v25.16b, v17.16b
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e3cde71 // fmul v17.4s, v19.4s, v28.4s
+	VMOV V14.B16, V19.B16
+	WORD $0x4e35ce13 // fmla v19.4s, v16.4s, v21.4s
+	VMOV V5.B16, V16.B16
+	WORD $0x4e35ce30 // fmla v16.4s, v17.4s, v21.4s
+	VMOV V29.B16, V17.B16
+	WORD $0x6e731dd1 // bsl v17.16b, v14.16b, v19.16b
+	WORD $0x6e701cbd // bsl v29.16b, v5.16b, v16.16b
+	WORD $0x6e2cdc65 // fmul v5.4s, v3.4s, v12.4s
+	WORD $0x6e36dd4e // fmul v14.4s, v10.4s, v22.4s
+	WORD $0x6e3adca5 // fmul v5.4s, v5.4s, v26.4s
+	WORD $0x6e3addce // fmul v14.4s, v14.4s, v26.4s
+	FMOVQ 608(RSP), F16
+	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	FMOVQ 1168(RSP), F19
+	VMOV V4.B16, V25.B16
+	WORD $0x4e33ccb9 // fmla v25.4s, v5.4s, v19.4s
+	VMOV V8.B16, V27.B16
+	WORD $0x4e33cddb // fmla v27.4s, v14.4s, v19.4s
+	FMOVQ 1152(RSP), F28
+	VMOV V6.B16, V30.B16
+	WORD $0x4ebcccbe // fmls v30.4s, v5.4s, v28.4s
+	VMOV V24.B16, V31.B16
+	WORD $0x4ebccddf // fmls v31.4s, v14.4s, v28.4s
+	FMOVQ 592(RSP), F28
+	VMOV V28.B16, V19.B16
+	WORD $0x6e791c93 // bsl v19.16b, v4.16b, v25.16b
+	VMOV V28.B16, V4.B16
+	WORD $0x6e7b1d04 // bsl v4.16b, v8.16b, v27.16b
+	VMOV V28.B16, V8.B16
+	WORD $0x6e7e1cc8 // bsl v8.16b, v6.16b, v30.16b
+	VMOV V28.B16, V6.B16
+	WORD $0x6e7f1f06 // bsl v6.16b, v24.16b, v31.16b
+	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	VMOV V17.B16, V16.B16
+	WORD $0x4e35ccb0 // fmla v16.4s, v5.4s, v21.4s
+	VMOV V29.B16, V5.B16
+	WORD $0x4e35cdc5 // fmla v5.4s, v14.4s, v21.4s
+	VMOV V28.B16, V14.B16
+	WORD $0x6e701e2e // bsl v14.16b, v17.16b, v16.16b
+	WORD $0x6e651fbc // bsl v28.16b, v29.16b, v5.16b
+	FMOVQ 1488(RSP), F5
+	WORD $0x6e25dc70 // fmul v16.4s, v3.4s, v5.4s
+	FMOVQ 1472(RSP), F17
+	WORD $0x6e31dd58 // fmul v24.4s, v10.4s, v17.4s
+	FMOVQ 64(RSP), F25
+	WORD $0x6e39de10 // fmul v16.4s, v16.4s, v25.4s
+	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
+	FMOVQ 640(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bdf18 // fmul v24.4s, v24.4s, v27.4s
+	FMOVQ 1200(RSP), F29
+	VMOV V19.B16, V30.B16
+	WORD $0x4e3dce1e // fmla v30.4s, v16.4s, v29.4s
+	VMOV V4.B16, V31.B16
+	WORD $0x4e3dcf1f // fmla v31.4s, v24.4s, v29.4s
+	FMOVQ 1184(RSP), F29
+	VMOV V8.B16, V26.B16
+	WORD $0x4ebdce1a // fmls v26.4s, v16.4s, v29.4s
+	VMOV V6.B16, V22.B16
+	WORD $0x4ebdcf16 // fmls v22.4s, v24.4s, v29.4s
+	FMOVQ 624(RSP), F29
+	VMOV V29.B16, V12.B16
+	WORD $0x6e7e1e6c // bsl v12.16b, v19.16b, v30.16b
+	VMOV V29.B16, V19.B16
+	WORD $0x6e7f1c93 // bsl v19.16b, v4.16b, v31.16b
+	VMOV V29.B16, V4.B16
+	WORD $0x6e7a1d04 // bsl v4.16b, v8.16b, v26.16b
+	VMOV V29.B16, V8.B16
+	WORD $0x6e761cc8 // bsl v8.16b, v6.16b, v22.16b
+	WORD $0x6e3bde06 // fmul v6.4s, v16.4s, v27.4s
+	WORD $0x6e3bdf10 // fmul v16.4s, v24.4s, v27.4s
+	VMOV V14.B16, V22.B16
+	WORD $0x4e35ccd6 // fmla v22.4s, v6.4s, v21.4s
+	VMOV V28.B16, V6.B16
+	WORD $0x4e35ce06 // fmla v6.4s, v16.4s, v21.4s
+	VMOV V29.B16, V16.B16
+	WORD $0x6e761dd0 // bsl v16.16b, v14.16b, v22.16b
+	WORD $0x6e661f9d // bsl v29.16b, v28.16b, v6.16b
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x6e2fdd46 // fmul v6.4s, v10.4s, v15.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddcc6 // fmul v6.4s, v6.4s, v13.4s
+	FMOVQ 672(RSP), F10
+	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	VMOV V12.B16, V14.B16
+	WORD $0x4e37cc6e // fmla v14.4s, v3.4s, v23.4s
+	VMOV V19.B16, V22.B16
+	WORD $0x4e37ccd6 // fmla v22.4s, v6.4s, v23.4s
+	VMOV V4.B16, V24.B16
+	WORD $0x4eb4cc78 // fmls v24.4s, v3.4s, v20.4s
+	VMOV V8.B16, V26.B16
+	WORD $0x4eb4ccda // fmls v26.4s, v6.4s, v20.4s
+	FMOVQ 656(RSP), F27
+	VMOV V27.B16, V28.B16
+	WORD $0x6e6e1d9c // bsl v28.16b, v12.16b, v14.16b
+	VMOV V27.B16, V12.B16
+	WORD $0x6e761e6c // bsl v12.16b, v19.16b, v22.16b
+	VMOV V27.B16, V14.B16
+	WORD $0x6e781c8e // bsl v14.16b, v4.16b, v24.16b
+	VMOV V27.B16, V4.B16
+	WORD $0x6e7a1d04 // bsl v4.16b, v8.16b, v26.16b
+	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	VMOV V16.B16, V8.B16
+	WORD $0x4e35cc68 // fmla v8.4s, v3.4s, v21.4s
+	VMOV V29.B16, V3.B16
+	WORD $0x4e35ccc3 // fmla v3.4s, v6.4s, v21.4s
+	VMOV V27.B16, V6.B16
+	WORD $0x6e681e06 // bsl v6.16b, v16.16b, v8.16b
+	WORD $0x6e631fbb // bsl v27.16b, v29.16b, v3.16b
+	WORD $0x6e39dca3 // fmul v3.4s, v5.4s, v25.4s
+	WORD $0x6e39de28 // fmul v8.4s, v17.4s, v25.4s
+	WORD $0x6e20dc6a // fmul v10.4s, v3.4s, v0.4s
+	WORD $0x6e21dd10 // fmul v16.4s, v8.4s, v1.4s
+	WORD $0x6e22dd4a // fmul v10.4s, v10.4s, v2.4s
+	WORD $0x6e22de10 // fmul v16.4s, v16.4s, v2.4s
+	FMOVQ 704(RSP), F19
+	WORD $0x6e33dd4a // fmul v10.4s, v10.4s, v19.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	VMOV V18.B16, V22.B16
+	WORD $0x4e27cd56 // fmla v22.4s, v10.4s, v7.4s
+	VMOV V18.B16, V24.B16
+	WORD $0x4e27ce18 // fmla v24.4s, v16.4s, v7.4s
+	VMOV V18.B16, V26.B16
+	WORD $0x4eabcd5a // fmls v26.4s, v10.4s, v11.4s
+	VMOV V18.B16, V29.B16
+	WORD $0x4eabce1d // fmls v29.4s, v16.4s, v11.4s
+	FMOVQ 688(RSP), F30
+	WORD $0x4e7e1ed6 // bic v22.16b, v22.16b, v30.16b
+	WORD $0x4e7e1f18 // bic v24.16b, v24.16b, v30.16b
+	WORD $0x4e7e1f5a // bic v26.16b, v26.16b, v30.16b
+	WORD $0x4e7e1fbd // bic v29.16b, v29.16b, v30.16b
+	WORD $0x6e33dd4a // fmul v10.4s, v10.4s, v19.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	VMOV V6.B16, V19.B16
+	WORD $0x4e35cd53 // fmla v19.4s, v10.4s, v21.4s
+	VMOV V27.B16, V10.B16
+	WORD $0x4e35ce0a // fmla v10.4s, v16.4s, v21.4s
+	VMOV V30.B16, V16.B16
+	WORD $0x6e731cd0 // bsl v16.16b, v6.16b, v19.16b
+	WORD $0x6e6a1f7e // bsl v30.16b, v27.16b, v10.16b
+	FMOVQ 1744(RSP), F6
+	WORD $0x6e26dc6a // fmul v10.4s, v3.4s, v6.4s
+	FMOVQ 1632(RSP), F19
+	WORD $0x6e33dd1b // fmul v27.4s, v8.4s, v19.4s
+	FMOVQ 992(RSP), F31
+	WORD $0x6e3fdd4a // fmul v10.4s, v10.4s, v31.4s
+	WORD $0x6e3fdf7b // fmul v27.4s, v27.4s, v31.4s
+	FMOVQ F4, 1760(RSP)
+	FMOVQ 736(RSP), F4
+	WORD $0x6e24dd4a // fmul v10.4s, v10.4s, v4.4s
+	WORD $0x6e24df7b // fmul v27.4s, v27.4s, v4.4s
+	FMOVQ F14, 1776(RSP)
+	FMOVQ 1104(RSP), F14
+	FMOVQ F12, 1792(RSP)
+	VMOV V22.B16, V12.B16
+	WORD $0x4e2ecd4c // fmla v12.4s, v10.4s, v14.4s
+	FMOVQ F28, 1808(RSP)
+	VMOV V24.B16, V28.B16
+	WORD $0x4e2ecf7c // fmla v28.4s, v27.4s, v14.4s
+	FMOVQ 1088(RSP), F14
+	VMOV V26.B16, V31.B16
+	WORD $0x4eaecd5f // fmls v31.4s, v10.4s, v14.4s
+	VMOV V29.B16, V19.B16
+	WORD $0x4eaecf73 // fmls v19.4s, v27.4s, v14.4s
+	FMOVQ 720(RSP), F14
+	VMOV V14.B16, V6.B16
+	WORD $0x6e6c1ec6 // bsl v6.16b, v22.16b, v12.16b
+	VMOV V14.B16, V12.B16
+	WORD $0x6e7c1f0c // bsl v12.16b, v24.16b, v28.16b
+	VMOV V14.B16, V22.B16
+	WORD $0x6e7f1f56 // bsl v22.16b, v26.16b, v31.16b
+	VMOV V14.B16, V24.B16
+	WORD $0x6e731fb8 // bsl v24.16b, v29.16b, v19.16b
+	WORD $0x6e24dd4a // fmul v10.4s, v10.4s, v4.4s
+	WORD $0x6e24df64 // fmul v4.4s, v27.4s, v4.4s
+	VMOV V16.B16, V19.B16
+	WORD $0x4e35cd53 // fmla v19.4s, v10.4s, v21.4s
+	VMOV V30.B16, V10.B16
+	WORD $0x4e35cc8a // fmla v10.4s, v4.4s, v21.4s
+	VMOV V14.B16, V4.B16
+	WORD $0x6e731e04 // bsl v4.16b, v16.16b, v19.16b
+	WORD $0x6e6a1fce // bsl v14.16b, v30.16b, v10.16b
+	FMOVQ 1664(RSP), F10
+	WORD $0x6e2adc70 // fmul v16.4s, v3.4s, v10.4s
+	FMOVQ 1648(RSP), F19
+	WORD $0x6e33dd1a // fmul v26.4s, v8.4s, v19.4s
+	FMOVQ 1008(RSP), F27
+	WORD $0x6e3bde10 // fmul v16.4s, v16.4s, v27.4s
+	WORD $0x6e3bdf5a // fmul v26.4s, v26.4s, v27.4s
+	FMOVQ 768(RSP), F28
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e3cdf5a // fmul v26.4s, v26.4s, v28.4s
+	FMOVQ 1136(RSP), F29
+	VMOV V6.B16, V30.B16
+	WORD $0x4e3dce1e // fmla v30.4s, v16.4s, v29.4s
+	VMOV V12.B16, V31.B16
+	WORD $0x4e3dcf5f // fmla v31.4s, v26.4s, v29.4s
+	FMOVQ 1120(RSP), F29
+	VMOV V22.B16, V27.B16
+	WORD $0x4ebdce1b // fmls v27.4s, v16.4s, v29.4s
+	VMOV V24.B16, V19.B16
+	WORD $0x4ebdcf53 // fmls v19.4s, v26.4s, v29.4s
+	FMOVQ 752(RSP), F29
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7e1cca // bsl v10.16b, v6.16b, v30.16b
+	VMOV V29.B16, V6.B16
+	WORD $0x6e7f1d86 // bsl v6.16b, v12.16b, v31.16b
+	VMOV V29.B16, V12.B16
+	WORD $0x6e7b1ecc // bsl v12.16b, v22.16b, v27.16b
+	VMOV V29.B16, V22.B16
+	WORD $0x6e731f16 // bsl v22.16b, v24.16b, v19.16b
+	WORD $0x6e3cde10 // fmul v16.4s, v16.4s, v28.4s
+	WORD $0x6e3cdf53 // fmul v19.4s, v26.4s, v28.4s
+	VMOV V4.B16, V24.B16
+	WORD $0x4e35ce18 // fmla v24.4s, v16.4s, v21.4s
+	VMOV V14.B16, V16.B16
+	WORD $0x4e35ce70 // fmla v16.4s, v19.4s, v21.4s
+	VMOV V29.B16, V19.B16
+	WORD $0x6e781c93 // bsl v19.16b, v4.16b, v24.16b
+	WORD $0x6e701ddd // bsl v29.16b, v14.16b, v16.16b
+	FMOVQ 1456(RSP), F4
+	WORD $0x6e24dc6e // fmul v14.4s, v3.4s, v4.4s
+	FMOVQ 1440(RSP), F16
+	WORD $0x6e30dd18 // fmul v24.4s, v8.4s, v16.4s
+	FMOVQ 1024(RSP), F26
+	WORD $0x6e3addce // fmul v14.4s, v14.4s, v26.4s
+	WORD $0x6e3adf18 // fmul v24.4s, v24.4s, v26.4s
+	FMOVQ 800(RSP), F27
+	WORD $0x6e3bddce // fmul v14.4s, v14.4s, v27.4s
+	WORD $0x6e3bdf18 // fmul v24.4s, v24.4s, v27.4s
+	FMOVQ 1168(RSP), F28
+	VMOV V10.B16, V30.B16
+	WORD $0x4e3ccdde // fmla v30.4s, v14.4s, v28.4s
+	VMOV V6.B16, V31.B16
+	WORD $0x4e3ccf1f // fmla v31.4s, v24.4s, v28.4s
+	FMOVQ 1152(RSP), F28
+	VMOV V12.B16, V26.B16
+	WORD $0x4ebccdda // fmls v26.4s, v14.4s, v28.4s
+	VMOV V22.B16, V16.B16
+	WORD $0x4ebccf10 // fmls v16.4s, v24.4s, v28.4s
+	FMOVQ 784(RSP), F28
+	VMOV V28.B16, V4.B16
+	WORD $0x6e7e1d44 // bsl v4.16b, v10.16b, v30.16b
+	VMOV V28.B16, V10.B16
+	WORD $0x6e7f1cca // bsl v10.16b, v6.16b, v31.16b
+	VMOV V28.B16, V6.B16
+	WORD $0x6e7a1d86 // bsl v6.16b, v12.16b, v26.16b
+	VMOV V28.B16, V12.B16
+	WORD $0x6e701ecc // bsl v12.16b, v22.16b, v16.16b
+	WORD $0x6e3bddce // fmul v14.4s, v14.4s, v27.4s
+	WORD $0x6e3bdf10 // fmul v16.4s, v24.4s, v27.4s
+	VMOV V19.B16, V22.B16
+	WORD $0x4e35cdd6 // fmla v22.4s, v14.4s, v21.4s
+	VMOV V29.B16, V14.B16
+	WORD $0x4e35ce0e // fmla v14.4s, v16.4s, v21.4s
+	VMOV V28.B16, V16.B16
+	WORD $0x6e761e70 // bsl v16.16b, v19.16b, v22.16b
+	WORD $0x6e6e1fbc // bsl v28.16b, v29.16b, v14.16b
+	WORD $0x6e25dc6e // fmul v14.4s, v3.4s, v5.4s
+	WORD $0x6e31dd13 // fmul v19.4s, v8.4s, v17.4s
+	WORD $0x6e39ddce // fmul v14.4s, v14.4s, v25.4s
+	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
+	FMOVQ 832(RSP), F22
+	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
+	WORD $0x6e36de73 // fmul v19.4s, v19.4s, v22.4s
+	FMOVQ 1200(RSP), F24
+	VMOV V4.B16, V26.B16
+	WORD $0x4e38cdda // fmla v26.4s, v14.4s, v24.4s
+	VMOV V10.B16, V27.B16
+	WORD $0x4e38ce7b // fmla v27.4s, v19.4s, v24.4s
+	FMOVQ 1184(RSP), F29
+	VMOV V6.B16, V30.B16
+	WORD $0x4ebdcdde // fmls v30.4s, v14.4s, v29.4s
+	VMOV V12.B16, V31.B16
+	WORD $0x4ebdce7f // fmls v31.4s, v19.4s, v29.4s
+	FMOVQ 816(RSP), F29
+	VMOV V29.B16, V24.B16
+	WORD $0x6e7a1c98 // bsl v24.16b, v4.16b, v26.16b
+	VMOV V29.B16, V4.B16
+	WORD $0x6e7b1d44 // bsl v4.16b, v10.16b, v27.16b
+	VMOV V29.B16, V10.B16
+	WORD $0x6e7e1cca // bsl v10.16b, v6.16b, v30.16b
+	VMOV V29.B16, V6.B16
+	WORD $0x6e7f1d86 // bsl v6.16b, v12.16b, v31.16b
+	WORD $0x6e36ddcc // fmul v12.4s, v14.4s, v22.4s
+	WORD $0x6e36de6e // fmul v14.4s, v19.4s, v22.4s
+	VMOV V16.B16, V19.B16
+	WORD $0x4e35cd93 // fmla v19.4s, v12.4s, v21.4s
+	VMOV V28.B16, V12.B16
+	WORD $0x4e35cdcc // fmla v12.4s, v14.4s, v21.4s
+	VMOV V29.B16, V14.B16
+	WORD $0x6e731e0e // bsl v14.16b, v16.16b, v19.16b
+	WORD $0x6e6c1f9d // bsl v29.16b, v28.16b, v12.16b
+	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
+	WORD $0x6e2fdd08 // fmul v8.4s, v8.4s, v15.4s
+	WORD $0x6e2ddc63 // fmul v3.4s, v3.4s, v13.4s
+	WORD $0x6e2ddd08 // fmul v8.4s, v8.4s, v13.4s
+	FMOVQ 864(RSP), F12
+	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
+	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
+	VMOV V24.B16, V16.B16
+	WORD $0x4e37cc70 // fmla v16.4s, v3.4s, v23.4s
+	VMOV V4.B16, V19.B16
+	WORD $0x4e37cd13 // fmla v19.4s, v8.4s, v23.4s
+	VMOV V10.B16, V22.B16
+	WORD $0x4eb4cc76 // fmls v22.4s, v3.4s, v20.4s
+	VMOV V6.B16, V26.B16
+	WORD $0x4eb4cd1a // fmls v26.4s, v8.4s, v20.4s
+	FMOVQ 848(RSP), F27
+	VMOV V27.B16, V28.B16
+	WORD $0x6e701f1c // bsl v28.16b, v24.16b, v16.16b
+	VMOV V27.B16, V16.B16
+	WORD $0x6e731c90 // bsl v16.16b, v4.16b, v19.16b
+	VMOV V27.B16, V4.B16
+	WORD $0x6e761d44 // bsl v4.16b, v10.16b, v22.16b
+	VMOV V27.B16, V10.B16
+	WORD $0x6e7a1cca // bsl v10.16b, v6.16b, v26.16b
+	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
+	WORD $0x6e2cdd06 // fmul v6.4s, v8.4s, v12.4s
+	VMOV V14.B16, V8.B16
+	WORD $0x4e35cc68 // fmla v8.4s, v3.4s, v21.4s
+	VMOV V29.B16, V3.B16
+	WORD $0x4e35ccc3 // fmla v3.4s, v6.4s, v21.4s
+	VMOV V27.B16, V6.B16
+	WORD $0x6e681dc6 // bsl v6.16b, v14.16b, v8.16b
+	WORD $0x6e631fbb // bsl v27.16b, v29.16b, v3.16b
+	WORD $0x6e2ddd23 // fmul v3.4s, v9.4s, v13.4s
+	WORD $0x6e2ddde8 // fmul v8.4s, v15.4s, v13.4s
+	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
+	WORD $0x6e21dd01 // fmul v1.4s, v8.4s, v1.4s
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	FMOVQ 1040(RSP), F2
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	VMOV V18.B16, V12.B16
+	WORD $0x4e27cc0c // fmla v12.4s, v0.4s, v7.4s
+	VMOV V18.B16, V14.B16
+	WORD $0x4e27cc2e // fmla v14.4s, v1.4s, v7.4s
+	VMOV V18.B16, V19.B16
+	WORD $0x4eabcc13 // fmls v19.4s, v0.4s, v11.4s
+	VMOV V18.B16, V22.B16
+	WORD $0x4eabcc36 // fmls v22.4s, v1.4s, v11.4s
+	FMOVQ 880(RSP), F11
+	WORD $0x4e6b1d8c // bic v12.16b, v12.16b, v11.16b
+	WORD $0x4e6b1dce // bic v14.16b, v14.16b, v11.16b
+	WORD $0x4e6b1e73 // bic v19.16b, v19.16b, v11.16b
+	WORD $0x4e6b1ed6 // bic v22.16b, v22.16b, v11.16b
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e22dc21 // fmul v1.4s, v1.4s, v2.4s
+	VMOV V6.B16, V2.B16
+	WORD $0x4e35cc02 // fmla v2.4s, v0.4s, v21.4s
+	VMOV V27.B16, V0.B16
+	WORD $0x4e35cc20 // fmla v0.4s, v1.4s, v21.4s
+	VMOV V11.B16, V1.B16
+	WORD $0x6e621cc1 // bsl v1.16b, v6.16b, v2.16b
+	WORD $0x6e601f6b // bsl v11.16b, v27.16b, v0.16b
+	FMOVQ 1744(RSP), F0
+	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
+	FMOVQ 1632(RSP), F2
+	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
+	FMOVQ 992(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	FMOVQ 1280(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	FMOVQ 1104(RSP), F24
+	VMOV V12.B16, V26.B16
+	WORD $0x4e38cc1a // fmla v26.4s, v0.4s, v24.4s
+	VMOV V14.B16, V27.B16
+	WORD $0x4e38cc5b // fmla v27.4s, v2.4s, v24.4s
+	FMOVQ 1088(RSP), F24
+	VMOV V19.B16, V29.B16
+	WORD $0x4eb8cc1d // fmls v29.4s, v0.4s, v24.4s
+	VMOV V22.B16, V30.B16
+	WORD $0x4eb8cc5e // fmls v30.4s, v2.4s, v24.4s
+	FMOVQ 896(RSP), F24
+	VMOV V24.B16, V31.B16
+	WORD $0x6e7a1d9f // bsl v31.16b, v12.16b, v26.16b
+	VMOV V24.B16, V12.B16
+	WORD $0x6e7b1dcc // bsl v12.16b, v14.16b, v27.16b
+	VMOV V24.B16, V14.B16
+	WORD $0x6e7d1e6e // bsl v14.16b, v19.16b, v29.16b
+	VMOV V24.B16, V19.B16
+	WORD $0x6e7e1ed3 // bsl v19.16b, v22.16b, v30.16b
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	VMOV V1.B16, V6.B16
+	WORD $0x4e35cc06 // fmla v6.4s, v0.4s, v21.4s
+	VMOV V11.B16, V0.B16
+	WORD $0x4e35cc40 // fmla v0.4s, v2.4s, v21.4s
+	VMOV V24.B16, V2.B16
+	WORD $0x6e661c22 // bsl v2.16b, v1.16b, v6.16b
+	WORD $0x6e601d78 // bsl v24.16b, v11.16b, v0.16b
+	FMOVQ 1664(RSP), F0
+	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
+	FMOVQ 1648(RSP), F1
+	WORD $0x6e21dd01 // fmul v1.4s, v8.4s, v1.4s
+	FMOVQ 1008(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FMOVQ 1328(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FMOVQ 1136(RSP), F11
+	VMOV V31.B16, V22.B16
+	WORD $0x4e2bcc16 // fmla v22.4s, v0.4s, v11.4s
+	VMOV V12.B16, V26.B16
+	WORD $0x4e2bcc3a // fmla v26.4s, v1.4s, v11.4s
+	FMOVQ 1120(RSP), F11
+	VMOV V14.B16, V27.B16
+	WORD $0x4eabcc1b // fmls v27.4s, v0.4s, v11.4s
+	VMOV V19.B16, V29.B16
+	WORD $0x4eabcc3d // fmls v29.4s, v1.4s, v11.4s
+	FMOVQ 912(RSP), F11
+	VMOV V11.B16, V30.B16
+	WORD $0x6e761ffe // bsl v30.16b, v31.16b, v22.16b
+	VMOV V11.B16, V22.B16
+	WORD $0x6e7a1d96 // bsl v22.16b, v12.16b, v26.16b
+	VMOV V11.B16, V12.B16
+	WORD $0x6e7b1dcc // bsl v12.16b, v14.16b, v27.16b
+	VMOV V11.B16, V14.B16
+	WORD $0x6e7d1e6e // bsl v14.16b, v19.16b, v29.16b
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	VMOV V2.B16, V6.B16
+	WORD $0x4e35cc06 // fmla v6.4s, v0.4s, v21.4s
+	VMOV V24.B16, V0.B16
+	WORD $0x4e35cc20 // fmla v0.4s, v1.4s, v21.4s
+	VMOV V11.B16, V1.B16
+	WORD $0x6e661c41 // bsl v1.16b, v2.16b, v6.16b
+	WORD $0x6e601f0b // bsl v11.16b, v24.16b, v0.16b
+	FMOVQ 1456(RSP), F0
+	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
+	FMOVQ 1440(RSP), F2
+	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
+	FMOVQ 1024(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	FMOVQ 1376(RSP), F6
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	FMOVQ 1168(RSP), F19
+	VMOV V30.B16, V24.B16
+	WORD $0x4e33cc18 // fmla v24.4s, v0.4s, v19.4s
+	VMOV V22.B16, V26.B16
+	WORD $0x4e33cc5a // fmla v26.4s, v2.4s, v19.4s
+	FMOVQ 1152(RSP), F19
+	VMOV V12.B16, V27.B16
+	WORD $0x4eb3cc1b // fmls v27.4s, v0.4s, v19.4s
+	VMOV V14.B16, V29.B16
+	WORD $0x4eb3cc5d // fmls v29.4s, v2.4s, v19.4s
+	FMOVQ 928(RSP), F19
+	VMOV V19.B16, V31.B16
+	WORD $0x6e781fdf // bsl v31.16b, v30.16b, v24.16b
+	VMOV V19.B16, V24.B16
+	WORD $0x6e7a1ed8 // bsl v24.16b, v22.16b, v26.16b
+	VMOV V19.B16, V22.B16
+	WORD $0x6e7b1d96 // bsl v22.16b, v12.16b, v27.16b
+	VMOV V19.B16, V12.B16
+	WORD $0x6e7d1dcc // bsl v12.16b, v14.16b, v29.16b
+	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
+	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
+	VMOV V1.B16, V6.B16
+	WORD $0x4e35cc06 // fmla v6.4s, v0.4s, v21.4s
+	VMOV V11.B16, V0.B16
+	WORD $0x4e35cc40 // fmla v0.4s, v2.4s, v21.4s
+	VMOV V19.B16, V2.B16
+	WORD $0x6e661c22 // bsl v2.16b, v1.16b, v6.16b
+	WORD $0x6e601d73 // bsl v19.16b, v11.16b, v0.16b
+	WORD $0x6e25dc60 // fmul v0.4s, v3.4s, v5.4s
+	WORD $0x6e31dd01 // fmul v1.4s, v8.4s, v17.4s
+	WORD $0x6e39dc00 // fmul v0.4s, v0.4s, v25.4s
+	WORD $0x6e39dc21 // fmul v1.4s, v1.4s, v25.4s
+	FMOVQ 1424(RSP), F5
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	FMOVQ 1200(RSP), F6
+	VMOV V31.B16, V11.B16
+	WORD $0x4e26cc0b // fmla v11.4s, v0.4s, v6.4s
+	VMOV V24.B16, V14.B16
+	WORD $0x4e26cc2e // fmla v14.4s, v1.4s, v6.4s
+	FMOVQ 1184(RSP), F6
+	VMOV V22.B16, V17.B16
+	WORD $0x4ea6cc11 // fmls v17.4s, v0.4s, v6.4s
+	VMOV V12.B16, V25.B16
+	WORD $0x4ea6cc39 // fmls v25.4s, v1.4s, v6.4s
+	FMOVQ 944(RSP), F6
+	VMOV V6.B16, V26.B16
+	WORD $0x6e6b1ffa // bsl v26.16b, v31.16b, v11.16b
+	VMOV V6.B16, V11.B16
+	WORD $0x6e6e1f0b // bsl v11.16b, v24.16b, v14.16b
+	VMOV V6.B16, V14.B16
+	WORD $0x6e711ece // bsl v14.16b, v22.16b, v17.16b
+	VMOV V6.B16, V17.B16
+	WORD $0x6e791d91 // bsl v17.16b, v12.16b, v25.16b
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	VMOV V2.B16, V5.B16
+	WORD $0x4e35cc05 // fmla v5.4s, v0.4s, v21.4s
+	VMOV V19.B16, V0.B16
+	WORD $0x4e35cc20 // fmla v0.4s, v1.4s, v21.4s
+	VMOV V6.B16, V1.B16
+	WORD $0x6e651c41 // bsl v1.16b, v2.16b, v5.16b
+	WORD $0x6e601e66 // bsl v6.16b, v19.16b, v0.16b
+	WORD $0x6e29dc60 // fmul v0.4s, v3.4s, v9.4s
+	WORD $0x6e2fdd02 // fmul v2.4s, v8.4s, v15.4s
+	WORD $0x6e2ddc00 // fmul v0.4s, v0.4s, v13.4s
+	WORD $0x6e2ddc42 // fmul v2.4s, v2.4s, v13.4s
+	FMOVQ 1056(RSP), F3
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
+	VMOV V26.B16, V5.B16
+	WORD $0x4e37cc05 // fmla v5.4s, v0.4s, v23.4s
+	VMOV V11.B16, V8.B16
+	WORD $0x4e37cc48 // fmla v8.4s, v2.4s, v23.4s
+	VMOV V14.B16, V9.B16
+	WORD $0x4eb4cc09 // fmls v9.4s, v0.4s, v20.4s
+	VMOV V17.B16, V12.B16
+	WORD $0x4eb4cc4c // fmls v12.4s, v2.4s, v20.4s
+	FMOVQ 960(RSP), F13
+	VMOV V13.B16, V15.B16
+	WORD $0x6e651f4f // bsl v15.16b, v26.16b, v5.16b
+	VMOV V13.B16, V5.B16
+	WORD $0x6e681d65 // bsl v5.16b, v11.16b, v8.16b
+	VMOV V13.B16, V8.B16
+	WORD $0x6e691dc8 // bsl v8.16b, v14.16b, v9.16b
+	VMOV V13.B16, V9.B16
+	WORD $0x6e6c1e29 // bsl v9.16b, v17.16b, v12.16b
+	WORD $0x6e23dc00 // fmul v0.4s, v0.4s, v3.4s
+	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
+	VMOV V1.B16, V3.B16
+	WORD $0x4e35cc03 // fmla v3.4s, v0.4s, v21.4s
+	VMOV V6.B16, V0.B16
+	WORD $0x4e35cc40 // fmla v0.4s, v2.4s, v21.4s
+	VMOV V13.B16, V2.B16
+	WORD $0x6e631c22 // bsl v2.16b, v1.16b, v3.16b
+	WORD $0x6e601ccd // bsl v13.16b, v6.16b, v0.16b
+	FMOVQ 1552(RSP), F0
+	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
+	FMOVQ 1536(RSP), F1
+	WORD $0x6e2dfc21 // fdiv v1.4s, v1.4s, v13.4s
+	FMOVQ 1520(RSP), F3
+	WORD $0x6e22fc63 // fdiv v3.4s, v3.4s, v2.4s
+	FMOVQ 1504(RSP), F6
+	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R9)
+	FSTPQ.P (F3, F6), 32(R10)
+	FMOVQ 1616(RSP), F0
+	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
+	FMOVQ 1600(RSP), F1
+	WORD $0x6e2dfc21 // fdiv v1.4s, v1.4s, v13.4s
+	FMOVQ 1584(RSP), F3
+	WORD $0x6e22fc63 // fdiv v3.4s, v3.4s, v2.4s
+	FMOVQ 1568(RSP), F6
+	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R11)
+	FSTPQ.P (F3, F6), 32(R12)
+	FMOVQ 1728(RSP), F0
+	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
+	FMOVQ 1712(RSP), F1
+	WORD $0x6e2dfc21 // fdiv v1.4s, v1.4s, v13.4s
+	FMOVQ 1696(RSP), F3
+	WORD $0x6e22fc63 // fdiv v3.4s, v3.4s, v2.4s
+	FMOVQ 1680(RSP), F6
+	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R13)
+	FSTPQ.P (F3, F6), 32(R14)
+	FMOVQ 1808(RSP), F0
+	WORD $0x6e22fc00 // fdiv v0.4s, v0.4s, v2.4s
+	FMOVQ 1792(RSP), F1
+	WORD $0x6e2dfc21 // fdiv v1.4s, v1.4s, v13.4s
+	FMOVQ 1776(RSP), F3
+	WORD $0x6e22fc63 // fdiv v3.4s, v3.4s, v2.4s
+	FMOVQ 1760(RSP), F6
+	WORD $0x6e2dfcc6 // fdiv v6.4s, v6.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R15)
+	FSTPQ.P (F3, F6), 32(R16)
+	WORD $0x6e22ff80 // fdiv v0.4s, v28.4s, v2.4s
+	WORD $0x6e2dfe01 // fdiv v1.4s, v16.4s, v13.4s
+	WORD $0x6e22fc83 // fdiv v3.4s, v4.4s, v2.4s
+	WORD $0x6e2dfd44 // fdiv v4.4s, v10.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R17)
+	FSTPQ.P (F3, F4), 32(R19)
+	WORD $0x6e22fde0 // fdiv v0.4s, v15.4s, v2.4s
+	WORD $0x6e2dfca1 // fdiv v1.4s, v5.4s, v13.4s
+	WORD $0x6e22fd02 // fdiv v2.4s, v8.4s, v2.4s
+	WORD $0x6e2dfd23 // fdiv v3.4s, v9.4s, v13.4s
+	FSTPQ.P (F0, F1), 32(R20)
+	FSTPQ.P (F2, F3), 32(R21)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32, rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32, rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32, dstmid0_20 *float32, dstside0_21 *float32)
+TEXT ·sumRowsVector(SB), $0-144
+	MOVD count+0(FP), R0
+	MOVD rows0mid0_8+32(FP), R3
+	MOVD rows0side0_9+40(FP), R4
+	MOVD rows1mid0_10+48(FP), R5
+	MOVD rows1side0_11+56(FP), R6
+	MOVD rows2mid0_12+64(FP), R7
+	MOVD rows2side0_13+72(FP), R8
+	MOVD rows3mid0_14+80(FP), R9
+	MOVD rows3side0_15+88(FP), R10
+	MOVD rows4mid0_16+96(FP), R11
+	MOVD rows4side0_17+104(FP), R12
+	MOVD rows5mid0_18+112(FP), R13
+	MOVD rows5side0_19+120(FP), R14
+	MOVD dstmid0_20+128(FP), R15
+	MOVD dstside0_21+136(FP), R16
+	MOVWU float32gains0_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32gains1_2+12(FP), R1
+	VDUP R1, V1.S4
+	MOVWU float32gains2_3+16(FP), R1
+	VDUP R1, V2.S4
+	MOVWU float32gains3_4+20(FP), R1
+	VDUP R1, V3.S4
+	MOVWU float32gains4_5+24(FP), R1
+	VDUP R1, V4.S4
+	MOVWU float32gains5_6+28(FP), R1
+	VDUP R1, V5.S4
+	MOVD $0x00000000, R1
+	VDUP R1, V6.S4
+
+round:
+	FLDPQ.P 32(R3), (F7, F8)
+	VMOV V6.B16, V9.B16
+	WORD $0x4e27cc09 // fmla v9.4s, v0.4s, v7.4s
+	VMOV V6.B16, V7.B16
+	WORD $0x4e28cc07 // fmla v7.4s, v0.4s, v8.4s
+	FLDPQ.P 32(R4), (F8, F10)
+	VMOV V6.B16, V11.B16
+	WORD $0x4e28cc0b // fmla v11.4s, v0.4s, v8.4s
+	VMOV V6.B16, V8.B16
+	WORD $0x4e2acc08 // fmla v8.4s, v0.4s, v10.4s
+	FLDPQ.P 32(R5), (F10, F12)
+	WORD $0x4e2acc29 // fmla v9.4s, v1.4s, v10.4s
+	WORD $0x4e2ccc27 // fmla v7.4s, v1.4s, v12.4s
+	FLDPQ.P 32(R6), (F10, F12)
+	WORD $0x4e2acc2b // fmla v11.4s, v1.4s, v10.4s
+	WORD $0x4e2ccc28 // fmla v8.4s, v1.4s, v12.4s
+	FLDPQ.P 32(R7), (F10, F12)
+	WORD $0x4e2acc49 // fmla v9.4s, v2.4s, v10.4s
+	WORD $0x4e2ccc47 // fmla v7.4s, v2.4s, v12.4s
+	FLDPQ.P 32(R8), (F10, F12)
+	WORD $0x4e2acc4b // fmla v11.4s, v2.4s, v10.4s
+	WORD $0x4e2ccc48 // fmla v8.4s, v2.4s, v12.4s
+	FLDPQ.P 32(R9), (F10, F12)
+	WORD $0x4e2acc69 // fmla v9.4s, v3.4s, v10.4s
+	WORD $0x4e2ccc67 // fmla v7.4s, v3.4s, v12.4s
+	FLDPQ.P 32(R10), (F10, F12)
+	WORD $0x4e2acc6b // fmla v11.4s, v3.4s, v10.4s
+	WORD $0x4e2ccc68 // fmla v8.4s, v3.4s, v12.4s
+	FLDPQ.P 32(R11), (F10, F12)
+	WORD $0x4e2acc89 // fmla v9.4s, v4.4s, v10.4s
+	WORD $0x4e2ccc87 // fmla v7.4s, v4.4s, v12.4s
+	FLDPQ.P 32(R12), (F10, F12)
+	WORD $0x4e2acc8b // fmla v11.4s, v4.4s, v10.4s
+	WORD $0x4e2ccc88 // fmla v8.4s, v4.4s, v12.4s
+	FLDPQ.P 32(R13), (F10, F12)
+	WORD $0x4e2acca9 // fmla v9.4s, v5.4s, v10.4s
+	WORD $0x4e2ccca7 // fmla v7.4s, v5.4s, v12.4s
+	FLDPQ.P 32(R14), (F10, F12)
+	WORD $0x4e2accab // fmla v11.4s, v5.4s, v10.4s
+	WORD $0x4e2ccca8 // fmla v8.4s, v5.4s, v12.4s
+	FSTPQ.P (F9, F7), 32(R15)
+	FSTPQ.P (F11, F8), 32(R16)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
 // func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 TEXT ·decomposeVector(SB), $0-104
 	MOVD count+0(FP), R0

@@ -32,6 +32,14 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 	return 0
 }
 
+func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {
+	return 0
+}
+
+func invertLanes(dst [6]row, powers [6][]float32, likely [6]float32, axes [6]weights) int { return 0 }
+
+func sumRowsLanes(dst row, rows [6]row, gains [6]float32) int { return 0 }
+
 func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	return 0
 }

@@ -12,7 +12,7 @@ import (
 // stereoUpmix plays mono or stereo on a whole layout, one hop late.
 type stereoUpmix struct {
 	pair     *pair
-	methods  [CenterV + 1]method
+	methods  [Matrix + 1]method
 	channels []channel
 	faders   []fader
 	input    [][]float32 // two planes, for mono too
@@ -33,11 +33,11 @@ func newStereoUpmix(channels []channel, byAngles bool, rate int, t *stft.Transfo
 	return u
 }
 
-func newMethods(p *pair, channels []channel, hopSeconds float64) [CenterV + 1]method {
+func newMethods(p *pair, channels []channel, hopSeconds float64) [Matrix + 1]method {
 	bins := p.transform.Bins()
 	if len(channels) == 1 {
 		m := newEqualPower(bins, hopSeconds)
-		return [...]method{m, m, m, m, m}
+		return [...]method{m, m, m, m, m, m}
 	}
 	steering := newAdaptive(p, hopSeconds)
 	return [...]method{
@@ -46,6 +46,7 @@ func newMethods(p *pair, channels []channel, hopSeconds float64) [CenterV + 1]me
 		Beamform: newBeamformer(bins, hopSeconds),
 		CenterU:  &centerExtractor{centerU, vec.NewSpectrum(bins)},
 		CenterV:  &centerExtractor{centerV, vec.NewSpectrum(bins)},
+		Matrix:   newDecoder(p, channels, steering, hopSeconds),
 	}
 }
 
