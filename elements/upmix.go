@@ -25,7 +25,7 @@ var upmixLayouts = [][]core.Layout{
 var upmixElement = filter.Element[upmixSettings]{
 	Info: filter.Info{
 		Name: "upmix", TypeName: "GstUpmix", LongName: "Upmixer",
-		Description: "Turns mono or stereo into any loudspeaker layout",
+		Description: "Fits mono, stereo or surround to any loudspeaker layout",
 		MinInputs:   1, MaxInputs: 2, PassesOthers: true,
 	},
 	Defaults: upmixSettings{Config: upmix.DefaultConfig()},
@@ -82,8 +82,24 @@ var upmixElement = filter.Element[upmixSettings]{
 			upmix.ParseDelays, func(s *upmixSettings) *[]float64 { return &s.SpeakerDelays }),
 		filter.Text("speaker-gains", `A gain from -96 to 24 dB for each output channel, such as "0,0,-3,0,0,0"`,
 			upmix.ParseGains, func(s *upmixSettings) *[]float64 { return &s.SpeakerGains }),
+		filter.Enum("multichannel", "What becomes of more than two input channels", filter.Choices(
+			"pass", "They pass untouched",
+			"remix", "Up to 24 are fitted to the layout",
+		), func(s *upmixSettings) *upmix.Multichannel { return &s.Multichannel }),
+		filter.EnumResult[upmixSettings]("programme", "What is playing", filter.Choices(
+			"none", "Nothing, or it passes untouched",
+			"mono", "One channel",
+			"stereo", "Two channels",
+			"surround", "More channels, remixed",
+		), func(p core.Processor) upmix.Programme { return p.(*upmix.Upmixer).Programme() }),
 	},
 	Validate: (*upmixSettings).Validate,
+	Inputs: func(s *upmixSettings) filter.Inputs {
+		if s.Multichannel == upmix.Remix {
+			return filter.Inputs{Min: 1, Max: upmix.MaxInputs, KeepsFormat: true}
+		}
+		return filter.Inputs{Min: 1, Max: 2, PassesOthers: true}
+	},
 	Outputs: func(s *upmixSettings) []core.Layout {
 		if len(s.SpeakerAngles) > 0 {
 			return unpositioned(len(s.SpeakerAngles))
@@ -91,7 +107,7 @@ var upmixElement = filter.Element[upmixSettings]{
 		return upmixLayouts[s.layout]
 	},
 	Build: func(s *upmixSettings, rate int, in, out core.Layout) (core.Processor, error) {
-		if in.Channels == 1 && out.Channels == 1 && len(s.SpeakerDelays)+len(s.SpeakerGains) == 0 {
+		if in.Channels == 1 && out.Channels == 1 && s.Multichannel == upmix.Pass && len(s.SpeakerDelays)+len(s.SpeakerGains) == 0 {
 			return nil, nil
 		}
 		return upmix.New(s.Config, rate, in, out)

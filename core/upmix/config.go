@@ -32,6 +32,15 @@ const (
 	BassOff                  // silence
 )
 
+// Multichannel says what becomes of more than two input channels.
+type Multichannel int
+
+// The ways to treat them.
+const (
+	Pass  Multichannel = iota // they are not for an Upmixer
+	Remix                     // they are fitted to the layout
+)
+
 // PanLaw is how neighbouring beams share a source.
 type PanLaw int
 
@@ -72,6 +81,7 @@ type Config struct {
 	CenterSpread float64
 	// Each is empty, or has one entry for each output channel: up to 100 ms, and from -96 to 24 dB.
 	SpeakerDelays, SpeakerGains []float64
+	Multichannel                Multichannel
 }
 
 // DefaultConfig returns the settings of a new upmix element.
@@ -103,6 +113,7 @@ func (c Config) Validate() error {
 		setting.Within("center-spread", c.CenterSpread, 0, 1),
 		speakerDelays.check(c.SpeakerDelays),
 		speakerGains.check(c.SpeakerGains),
+		setting.Within("multichannel", c.Multichannel, Pass, Remix),
 	)
 }
 

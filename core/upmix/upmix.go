@@ -2,10 +2,12 @@
 //
 // In each frame a method takes the spectra of two channels apart into direct
 // sound and ambience. The stage pans the first and the room spreads the second.
+// A remix does that to some pairs of its input, and routes the other channels.
 package upmix
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -14,22 +16,37 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 )
 
+// MaxInputs is the most channels that an Upmixer remixes.
+const MaxInputs = 24
+
+// Programme is what an Upmixer finds in its input.
+type Programme int
+
+// The programmes. The zero value is none.
+const (
+	ProgrammeMono Programme = iota + 1
+	ProgrammeStereo
+	ProgrammeSurround
+)
+
 // Upmixer is a core.Processor.
 type Upmixer struct {
 	cfg     Config
+	inputs  int
 	hop     int
 	framer  *stft.Framer
-	upmix   *stereoUpmix
+	upmix   *stereoUpmix // nil for surround
+	remix   *remix       // nil for mono and stereo
 	trims   *trims
 	started bool // until then, settings apply without a ramp
 }
 
-// New returns an Upmixer from in to out.
-// With cfg.SpeakerAngles, out must have one channel
+// New returns an Upmixer from in to out. More than two input channels need
+// cfg.Multichannel to be Remix. With cfg.SpeakerAngles, out must have one channel
 // for each angle. Stereo for a single output channel gives the equal-power
 // average, whatever the method.
 func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
-	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), cfg.checkTrims(out.Channels), checkInput(in)); err != nil {
+	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), cfg.checkTrims(out.Channels), checkInput(in, cfg.Multichannel)); err != nil {
 		return nil, err
 	}
 	channels, err := describe(out, cfg.SpeakerAngles)
@@ -37,25 +54,38 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 		return nil, err
 	}
 	t := stft.New(max(64, stft.Scaled(cfg.BlockSize, rate)))
-	u := &Upmixer{hop: t.Hop, trims: newTrims(len(channels), rate, t.Hop)}
+	u := &Upmixer{inputs: in.Channels, hop: t.Hop, trims: newTrims(len(channels), rate, t.Hop)}
 	u.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(channels), u.render)
-	u.upmix = newStereoUpmix(channels, len(cfg.SpeakerAngles) > 0, rate, t)
+	in = in.Usual()
+	if cfg.Multichannel == Remix && in.Channels > 1 && in != core.Stereo {
+		u.remix = newRemix(in.Describe(), channels, rate, t)
+	}
+	if u.remix == nil {
+		u.upmix = newStereoUpmix(channels, len(cfg.SpeakerAngles) > 0, rate, t)
+	}
 	u.cfg.SpeakerAngles = slices.Clone(cfg.SpeakerAngles)
 	u.configure(cfg)
 	return u, nil
 }
 
-func checkInput(in core.Layout) error {
-	if in.Channels != 1 && in.Channels != 2 {
+func checkInput(in core.Layout, mode Multichannel) error {
+	switch {
+	case in.Channels == 1 || in.Channels == 2:
+		return nil
+	case mode != Remix:
 		return fmt.Errorf("upmix takes 1 or 2 channels, not %d", in.Channels)
+	case in.Channels < 1 || in.Channels > MaxInputs:
+		return fmt.Errorf("upmix remixes 1 to %d channels, not %d", MaxInputs, in.Channels)
+	case in.Usual().Describe() == nil:
+		return fmt.Errorf("the %d input channels have no positions, and no usual layout has that many", in.Channels)
 	}
 	return nil
 }
 
 // Update changes the settings without a click. It changes nothing and returns false
-// if they are impossible, or need a new Upmixer: BlockSize and SpeakerAngles do.
+// if they are impossible, or need a new Upmixer: BlockSize, SpeakerAngles and Multichannel do.
 func (u *Upmixer) Update(cfg Config) bool {
-	if cfg.BlockSize != u.cfg.BlockSize || !slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles) ||
+	if cfg.BlockSize != u.cfg.BlockSize || !slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles) || cfg.Multichannel != u.cfg.Multichannel ||
 		cfg.Validate() != nil || cfg.checkTrims(len(u.trims.channels)) != nil {
 		return false
 	}
@@ -68,7 +98,12 @@ func (u *Upmixer) configure(cfg Config) {
 	u.cfg = cfg
 	u.framer.Limit = cfg.Limiter
 	u.trims.configure(cfg)
-	u.upmix.configure(cfg)
+	if u.upmix != nil {
+		u.upmix.configure(cfg)
+	}
+	if u.remix != nil {
+		u.remix.configure(cfg)
+	}
 	if !u.started {
 		u.restart()
 	}
@@ -77,7 +112,33 @@ func (u *Upmixer) configure(cfg Config) {
 // restart forgets the audio of every part but the framer, and ends all ramps.
 func (u *Upmixer) restart() {
 	u.trims.reset()
-	u.upmix.reset()
+	if u.upmix != nil {
+		u.upmix.reset()
+	}
+	if u.remix != nil {
+		u.remix.reset()
+	}
+}
+
+// Programme says what is playing.
+func (u *Upmixer) Programme() Programme {
+	switch {
+	case u.inputs == 1:
+		return ProgrammeMono
+	case u.remix == nil:
+		return ProgrammeStereo
+	}
+	return ProgrammeSurround
+}
+
+var errNoLFE = errors.New("the layout has no LFE channel, so the input's is left out, as in ITU-R BS.775; bass=off accepts that")
+
+// Warning says why a channel of the input is not played, or is nil.
+func (u *Upmixer) Warning() error {
+	if u.remix != nil && u.remix.dropsLFE && u.cfg.Bass != BassOff {
+		return errNoLFE
+	}
+	return nil
 }
 
 // Process implements core.Processor.
@@ -95,6 +156,11 @@ func (u *Upmixer) Reset() {
 
 func (u *Upmixer) render(dst, src [][]float32) {
 	u.started = true
-	u.upmix.render(dst, src)
+	switch {
+	case u.remix == nil:
+		u.upmix.render(dst, src)
+	default:
+		u.remix.render(dst, src)
+	}
 	u.trims.render(dst)
 }

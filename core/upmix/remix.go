@@ -1,0 +1,157 @@
+package upmix
+
+import (
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/bass"
+	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+)
+
+// remix plays surround on another layout as a plan says, one hop late.
+type remix struct {
+	in, out []channel
+	routed  []routed
+	steered []steered
+	parts   [][]float32 // the outputs of one pair
+
+	hasLFE, dropsLFE bool
+	bass             *bass.Late // nil without an LFE channel to feed
+	mains            [][]float32
+	gathered         routed
+}
+
+// routed is a signal that goes to the outputs as it is.
+type routed struct {
+	input int
+	gains []float64
+	held  []float32
+	fader fader
+}
+
+type steered struct {
+	spread
+	pair   *pair
+	faders []fader
+}
+
+func newRemix(described []core.Channel, out []channel, rate int, t *stft.Transform) *remix {
+	in := cast(described, widestFront)
+	markCenter(in, 0)
+	r := &remix{in: in, out: out, parts: vec.Planes(len(out), t.Hop), hasLFE: count(in, bassRole) > 0}
+	newRouted := func(input int, gains []float64) routed {
+		return routed{input, gains, make([]float32, t.Hop), newFader(rate, t.Hop)}
+	}
+	p := newPlan(in, out)
+	for input, gains := range p.gains {
+		if gains != nil {
+			r.routed = append(r.routed, newRouted(input, gains))
+		}
+	}
+	for _, s := range p.spread {
+		next := steered{spread: s, pair: newPair(s.view, true, rate, t)}
+		next.pair.method = newAdaptive(next.pair, float64(t.Hop)/float64(rate))
+		for range s.outputs {
+			next.faders = append(next.faders, newFader(rate, t.Hop))
+		}
+		r.steered = append(r.steered, next)
+	}
+	if mains := len(in) - count(in, bassRole); count(out, bassRole) == 0 {
+		r.dropsLFE = r.hasLFE
+	} else if mains > 0 {
+		r.bass, r.mains = bass.NewLate(rate, mains, t.Hop, bass.ByAmplitude), make([][]float32, 0, mains)
+		r.gathered = newRouted(-1, route(channel{Channel: core.Channel{Bass: true}}, out))
+	}
+	return r
+}
+
+func (r *remix) configure(cfg Config) {
+	for i := range r.routed {
+		r.routed[i].fader.set(cfg.gain(r.in[r.routed[i].input].role))
+	}
+	for _, s := range r.steered {
+		own := Config{AmbienceGain: cfg.AmbienceGain, RearDelay: cfg.RearDelay}
+		if s.holdsCenter {
+			own.CenterGain, own.CenterSpread = cfg.CenterGain, cfg.CenterSpread
+		}
+		s.pair.configure(own)
+		for i, output := range s.outputs {
+			part := r.out[output].role
+			if s.azimuth > widestFront {
+				part = surroundRole
+			}
+			s.faders[i].set(cfg.gain(part))
+		}
+	}
+	if r.bass != nil {
+		r.bass.Configure(cfg.LFECutoff, cfg.Bass == BassRedirect)
+		var gain float32
+		if cfg.Bass == BassRedirect || cfg.Bass == BassCopy && !r.hasLFE {
+			gain = cfg.gain(bassRole)
+		}
+		r.gathered.fader.set(gain)
+	}
+}
+
+func (r *remix) reset() {
+	for i := range r.routed {
+		r.routed[i].reset()
+	}
+	for _, s := range r.steered {
+		s.pair.reset()
+		for i := range s.faders {
+			s.faders[i].settle()
+		}
+	}
+	if r.bass != nil {
+		r.bass.Reset()
+		r.gathered.reset()
+	}
+}
+
+// render overwrites src.
+func (r *remix) render(dst, src [][]float32) {
+	vec.Clear(dst...)
+	if r.bass != nil {
+		r.manageBass(dst, src)
+	}
+	for i := range r.routed {
+		next := &r.routed[i]
+		next.addTo(dst)
+		copy(next.held, src[next.input])
+		next.fader.apply(next.held)
+	}
+	for _, s := range r.steered {
+		s.pair.render(r.parts, src[s.inputs[0]], src[s.inputs[1]])
+		for i, output := range s.outputs {
+			s.faders[i].apply(r.parts[i])
+			vec.Mix(dst[output], dst[output], r.parts[i], 1, 1)
+		}
+	}
+}
+
+func (r *remix) manageBass(dst, src [][]float32) {
+	r.mains = r.mains[:0]
+	for i, c := range r.in {
+		if !c.Bass {
+			r.mains = append(r.mains, src[i])
+		}
+	}
+	g := &r.gathered
+	r.bass.Gather(g.held, r.mains)
+	g.fader.apply(g.held)
+	g.addTo(dst)
+	r.bass.Strip(r.mains)
+}
+
+func (r *routed) reset() {
+	clear(r.held)
+	r.fader.settle()
+}
+
+func (r *routed) addTo(dst [][]float32) {
+	for output, gain := range r.gains {
+		if gain != 0 {
+			vec.Mix(dst[output], dst[output], r.held, 1, float32(gain))
+		}
+	}
+}
