@@ -91,6 +91,7 @@ var upmixElement = filter.Element[upmixSettings]{
 			"mono", "One channel",
 			"stereo", "Two channels",
 			"surround", "More channels, remixed",
+			"hidden-stereo", "Stereo in a stream whose other channels are silent, upmixed",
 		), func(p core.Processor) upmix.Programme { return p.(*upmix.Upmixer).Programme() }),
 	},
 	Validate: (*upmixSettings).Validate,

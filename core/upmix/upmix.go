@@ -14,6 +14,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
 // MaxInputs is the most channels that an Upmixer remixes.
@@ -27,6 +28,7 @@ const (
 	ProgrammeMono Programme = iota + 1
 	ProgrammeStereo
 	ProgrammeSurround
+	ProgrammeHiddenStereo // stereo in a stream whose other channels are silent
 )
 
 // Upmixer is a core.Processor.
@@ -35,10 +37,14 @@ type Upmixer struct {
 	inputs  int
 	hop     int
 	framer  *stft.Framer
-	upmix   *stereoUpmix // nil for surround
+	upmix   *stereoUpmix // nil for surround without a front pair
 	remix   *remix       // nil for mono and stereo
 	trims   *trims
 	started bool // until then, settings apply without a ramp
+
+	// Where there are both an upmix and a remix, the finder fades between them.
+	finder  *stereoFinder
+	upmixed [][]float32
 }
 
 // New returns an Upmixer from in to out. More than two input channels need
@@ -60,8 +66,11 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 	if cfg.Multichannel == Remix && in.Channels > 1 && in != core.Stereo {
 		u.remix = newRemix(in.Describe(), channels, rate, t)
 	}
-	if u.remix == nil {
+	if u.remix == nil || in.Mask&core.Stereo.Mask == core.Stereo.Mask {
 		u.upmix = newStereoUpmix(channels, len(cfg.SpeakerAngles) > 0, rate, t)
+	}
+	if u.remix != nil && u.upmix != nil {
+		u.finder, u.upmixed = newStereoFinder(rate, t.Hop), vec.Planes(len(channels), t.Hop)
 	}
 	u.cfg.SpeakerAngles = slices.Clone(cfg.SpeakerAngles)
 	u.configure(cfg)
@@ -118,6 +127,9 @@ func (u *Upmixer) restart() {
 	if u.remix != nil {
 		u.remix.reset()
 	}
+	if u.finder != nil {
+		u.finder.reset()
+	}
 }
 
 // Programme says what is playing.
@@ -127,6 +139,8 @@ func (u *Upmixer) Programme() Programme {
 		return ProgrammeMono
 	case u.remix == nil:
 		return ProgrammeStereo
+	case u.finder != nil && u.finder.found:
+		return ProgrammeHiddenStereo
 	}
 	return ProgrammeSurround
 }
@@ -159,8 +173,28 @@ func (u *Upmixer) render(dst, src [][]float32) {
 	switch {
 	case u.remix == nil:
 		u.upmix.render(dst, src)
-	default:
+	case u.upmix == nil:
 		u.remix.render(dst, src)
+	default:
+		u.renderEither(dst, src)
 	}
 	u.trims.render(dst)
+}
+
+// renderEither plays the remix, or the upmix of the front pair while that is all
+// there is. The output lags src by a hop, so a fade ends before surround returns.
+func (u *Upmixer) renderEither(dst, src [][]float32) {
+	from, to := u.finder.follow(src)
+	if from+to == 0 {
+		u.remix.render(dst, src)
+		return
+	}
+	if from == 0 {
+		u.upmix.reset()
+	}
+	u.upmix.render(u.upmixed, src[:2])
+	u.remix.render(dst, src)
+	for c, plane := range dst {
+		vec.Blend(plane, u.upmixed[c], from, to)
+	}
 }
