@@ -392,7 +392,7 @@ func TestReversePlaybackSurvivesANewLayout(t *testing.T) {
 
 // The hum jumps between channels, and in phase: each input is smooth only by itself.
 func TestOtherChannelsComeInWithoutNewCapsOrAClick(t *testing.T) {
-	for _, description := range []string{"wfsrender speakers=8", "headphones"} {
+	for _, description := range []string{"wfsrender speakers=8", "headphones", "upmix multichannel=remix"} {
 		x, s := hum(12100), open(t, description)
 		for _, picks := range [][]int{{0, 1}, {1, 0, 0, 1, 1, 0}, {1}, {0, 0, 1, 1, 0, 1, 0, 1}, {1, 0}} {
 			s.play(x.Pick(picks...).Times(0.5))
