@@ -21,11 +21,13 @@ var emulated = flag.Bool("emulated", false, "cross-build the ARM packages, and r
 var variations = []string{
 	"upmix method=midside layout=7.1.4",
 	"upmix method=beamform",
-	"upmix ! audio/x-raw,format=S16LE ! upmix layout=7.1",
+	"upmix method=matrix bass=redirect",
+	"upmix ! audio/x-raw,format=S16LE ! upmix multichannel=remix layout=7.1.4",
 	"widen ! audio/x-raw,format=S24LE ! widencancel",
 	"widen model=delay ! audio/x-raw,format=S32LE ! widencancel",
 	"widencancel amount=0.7",
 	"upmix ! wfsrender",
+	"wfsrender separation=false low-latency=true",
 	"upmix ! headphones sofa=/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa",
 }
 

@@ -37,13 +37,15 @@ compare() {
         num-channels="$channels" ! "${@:2}" ! fakesink)"
   done | awk '{ print $1 / $3, $3, $4 }' | sort -n |
     awk -v name="$element ${*:3}" -v rival="${rival%%=*}" -v seconds=$((seconds * 48000 / rate)) -v middle=$((runs / 2 + 1)) \
-      'NR == middle { printf "%-28s %6.2f times as fast as %s, %.2f%% of a core, %.0f MiB\n", name, $1, rival, 100 * $2 / seconds, $3 / 1024 }'
+      'NR == middle { printf "%-40s %6.2f times as fast as %s, %.2f%% of a core, %.0f MiB\n", name, $1, rival, 100 * $2 / seconds, $3 / 1024 }'
 }
 
 gst-inspect-1.0 upmix >/dev/null # builds the registry outside the measurement
 compare 2 upmix layout=5.1
 compare 2 upmix layout=7.1.4
 compare 2 upmix method=beamform
+compare 2 upmix method=matrix
+compare 6 upmix multichannel=remix layout=7.1.4
 compare 2 widencancel
 compare 2 widen
 compare 6 wfsrender
