@@ -26,7 +26,7 @@ var cancelElement = filter.Element[cancelSettings]{
 	Properties: slices.Concat(
 		[]filter.Property[cancelSettings]{
 			filter.Enum("model", "The kind of widener to undo", wideningModels, func(s *cancelSettings) *widening.Model { return &s.Model }),
-			filter.Float("amount", "The amount to undo, from 0 to 1, or -1 to estimate it. With model=delay, above 0 undoes the delay settings as given",
+			filter.Float("amount", "The amount to undo, from 0 to 1, or -1 to estimate it. With model=delay or crosstalk, above 0 undoes that model's settings as given",
 				-1, 1, func(s *cancelSettings) *float64 { return &s.Amount }).Controllable(),
 			filter.Enum("estimator", "How the filter model's amount is estimated", filter.Choices(
 				"coherence", "By the phase between side and mid; works on real music",
@@ -39,7 +39,7 @@ var cancelElement = filter.Element[cancelSettings]{
 			), func(s *cancelSettings) *widening.Mode { return &s.Mode }),
 			filter.BoolResult[cancelSettings]("detected", "Whether widening has been found",
 				func(p core.Processor) bool { return cancelStatus(p).Detected }),
-			filter.FloatResult[cancelSettings]("estimate", "The filter model's amount, or the depth of the delay model's echo; 0 if neither is found",
+			filter.FloatResult[cancelSettings]("estimate", "The filter model's amount, the depth of the delay model's echo, or the crosstalk model's gain; 0 if none is found",
 				func(p core.Processor) float64 { return cancelStatus(p).Amount }),
 		},
 		systemProperties(func(s *cancelSettings) *widening.System { return &s.System }),
@@ -62,5 +62,8 @@ var cancelElement = filter.Element[cancelSettings]{
 		m.Float("feedback", status.Feedback)
 		m.Float("crossfeed", status.Crossfeed)
 		m.Float("confidence", status.Confidence)
+		for _, setting := range crosstalkSettings {
+			m.Float(setting.name, *setting.field(&status.Crosstalk))
+		}
 	},
 }

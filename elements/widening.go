@@ -6,15 +6,16 @@ import (
 )
 
 var wideningModels = filter.Choices(
-	"auto", "Whichever of the two is found",
+	"auto", "Whichever explains the most",
 	"filter", "The filters H1 and H2 of van de Ven, Aarts and Sommen",
 	"delay", "Delayed crossfeed, as in FFmpeg's stereowiden and VLC",
+	"crosstalk", "Crossfeed, crosstalk cancellers, phantom pairs and shufflers, as in television sets",
 )
 
 // systemProperties describes a widener, for both elements that deal with one.
 func systemProperties[S any](system func(*S) *widening.System) []filter.Property[S] {
 	const syntax = ` of a device's own pair, as "b0,b1,.../a0,a1,..." at the stream's rate`
-	return []filter.Property[S]{
+	properties := []filter.Property[S]{
 		filter.Text("h1", "Direct filter"+syntax, widening.ParseFilter, func(s *S) *widening.Filter { return &system(s).H1 }),
 		filter.Text("h2", "Cross filter"+syntax, widening.ParseFilter, func(s *S) *widening.Filter { return &system(s).H2 }),
 		filter.Float("filter-gain", "Factor g on h1 and h2", 0.001, 100, func(s *S) *float64 { return &system(s).FilterGain }),
@@ -26,4 +27,24 @@ func systemProperties[S any](system func(*S) *widening.System) []filter.Property
 		filter.Float("drymix", "Delay model: how much of the channel itself is kept", 0, 1,
 			func(s *S) *float64 { return &system(s).DryMix }).Controllable(),
 	}
+	for _, setting := range crosstalkSettings {
+		properties = append(properties, filter.Float(setting.name, "Crosstalk model: "+setting.blurb, 0, setting.most,
+			func(s *S) *float64 { return setting.field(&system(s).Crosstalk) }).Controllable())
+	}
+	return properties
+}
+
+// crosstalkSettings are properties of both elements, and fields of widencancel's messages.
+var crosstalkSettings = []struct {
+	name, blurb string
+	most        float64
+	field       func(*widening.Crosstalk) *float64
+}{
+	{"crosstalk-gain", "the gain of the crosstalk that is cancelled", 0.95, func(c *widening.Crosstalk) *float64 { return &c.Gain }},
+	{"crosstalk-delay", "the crosstalk's delay, in ms", 1, func(c *widening.Crosstalk) *float64 { return &c.Delay }},
+	{"crosstalk-lowpass", "the crosstalk's upper corner, in Hz, or 0 for none", 40000, func(c *widening.Crosstalk) *float64 { return &c.LowPass }},
+	{"crosstalk-highpass", "the crosstalk's lower corner, in Hz, or 0 for none", 2000, func(c *widening.Crosstalk) *float64 { return &c.HighPass }},
+	{"phantom-gain", "the gain of the crosstalk that a phantom pair adds, or 0 for none", 0.95, func(c *widening.Crosstalk) *float64 { return &c.PhantomGain }},
+	{"phantom-delay", "the phantom pair's delay, in ms", 1, func(c *widening.Crosstalk) *float64 { return &c.PhantomDelay }},
+	{"phantom-lowpass", "the phantom pair's upper corner, in Hz, or 0 for none", 40000, func(c *widening.Crosstalk) *float64 { return &c.PhantomLowPass }},
 }

@@ -34,7 +34,7 @@ func TestWidenCancelReportsWhatItFinds(t *testing.T) {
 	for _, c := range []struct {
 		widener, model string
 		amount, delay  float64
-	}{{"widen amount=0", "none", 0, 0}, {"widen", "filter", 0.8, 0}, {"widen model=delay", "delay", 0.6, 20}} {
+	}{{"widen amount=0", "none", 0, 0}, {"widen", "filter", 0.8, 0}, {"widen model=delay", "delay", 0.6, 20}, {"widen model=crosstalk", "crosstalk", 0.7, 0}} {
 		wide, s := member{description: c.widener}.process(t, music), open(t, "widencancel mode=detect interval=500000000")
 		s.now = time.Hour
 		messages := s.play(wide).Messages("element")
@@ -51,6 +51,26 @@ func TestWidenCancelReportsWhatItFinds(t *testing.T) {
 		expect.Equal(t, "detected", s.Get("detected"), fmt.Sprint(c.amount > 0))
 		expect.Near(t, "estimate", number(s.Get("estimate")), c.amount, 0.04)
 	}
+}
+
+func TestTheCrosstalkSettingsInAMessageUndoTheWidener(t *testing.T) {
+	const phantom = "model=crosstalk crosstalk-gain=0.8 crosstalk-delay=0.1 crosstalk-lowpass=6000 crosstalk-highpass=0 phantom-gain=0.8 phantom-delay=0.4 phantom-lowpass=1500"
+	music := signal.Music(5*second, 1).Times(0.3)
+	wide, s := member{description: "widen " + phantom}.process(t, music), open(t, "widencancel mode=detect")
+	expect.AtMost(t, "error with the true settings", member{description: "widencancel amount=1 " + phantom}.process(t, wide).Distance(music), 1e-5)
+	messages, found := s.play(wide).Messages("element"), "widencancel amount=1 model=crosstalk"
+	for _, setting := range crosstalkSettings {
+		found += fmt.Sprintf(" %s=%s", setting.name, field(messages[len(messages)-1], setting.name))
+	}
+	expect.AtLeast(t, "SDR with those found", music.SDR(member{description: found}.process(t, wide)), 22)
+}
+
+func TestWidenCancelLetsGoAtAStreamStart(t *testing.T) {
+	plain, s := signal.Music(second, 2), open(t, "widencancel")
+	s.play(member{description: "widen model=crosstalk"}.process(t, signal.Music(4*second, 1)))
+	expect.Equal(t, "detected", s.Get("detected"), "true")
+	s.StreamStart()
+	expect.Equal(t, "change after half a second", s.play(plain).end().audio().From(9*second/2).Distance(plain.From(second/2)), 0)
 }
 
 func TestWidenCancelKeepsItsFindingOverALostPacket(t *testing.T) {

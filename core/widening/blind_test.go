@@ -6,13 +6,16 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
 var music = sync.OnceValue(func() signal.Audio { return signal.Music(12*second, 1) })
 
-func blind(t *testing.T, changes ...func(*CancelConfig)) *Canceller {
+var oneOfEach = []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8), defaultSystem(ModelCrosstalk, 1)}
+
+func blind(t testing.TB, changes ...func(*CancelConfig)) *Canceller {
 	return canceller(t, DefaultCancelConfig().System, changes...)
 }
 
@@ -60,11 +63,12 @@ func TestDelayAndDepthsAreFoundWithinFiveSeconds(t *testing.T) {
 	}
 }
 
-func TestBothModelsAreFoundAtOtherRates(t *testing.T) {
-	for _, rate := range []int{8000, 32000, 44100, 96000} {
+func TestEveryModelIsFoundAtOtherRates(t *testing.T) {
+	for _, rate := range []int{core.MinRate, 5512, 7350, 8000, 32000, 44100, 96000, 352800, core.MaxRate} {
 		noise := signal.Noise(3, 5*rate, 1)
 		x := noise.Pan(0.5).Plus(0.3, noise[1:])
-		for _, s := range []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8)} {
+		dulled := crosstalkSystem(Crosstalk{Gain: 0.6, Delay: max(0.25, 3000/float64(rate)), LowPass: min(2500, float64(rate)/8)})
+		for _, s := range []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8), dulled} {
 			w, err := NewWidener(WidenConfig{System: s}, rate)
 			expect.NoError(t, err)
 			c, err := NewCanceller(DefaultCancelConfig(), rate)
@@ -104,15 +108,46 @@ func TestUnwidenedSoundIsLeftBitForBit(t *testing.T) {
 		"tones out of phase":     spaced(signal.Tone(1000, 0.3, x.Frames()), 0.7, 44),
 		"a square wave, doubled": spaced(square, 0.8, 100).Plus(0.01, noise),
 	} {
-		c := blind(t)
-		expect.AtMost(t, name+": largest change", x.Through(c, 2).Distance(x), 1e-12)
-		expect.Equal(t, name+": transparent", c.Transparent(), true)
+		expectUntouched(t, name, x)
+	}
+}
+
+func expectUntouched(t *testing.T, name string, x signal.Audio) {
+	t.Helper()
+	c := blind(t)
+	expect.AtMost(t, name+": largest change", x.Through(c, 2).Distance(x), 1e-12)
+	expect.Equal(t, name+": transparent", c.Transparent(), true)
+}
+
+// A mix that leans to one side is the hard case: most of these then turn side
+// against mid just as a widener does.
+func TestWhatOnlyLooksWidenedIsLeftBitForBit(t *testing.T) {
+	noise := signal.Noise(3, 6*second, 1)
+	for name, x := range map[string]signal.Audio{"music": music().Cut(0, 6*second), "a lopsided mix": noise.Pan(-0.3).Plus(0.1, noise[1:])} {
+		for _, k := range lookalikes {
+			expectUntouched(t, k.name+" of "+name, k.apply(x))
+		}
+	}
+}
+
+func TestFindingAndFollowingAllocateNothing(t *testing.T) {
+	x, c := music().Cut(0, 4*second), blind(t)
+	out := signal.Silence(2, x.Frames())
+	for _, s := range oneOfEach {
+		wide := widened(t, x, s)
+		allocations := testing.AllocsPerRun(2, func() {
+			c.NewProgramme()
+			c.Process(out, x)
+			c.Process(out, wide)
+		})
+		expect.Equal(t, "allocations", allocations, 0)
+		expect.Equal(t, "model", c.Status().Model, s.Model)
 	}
 }
 
 func TestTheFindingHoldsThroughSilenceAndMonoAndEndsWithTheProgramme(t *testing.T) {
 	x := music()
-	for _, s := range []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8)} {
+	for _, s := range oneOfEach {
 		for name, next := range map[string]signal.Audio{"music": signal.Music(8*second, 2), "diffuse noise": signal.Noise(2, 8*second, 1)} {
 			c := blind(t)
 			widened(t, x, s).Through(c, 2)
@@ -132,7 +167,10 @@ func TestTheFindingHoldsThroughSilenceAndMonoAndEndsWithTheProgramme(t *testing.
 
 func TestOneWidenerGivesWayToAnother(t *testing.T) {
 	x, c := music(), blind(t)
-	for _, s := range []System{filterSystem(1), filterSystem(0.5), delaySystem(20, 0.3, 0.3, 0.8), delaySystem(45, 0.4, 0.1, 1), filterSystem(0.8)} {
+	for _, s := range []System{
+		filterSystem(1), filterSystem(0.5), delaySystem(20, 0.3, 0.3, 0.8), delaySystem(45, 0.4, 0.1, 1),
+		oneOfEach[2], crosstalkSystem(Crosstalk{Gain: 0.5, Delay: 0.3, LowPass: 2000}), filterSystem(0.8),
+	} {
 		y := widened(t, x, s).Through(c, 2)
 		expect.AtLeast(t, fmt.Sprint("SDR after 10 s of ", s), x.From(10*second).SDR(y.From(10*second)), 22)
 	}
@@ -141,7 +179,7 @@ func TestOneWidenerGivesWayToAnother(t *testing.T) {
 // A click would hide in music, so a second engine makes the same moves on a low tone.
 func TestFindingAndLettingGoMakeNoClick(t *testing.T) {
 	x, tone := music().Cut(0, 6*second), signal.Tone(30, 0.1, 12*second).Pan(0.6)
-	for _, s := range []System{filterSystem(1), delaySystem(20, 0.3, 0.3, 0.8)} {
+	for _, s := range oneOfEach {
 		programme, c := widened(t, x, s).Then(x), blind(t)
 		shadow := newEngine(signal.Rate, s.pair(signal.Rate), true)
 		var goal target

@@ -7,31 +7,27 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 )
 
-// findingTime is how long the inverse takes to follow a finding by 1, in
-// seconds: slow enough to be no jump in loudness.
-const findingTime = 1
+const (
+	// findingTime is how long the inverse takes to follow a finding by 1, in
+	// seconds: slow enough to be no jump in loudness.
+	findingTime = 1
+	// greatestGain limits the gain that keeps the power as it arrives.
+	greatestGain = 2
+)
 
 // Status is what a Canceller has found, or has been told.
 type Status struct {
 	Detected bool
 	Model    Model // ModelAuto while nothing is detected
-	// Amount is α of the filter model, or the depth of the delay model's echo in
-	// the mid signal.
+	// Amount is α of the filter model, the depth of the delay model's echo in
+	// the mid signal, or the crosstalk model's gain.
 	Amount float64
 	// The delay model's settings, with Delay in ms. A blind estimate cannot know
 	// the overall gain, so Feedback and Crossfeed are for a DryMix of 1.
 	Delay, Feedback, Crossfeed float64
 	// Confidence runs from 0 to 1, and is one half where detection sets in.
 	Confidence float64
-}
-
-// amountEstimator finds the filter model's amount.
-type amountEstimator interface {
-	// tick does the share of the work that falls to one tick.
-	tick(t *tape)
-	// finding is the amount, or zero without strong evidence.
-	finding() (amount, confidence float64)
-	reset()
+	Crosstalk  Crosstalk // the crosstalk model's settings
 }
 
 // Canceller is a core.Processor that undoes widening. Its analysis runs beside
@@ -41,11 +37,7 @@ type Canceller struct {
 	engine     engine
 	invertible float64 // the highest amount with a stable inverse
 	warning    error
-
-	// These are nil where there is nothing for them to find.
-	tape    *tape
-	amounts amountEstimator
-	echoes  *echoFinder
+	detector   *detector // nil where there is nothing to find
 }
 
 // NewCanceller returns a Canceller for two channels. It refuses filters whose
@@ -58,7 +50,7 @@ func NewCanceller(cfg CancelConfig, rate int) (*Canceller, error) {
 	p := cfg.pair(rate)
 	c := &Canceller{cfg: cfg, engine: newEngine(rate, p, true), invertible: 1}
 	c.engine.plan, c.engine.limit = c.plan, true
-	if cfg.Model != ModelDelay {
+	if cfg.Model.includes(ModelFilter) {
 		var err error
 		if c.invertible, err = p.invertibleUpTo(); err != nil && (cfg.Amount == Blind || cfg.Amount > c.invertible) {
 			return nil, err
@@ -71,23 +63,13 @@ func NewCanceller(cfg CancelConfig, rate int) (*Canceller, error) {
 }
 
 func (c *Canceller) startListening(p pair, rate int) {
-	if c.cfg.Model != ModelDelay {
-		if !p.turnsPhase(rate) {
-			c.warning = setting.Errorf("h1 and h2", "the amount cannot be estimated blindly, as these filters hardly turn "+
-				"the side signal's phase against the mid signal's; the audio is left alone until amount is set")
-			return
-		}
-		if c.cfg.Estimator == Slope {
-			c.amounts = newSlope(p, rate, &c.cfg.StepSize)
-		} else {
-			c.amounts = newCoherence(p, rate)
-		}
+	if c.cfg.Model.includes(ModelFilter) && !p.turnsPhase(rate) {
+		c.warning = setting.Errorf("h1 and h2", "the amount cannot be estimated blindly, as these filters hardly turn "+
+			"the side signal's phase against the mid signal's; the audio is left alone until amount is set")
+		return
 	}
-	if c.cfg.Model != ModelFilter {
-		c.echoes = newEchoFinder(rate)
-	}
-	c.tape = newTape(rate)
-	c.engine.listen = c.tape.record
+	c.detector = newDetector(&c.cfg, p, rate)
+	c.engine.listen = c.detector.tape.record
 }
 
 // Update changes the settings without a click. It changes nothing and returns
@@ -103,28 +85,43 @@ func (c *Canceller) Update(cfg CancelConfig) bool {
 	return true
 }
 
-func (c *Canceller) plan() (target, float64) {
-	if c.tape != nil && c.engine.started {
-		if c.amounts != nil {
-			c.amounts.tick(c.tape)
-		}
-		if c.echoes != nil {
-			c.echoes.tick(c.tape)
-		}
-		c.tape.ticks++
+// NewProgramme says that another programme starts with the next frame. Unless
+// its sound confirms the finding, the output is the input again within half a second.
+func (c *Canceller) NewProgramme() {
+	switch {
+	case c.detector == nil:
+	case c.Status().Detected:
+		c.detector.probation.start()
+	default:
+		c.letGo()
 	}
-	goal, seconds, status := target{echo: neutral}, settingTime, c.Status()
-	if c.cfg.Amount == Blind {
+}
+
+func (c *Canceller) letGo() {
+	c.detector.forget()
+	c.engine.drop()
+}
+
+func (c *Canceller) plan() (target, float64) {
+	if c.detector != nil && c.engine.started && c.detector.tick() {
+		c.letGo()
+	}
+	goal, seconds, status, blind := target{echo: neutral}, settingTime, c.Status(), c.cfg.Amount == Blind
+	if blind {
 		seconds = findingTime
 	}
 	switch {
 	case c.cfg.Mode == Detect:
 	case status.Model == ModelFilter:
 		goal.amount = status.Amount
-	case status.Model == ModelDelay && c.cfg.Amount == Blind:
-		goal.echo, goal.lag = c.echoes.found.inverse(), c.echoes.found.lag
+	case status.Model == ModelDelay && blind:
+		goal.echo, goal.lag = c.detector.echoes.found.inverse(), c.detector.echoes.found.lag
 	case status.Model == ModelDelay:
 		goal.echo, goal.lag = c.cfg.echo().inverse(), c.cfg.lag(c.engine.rate)
+	case status.Model == ModelCrosstalk && blind:
+		goal.crossing = status.Crosstalk.inverse(c.detector.crosstalk.gain)
+	case status.Model == ModelCrosstalk:
+		goal.crossing = status.Crosstalk.inverse(1)
 	}
 	return goal, seconds
 }
@@ -133,15 +130,16 @@ func (c *Canceller) plan() (target, float64) {
 func (c *Canceller) Status() Status {
 	switch cfg := &c.cfg; {
 	case cfg.Amount > 0 && cfg.Model == ModelDelay:
-		return Status{true, ModelDelay, math.Abs(cfg.echo().inverse().tap[mid]), cfg.Delay, cfg.Feedback / max(cfg.DryMix, 1e-3), cfg.Crossfeed / max(cfg.DryMix, 1e-3), 1}
+		return Status{
+			Detected: true, Model: ModelDelay, Amount: math.Abs(cfg.echo().inverse().tap[mid]), Confidence: 1,
+			Delay: cfg.Delay, Feedback: cfg.Feedback / max(cfg.DryMix, 1e-3), Crossfeed: cfg.Crossfeed / max(cfg.DryMix, 1e-3),
+		}
+	case cfg.Amount > 0 && cfg.Model == ModelCrosstalk:
+		return cfg.Crosstalk.status(1)
 	case cfg.Amount > 0:
 		return Status{Detected: true, Model: ModelFilter, Amount: cfg.Amount, Confidence: 1}
-	case c.echoes != nil && c.echoes.found.lag != 0:
-		return c.echoes.found.status(c.engine.rate)
-	case c.amounts != nil:
-		if amount, confidence := c.amounts.finding(); amount > 0 {
-			return Status{Detected: true, Model: ModelFilter, Amount: amount, Confidence: confidence}
-		}
+	case c.detector != nil:
+		return c.detector.status()
 	}
 	return Status{}
 }
@@ -158,14 +156,9 @@ func (c *Canceller) Latency() int { return 0 }
 // Reset implements core.Processor. It forgets the finding too.
 func (c *Canceller) Reset() {
 	c.engine.reset()
-	if c.tape != nil {
-		c.tape.reset()
-	}
-	if c.amounts != nil {
-		c.amounts.reset()
-	}
-	if c.echoes != nil {
-		c.echoes.reset()
+	if c.detector != nil {
+		c.detector.tape.reset()
+		c.detector.forget()
 	}
 }
 

@@ -30,8 +30,8 @@ func newCepstrum(size, lags, rate int) *cepstrum {
 	var total float64
 	for k := range c.weights {
 		x := float64(k) / float64(len(c.weights))
-		weight := math.Pow(math.Sin(math.Pi/2*min(20*x, 1))*math.Sin(math.Pi/2*min(3*(1-x), 1)), 2)
-		c.weights[k], total = float32(weight), total+weight
+		fade := math.Sin(math.Pi / 2 * min(20*x, 3*(1-x), 1))
+		c.weights[k], total = float32(fade*fade), total+fade*fade
 	}
 	for q := 1; q < lags; q++ {
 		c.scales[q] = float32(1 / (4 * total * math.Sin(2*math.Pi*float64(q)/float64(size))))

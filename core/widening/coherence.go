@@ -9,13 +9,9 @@ import (
 )
 
 const (
-	coherenceFrame = 2048
-	lowHz, highHz  = 200, 14000
-	amountSteps    = 50
-	batchFrames    = 12   // half a second of stereo between decisions
-	recentKeep     = 0.7  // per batch: 1.5 s
-	settledKeep    = 0.96 // 12 s
-	coarseBands    = 8
+	lowHz       = 200
+	amountSteps = 50
+	coarseBands = 8
 
 	// What it takes to detect widening, and what is enough to go on cancelling.
 	leastAmount, lingeringAmount             = 0.25, 0.15
@@ -25,20 +21,19 @@ const (
 	patience                                 = 3 // batches
 )
 
-// coherence relies on pan-potted sources having a real side/mid ratio. Doubling
-// the ratio's phase makes left and right sources alike, so the mean doubled
-// phasor in each bin points at twice the angle by which a widener has turned
-// it. The estimate is the amount whose angles match those best.
+// coherence estimates the amount as that whose angles match a survey's best.
 type coherence struct {
-	analyzer  analyzer
-	spectra   []vec.Spectrum
-	low, high int
+	survey    *survey
+	history   *history
+	pair      pair
+	rate      int
 	templates []vec.Spectrum // for each amount: the doubled phasors, times the bins' weights
 	bandEdges [coarseBands + 1]int
 
-	batch, recent, settled evidence
-	difference             vec.Spectrum
-	settledStep            int
+	batch           evidence // a view of the survey, for when that is full
+	recent, settled evidence
+	difference      vec.Spectrum
+	settledStep     int
 
 	amount, confidence float64
 	doubts             int
@@ -66,8 +61,7 @@ func inner(a, b vec.Spectrum) float64 { return float64(a.Dot(b)) }
 
 // doubledTurn is exp(2j φ), where φ is the angle by which an amount turns side against mid.
 func doubledTurn(amount float64, responses [2][]complex128, k int) complex128 {
-	z := widenedBy(amount, responses[side][k]) * cmplx.Conj(widenedBy(amount, responses[mid][k]))
-	return z * z * complex(1/(real(z)*real(z)+imag(z)*imag(z)+1e-30), 0)
+	return doubled(widenedBy(amount, responses[side][k]) * cmplx.Conj(widenedBy(amount, responses[mid][k])))
 }
 
 // binWeights falls as one over the root of the frequency, and adds up to one.
@@ -84,7 +78,7 @@ func binWeights(low, high int) []float32 {
 // turnsPhase reports whether the pair leaves a trace that the estimators can
 // see: at full amount, about 5 degrees between side and mid on average.
 func (p pair) turnsPhase(rate int) bool {
-	size := stft.Scaled(coherenceFrame, rate)
+	size := stft.Scaled(surveyFrame, rate)
 	low, high := band(lowHz, highHz, size, rate)
 	responses, mean := p.responses(low, high, size), 0.0
 	for k, weight := range binWeights(low, high) {
@@ -93,18 +87,17 @@ func (p pair) turnsPhase(rate int) bool {
 	return mean < math.Cos(2*5*math.Pi/180)
 }
 
-func newCoherence(p pair, rate int) *coherence {
-	size := stft.Scaled(coherenceFrame, rate)
-	c := &coherence{analyzer: newAnalyzer(stft.Hann(size)), spectra: vec.NewSpectra(2, size/2+1)}
-	c.low, c.high = band(lowHz, highHz, size, rate)
-	work := vec.NewSpectra(4, c.high-c.low)
-	c.batch.sum, c.recent.sum, c.settled.sum, c.difference = work[0], work[1], work[2], work[3]
-	c.templates = vec.NewSpectra(amountSteps+1, c.high-c.low)
-	responses, total := p.responses(c.low, c.high, size), float32(0)
-	for k, weight := range binWeights(c.low, c.high) {
+func newCoherence(p pair, rate int, s *survey, h *history) *coherence {
+	size := stft.Scaled(surveyFrame, rate)
+	low, high := band(lowHz, highHz, size, rate)
+	work := vec.NewSpectra(3, high-low)
+	c := &coherence{survey: s, history: h, pair: p, rate: rate, batch: evidence{s.phasors.Slice(low-firstBin, high-firstBin), batchFrames}}
+	c.recent.sum, c.settled.sum, c.difference = work[0], work[1], work[2]
+	c.templates = vec.NewSpectra(amountSteps+1, high-low)
+	responses, total := p.responses(low, high, size), float32(0)
+	for k, weight := range binWeights(low, high) {
 		for step, template := range c.templates {
-			z := doubledTurn(float64(step)/amountSteps, responses, k)
-			template.Set(k, vec.Bin{Re: float32(real(z)), Im: float32(imag(z))}.Scaled(weight))
+			template.Set(k, narrowed(doubledTurn(float64(step)/amountSteps, responses, k)).Scaled(weight))
 		}
 		c.bandEdges[min(int(total*coarseBands), coarseBands-1)+1] = k + 1
 		total += weight
@@ -113,7 +106,6 @@ func newCoherence(p pair, rate int) *coherence {
 }
 
 func (c *coherence) reset() {
-	c.batch.clear()
 	c.recent.clear()
 	c.settled.clear()
 	c.settledStep, c.amount, c.confidence, c.doubts = 0, 0, 0, 0
@@ -121,27 +113,9 @@ func (c *coherence) reset() {
 
 func (c *coherence) finding() (amount, confidence float64) { return c.amount, c.confidence }
 
-func (c *coherence) tick(t *tape) {
-	if t.since(coherenceFrame) != 0 || !c.analyzer.analyzeBoth(c.spectra, t) {
-		return
-	}
-	m, s := c.spectra[mid].Slice(c.low, c.high), c.spectra[side].Slice(c.low, c.high)
-	// Bins 85 dB below the whole hold little but the leakage of louder ones.
-	floor := 3e-9 * float32(inner(c.spectra[mid], c.spectra[mid])+inner(c.spectra[side], c.spectra[side]))
-	addDoubled(c.batch.sum, m, s, floor)
-	if c.batch.frames++; c.batch.frames == batchFrames {
+func (c *coherence) tick(*tape) {
+	if c.survey.full() {
 		c.decide()
-		c.batch.clear()
-	}
-}
-
-// addDoubled adds z² / |z|² for z = s conj(m), wherever both powers exceed floor.
-func addDoubled(sum, m, s vec.Spectrum, floor float32) {
-	for k := addDoubledLanes(sum, m, s, floor); k < len(sum.Re); k++ {
-		if powerM, powerS := m.At(k).Power(), s.At(k).Power(); vec.Min(powerM, powerS) > floor {
-			z := s.At(k).TimesConjugate(m.At(k))
-			sum.Set(k, sum.At(k).Plus(z.Times(z).Scaled(1/(powerM*powerS))))
-		}
 	}
 }
 
@@ -149,13 +123,19 @@ func (c *coherence) score(e evidence, step int) float64 {
 	return inner(e.sum, c.templates[step]) / e.frames
 }
 
+// best tries every fifth step, and then those around the winner: the score is smooth.
 func (c *coherence) best(e evidence) int {
+	const coarse = 5
 	best, top := 0, math.Inf(-1)
-	for step := range c.templates {
-		if score := c.score(e, step); score > top {
-			best, top = step, score
+	try := func(first, last, stride int) {
+		for step := first; step <= last; step += stride {
+			if score := c.score(e, step); score > top {
+				best, top = step, score
+			}
 		}
 	}
+	try(0, amountSteps, coarse)
+	try(max(best-coarse+1, 0), min(best+coarse-1, amountSteps), 1)
 	return best
 }
 
@@ -201,7 +181,11 @@ func (c *coherence) fits(e evidence, step int) bool {
 
 func (c *coherence) decide() {
 	c.recent.absorb(c.batch, recentKeep)
-	if c.settled.frames > 0 && c.programmeChanged() {
+	refuted := c.amount > 0 && c.explained(&c.history.recent, c.amount) < -lingeringMisfit
+	if refuted {
+		c.history.restart()
+	}
+	if refuted || c.settled.frames > 0 && c.programmeChanged() {
 		c.recent.absorb(c.batch, 0)
 		c.settled.clear()
 	}
@@ -213,12 +197,25 @@ func (c *coherence) decide() {
 	// Some mixes turn the phase a little by themselves, and the paper finds that
 	// amounts below 0.3 go unnoticed, so small amounts need more evidence.
 	significance *= min(1, amount/clearAmount)
-	strong := c.settled.frames > 3*batchFrames && amount >= leastAmount && significance >= leastSignificance && c.fits(c.settled, step)
-	if strong || c.amount > 0 && amount >= lingeringAmount && significance >= lingeringSignificance && c.fits(c.settled, step) {
+	enough := amount >= lingeringAmount && significance >= lingeringSignificance
+	if c.amount == 0 {
+		enough = c.settled.frames > 3*batchFrames && amount >= leastAmount && significance >= leastSignificance
+	}
+	if enough && c.fits(c.settled, step) && c.explained(&c.history.settled, amount) > 0 && (c.amount > 0 || !c.skewed(amount)) {
 		c.amount, c.confidence, c.doubts = amount, confidence(significance, leastSignificance), 0
 	} else if c.doubts++; c.doubts >= patience {
 		c.amount, c.confidence, c.doubts = 0, 0, 0
 	}
+}
+
+// explained weighs each band by how sure its angle is, as the score does not. So a
+// sharp treble that is not turned outweighs a bass that is turned by itself.
+func (c *coherence) explained(p *profile, amount float64) float64 {
+	return p.explained(func(hz float64) complex128 { return c.pair.turn(amount, hz/float64(c.rate)) })
+}
+
+func (c *coherence) skewed(amount float64) bool {
+	return c.history.skewed(func(hz float64) complex128 { return c.pair.turn(amount, hz/float64(c.rate)) })
 }
 
 // refine fits a parabola to the scores around the best step.

@@ -5,6 +5,9 @@
 // Widening", whose equation numbers the comments use. A symmetric widener is
 // one filter on the mid signal and another on the side signal (eq. 3-5), so all
 // work is done on those two.
+//
+// The paper takes the filters as known. The delay and crosstalk models, which
+// need no coefficients, are this package's own.
 package widening
 
 import (
@@ -18,10 +21,13 @@ type Model int
 
 // The models.
 const (
-	ModelAuto   Model = iota // whichever is found; for a Canceller only
-	ModelFilter              // the filters H1 and H2 of the paper
-	ModelDelay               // delayed crossfeed, as in FFmpeg's stereowiden and VLC
+	ModelAuto      Model = iota // whichever is found; for a Canceller only
+	ModelFilter                 // the filters H1 and H2 of the paper
+	ModelDelay                  // delayed crossfeed, as in FFmpeg's stereowiden and VLC
+	ModelCrosstalk              // a late, dull copy of the other channel, as in television sets and soundbars
 )
+
+func (m Model) includes(other Model) bool { return m == other || m == ModelAuto }
 
 // Estimator is a way to find the filter model's amount.
 type Estimator int
@@ -51,8 +57,8 @@ const minDelay, maxDelay = 1, 100
 type System struct {
 	Model Model
 	// Amount is α of the filter model, from 0 to 1. A Canceller also takes
-	// Blind. With ModelDelay, any other amount above zero tells it to undo the
-	// four delay settings as they are given.
+	// Blind. With ModelDelay and ModelCrosstalk, any other amount above zero tells
+	// it to undo that model's settings as they are given.
 	Amount float64
 	// H1, H2 and FilterGain are a device's own filters and g. Without H1 and
 	// H2, a built-in pair is used.
@@ -60,6 +66,7 @@ type System struct {
 	FilterGain float64
 	// These have the meanings and ranges of FFmpeg's stereowiden. Delay is in ms.
 	Delay, Feedback, Crossfeed, DryMix float64
+	Crosstalk                          Crosstalk
 }
 
 // WidenConfig holds a Widener's settings. Start from DefaultWidenConfig.
@@ -77,7 +84,11 @@ type CancelConfig struct {
 }
 
 func defaultSystem(model Model, amount float64) System {
-	return System{Model: model, Amount: amount, FilterGain: 1, Delay: 20, Feedback: 0.3, Crossfeed: 0.3, DryMix: 0.8}
+	return System{
+		Model: model, Amount: amount, FilterGain: 1, Delay: 20, Feedback: 0.3, Crossfeed: 0.3, DryMix: 0.8,
+		// The way round a head from 10 degrees and, once it is given a gain, from 45.
+		Crosstalk: Crosstalk{Gain: 0.7, Delay: 0.09, LowPass: 7000, HighPass: 150, PhantomDelay: 0.38, PhantomLowPass: 1700},
+	}
 }
 
 // DefaultWidenConfig returns the settings of a new widen element.
@@ -100,12 +111,13 @@ func (s System) validate() error {
 		setting.Within("feedback", s.Feedback, 0, 0.9),
 		setting.Within("crossfeed", s.Crossfeed, 0, 0.8),
 		setting.Within("drymix", s.DryMix, 0, 1),
+		s.Crosstalk.validate(),
 	)
 }
 
 // Validate returns a *core.SettingError for the first impossible setting.
 func (c WidenConfig) Validate() error {
-	return cmp.Or(setting.Within("model", c.Model, ModelFilter, ModelDelay), setting.Within("amount", c.Amount, 0, 1), c.validate())
+	return cmp.Or(setting.Within("model", c.Model, ModelFilter, ModelCrosstalk), setting.Within("amount", c.Amount, 0, 1), c.validate())
 }
 
 // Validate returns a *core.SettingError for the first impossible setting. Only
@@ -118,7 +130,7 @@ func (c CancelConfig) Validate() error {
 		return setting.Errorf("feedback", "%v leaves no stable inverse: it must be below the difference of drymix and crossfeed", c.Feedback)
 	}
 	return cmp.Or(
-		setting.Within("model", c.Model, ModelAuto, ModelDelay),
+		setting.Within("model", c.Model, ModelAuto, ModelCrosstalk),
 		setting.Within("estimator", c.Estimator, Coherence, Slope),
 		setting.Within("step-size", c.StepSize, 1, 2000),
 		setting.Within("mode", c.Mode, Cancel, Detect),

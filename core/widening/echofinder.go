@@ -69,6 +69,10 @@ func (e *echoFinder) tick(t *tape) {
 	case step == 0:
 		e.power[mid] = e.cepstrum.analyzer.analyze(e.cepstrum.spectrum, &t.lines[mid], 0)
 	case e.power[mid] < quietest:
+	case step == 3 && e.track.lag == 0 && deepest(e.latest[mid][e.shortest:e.longest+1]) > -leastDepth:
+		// Most sound has no such echo, and then the side signal's half of the work is spared.
+		vec.Clear(e.recent...)
+		e.power[mid] = 0
 	case step == echoSteps-1:
 		e.decide()
 	case step == 3:
@@ -78,6 +82,14 @@ func (e *echoFinder) tick(t *tape) {
 	default:
 		e.cepstrum.echoes(e.latest[signal])
 	}
+}
+
+// deepest is the lowest value, or zero.
+func deepest(x []float32) (least float32) {
+	for k := deepestLanes(x, &least); k < len(x); k++ {
+		least = vec.Min(least, x[k])
+	}
+	return least
 }
 
 func (e *echoFinder) decide() {
@@ -111,9 +123,10 @@ func (e *echoFinder) decide() {
 	}
 }
 
-func (e *echoFinder) stillThere() bool {
-	return -float64(e.latest[mid][e.track.lag]) > 0.35*e.track.depth[mid]
-}
+func (e *echoFinder) stillThere() bool { return e.track.showsIn(e.latest[mid]) }
+
+// showsIn reports whether a cepstrum of the mid signal has the echo.
+func (t track) showsIn(cepstrum []float32) bool { return -float64(cepstrum[t.lag]) > 0.35*t.depth[mid] }
 
 func (e *echoFinder) miss() {
 	if e.misses++; e.misses >= patience {
@@ -212,7 +225,7 @@ func (t track) inverse() echo {
 	a, b := t.depth[mid], t.depth[side]
 	narrowing := min(b/a, 1)
 	gain := 1 / math.Sqrt((1-t.sideShare)/(1+a*a)+t.sideShare*narrowing*narrowing/(1+b*b))
-	gain = min(gain, 2)
+	gain = min(gain, greatestGain)
 	return echo{gain: [2]float64{gain, gain * narrowing}, tap: [2]float64{a, -b}}
 }
 

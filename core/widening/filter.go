@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 	"strings"
 
@@ -175,11 +176,18 @@ func (p pair) invertibleUpTo() (float64, error) {
 func (p pair) responses(low, high, size int) [2][]complex128 {
 	var values [2][]complex128
 	for signal, f := range p {
-		for k := low; k < high; k++ {
-			values[signal] = append(values[signal], f.response(float64(k)/float64(size)))
+		values[signal] = make([]complex128, high-low)
+		for k := range values[signal] {
+			values[signal][k] = f.response(float64(low+k) / float64(size))
 		}
 	}
 	return values
+}
+
+// turn has the angle by which an amount turns side against mid at a frequency, as
+// a fraction of the rate.
+func (p pair) turn(amount, frequency float64) complex128 {
+	return widenedBy(amount, p[side].response(frequency)) * cmplx.Conj(widenedBy(amount, p[mid].response(frequency)))
 }
 
 // widenedBy is 1 - α + α h, as in eq. 4-5.

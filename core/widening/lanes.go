@@ -9,6 +9,22 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
+func deepestLanes(x []float32, least *float32) int {
+	_n := (len(x)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = x[_n-1]
+	var _totals [1]simd.Lanes
+	_totals[0].Fill((*least))
+	deepestVector(_n, &_totals[0][0], &x[0])
+	(*least) = _totals[0].Min()
+	return _n
+}
+
+//go:noescape
+func deepestVector(count int, _totals00_0 *float32, x0_2 *float32)
+
 func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor float32) int {
 	_n := (len(sum.Re)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -26,3 +42,23 @@ func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor flo
 
 //go:noescape
 func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
+
+func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum, s vec.Spectrum, floor float32) int {
+	_n := (len(ratios)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = m.Re[_n-1]
+	_ = m.Im[_n-1]
+	_ = s.Re[_n-1]
+	_ = s.Im[_n-1]
+	_ = ratios[_n-1]
+	_ = counts[_n-1]
+	_ = midPowers[_n-1]
+	_ = sidePowers[_n-1]
+	compareBinsVector(_n, float32(floor), &m.Re[0], &m.Im[0], &s.Re[0], &s.Im[0], &ratios[0], &counts[0], &midPowers[0], &sidePowers[0])
+	return _n
+}
+
+//go:noescape
+func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)

@@ -4,6 +4,24 @@
 
 #include "textflag.h"
 
+// func deepestVector(count int, _totals00_0 *float32, x0_2 *float32)
+TEXT ·deepestVector(SB), $0-24
+	MOVQ _totals00_0+8(FP), BX
+	MOVQ x0_2+16(FP), DX
+	XORL CX, CX
+	VMOVUPS 0(BX), Y0
+
+round:
+	VMOVUPS 0(DX)(CX*4), Y1
+	VMINPS Y1, Y0, Y0
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VMOVUPS Y0, 0(BX)
+	VZEROUPPER
+	RET
+
 // func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
 TEXT ·addDoubledVector(SB), $0-64
 	MOVQ mRe0_3+16(FP), BX
@@ -47,6 +65,51 @@ round:
 	VMOVUPS 0(R9)(CX*4), Y2
 	VBLENDVPS Y8, Y5, Y2, Y2
 	VMOVUPS Y2, 0(R9)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
+TEXT ·compareBinsVector(SB), $0-80
+	MOVQ mRe0_3+16(FP), BX
+	MOVQ mIm0_4+24(FP), DX
+	MOVQ sRe0_5+32(FP), SI
+	MOVQ sIm0_6+40(FP), DI
+	MOVQ ratios0_7+48(FP), R8
+	MOVQ counts0_8+56(FP), R9
+	MOVQ midPowers0_9+64(FP), R10
+	MOVQ sidePowers0_10+72(FP), R11
+	XORL CX, CX
+	VBROADCASTSS float32floor_1+8(FP), Y0
+	VBROADCASTSS bits3f800000<>(SB), Y1
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y2
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMULPS Y2, Y2, Y2
+	VFMADD231PS Y3, Y3, Y2
+	VMOVUPS 0(SI)(CX*4), Y3
+	VMOVUPS 0(DI)(CX*4), Y4
+	VMULPS Y3, Y3, Y3
+	VFMADD231PS Y4, Y4, Y3
+	VMINPS Y3, Y2, Y4
+	VCMPPS $0x1e, Y0, Y4, Y4
+	VDIVPS Y2, Y3, Y5
+	VBLENDVPS Y4, Y5, Y1, Y5
+	VANDPS Y1, Y4, Y4
+	VMOVUPS Y5, 0(R8)(CX*4)
+	VMOVUPS 0(R9)(CX*4), Y5
+	VADDPS Y4, Y5, Y4
+	VMOVUPS Y4, 0(R9)(CX*4)
+	VMOVUPS 0(R10)(CX*4), Y4
+	VADDPS Y2, Y4, Y2
+	VMOVUPS Y2, 0(R10)(CX*4)
+	VMOVUPS 0(R11)(CX*4), Y2
+	VADDPS Y3, Y2, Y2
+	VMOVUPS Y2, 0(R11)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round

@@ -4,6 +4,23 @@
 
 #include "textflag.h"
 
+// func deepestVector(count int, _totals00_0 *float32, x0_2 *float32)
+TEXT ·deepestVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD x0_2+16(FP), R4
+	FLDPQ 0(R3), (F0, F1)
+
+round:
+	FLDPQ.P 32(R4), (F2, F3)
+	WORD $0x4ea2c400 // fminnm v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3c421 // fminnm v1.4s, v1.4s, v3.4s
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	RET
+
 // func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
 TEXT ·addDoubledVector(SB), $0-64
 	MOVD count+0(FP), R0
@@ -72,6 +89,65 @@ round:
 	WORD $0x6e621d0e // bsl v14.16b, v8.16b, v2.16b
 	WORD $0x6e631d2f // bsl v15.16b, v9.16b, v3.16b
 	FSTPQ.P (F14, F15), 32(R8)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
+TEXT ·compareBinsVector(SB), $0-80
+	MOVD count+0(FP), R0
+	MOVD mRe0_3+16(FP), R3
+	MOVD mIm0_4+24(FP), R4
+	MOVD sRe0_5+32(FP), R5
+	MOVD sIm0_6+40(FP), R6
+	MOVD ratios0_7+48(FP), R7
+	MOVD counts0_8+56(FP), R8
+	MOVD midPowers0_9+64(FP), R9
+	MOVD sidePowers0_10+72(FP), R10
+	MOVWU float32floor_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	WORD $0x6e22dc42 // fmul v2.4s, v2.4s, v2.4s
+	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
+	WORD $0x4e24cc82 // fmla v2.4s, v4.4s, v4.4s
+	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	WORD $0x4ea4c446 // fminnm v6.4s, v2.4s, v4.4s
+	WORD $0x4ea5c467 // fminnm v7.4s, v3.4s, v5.4s
+	WORD $0x6ea0e4c6 // fcmgt v6.4s, v6.4s, v0.4s
+	WORD $0x6ea0e4e7 // fcmgt v7.4s, v7.4s, v0.4s
+	WORD $0x6e22fc88 // fdiv v8.4s, v4.4s, v2.4s
+	WORD $0x6e23fca9 // fdiv v9.4s, v5.4s, v3.4s
+	VMOV V6.B16, V10.B16
+	WORD $0x6e611d0a // bsl v10.16b, v8.16b, v1.16b
+	VMOV V7.B16, V8.B16
+	WORD $0x6e611d28 // bsl v8.16b, v9.16b, v1.16b
+	WORD $0x4e211cc6 // and v6.16b, v6.16b, v1.16b
+	WORD $0x4e211ce7 // and v7.16b, v7.16b, v1.16b
+	FSTPQ.P (F10, F8), 32(R7)
+	FLDPQ 0(R8), (F8, F9)
+	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	FSTPQ.P (F6, F7), 32(R8)
+	FLDPQ 0(R9), (F6, F7)
+	WORD $0x4e22d4c2 // fadd v2.4s, v6.4s, v2.4s
+	WORD $0x4e23d4e3 // fadd v3.4s, v7.4s, v3.4s
+	FSTPQ.P (F2, F3), 32(R9)
+	FLDPQ 0(R10), (F2, F3)
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FSTPQ.P (F2, F3), 32(R10)
 	SUBS $8, R0
 	BGT round
 

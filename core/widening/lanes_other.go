@@ -8,4 +8,10 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
+func deepestLanes(x []float32, least *float32) int { return 0 }
+
 func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor float32) int { return 0 }
+
+func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum, s vec.Spectrum, floor float32) int {
+	return 0
+}

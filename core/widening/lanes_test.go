@@ -10,5 +10,7 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
+	t.Run("deepest", func(t *testing.T) { simdtest.Kernel(t, deepest, 1, 0) })
 	t.Run("addDoubled", func(t *testing.T) { simdtest.Kernel(t, addDoubled, 1, 0) })
+	t.Run("compareBins", func(t *testing.T) { simdtest.Kernel(t, compareBins, 1, 0) })
 }

@@ -1,6 +1,7 @@
 package widening
 
 import (
+	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
@@ -32,7 +33,7 @@ type slope struct {
 }
 
 func newSlope(p pair, rate int, stepSize *float64) *slope {
-	size := stft.Scaled(tickLength, rate)
+	size := max(stft.Scaled(tickLength, rate), fft.MinSize)
 	bins := min(size/2, slopeTop*size/rate) - 1 // without 0 Hz, which has no phase
 	work := vec.Planes(4, bins)
 	s := &slope{
@@ -61,8 +62,7 @@ func (s *slope) startBuffer() {
 	s.blocks = 0
 	for signal, responses := range s.responses {
 		for k, h := range responses {
-			z := 1 / widenedBy(s.amount, h)
-			s.inverse[signal].Set(k, vec.Bin{Re: float32(real(z)), Im: float32(imag(z))})
+			s.inverse[signal].Set(k, narrowed(1/widenedBy(s.amount, h)))
 		}
 	}
 }

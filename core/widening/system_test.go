@@ -22,6 +22,12 @@ func delaySystem(delay, feedback, crossfeed, dryMix float64) System {
 	return s
 }
 
+func crosstalkSystem(c Crosstalk) System {
+	s := defaultSystem(ModelCrosstalk, 1)
+	s.Crosstalk = c
+	return s
+}
+
 func deviceSystem(t *testing.T, amount float64, h1, h2 string, gain float64) System {
 	s := filterSystem(amount)
 	var err1, err2 error
@@ -38,13 +44,13 @@ func device(t *testing.T, amount float64) System {
 	return deviceSystem(t, amount, "1,0.1/1,-0.05", "0,0,-0.15/1,-0.7", 1.2)
 }
 
-func widened(t *testing.T, x signal.Audio, s System) signal.Audio {
+func widened(t testing.TB, x signal.Audio, s System) signal.Audio {
 	w, err := NewWidener(WidenConfig{System: s}, signal.Rate)
 	expect.NoError(t, err)
 	return x.Through(w, 2)
 }
 
-func canceller(t *testing.T, s System, changes ...func(*CancelConfig)) *Canceller {
+func canceller(t testing.TB, s System, changes ...func(*CancelConfig)) *Canceller {
 	cfg := DefaultCancelConfig()
 	cfg.System = s
 	for _, change := range changes {

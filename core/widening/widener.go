@@ -36,10 +36,16 @@ func (w *Widener) Update(cfg WidenConfig) bool {
 }
 
 func (w *Widener) plan() (target, float64) {
-	if w.cfg.Model == ModelDelay {
-		return target{echo: w.cfg.echo(), lag: w.cfg.lag(w.engine.rate)}, settingTime
+	goal := target{echo: neutral}
+	switch w.cfg.Model {
+	case ModelDelay:
+		goal.echo, goal.lag = w.cfg.echo(), w.cfg.lag(w.engine.rate)
+	case ModelCrosstalk:
+		goal.crossing = w.cfg.Crosstalk.forward()
+	default:
+		goal.amount = w.cfg.Amount
 	}
-	return target{amount: w.cfg.Amount, echo: neutral}, settingTime
+	return goal, settingTime
 }
 
 // Process implements core.Processor.

@@ -1,0 +1,83 @@
+package widening
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/setting"
+)
+
+// The limits of the crosstalk model's settings.
+const (
+	maxPathGain  = 0.95
+	maxPathDelay = 1     // ms
+	maxLowPass   = 40000 // Hz
+	maxHighPass  = 2000  // Hz
+)
+
+// Crosstalk holds the crosstalk model's settings. The model multiplies side over
+// mid by (1 + G) / (1 - G), where G is the way from a loudspeaker to the far
+// ear: a gain, a delay, and a low-pass and a high-pass of the first order.
+// Delays are in ms and corners in Hz. A corner of zero leaves its filter out.
+type Crosstalk struct {
+	Gain, Delay, LowPass, HighPass float64
+	// A phantom pair also adds the crosstalk P of loudspeakers that stand further
+	// apart, which is a factor of (1 - P) / (1 + P). A gain of zero means none.
+	PhantomGain, PhantomDelay, PhantomLowPass float64
+}
+
+func (c Crosstalk) validate() error {
+	return cmp.Or(
+		setting.Within("crosstalk-gain", c.Gain, 0, maxPathGain),
+		setting.Within("crosstalk-delay", c.Delay, 0, maxPathDelay),
+		setting.Within("crosstalk-lowpass", c.LowPass, 0, maxLowPass),
+		setting.Within("crosstalk-highpass", c.HighPass, 0, maxHighPass),
+		setting.Within("phantom-gain", c.PhantomGain, 0, maxPathGain),
+		setting.Within("phantom-delay", c.PhantomDelay, 0, maxPathDelay),
+		setting.Within("phantom-lowpass", c.PhantomLowPass, 0, maxLowPass),
+	)
+}
+
+func (c Crosstalk) status(confidence float64) Status {
+	return Status{Detected: true, Model: ModelCrosstalk, Amount: c.Gain, Confidence: confidence, Crosstalk: c}
+}
+
+// path is one G. The opposite gain inverts its factor (1 + G) / (1 - G).
+type path struct{ gain, delay, lowPass, highPass float64 }
+
+// paths are the two whose factors make up the model.
+func (c Crosstalk) paths() [2]path {
+	return [2]path{{c.Gain, c.Delay, c.LowPass, c.HighPass}, {-c.PhantomGain, c.PhantomDelay, c.PhantomLowPass, 0}}
+}
+
+// ratio is the factor on side over mid at a frequency.
+func (c Crosstalk) ratio(hz float64) complex128 {
+	paths := c.paths()
+	return paths[0].at(hz).ratio() * paths[1].at(hz).ratio()
+}
+
+// pathValue is G at one frequency, and the filters that are factors of it.
+type pathValue struct{ g, lowPass, highPass complex128 }
+
+func (p path) at(hz float64) pathValue {
+	v := pathValue{0, 1, 1}
+	if p.gain == 0 {
+		return v
+	}
+	if p.lowPass > 0 {
+		v.lowPass = reciprocal(complex(1, hz/p.lowPass))
+	}
+	if p.highPass > 0 {
+		v.highPass = reciprocal(complex(1, -p.highPass/hz))
+	}
+	v.g = scaled(late(hz, p.delay), p.gain) * v.lowPass * v.highPass
+	return v
+}
+
+func (v pathValue) ratio() complex128 { return (1 + v.g) * reciprocal(1-v.g) }
+
+// late is the response of a delay in ms.
+func late(hz, delay float64) complex128 {
+	sin, cos := math.Sincos(2 * math.Pi / 1000 * hz * delay)
+	return complex(cos, -sin)
+}

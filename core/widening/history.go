@@ -1,0 +1,48 @@
+package widening
+
+const (
+	recentKeep  = 0.7  // per batch: 1.5 s
+	settledKeep = 0.96 // 12 s
+	// farthest is the distance from the settled profile at which the recent one is of another programme.
+	farthest = 0.55
+)
+
+// history is the profile of the last second or two, and that of the programme so far.
+type history struct {
+	batch, recent, settled profile
+	skews                  skewFinder
+}
+
+func newHistory(b *bands) *history {
+	empty := newProfile(b)
+	return &history{empty, empty, empty, newSkewFinder(b)}
+}
+
+func (h *history) reset() {
+	h.recent.clear()
+	h.settled.clear()
+}
+
+// absorb takes in the batch.
+func (h *history) absorb() {
+	h.recent.absorb(&h.batch, recentKeep)
+	changed := h.recent.distance(&h.settled.angles) > farthest
+	h.settled.absorb(&h.batch, settledKeep)
+	if changed {
+		h.restart()
+	}
+}
+
+// restart forgets all but the last batch.
+func (h *history) restart() { h.recent, h.settled = h.batch, h.batch }
+
+// skewed reports whether what looks like a widener may be a delay between the channels.
+func (h *history) skewed(widener ratioFunc) bool { return h.skews.explains(&h.settled, widener) }
+
+// contradicts reports whether the recent sound no longer supports a widener, or
+// does better without it.
+func (h *history) contradicts(ratio ratioFunc) bool {
+	recent, deviation := h.recent.support(ratio)
+	settled, _ := h.settled.support(ratio)
+	return recent+2*deviation < 0.25*settled || h.recent.explained(ratio) < -lingeringMisfit
+}
