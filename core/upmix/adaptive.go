@@ -71,6 +71,9 @@ func (a *adaptive) fill(s *stage, emphasis []float32, centerGain float32) {
 		if a.inUse[i] {
 			at.center *= centerGain
 			steer(a.rows[i], a.parts, s.pan(&s.speakers[i]), emphasis, at)
+			// A step from one bin to the next would make a filter longer than the block.
+			a.bands.blur(a.rows[i].mid, 0.25)
+			a.bands.blur(a.rows[i].side, 0.25)
 		}
 	}
 }

@@ -19,6 +19,7 @@ const (
 	// The steady mean lets go once the misfit is this many times what chance gives.
 	surprising  = 32
 	leastChance = 5e-4
+	calmChance  = 0.02 // about that of steady noise, in the middle of the range
 )
 
 // analysis follows the covariance of a pair of channels in bands.

@@ -2,21 +2,30 @@ package upmix
 
 import "github.com/gst-soundstage/soundstage/core/internal/vec"
 
+// Time constants, in seconds. The levels over the first two tell a decay from an onset.
 const (
-	// The levels over these times, in seconds, tell a decay from an onset.
 	levelTime = 0.047
-	pastTime  = 0.075
-	roomTime  = 2 // s over which a whole programme is judged dry or not
-	// That is judged between these frequencies, in Hz.
-	roomLow, roomHigh = 100, 6000
+	pastTime  = 0.078
+	roomTime  = 2
+)
 
-	ambienceOdds = 0.24
-	mostAmbience = 0.92 // of the power across the axis
-	// Looseness is about 1 for diffuse sound, and less for dry sources that take turns.
-	mostLooseness = 1.2
-	faintest      = 3e-5 // of a band's power; ambience below it is lost in rounding
-	steepestDecay = 4
-	calmChance    = 0.02 // less chance than this makes no difference
+// Looseness is the loose power over that across the axis. It is about 1 for diffuse
+// sound, and less for dry sources that take turns. Its mean over time and over a
+// range of bands, the room, says which of the two a programme has.
+const (
+	mostLooseness     = 1.2
+	roomLow, roomHigh = 100, 6000 // Hz
+	firstRoom         = 0.72
+	// From the first to the second, the share comes to rest: there is little dry sound to keep out.
+	mixedRoom, wetRoom = 0.77, 0.86
+)
+
+const (
+	ambienceOdds    = 0.24
+	mostAmbience    = 0.92 // of the power across the axis
+	restingAmbience = 0.45
+	faintest        = 3e-5 // of a band's power; ambience below it is lost in rounding
+	steepestDecay   = 4
 )
 
 // diffuse finds a band's ambience. It lies across the axis of the strongest
@@ -45,7 +54,7 @@ func newDiffuse(b *bands, hopSeconds float64) *diffuse {
 
 func (d *diffuse) reset() {
 	vec.Clear(d.level, d.past)
-	d.room = 0.8
+	d.room = firstRoom
 }
 
 func (d *diffuse) update(a *analysis) {
@@ -55,11 +64,11 @@ func (d *diffuse) update(a *analysis) {
 		change += d.credit[k] * (d.looseness[k] - d.room)
 	}
 	d.room += (1 - d.roomKeep) * change / float32(d.high-d.low)
-	weigh(d.share, d.level, d.past, d.looseness, a.now.covariance, a.means, d.room, d.keep)
+	rest := min(max((d.room-mixedRoom)/(wetRoom-mixedRoom), 0), 1)
+	weigh(d.share, d.level, d.past, d.looseness, a.now.covariance, a.means, d.room, rest, d.keep)
 }
 
-// findAcross also sets looseness to the loose power over that across the axis.
-// The less coherent a band is, the more its axis leans to the centre.
+// findAcross also sets looseness and credit. The less coherent a band is, the more its axis leans to the centre.
 //
 //kernel:inputs 0.05 1
 func findAcross(looseness, credit []float32, across row, recent covariance, loose []float32) {
@@ -78,8 +87,8 @@ func findAcross(looseness, credit []float32, across row, recent covariance, loos
 }
 
 //kernel:inputs 0.05 1
-func weigh(share, level, past, looseness []float32, now covariance, m means, room float32, keep [2]float32) {
-	for k := weighLanes(share, level, past, looseness, now, m, room, keep); k < len(share); k++ {
+func weigh(share, level, past, looseness []float32, now covariance, m means, room, rest float32, keep [2]float32) {
+	for k := weighLanes(share, level, past, looseness, now, m, room, rest, keep); k < len(share); k++ {
 		power := now.mid[k] + now.side[k] + vec.Tiny
 		present, before := follow(level[k], power, keep[0]), follow(past[k], power, keep[1])
 		level[k], past[k] = present, before
@@ -88,6 +97,6 @@ func weigh(share, level, past, looseness []float32, now covariance, m means, roo
 		// Ambience that is faint beside its band, and that chance moves little, is the safest to take.
 		safety := vec.Sqrt(m.recent.at(k).power() / m.recentLoose[k] / (m.chance[k] + calmChance))
 		odds := ambienceOdds * evidence * evidence * safety
-		share[k] = mostAmbience * odds / (1 + odds)
+		share[k] = follow(restingAmbience, mostAmbience*odds/(1+odds), rest)
 	}
 }

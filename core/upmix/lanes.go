@@ -162,7 +162,7 @@ func findAcrossLanes(looseness []float32, credit []float32, across row, recent c
 //go:noescape
 func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
 
-func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, keep [2]float32) int {
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, rest float32, keep [2]float32) int {
 	_n := (len(share)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -177,12 +177,12 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 	_ = m.recentLoose[_n-1]
 	_ = m.chance[_n-1]
 	_ = share[_n-1]
-	weighVector(_n, float32(room), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recent.mid[0], &m.recent.side[0], &m.recentLoose[0], &m.chance[0], &share[0])
+	weighVector(_n, float32(room), float32(rest), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recent.mid[0], &m.recent.side[0], &m.recentLoose[0], &m.chance[0], &share[0])
 	return _n
 }
 
 //go:noescape
-func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
+func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentmid0_11 *float32, mrecentside0_12 *float32, mrecentLoose0_14 *float32, mchance0_15 *float32, share0_16 *float32)
 
 func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {
 	_n := (len(powers[0])) &^ 7

@@ -822,105 +822,113 @@ round:
 
 	RET
 
-// func weighVector(count int, float32room_1 float32, float32keep0_2 float32, float32keep1_3 float32, nowmid0_5 *float32, nowside0_6 *float32, level0_7 *float32, past0_8 *float32, looseness0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentLoose0_13 *float32, mchance0_14 *float32, share0_15 *float32)
+// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentmid0_11 *float32, mrecentside0_12 *float32, mrecentLoose0_14 *float32, mchance0_15 *float32, share0_16 *float32)
 TEXT ·weighVector(SB), $0-104
 	MOVD count+0(FP), R0
-	MOVD nowmid0_5+24(FP), R3
-	MOVD nowside0_6+32(FP), R4
-	MOVD level0_7+40(FP), R5
-	MOVD past0_8+48(FP), R6
-	MOVD looseness0_9+56(FP), R7
-	MOVD mrecentmid0_10+64(FP), R8
-	MOVD mrecentside0_11+72(FP), R9
-	MOVD mrecentLoose0_13+80(FP), R10
-	MOVD mchance0_14+88(FP), R11
-	MOVD share0_15+96(FP), R12
+	MOVD nowmid0_6+24(FP), R3
+	MOVD nowside0_7+32(FP), R4
+	MOVD level0_8+40(FP), R5
+	MOVD past0_9+48(FP), R6
+	MOVD looseness0_10+56(FP), R7
+	MOVD mrecentmid0_11+64(FP), R8
+	MOVD mrecentside0_12+72(FP), R9
+	MOVD mrecentLoose0_14+80(FP), R10
+	MOVD mchance0_15+88(FP), R11
+	MOVD share0_16+96(FP), R12
 	MOVWU float32room_1+8(FP), R1
 	VDUP R1, V0.S4
-	MOVWU float32keep0_2+12(FP), R1
+	MOVWU float32rest_2+12(FP), R1
 	VDUP R1, V1.S4
-	MOVWU float32keep1_3+16(FP), R1
+	MOVWU float32keep0_3+16(FP), R1
 	VDUP R1, V2.S4
-	MOVD $0x219392ef, R1
+	MOVWU float32keep1_4+20(FP), R1
 	VDUP R1, V3.S4
-	MOVD $0x40800000, R1
+	MOVD $0x219392ef, R1
 	VDUP R1, V4.S4
-	MOVD $0x3089705f, R1
+	MOVD $0x40800000, R1
 	VDUP R1, V5.S4
-	MOVD $0x3ca3d70a, R1
+	MOVD $0x3089705f, R1
 	VDUP R1, V6.S4
-	MOVD $0x3e75c28f, R1
+	MOVD $0x3ca3d70a, R1
 	VDUP R1, V7.S4
-	MOVD $0x3f6b851f, R1
+	MOVD $0x3e75c28f, R1
 	VDUP R1, V8.S4
-	MOVD $0x3f800000, R1
+	MOVD $0x3ee66666, R1
 	VDUP R1, V9.S4
+	MOVD $0x3f6b851f, R1
+	VDUP R1, V10.S4
+	MOVD $0x3f800000, R1
+	VDUP R1, V11.S4
 
 round:
-	FLDPQ.P 32(R3), (F10, F11)
-	FLDPQ.P 32(R4), (F12, F13)
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e23d54a // fadd v10.4s, v10.4s, v3.4s
-	WORD $0x4e23d56b // fadd v11.4s, v11.4s, v3.4s
-	FLDPQ 0(R5), (F12, F13)
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
-	VMOV V10.B16, V14.B16
-	WORD $0x4e2ccc2e // fmla v14.4s, v1.4s, v12.4s
-	VMOV V11.B16, V12.B16
-	WORD $0x4e2dcc2c // fmla v12.4s, v1.4s, v13.4s
-	FLDPQ 0(R6), (F13, F15)
-	WORD $0x4eaad5ad // fsub v13.4s, v13.4s, v10.4s
-	WORD $0x4eabd5ef // fsub v15.4s, v15.4s, v11.4s
-	WORD $0x4e2dcc4a // fmla v10.4s, v2.4s, v13.4s
-	WORD $0x4e2fcc4b // fmla v11.4s, v2.4s, v15.4s
-	FSTPQ.P (F14, F12), 32(R5)
-	FSTPQ.P (F10, F11), 32(R6)
-	WORD $0x6e2efd4a // fdiv v10.4s, v10.4s, v14.4s
-	WORD $0x6e2cfd6b // fdiv v11.4s, v11.4s, v12.4s
-	WORD $0x4ea4c54a // fminnm v10.4s, v10.4s, v4.4s
-	WORD $0x4ea4c56b // fminnm v11.4s, v11.4s, v4.4s
-	FLDPQ.P 32(R7), (F12, F13)
-	WORD $0x6e20dd8c // fmul v12.4s, v12.4s, v0.4s
-	WORD $0x6e20ddad // fmul v13.4s, v13.4s, v0.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2add8c // fmul v12.4s, v12.4s, v10.4s
-	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
-	WORD $0x6e2add8c // fmul v12.4s, v12.4s, v10.4s
-	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
-	VMOV V5.B16, V14.B16
-	WORD $0x4e2acd8e // fmla v14.4s, v12.4s, v10.4s
-	VMOV V5.B16, V10.B16
-	WORD $0x4e2bcdaa // fmla v10.4s, v13.4s, v11.4s
-	FLDPQ.P 32(R8), (F11, F12)
-	FLDPQ.P 32(R9), (F13, F15)
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
-	FLDPQ.P 32(R10), (F13, F15)
-	WORD $0x6e2dfd6b // fdiv v11.4s, v11.4s, v13.4s
-	WORD $0x6e2ffd8c // fdiv v12.4s, v12.4s, v15.4s
-	FLDPQ.P 32(R11), (F13, F15)
-	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
-	WORD $0x4e26d5ef // fadd v15.4s, v15.4s, v6.4s
-	WORD $0x6e2dfd6b // fdiv v11.4s, v11.4s, v13.4s
-	WORD $0x6e2ffd8c // fdiv v12.4s, v12.4s, v15.4s
-	WORD $0x6ea1f96b // fsqrt v11.4s, v11.4s
-	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	WORD $0x6e2edced // fmul v13.4s, v7.4s, v14.4s
-	WORD $0x6e2adcef // fmul v15.4s, v7.4s, v10.4s
-	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
-	WORD $0x6e2addea // fmul v10.4s, v15.4s, v10.4s
-	WORD $0x6e2bddab // fmul v11.4s, v13.4s, v11.4s
-	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
-	WORD $0x6e2bdd0c // fmul v12.4s, v8.4s, v11.4s
-	WORD $0x6e2add0d // fmul v13.4s, v8.4s, v10.4s
-	WORD $0x4e2bd52b // fadd v11.4s, v9.4s, v11.4s
-	WORD $0x4e2ad52a // fadd v10.4s, v9.4s, v10.4s
-	WORD $0x6e2bfd8b // fdiv v11.4s, v12.4s, v11.4s
-	WORD $0x6e2afdaa // fdiv v10.4s, v13.4s, v10.4s
-	FSTPQ.P (F11, F10), 32(R12)
+	FLDPQ.P 32(R3), (F12, F13)
+	FLDPQ.P 32(R4), (F14, F15)
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e24d58c // fadd v12.4s, v12.4s, v4.4s
+	WORD $0x4e24d5ad // fadd v13.4s, v13.4s, v4.4s
+	FLDPQ 0(R5), (F14, F15)
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ef // fsub v15.4s, v15.4s, v13.4s
+	VMOV V12.B16, V16.B16
+	WORD $0x4e2ecc50 // fmla v16.4s, v2.4s, v14.4s
+	VMOV V13.B16, V14.B16
+	WORD $0x4e2fcc4e // fmla v14.4s, v2.4s, v15.4s
+	FLDPQ 0(R6), (F15, F17)
+	WORD $0x4eacd5ef // fsub v15.4s, v15.4s, v12.4s
+	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
+	WORD $0x4e2fcc6c // fmla v12.4s, v3.4s, v15.4s
+	WORD $0x4e31cc6d // fmla v13.4s, v3.4s, v17.4s
+	FSTPQ.P (F16, F14), 32(R5)
+	FSTPQ.P (F12, F13), 32(R6)
+	WORD $0x6e30fd8c // fdiv v12.4s, v12.4s, v16.4s
+	WORD $0x6e2efdad // fdiv v13.4s, v13.4s, v14.4s
+	WORD $0x4ea5c58c // fminnm v12.4s, v12.4s, v5.4s
+	WORD $0x4ea5c5ad // fminnm v13.4s, v13.4s, v5.4s
+	FLDPQ.P 32(R7), (F14, F15)
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	WORD $0x6e20ddef // fmul v15.4s, v15.4s, v0.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e2cddce // fmul v14.4s, v14.4s, v12.4s
+	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
+	WORD $0x6e2cddce // fmul v14.4s, v14.4s, v12.4s
+	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
+	VMOV V6.B16, V16.B16
+	WORD $0x4e2ccdd0 // fmla v16.4s, v14.4s, v12.4s
+	VMOV V6.B16, V12.B16
+	WORD $0x4e2dcdec // fmla v12.4s, v15.4s, v13.4s
+	FLDPQ.P 32(R8), (F13, F14)
+	FLDPQ.P 32(R9), (F15, F17)
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
+	FLDPQ.P 32(R10), (F15, F17)
+	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
+	WORD $0x6e31fdce // fdiv v14.4s, v14.4s, v17.4s
+	FLDPQ.P 32(R11), (F15, F17)
+	WORD $0x4e27d5ef // fadd v15.4s, v15.4s, v7.4s
+	WORD $0x4e27d631 // fadd v17.4s, v17.4s, v7.4s
+	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
+	WORD $0x6e31fdce // fdiv v14.4s, v14.4s, v17.4s
+	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
+	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
+	WORD $0x6e30dd0f // fmul v15.4s, v8.4s, v16.4s
+	WORD $0x6e2cdd11 // fmul v17.4s, v8.4s, v12.4s
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x6e2cde2c // fmul v12.4s, v17.4s, v12.4s
+	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x6e2ddd4e // fmul v14.4s, v10.4s, v13.4s
+	WORD $0x6e2cdd4f // fmul v15.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56d // fadd v13.4s, v11.4s, v13.4s
+	WORD $0x4e2cd56c // fadd v12.4s, v11.4s, v12.4s
+	WORD $0x6e2dfdcd // fdiv v13.4s, v14.4s, v13.4s
+	WORD $0x6e2cfdec // fdiv v12.4s, v15.4s, v12.4s
+	WORD $0x4eadd52e // fsub v14.4s, v9.4s, v13.4s
+	WORD $0x4eacd52f // fsub v15.4s, v9.4s, v12.4s
+	WORD $0x4e2ecc2d // fmla v13.4s, v1.4s, v14.4s
+	WORD $0x4e2fcc2c // fmla v12.4s, v1.4s, v15.4s
+	FSTPQ.P (F13, F12), 32(R12)
 	SUBS $8, R0
 	BGT round
 

@@ -28,7 +28,7 @@ func findAcrossLanes(looseness []float32, credit []float32, across row, recent c
 	return 0
 }
 
-func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, keep [2]float32) int {
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, rest float32, keep [2]float32) int {
 	return 0
 }
 
