@@ -49,7 +49,7 @@ type stage struct {
 }
 
 func newStage(channels []channel, byAngles bool, t *stft.Transform) *stage {
-	work := vec.Planes(5, t.Bins())
+	work := vec.Planes(5, t.Bins()+lanes) // for bands too, whose padding can exceed the fewest bins
 	s := &stage{
 		transform: t, byAngles: byAngles, center: float32(middle(channels)),
 		azimuths: [2][]float32(work), gains: work[2], other: work[3], emphasis: work[4],
