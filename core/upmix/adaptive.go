@@ -46,7 +46,8 @@ func newAdaptive(p *pair, hopSeconds float64) *adaptive {
 }
 
 func (a *adaptive) configure(_ Config, s *stage) {
-	a.sendAmbience(a.room, surrounds, 1)
+	a.opposed = 0
+	a.sendAmbience(a.room, surrounds)
 	for i := range s.speakers {
 		sp := &s.speakers[i]
 		a.places[i] = places{s.gainAt(sp, s.center), s.wideGain(sp, 0), s.wideGain(sp, 1)}

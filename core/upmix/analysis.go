@@ -31,6 +31,8 @@ type analysis struct {
 	bands       *bands
 	perBin, now measures
 	keep        keeps
+	// opposed is 1 where left and right in opposite phase are a source too, and otherwise 0.
+	opposed float32
 	means
 	misfit, imaginary []float32 // of this frame, squared, in units of coherence
 }
@@ -78,7 +80,7 @@ func (a *analysis) reset() {
 
 // update takes in a frame, and turns it from left and right into mid and side.
 func (a *analysis) update(x stereo) {
-	measure(x[0], x[1], a.perBin)
+	measure(x[0], x[1], a.perBin, a.opposed)
 	a.bands.gather(a.now.mid, a.perBin.mid)
 	a.bands.gather(a.now.side, a.perBin.side)
 	a.bands.gather(a.now.cross, a.perBin.cross)
@@ -90,14 +92,14 @@ func (a *analysis) update(x stereo) {
 	hold(a.misfit, a.imaginary, a.now, a.means, a.keep)
 }
 
-func measure(left, right vec.Spectrum, dst measures) {
-	for k := measureLanes(left, right, dst); k < len(left.Re); k++ {
+func measure(left, right vec.Spectrum, dst measures, opposed float32) {
+	for k := measureLanes(left, right, dst, opposed); k < len(left.Re); k++ {
 		l, r := left.At(k), right.At(k)
 		mid, side := l.Plus(r).Scaled(math.Sqrt2/2), l.Minus(r).Scaled(math.Sqrt2/2)
 		left.Set(k, mid)
 		right.Set(k, side)
 		m, s, cross := mid.Power(), side.Power(), mid.TimesConjugate(side)
-		inPhase := vec.Max(m-s, 0) // 2 Re(L R*)
+		inPhase := vec.Max(m-s, -opposed*s) // 2 Re(L R*)
 		dst.mid[k], dst.side[k], dst.cross[k], dst.imaginary[k] = m, s, cross.Re, cross.Im
 		dst.loose[k] = m + s - vec.Sqrt(inPhase*inPhase+4*cross.Re*cross.Re)
 	}

@@ -18,6 +18,8 @@ const (
 	firstRoom         = 0.72
 	// From the first to the second, the share comes to rest: there is little dry sound to keep out.
 	mixedRoom, wetRoom = 0.77, 0.86
+	// So it does in a band that is as loose as two independent noises.
+	independent = 0.38 // their loose share of the power
 )
 
 const (
@@ -95,8 +97,10 @@ func weigh(share, level, past, looseness []float32, now covariance, m means, roo
 		decay, loose := vec.Min(before/present, steepestDecay), looseness[k]*room
 		evidence := loose*loose*decay*decay*decay + 1e-9
 		// Ambience that is faint beside its band, and that chance moves little, is the safest to take.
-		safety := vec.Sqrt(m.recent.at(k).power() / m.recentLoose[k] / (m.chance[k] + calmChance))
+		looseShare := m.recentLoose[k] / m.recent.at(k).power()
+		safety := 1 / vec.Sqrt(looseShare*(m.chance[k]+calmChance))
 		odds := ambienceOdds * evidence * evidence * safety
-		share[k] = follow(restingAmbience, mostAmbience*odds/(1+odds), rest)
+		noisy := vec.Min(looseShare/independent, 1) + 1e-4
+		share[k] = follow(restingAmbience, mostAmbience*odds/(1+odds), vec.Max(rest, noisy*noisy*noisy*noisy))
 	}
 }

@@ -53,7 +53,7 @@ func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places
 //go:noescape
 func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
 
-func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures) int {
+func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures, opposed float32) int {
 	_n := (len(left.Re)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -67,12 +67,12 @@ func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures) int {
 	_ = dst.covariance.cross[_n-1]
 	_ = dst.imaginary[_n-1]
 	_ = dst.loose[_n-1]
-	measureVector(_n, &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &dst.covariance.mid[0], &dst.covariance.side[0], &dst.covariance.cross[0], &dst.imaginary[0], &dst.loose[0])
+	measureVector(_n, float32(opposed), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &dst.covariance.mid[0], &dst.covariance.side[0], &dst.covariance.cross[0], &dst.imaginary[0], &dst.loose[0])
 	return _n
 }
 
 //go:noescape
-func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
+func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32, dstimaginary0_10 *float32, dstloose0_11 *float32)
 
 func compareLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	_n := (len(misfit)) &^ 7
@@ -172,17 +172,31 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 	_ = level[_n-1]
 	_ = past[_n-1]
 	_ = looseness[_n-1]
+	_ = m.recentLoose[_n-1]
 	_ = m.recent.mid[_n-1]
 	_ = m.recent.side[_n-1]
-	_ = m.recentLoose[_n-1]
 	_ = m.chance[_n-1]
 	_ = share[_n-1]
-	weighVector(_n, float32(room), float32(rest), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recent.mid[0], &m.recent.side[0], &m.recentLoose[0], &m.chance[0], &share[0])
+	weighVector(_n, float32(room), float32(rest), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recentLoose[0], &m.recent.mid[0], &m.recent.side[0], &m.chance[0], &share[0])
 	return _n
 }
 
 //go:noescape
-func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentmid0_11 *float32, mrecentside0_12 *float32, mrecentLoose0_14 *float32, mchance0_15 *float32, share0_16 *float32)
+func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
+
+func spareSurroundsLanes(share []float32, looseness []float32) int {
+	_n := (len(share)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = share[_n-1]
+	_ = looseness[_n-1]
+	spareSurroundsVector(_n, &share[0], &looseness[0])
+	return _n
+}
+
+//go:noescape
+func spareSurroundsVector(count int, share0_2 *float32, looseness0_3 *float32)
 
 func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {
 	_n := (len(powers[0])) &^ 7
@@ -406,7 +420,7 @@ func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int
 //go:noescape
 func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
 
-func takeAmbienceLanes(dst row, across row, share []float32, scale []float32, leaving float32) int {
+func takeAmbienceLanes(dst row, across row, share []float32, scale []float32) int {
 	_n := (len(dst.mid)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -417,12 +431,12 @@ func takeAmbienceLanes(dst row, across row, share []float32, scale []float32, le
 	_ = across.side[_n-1]
 	_ = dst.mid[_n-1]
 	_ = dst.side[_n-1]
-	takeAmbienceVector(_n, float32(leaving), &scale[0], &share[0], &across.mid[0], &across.side[0], &dst.mid[0], &dst.side[0])
+	takeAmbienceVector(_n, &scale[0], &share[0], &across.mid[0], &across.side[0], &dst.mid[0], &dst.side[0])
 	return _n
 }
 
 //go:noescape
-func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
+func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32)
 
 func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
 	_n := (len(dst)) &^ 7

@@ -196,20 +196,22 @@ round:
 	VZEROUPPER
 	RET
 
-// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
-TEXT ·measureVector(SB), $0-80
-	MOVQ leftRe0_2+8(FP), BX
-	MOVQ leftIm0_3+16(FP), DX
-	MOVQ rightRe0_4+24(FP), SI
-	MOVQ rightIm0_5+32(FP), DI
-	MOVQ dstcovariancemid0_6+40(FP), R8
-	MOVQ dstcovarianceside0_7+48(FP), R9
-	MOVQ dstcovariancecross0_8+56(FP), R10
-	MOVQ dstimaginary0_9+64(FP), R11
-	MOVQ dstloose0_10+72(FP), R12
+// func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32, dstimaginary0_10 *float32, dstloose0_11 *float32)
+TEXT ·measureVector(SB), $0-88
+	MOVQ leftRe0_3+16(FP), BX
+	MOVQ leftIm0_4+24(FP), DX
+	MOVQ rightRe0_5+32(FP), SI
+	MOVQ rightIm0_6+40(FP), DI
+	MOVQ dstcovariancemid0_7+48(FP), R8
+	MOVQ dstcovarianceside0_8+56(FP), R9
+	MOVQ dstcovariancecross0_9+64(FP), R10
+	MOVQ dstimaginary0_10+72(FP), R11
+	MOVQ dstloose0_11+80(FP), R12
 	XORL CX, CX
-	VBROADCASTSS bits00000000<>(SB), Y0
+	VBROADCASTSS float32opposed_1+8(FP), Y0
 	VBROADCASTSS bits3f3504f3<>(SB), Y1
+	VBROADCASTSS bits80000000<>(SB), Y2
+	VXORPS Y2, Y0, Y0
 	VBROADCASTSS bits40800000<>(SB), Y2
 
 round:
@@ -238,7 +240,8 @@ round:
 	VMULPS Y3, Y8, Y3
 	VFNMADD231PS Y4, Y7, Y3
 	VSUBPS Y6, Y5, Y4
-	VMAXPS Y0, Y4, Y4
+	VMULPS Y6, Y0, Y7
+	VMAXPS Y7, Y4, Y4
 	VMOVUPS Y5, 0(R8)(CX*4)
 	VMOVUPS Y6, 0(R9)(CX*4)
 	VMOVUPS Y9, 0(R10)(CX*4)
@@ -565,16 +568,16 @@ round:
 	VZEROUPPER
 	RET
 
-// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentmid0_11 *float32, mrecentside0_12 *float32, mrecentLoose0_14 *float32, mchance0_15 *float32, share0_16 *float32)
-TEXT ·weighVector(SB), $0-104
+// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
+TEXT ·weighVector(SB), $64-104
 	MOVQ nowmid0_6+24(FP), BX
 	MOVQ nowside0_7+32(FP), DX
 	MOVQ level0_8+40(FP), SI
 	MOVQ past0_9+48(FP), DI
 	MOVQ looseness0_10+56(FP), R8
-	MOVQ mrecentmid0_11+64(FP), R9
-	MOVQ mrecentside0_12+72(FP), R10
-	MOVQ mrecentLoose0_14+80(FP), R11
+	MOVQ mrecentLoose0_11+64(FP), R9
+	MOVQ mrecentmid0_12+72(FP), R10
+	MOVQ mrecentside0_13+80(FP), R11
 	MOVQ mchance0_15+88(FP), R12
 	MOVQ share0_16+96(FP), R13
 	XORL CX, CX
@@ -585,53 +588,87 @@ TEXT ·weighVector(SB), $0-104
 	VBROADCASTSS bits219392ef<>(SB), Y4
 	VBROADCASTSS bits40800000<>(SB), Y5
 	VBROADCASTSS bits3089705f<>(SB), Y6
-	VBROADCASTSS bits3ca3d70a<>(SB), Y7
-	VBROADCASTSS bits3e75c28f<>(SB), Y8
-	VBROADCASTSS bits3ee66666<>(SB), Y9
-	VBROADCASTSS bits3f6b851f<>(SB), Y10
-	VBROADCASTSS bits3f800000<>(SB), Y11
+	VBROADCASTSS bits3f800000<>(SB), Y7
+	VBROADCASTSS bits3ca3d70a<>(SB), Y8
+	VBROADCASTSS bits3e75c28f<>(SB), Y9
+	VBROADCASTSS bits3ec28f5c<>(SB), Y10
+	VBROADCASTSS bits38d1b717<>(SB), Y11
+	VBROADCASTSS bits3ee66666<>(SB), Y12
+	VBROADCASTSS bits3f6b851f<>(SB), Y13
+	VMOVUPS Y1, 0(SP)
+	VMOVUPS Y12, 32(SP)
 
 round:
-	VMOVUPS 0(BX)(CX*4), Y12
-	VMOVUPS 0(DX)(CX*4), Y13
-	VADDPS Y13, Y12, Y12
-	VADDPS Y4, Y12, Y12
-	VMOVUPS 0(SI)(CX*4), Y13
-	VSUBPS Y12, Y13, Y13
-	VMOVAPS Y12, Y14
-	VFMADD231PS Y13, Y2, Y14
-	VMOVUPS 0(DI)(CX*4), Y13
-	VSUBPS Y12, Y13, Y13
-	VFMADD231PS Y13, Y3, Y12
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMOVUPS 0(DX)(CX*4), Y12
+	VADDPS Y12, Y1, Y1
+	VADDPS Y4, Y1, Y1
+	VMOVUPS 0(SI)(CX*4), Y12
+	VSUBPS Y1, Y12, Y12
+	VMOVAPS Y1, Y14
+	VFMADD231PS Y12, Y2, Y14
+	VMOVUPS 0(DI)(CX*4), Y12
+	VSUBPS Y1, Y12, Y12
+	VFMADD231PS Y12, Y3, Y1
 	VMOVUPS Y14, 0(SI)(CX*4)
-	VMOVUPS Y12, 0(DI)(CX*4)
-	VDIVPS Y14, Y12, Y12
-	VMINPS Y5, Y12, Y12
-	VMOVUPS 0(R8)(CX*4), Y13
-	VMULPS Y0, Y13, Y13
-	VMULPS Y13, Y13, Y13
-	VMULPS Y12, Y13, Y13
-	VMULPS Y12, Y13, Y13
+	VMOVUPS Y1, 0(DI)(CX*4)
+	VDIVPS Y14, Y1, Y1
+	VMINPS Y5, Y1, Y1
+	VMOVUPS 0(R8)(CX*4), Y12
+	VMULPS Y0, Y12, Y12
+	VMULPS Y12, Y12, Y12
+	VMULPS Y1, Y12, Y12
+	VMULPS Y1, Y12, Y12
 	VMOVAPS Y6, Y14
-	VFMADD231PS Y12, Y13, Y14
-	VMOVUPS 0(R9)(CX*4), Y12
-	VMOVUPS 0(R10)(CX*4), Y13
-	VADDPS Y13, Y12, Y12
-	VMOVUPS 0(R11)(CX*4), Y13
-	VDIVPS Y13, Y12, Y12
-	VMOVUPS 0(R12)(CX*4), Y13
-	VADDPS Y7, Y13, Y13
-	VDIVPS Y13, Y12, Y12
+	VFMADD231PS Y1, Y12, Y14
+	VMOVUPS 0(R9)(CX*4), Y1
+	VMOVUPS 0(R10)(CX*4), Y12
+	VMOVUPS 0(R11)(CX*4), Y15
+	VADDPS Y15, Y12, Y12
+	VDIVPS Y12, Y1, Y1
+	VMOVUPS 0(R12)(CX*4), Y12
+	VADDPS Y8, Y12, Y12
+	VMULPS Y12, Y1, Y12
 	VSQRTPS Y12, Y12
-	VMULPS Y14, Y8, Y13
-	VMULPS Y14, Y13, Y13
-	VMULPS Y12, Y13, Y12
-	VMULPS Y12, Y10, Y13
-	VADDPS Y12, Y11, Y12
-	VDIVPS Y12, Y13, Y12
-	VSUBPS Y12, Y9, Y13
-	VFMADD231PS Y13, Y1, Y12
+	VDIVPS Y12, Y7, Y12
+	VMULPS Y14, Y9, Y15
+	VMULPS Y14, Y15, Y14
+	VMULPS Y12, Y14, Y12
+	VDIVPS Y10, Y1, Y1
+	VMINPS Y7, Y1, Y1
+	VADDPS Y11, Y1, Y1
+	VMULPS Y12, Y13, Y14
+	VADDPS Y12, Y7, Y12
+	VDIVPS Y12, Y14, Y12
+	VMULPS Y1, Y1, Y14
+	VMULPS Y1, Y14, Y14
+	VMULPS Y1, Y14, Y1
+	VMOVUPS 0(SP), Y14
+	VMAXPS Y1, Y14, Y1
+	VMOVUPS 32(SP), Y14
+	VSUBPS Y12, Y14, Y14
+	VFMADD231PS Y14, Y1, Y12
 	VMOVUPS Y12, 0(R13)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
+// func spareSurroundsVector(count int, share0_2 *float32, looseness0_3 *float32)
+TEXT ·spareSurroundsVector(SB), $0-24
+	MOVQ share0_2+8(FP), BX
+	MOVQ looseness0_3+16(FP), DX
+	XORL CX, CX
+	VBROADCASTSS bits3f800000<>(SB), Y0
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y1
+	VMOVUPS 0(DX)(CX*4), Y2
+	VMINPS Y0, Y2, Y2
+	VMULPS Y2, Y1, Y1
+	VMOVUPS Y1, 0(BX)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -2253,18 +2290,16 @@ round:
 	VZEROUPPER
 	RET
 
-// func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
-TEXT ·takeAmbienceVector(SB), $0-64
-	MOVQ scale0_3+16(FP), BX
-	MOVQ share0_4+24(FP), DX
-	MOVQ acrossmid0_5+32(FP), SI
-	MOVQ acrossside0_6+40(FP), DI
-	MOVQ dstmid0_7+48(FP), R8
-	MOVQ dstside0_8+56(FP), R9
+// func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32)
+TEXT ·takeAmbienceVector(SB), $0-56
+	MOVQ scale0_2+8(FP), BX
+	MOVQ share0_3+16(FP), DX
+	MOVQ acrossmid0_4+24(FP), SI
+	MOVQ acrossside0_5+32(FP), DI
+	MOVQ dstmid0_6+40(FP), R8
+	MOVQ dstside0_7+48(FP), R9
 	XORL CX, CX
-	VBROADCASTSS float32leaving_1+8(FP), Y0
-	VBROADCASTSS bits40200000<>(SB), Y1
-	VMULPS Y0, Y1, Y0
+	VBROADCASTSS bits40200000<>(SB), Y0
 
 round:
 	VMOVUPS 0(BX)(CX*4), Y1
@@ -2605,6 +2640,9 @@ GLOBL bits3e75c28f<>(SB), RODATA|NOPTR, $4
 
 DATA bits3e800000<>(SB)/4, $0x3e800000
 GLOBL bits3e800000<>(SB), RODATA|NOPTR, $4
+
+DATA bits3ec28f5c<>(SB)/4, $0x3ec28f5c
+GLOBL bits3ec28f5c<>(SB), RODATA|NOPTR, $4
 
 DATA bits3ee66666<>(SB)/4, $0x3ee66666
 GLOBL bits3ee66666<>(SB), RODATA|NOPTR, $4

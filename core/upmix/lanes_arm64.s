@@ -292,22 +292,25 @@ round:
 
 	RET
 
-// func measureVector(count int, leftRe0_2 *float32, leftIm0_3 *float32, rightRe0_4 *float32, rightIm0_5 *float32, dstcovariancemid0_6 *float32, dstcovarianceside0_7 *float32, dstcovariancecross0_8 *float32, dstimaginary0_9 *float32, dstloose0_10 *float32)
-TEXT ·measureVector(SB), $0-80
+// func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32, dstimaginary0_10 *float32, dstloose0_11 *float32)
+TEXT ·measureVector(SB), $0-88
 	MOVD count+0(FP), R0
-	MOVD leftRe0_2+8(FP), R3
-	MOVD leftIm0_3+16(FP), R4
-	MOVD rightRe0_4+24(FP), R5
-	MOVD rightIm0_5+32(FP), R6
-	MOVD dstcovariancemid0_6+40(FP), R7
-	MOVD dstcovarianceside0_7+48(FP), R8
-	MOVD dstcovariancecross0_8+56(FP), R9
-	MOVD dstimaginary0_9+64(FP), R10
-	MOVD dstloose0_10+72(FP), R11
-	MOVD $0x00000000, R1
+	MOVD leftRe0_3+16(FP), R3
+	MOVD leftIm0_4+24(FP), R4
+	MOVD rightRe0_5+32(FP), R5
+	MOVD rightIm0_6+40(FP), R6
+	MOVD dstcovariancemid0_7+48(FP), R7
+	MOVD dstcovarianceside0_8+56(FP), R8
+	MOVD dstcovariancecross0_9+64(FP), R9
+	MOVD dstimaginary0_10+72(FP), R10
+	MOVD dstloose0_11+80(FP), R11
+	MOVWU float32opposed_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x3f3504f3, R1
 	VDUP R1, V1.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V2.S4
+	WORD $0x6e221c00 // eor v0.16b, v0.16b, v2.16b
 	MOVD $0x40800000, R1
 	VDUP R1, V2.S4
 
@@ -354,8 +357,10 @@ round:
 	WORD $0x4ea6cd84 // fmls v4.4s, v12.4s, v6.4s
 	WORD $0x4ea9d4e5 // fsub v5.4s, v7.4s, v9.4s
 	WORD $0x4eaad506 // fsub v6.4s, v8.4s, v10.4s
-	WORD $0x4e20c4a5 // fmaxnm v5.4s, v5.4s, v0.4s
-	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	WORD $0x6e29dc0b // fmul v11.4s, v0.4s, v9.4s
+	WORD $0x6e2adc0c // fmul v12.4s, v0.4s, v10.4s
+	WORD $0x4e2bc4a5 // fmaxnm v5.4s, v5.4s, v11.4s
+	WORD $0x4e2cc4c6 // fmaxnm v6.4s, v6.4s, v12.4s
 	FSTPQ.P (F7, F8), 32(R7)
 	FSTPQ.P (F9, F10), 32(R8)
 	FSTPQ.P (F15, F16), 32(R9)
@@ -822,7 +827,7 @@ round:
 
 	RET
 
-// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentmid0_11 *float32, mrecentside0_12 *float32, mrecentLoose0_14 *float32, mchance0_15 *float32, share0_16 *float32)
+// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
 TEXT ·weighVector(SB), $0-104
 	MOVD count+0(FP), R0
 	MOVD nowmid0_6+24(FP), R3
@@ -830,9 +835,9 @@ TEXT ·weighVector(SB), $0-104
 	MOVD level0_8+40(FP), R5
 	MOVD past0_9+48(FP), R6
 	MOVD looseness0_10+56(FP), R7
-	MOVD mrecentmid0_11+64(FP), R8
-	MOVD mrecentside0_12+72(FP), R9
-	MOVD mrecentLoose0_14+80(FP), R10
+	MOVD mrecentLoose0_11+64(FP), R8
+	MOVD mrecentmid0_12+72(FP), R9
+	MOVD mrecentside0_13+80(FP), R10
 	MOVD mchance0_15+88(FP), R11
 	MOVD share0_16+96(FP), R12
 	MOVWU float32room_1+8(FP), R1
@@ -849,86 +854,127 @@ TEXT ·weighVector(SB), $0-104
 	VDUP R1, V5.S4
 	MOVD $0x3089705f, R1
 	VDUP R1, V6.S4
-	MOVD $0x3ca3d70a, R1
-	VDUP R1, V7.S4
-	MOVD $0x3e75c28f, R1
-	VDUP R1, V8.S4
-	MOVD $0x3ee66666, R1
-	VDUP R1, V9.S4
-	MOVD $0x3f6b851f, R1
-	VDUP R1, V10.S4
 	MOVD $0x3f800000, R1
+	VDUP R1, V7.S4
+	MOVD $0x3ca3d70a, R1
+	VDUP R1, V8.S4
+	MOVD $0x3e75c28f, R1
+	VDUP R1, V9.S4
+	MOVD $0x3ec28f5c, R1
+	VDUP R1, V10.S4
+	MOVD $0x38d1b717, R1
 	VDUP R1, V11.S4
+	MOVD $0x3ee66666, R1
+	VDUP R1, V12.S4
+	MOVD $0x3f6b851f, R1
+	VDUP R1, V13.S4
 
 round:
-	FLDPQ.P 32(R3), (F12, F13)
-	FLDPQ.P 32(R4), (F14, F15)
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e24d58c // fadd v12.4s, v12.4s, v4.4s
-	WORD $0x4e24d5ad // fadd v13.4s, v13.4s, v4.4s
-	FLDPQ 0(R5), (F14, F15)
-	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
-	WORD $0x4eadd5ef // fsub v15.4s, v15.4s, v13.4s
-	VMOV V12.B16, V16.B16
-	WORD $0x4e2ecc50 // fmla v16.4s, v2.4s, v14.4s
-	VMOV V13.B16, V14.B16
-	WORD $0x4e2fcc4e // fmla v14.4s, v2.4s, v15.4s
-	FLDPQ 0(R6), (F15, F17)
-	WORD $0x4eacd5ef // fsub v15.4s, v15.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4e2fcc6c // fmla v12.4s, v3.4s, v15.4s
-	WORD $0x4e31cc6d // fmla v13.4s, v3.4s, v17.4s
-	FSTPQ.P (F16, F14), 32(R5)
-	FSTPQ.P (F12, F13), 32(R6)
-	WORD $0x6e30fd8c // fdiv v12.4s, v12.4s, v16.4s
-	WORD $0x6e2efdad // fdiv v13.4s, v13.4s, v14.4s
-	WORD $0x4ea5c58c // fminnm v12.4s, v12.4s, v5.4s
-	WORD $0x4ea5c5ad // fminnm v13.4s, v13.4s, v5.4s
-	FLDPQ.P 32(R7), (F14, F15)
-	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
-	WORD $0x6e20ddef // fmul v15.4s, v15.4s, v0.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x6e2cddce // fmul v14.4s, v14.4s, v12.4s
-	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
-	WORD $0x6e2cddce // fmul v14.4s, v14.4s, v12.4s
-	WORD $0x6e2dddef // fmul v15.4s, v15.4s, v13.4s
-	VMOV V6.B16, V16.B16
-	WORD $0x4e2ccdd0 // fmla v16.4s, v14.4s, v12.4s
-	VMOV V6.B16, V12.B16
-	WORD $0x4e2dcdec // fmla v12.4s, v15.4s, v13.4s
-	FLDPQ.P 32(R8), (F13, F14)
-	FLDPQ.P 32(R9), (F15, F17)
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e31d5ce // fadd v14.4s, v14.4s, v17.4s
-	FLDPQ.P 32(R10), (F15, F17)
-	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
-	WORD $0x6e31fdce // fdiv v14.4s, v14.4s, v17.4s
-	FLDPQ.P 32(R11), (F15, F17)
-	WORD $0x4e27d5ef // fadd v15.4s, v15.4s, v7.4s
-	WORD $0x4e27d631 // fadd v17.4s, v17.4s, v7.4s
-	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
-	WORD $0x6e31fdce // fdiv v14.4s, v14.4s, v17.4s
-	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
-	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
-	WORD $0x6e30dd0f // fmul v15.4s, v8.4s, v16.4s
-	WORD $0x6e2cdd11 // fmul v17.4s, v8.4s, v12.4s
-	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
-	WORD $0x6e2cde2c // fmul v12.4s, v17.4s, v12.4s
-	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2ddd4e // fmul v14.4s, v10.4s, v13.4s
-	WORD $0x6e2cdd4f // fmul v15.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56d // fadd v13.4s, v11.4s, v13.4s
-	WORD $0x4e2cd56c // fadd v12.4s, v11.4s, v12.4s
-	WORD $0x6e2dfdcd // fdiv v13.4s, v14.4s, v13.4s
-	WORD $0x6e2cfdec // fdiv v12.4s, v15.4s, v12.4s
-	WORD $0x4eadd52e // fsub v14.4s, v9.4s, v13.4s
-	WORD $0x4eacd52f // fsub v15.4s, v9.4s, v12.4s
-	WORD $0x4e2ecc2d // fmla v13.4s, v1.4s, v14.4s
-	WORD $0x4e2fcc2c // fmla v12.4s, v1.4s, v15.4s
-	FSTPQ.P (F13, F12), 32(R12)
+	FLDPQ.P 32(R3), (F14, F15)
+	FLDPQ.P 32(R4), (F16, F17)
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e24d5ce // fadd v14.4s, v14.4s, v4.4s
+	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
+	FLDPQ 0(R5), (F16, F17)
+	WORD $0x4eaed610 // fsub v16.4s, v16.4s, v14.4s
+	WORD $0x4eafd631 // fsub v17.4s, v17.4s, v15.4s
+	VMOV V14.B16, V18.B16
+	WORD $0x4e30cc52 // fmla v18.4s, v2.4s, v16.4s
+	VMOV V15.B16, V16.B16
+	WORD $0x4e31cc50 // fmla v16.4s, v2.4s, v17.4s
+	FLDPQ 0(R6), (F17, F19)
+	WORD $0x4eaed631 // fsub v17.4s, v17.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4e31cc6e // fmla v14.4s, v3.4s, v17.4s
+	WORD $0x4e33cc6f // fmla v15.4s, v3.4s, v19.4s
+	FSTPQ.P (F18, F16), 32(R5)
+	FSTPQ.P (F14, F15), 32(R6)
+	WORD $0x6e32fdce // fdiv v14.4s, v14.4s, v18.4s
+	WORD $0x6e30fdef // fdiv v15.4s, v15.4s, v16.4s
+	WORD $0x4ea5c5ce // fminnm v14.4s, v14.4s, v5.4s
+	WORD $0x4ea5c5ef // fminnm v15.4s, v15.4s, v5.4s
+	FLDPQ.P 32(R7), (F16, F17)
+	WORD $0x6e20de10 // fmul v16.4s, v16.4s, v0.4s
+	WORD $0x6e20de31 // fmul v17.4s, v17.4s, v0.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e2ede10 // fmul v16.4s, v16.4s, v14.4s
+	WORD $0x6e2fde31 // fmul v17.4s, v17.4s, v15.4s
+	WORD $0x6e2ede10 // fmul v16.4s, v16.4s, v14.4s
+	WORD $0x6e2fde31 // fmul v17.4s, v17.4s, v15.4s
+	VMOV V6.B16, V18.B16
+	WORD $0x4e2ece12 // fmla v18.4s, v16.4s, v14.4s
+	VMOV V6.B16, V14.B16
+	WORD $0x4e2fce2e // fmla v14.4s, v17.4s, v15.4s
+	FLDPQ.P 32(R8), (F15, F16)
+	FLDPQ.P 32(R9), (F17, F19)
+	FLDPQ.P 32(R10), (F20, F21)
+	WORD $0x4e34d631 // fadd v17.4s, v17.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	WORD $0x6e31fdef // fdiv v15.4s, v15.4s, v17.4s
+	WORD $0x6e33fe10 // fdiv v16.4s, v16.4s, v19.4s
+	FLDPQ.P 32(R11), (F17, F19)
+	WORD $0x4e28d631 // fadd v17.4s, v17.4s, v8.4s
+	WORD $0x4e28d673 // fadd v19.4s, v19.4s, v8.4s
+	WORD $0x6e31ddf1 // fmul v17.4s, v15.4s, v17.4s
+	WORD $0x6e33de13 // fmul v19.4s, v16.4s, v19.4s
+	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
+	WORD $0x6ea1fa73 // fsqrt v19.4s, v19.4s
+	WORD $0x6e31fcf1 // fdiv v17.4s, v7.4s, v17.4s
+	WORD $0x6e33fcf3 // fdiv v19.4s, v7.4s, v19.4s
+	WORD $0x6e32dd34 // fmul v20.4s, v9.4s, v18.4s
+	WORD $0x6e2edd35 // fmul v21.4s, v9.4s, v14.4s
+	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
+	WORD $0x6e2edeae // fmul v14.4s, v21.4s, v14.4s
+	WORD $0x6e31de51 // fmul v17.4s, v18.4s, v17.4s
+	WORD $0x6e33ddce // fmul v14.4s, v14.4s, v19.4s
+	WORD $0x6e2afdef // fdiv v15.4s, v15.4s, v10.4s
+	WORD $0x6e2afe10 // fdiv v16.4s, v16.4s, v10.4s
+	WORD $0x4ea7c5ef // fminnm v15.4s, v15.4s, v7.4s
+	WORD $0x4ea7c610 // fminnm v16.4s, v16.4s, v7.4s
+	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
+	WORD $0x4e2bd610 // fadd v16.4s, v16.4s, v11.4s
+	WORD $0x6e31ddb2 // fmul v18.4s, v13.4s, v17.4s
+	WORD $0x6e2eddb3 // fmul v19.4s, v13.4s, v14.4s
+	WORD $0x4e31d4f1 // fadd v17.4s, v7.4s, v17.4s
+	WORD $0x4e2ed4ee // fadd v14.4s, v7.4s, v14.4s
+	WORD $0x6e31fe51 // fdiv v17.4s, v18.4s, v17.4s
+	WORD $0x6e2efe6e // fdiv v14.4s, v19.4s, v14.4s
+	WORD $0x6e2fddf2 // fmul v18.4s, v15.4s, v15.4s
+	WORD $0x6e30de13 // fmul v19.4s, v16.4s, v16.4s
+	WORD $0x6e2fde52 // fmul v18.4s, v18.4s, v15.4s
+	WORD $0x6e30de73 // fmul v19.4s, v19.4s, v16.4s
+	WORD $0x6e2fde4f // fmul v15.4s, v18.4s, v15.4s
+	WORD $0x6e30de70 // fmul v16.4s, v19.4s, v16.4s
+	WORD $0x4e2fc42f // fmaxnm v15.4s, v1.4s, v15.4s
+	WORD $0x4e30c430 // fmaxnm v16.4s, v1.4s, v16.4s
+	WORD $0x4eb1d592 // fsub v18.4s, v12.4s, v17.4s
+	WORD $0x4eaed593 // fsub v19.4s, v12.4s, v14.4s
+	WORD $0x4e32cdf1 // fmla v17.4s, v15.4s, v18.4s
+	WORD $0x4e33ce0e // fmla v14.4s, v16.4s, v19.4s
+	FSTPQ.P (F17, F14), 32(R12)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func spareSurroundsVector(count int, share0_2 *float32, looseness0_3 *float32)
+TEXT ·spareSurroundsVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD share0_2+8(FP), R3
+	MOVD looseness0_3+16(FP), R4
+	MOVD $0x3f800000, R1
+	VDUP R1, V0.S4
+
+round:
+	FLDPQ 0(R3), (F1, F2)
+	FLDPQ.P 32(R4), (F3, F4)
+	WORD $0x4ea0c463 // fminnm v3.4s, v3.4s, v0.4s
+	WORD $0x4ea0c484 // fminnm v4.4s, v4.4s, v0.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	FSTPQ.P (F1, F2), 32(R3)
 	SUBS $8, R0
 	BGT round
 
@@ -3422,20 +3468,17 @@ round:
 
 	RET
 
-// func takeAmbienceVector(count int, float32leaving_1 float32, scale0_3 *float32, share0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, dstmid0_7 *float32, dstside0_8 *float32)
-TEXT ·takeAmbienceVector(SB), $0-64
+// func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32)
+TEXT ·takeAmbienceVector(SB), $0-56
 	MOVD count+0(FP), R0
-	MOVD scale0_3+16(FP), R3
-	MOVD share0_4+24(FP), R4
-	MOVD acrossmid0_5+32(FP), R5
-	MOVD acrossside0_6+40(FP), R6
-	MOVD dstmid0_7+48(FP), R7
-	MOVD dstside0_8+56(FP), R8
-	MOVWU float32leaving_1+8(FP), R1
-	VDUP R1, V0.S4
+	MOVD scale0_2+8(FP), R3
+	MOVD share0_3+16(FP), R4
+	MOVD acrossmid0_4+24(FP), R5
+	MOVD acrossside0_5+32(FP), R6
+	MOVD dstmid0_6+40(FP), R7
+	MOVD dstside0_7+48(FP), R8
 	MOVD $0x40200000, R1
-	VDUP R1, V1.S4
-	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
+	VDUP R1, V0.S4
 
 round:
 	FLDPQ.P 32(R3), (F1, F2)

@@ -12,7 +12,7 @@ func explainLanes(p parts, m means, across row) int { return 0 }
 
 func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places) int { return 0 }
 
-func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures) int { return 0 }
+func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures, opposed float32) int { return 0 }
 
 func compareLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	return 0
@@ -31,6 +31,8 @@ func findAcrossLanes(looseness []float32, credit []float32, across row, recent c
 func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, rest float32, keep [2]float32) int {
 	return 0
 }
+
+func spareSurroundsLanes(share []float32, looseness []float32) int { return 0 }
 
 func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {
 	return 0
@@ -58,9 +60,7 @@ func keepPowerLanes(scale []float32, power []float32, c covariance) int { return
 
 func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int { return 0 }
 
-func takeAmbienceLanes(dst row, across row, share []float32, scale []float32, leaving float32) int {
-	return 0
-}
+func takeAmbienceLanes(dst row, across row, share []float32, scale []float32) int { return 0 }
 
 func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
 	return 0

@@ -25,7 +25,6 @@ const (
 	deepestNull = 1e-4
 	eagerness   = 2    // how readily the quick mean takes the place of the recent one
 	fullHabit   = 0.12 // of the busiest channel's bands: with as many, a channel is in full use
-	heightShare = 0.5  // of the ambience; the rest stays with the decoded channels
 )
 
 // decoder reads matrix-encoded surround. It estimates each channel's power p in a
@@ -66,7 +65,8 @@ func newDecoder(p *pair, channels []channel, plain *adaptive, hopSeconds float64
 }
 
 func (d *decoder) configure(_ Config, s *stage) {
-	d.sendAmbience(d.room, heights, heightShare)
+	d.opposed = 1
+	d.sendAmbience(d.room, heights)
 	for i := range d.routes {
 		d.routes[i][0] = s.gainAt(&s.speakers[i], s.center)
 		d.inUse[i] = d.routes[i] != [encoded]float32{}
@@ -80,6 +80,7 @@ func (d *decoder) reset() {
 
 func (d *decoder) split(x stereo, s *stage) *ambience {
 	d.listen(x)
+	spareSurrounds(d.diffuse.share, d.diffuse.looseness)
 	invert(d.decoded, d.powers, d.expect(estimate(d.powers, d.means, d.axes, d.allowed)), d.axes)
 	d.fill(1)
 	d.balance()
@@ -109,6 +110,13 @@ func (d *decoder) fill(centerGain float32) {
 			gains[0] *= centerGain
 			sumRows(d.rows[i], d.decoded, gains)
 		}
+	}
+}
+
+// spareSurrounds keeps a dry surround channel, which lies across the axis too, out of the ambience.
+func spareSurrounds(share, looseness []float32) {
+	for k := spareSurroundsLanes(share, looseness); k < len(share); k++ {
+		share[k] *= vec.Min(looseness[k], 1)
 	}
 }
 

@@ -18,7 +18,7 @@ type mixer struct {
 	rows  []row
 	inUse []bool
 
-	leaving float32 // the share of the ambience that the room plays
+	leaving float32 // 1 if the room plays the ambience, and 0 if the stage does
 	gain    float32 // of the ambience
 	rest    ambience
 
@@ -42,11 +42,11 @@ func newMixer(p *pair, hopSeconds float64) *mixer {
 	return m
 }
 
-// sendAmbience has the room play a share of it, if any loudspeaker is in that reach.
-func (m *mixer) sendAmbience(r *room, to reach, share float32) {
+// sendAmbience has the room play it, if any loudspeaker is in that reach.
+func (m *mixer) sendAmbience(r *room, to reach) {
 	m.rest.reach, m.leaving, m.gain = to, 0, r.gain
 	if r.reaches(to) {
-		m.leaving = share
+		m.leaving = 1
 	}
 }
 
@@ -87,7 +87,7 @@ func (m *mixer) play(x stereo, s *stage) *ambience {
 	if m.leaving == 0 {
 		return nil
 	}
-	takeAmbience(m.final, m.diffuse.across, m.diffuse.share, m.scale, m.leaving)
+	takeAmbience(m.final, m.diffuse.across, m.diffuse.share, m.scale)
 	m.apply(m.rest.behind[0], x)
 	return &m.rest
 }
@@ -153,9 +153,9 @@ func finish(dst, r, across row, cut, scale []float32) {
 }
 
 //kernel:inputs 0 1
-func takeAmbience(dst, across row, share, scale []float32, leaving float32) {
-	for k := takeAmbienceLanes(dst, across, share, scale, leaving); k < len(dst.mid); k++ {
-		gain := scale[k] * vec.Sqrt(standIn*leaving*share[k])
+func takeAmbience(dst, across row, share, scale []float32) {
+	for k := takeAmbienceLanes(dst, across, share, scale); k < len(dst.mid); k++ {
+		gain := scale[k] * vec.Sqrt(standIn*share[k])
 		dst.set(k, weights{gain * across.mid[k], gain * across.side[k]})
 	}
 }
