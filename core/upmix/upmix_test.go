@@ -18,7 +18,7 @@ const fl, fr, fc, lfe, rl, rr = 0, 1, 2, 3, 4, 5
 
 var (
 	mains      = []int{fl, fr, fc, rl, rr}
-	allMethods = []Method{Adaptive, MidSide, Beamform, CenterU, CenterV}
+	allMethods = []Method{Adaptive, MidSide, Beamform, CenterU, CenterV, Matrix}
 )
 
 type change func(*Config)
@@ -112,7 +112,7 @@ func TestEveryMethodServesEveryLayoutAndEveryOddInput(t *testing.T) {
 
 func TestTheNarrowestStageIsOnePoint(t *testing.T) {
 	x := signal.Noise(1, 4000, 1).Pan(-1)
-	for _, method := range allMethods {
+	for _, method := range allMethods[:Matrix] { // whose channels have their own places
 		y := upmixer(t, core.Mono, using(method), at(100, 20), func(c *Config) { c.StageWidth, c.CenterGain = 1e-9, 1 })(x)
 		expect.Near(t, "azimuth", heard(y, 100, 20), 60, 0.1)
 	}
@@ -120,7 +120,7 @@ func TestTheNarrowestStageIsOnePoint(t *testing.T) {
 
 func TestStereoOutputIsTheInput(t *testing.T) {
 	x := signal.Music(signal.Rate/2, 1)
-	for _, method := range []Method{Adaptive, MidSide, CenterU, CenterV} {
+	for _, method := range []Method{Adaptive, MidSide, CenterU, CenterV, Matrix} {
 		expect.AtMost(t, fmt.Sprint("largest error of method ", method), upmixer(t, core.Stereo, using(method))(x).Distance(x), 1e-5)
 	}
 }
@@ -196,6 +196,20 @@ func TestBassManagement(t *testing.T) {
 		expect.Near(t, "redirect: sum", cmplx.Abs(center+low), 1, 0.01)
 		_, low = gains(BassOff, hz)
 		expect.Equal(t, "off: LFE", low, 0)
+	}
+}
+
+func TestBassOfAnyPhaseReachesTheLFEChannel(t *testing.T) {
+	tone := signal.Tone(50, 0.1, signal.Rate)
+	for _, out := range []core.Layout{core.Surround21, core.Surround51, core.Surround714} {
+		subwoofer := slices.IndexFunc(out.Describe(), func(c core.Channel) bool { return c.Bass })
+		for _, mode := range []Bass{BassCopy, BassRedirect} {
+			for degrees := 0.0; degrees < 360; degrees += 90 {
+				x := append(tone.Turned(degrees), tone[0])
+				y := upmixer(t, out, func(c *Config) { c.Bass = mode })(x).Cut(signal.Rate/4, 3*signal.Rate/4)
+				expect.Near(t, fmt.Sprintf("%v, mode %d, %v degrees: dB", out, mode, degrees), signal.DB(y.Pick(subwoofer).Power()/x.Power()), -0.26, 0.1)
+			}
+		}
 	}
 }
 
