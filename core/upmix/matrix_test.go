@@ -1,0 +1,82 @@
+package upmix
+
+import (
+	"fmt"
+	"math"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+// encode is the published matrix of 5.1, whose surrounds an encoder turns by 90° or leaves.
+func encode(source signal.Audio, turn float64, channels ...int) signal.Audio {
+	x := signal.Silence(2, source.Frames())
+	for _, c := range channels {
+		gains, s := map[int][]float64{fl: {1, 0}, fr: {0, 1}, fc: {math.Sqrt2 / 2, math.Sqrt2 / 2}, rl: {-0.8718, 0.4899}, rr: {-0.4899, 0.8718}}[c], source
+		if c >= rl {
+			s = s.Turned(turn)
+		}
+		x = x.Plus(1, s.Spread(gains...))
+	}
+	return x
+}
+
+func shareOfAll(y signal.Audio, channels ...int) float64 {
+	return y.Pick(channels...).Power() / y.Power()
+}
+
+func withoutBass(c *Config) { c.Bass = BassOff }
+
+func TestMatrixGivesEachChannelBackInEveryLayout(t *testing.T) {
+	source := signal.Noise(1, 8192, 1)
+	for name, c := range map[string]struct {
+		decode func(signal.Audio) signal.Audio
+		own    map[int][]int
+		behind []int
+	}{
+		"5.1":    {upmixer(t, core.Surround51, using(Matrix), withoutBass), map[int][]int{fl: {0}, fr: {1}, fc: {2}, rl: {4}, rr: {5}}, []int{4, 5}},
+		"quad":   {upmixer(t, core.Quad, using(Matrix)), map[int][]int{fl: {0}, fr: {1}, fc: {0, 1}, rl: {2}, rr: {3}}, []int{2, 3}},
+		"7.1.4":  {upmixer(t, core.Surround714, using(Matrix), withoutBass), map[int][]int{fl: {0}, fc: {2}, rl: {6}, rr: {7}}, []int{4, 5}},
+		"angles": {upmixer(t, core.Mono, using(Matrix), at(180, 100, 40, 0, -40, -100)), map[int][]int{fl: {2}, fc: {3}, rl: {1}, rr: {5}}, []int{0}},
+	} {
+		for _, turn := range []float64{0, 90} {
+			for channel, outputs := range c.own {
+				y, what := c.decode(encode(source, turn, channel)), fmt.Sprintf("%s, channel %d turned by %v: ", name, channel, turn)
+				expect.AtLeast(t, what+"share in its place", shareOfAll(y, outputs...), 0.99)
+				expect.Near(t, what+"gain, dB", signal.DB(y.Power()/source.Power()), 0, 0.05)
+			}
+		}
+		expect.AtLeast(t, name+": share of a mono surround behind", shareOfAll(c.decode(source.Spread(1, -1)), c.behind...), 0.99)
+	}
+}
+
+func TestMatrixFindsASourceBetweenFrontAndSurround(t *testing.T) {
+	y := upmixer(t, core.Surround51, using(Matrix))(encode(signal.Noise(1, 16384, 1), 90, fl, rl))
+	expect.Near(t, "share in front", share(y, fl), 0.5, 0.05)
+	expect.Near(t, "share behind", share(y, rl), 0.5, 0.05)
+}
+
+func TestMatrixSeparatesThreeChannels(t *testing.T) {
+	for _, channels := range [][]int{{fc, rl, fr}, {fl, rr, rl}} {
+		var sources []signal.Audio
+		mix := signal.Silence(2, 1<<17)
+		for i, c := range channels {
+			sources = append(sources, encode(signal.Voice([]float64{130, 190, 310}[i], mix.Frames(), uint64(i)), 90, c))
+			mix = mix.Plus(1, sources[i])
+		}
+		for i, source := range sources {
+			own, _ := source.Parts(mix.Plus(-1, source), upmixer(t, core.Surround51, using(Matrix)))
+			expect.AtLeast(t, fmt.Sprint("share back in channel ", channels[i]), share(own, channels[i]), 0.75)
+		}
+	}
+}
+
+func TestMatrixSendsAmbienceToTheHeightsAlone(t *testing.T) {
+	x := signal.Noise(2, second, 1)
+	y := upmixer(t, core.Surround512, using(Matrix), withoutBass)(x)
+	expect.AtLeast(t, "their share", shareOfAll(y, 6, 7), 0.05)
+	late := upmixer(t, core.Surround512, using(Matrix), withoutBass, func(c *Config) { c.RearDelay = 50 })(x)
+	expect.Equal(t, "what rear-delay does to the surrounds", late.Pick(rl, rr).Distance(y.Pick(rl, rr)), 0)
+}
