@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/binaural"
 	"github.com/gst-soundstage/soundstage/core/upmix"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/core/widening"
@@ -24,10 +25,17 @@ type subject struct {
 }
 
 func upmixSubject(name string, method upmix.Method, out core.Layout) subject {
-	return subject{"upmix/" + name, 2, out.Channels, func(rate int) (core.Processor, func(int) bool, error) {
+	return upmixFrom(core.Stereo, name, method, out)
+}
+
+// upmixFrom remixes an input of more than two channels.
+func upmixFrom(in core.Layout, name string, method upmix.Method, out core.Layout) subject {
+	return subject{"upmix/" + name, in.Channels, out.Channels, func(rate int) (core.Processor, func(int) bool, error) {
 		cfg := upmix.DefaultConfig()
-		cfg.Method = method
-		p, err := upmix.New(cfg, rate, core.Stereo, out)
+		if cfg.Method = method; in.Channels > 2 {
+			cfg.Multichannel = upmix.Remix
+		}
+		p, err := upmix.New(cfg, rate, in, out)
 		return p, func(turn int) bool {
 			cfg.CenterGain, cfg.StageWidth, cfg.RearDelay, cfg.Bass = float64(turn%5), float64(turn*50%360), float64(turn%30), upmix.Bass(turn%3)
 			return p.Update(cfg)
@@ -49,19 +57,37 @@ func widenSubject(name string, model widening.Model) subject {
 		cfg := widening.DefaultWidenConfig()
 		cfg.Model = model
 		p, err := widening.NewWidener(cfg, rate)
-		return p, func(turn int) bool { cfg.Amount = float64(turn%3) / 2; return p.Update(cfg) }, err
+		return p, func(turn int) bool {
+			cfg.Amount, cfg.Crosstalk.Gain = float64(turn%3)/2, float64(turn%3)/4
+			return p.Update(cfg)
+		}, err
 	}}
 }
 
 func wfsSubject(in core.Layout, speakers int) subject {
-	return subject{fmt.Sprintf("wfs/%dto%d", in.Channels, speakers), in.Channels, speakers, func(rate int) (core.Processor, func(int) bool, error) {
+	return wfsVariant(fmt.Sprintf("%dto%d", in.Channels, speakers), in, speakers, func(*wfs.Config) {})
+}
+
+func wfsVariant(name string, in core.Layout, speakers int, change func(*wfs.Config)) subject {
+	return subject{"wfs/" + name, in.Channels, speakers, func(rate int) (core.Processor, func(int) bool, error) {
 		cfg := wfs.DefaultConfig()
 		cfg.Speakers = speakers
+		change(&cfg)
 		p, err := wfs.New(cfg, rate, in)
 		return p, func(turn int) bool {
 			cfg.Radius, cfg.Wave, cfg.Sources = float64(turn%4), wfs.Wave(turn%2), 1+turn%8
+			cfg.Attenuation, cfg.Inputs[0].Gain, cfg.Inputs[0].X, cfg.Inputs[0].HasX = float64(turn%2), float64(-turn), float64(turn), turn%2 == 1
 			return p.Update(cfg)
 		}, err
+	}}
+}
+
+func binauralSubject(in core.Layout, spacing float64) subject {
+	return subject{fmt.Sprintf("binaural/%d", in.Channels), in.Channels, 2, func(rate int) (core.Processor, func(int) bool, error) {
+		cfg := binaural.DefaultConfig()
+		cfg.Spacing = spacing
+		p, err := binaural.New(cfg, rate, in)
+		return p, func(turn int) bool { cfg.Yaw, cfg.Gain = float64(turn*50%360), float64(turn%3); return p.Update(cfg) }, err
 	}}
 }
 
@@ -72,14 +98,22 @@ var subjects = []subject{
 	upmixSubject("center-u", upmix.CenterU, core.Stereo),
 	upmixSubject("center-v", upmix.CenterV, core.Surround31),
 	upmixSubject("mono", upmix.Adaptive, core.Mono),
+	upmixSubject("matrix", upmix.Matrix, core.Surround714),
+	upmixFrom(core.Surround51, "remix-up", upmix.Adaptive, core.Surround714),
+	upmixFrom(core.Surround71, "remix-down", upmix.Adaptive, core.Stereo),
 	cancelSubject("blind", func(*widening.CancelConfig) {}),
 	cancelSubject("slope", func(c *widening.CancelConfig) { c.Estimator = widening.Slope }),
 	cancelSubject("filter", func(c *widening.CancelConfig) { c.Amount = 0.7 }),
 	cancelSubject("delay", func(c *widening.CancelConfig) { c.Model, c.Amount = widening.ModelDelay, 1 }),
+	cancelSubject("crosstalk", func(c *widening.CancelConfig) { c.Model, c.Amount = widening.ModelCrosstalk, 1 }),
+	widenSubject("crosstalk", widening.ModelCrosstalk),
 	widenSubject("filter", widening.ModelFilter),
 	widenSubject("delay", widening.ModelDelay),
 	wfsSubject(core.Stereo, 9),
+	wfsVariant("low-latency", core.Stereo, 9, func(c *wfs.Config) { c.LowLatency, c.Separation = true, false }),
 	wfsSubject(core.Surround51, 32),
+	binauralSubject(core.Surround51, 0),
+	binauralSubject(core.Layout{Channels: 10}, 0.3),
 }
 
 func (s subject) fresh(t testing.TB, rate int) core.Processor {
@@ -114,6 +148,9 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 				if !update(turn) {
 					t.Error("the update was refused")
 				}
+			}
+			if learner, ok := p.(interface{ NewProgramme() }); ok {
+				learner.NewProgramme()
 			}
 			p.Reset()
 		})
@@ -150,7 +187,7 @@ func TestBadSamplesCountAsSilence(t *testing.T) {
 
 func TestEveryRateAndLevelGivesFiniteOutput(t *testing.T) {
 	forEach(t, func(t *testing.T, s subject) {
-		for _, rate := range []int{8000, 11025, 32000, 44100, 192000} {
+		for _, rate := range []int{core.MinRate, 5512, 7350, 11025, 32000, 44100, 352800, core.MaxRate} {
 			frames := rate / 10
 			direct := signal.Silence(s.in, frames)
 			for _, plane := range direct {

@@ -16,6 +16,8 @@ func TestAnImpossibleSettingStopsThePipelineAndIsNamed(t *testing.T) {
 	for description, want := range map[string]string{
 		"upmix block-size=1000":                         "block-size: 1000 is not a power of two",
 		"upmix speaker-angles=30,0,30":                  "speaker-angles: entry 3",
+		"upmix speaker-delays=1,2":                      "speaker-delays: has 2 entries for 6 output channels",
+		"upmix speaker-gains=0,x":                       "speaker-gains: entry 2",
 		"widencancel amount=-0.5":                       "amount: -0.5",
 		"widencancel h1=1,1 h2=0,-1":                    "h1 and h2: no stable inverse",
 		"widencancel model=delay amount=1 feedback=0.9": "feedback: 0.9",
@@ -62,6 +64,15 @@ func TestSettingsThatTheInputRefusesWaitForOneThatFits(t *testing.T) {
 	for _, b := range buffers {
 		expect.Equal(t, "level", b.audio[0][0], map[int]float32{2: 1, 3: 0.5}[len(b.audio)])
 	}
+}
+
+func TestAWrongCountWhilePlayingIsAnErrorAndChangesNothing(t *testing.T) {
+	const good = "upmix speaker-delays=0,0,5,0,0,0"
+	x := signal.Noise(2, 10000, 1)
+	s := open(t, good).play(x.Cut(0, 5000))
+	s.Set("speaker-delays", "1,2")
+	expect.Contains(t, fmt.Sprint(s.play(x.From(5000)).Messages("error")), "speaker-delays: has 2 entries")
+	expect.Equal(t, "difference from the old settings", s.end().audio().Distance(member{description: good}.process(t, x)), 0)
 }
 
 func TestALayoutThatDownstreamRefusedIsTakenUpOnceItCanBe(t *testing.T) {

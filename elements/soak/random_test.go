@@ -32,7 +32,7 @@ func meddle(stream uint64, act func(*rand.Rand)) (stop func()) {
 
 // Between two flushes or stops, every frame that goes in must have come out by each gap, end or drain.
 func TestRandomEventsLoseNoFrame(t *testing.T) {
-	noise := encode(signal.Noise(6, 5000, 1).Times(10))
+	noise := encode(signal.Noise(8, 5000, 1).Times(10))
 	forEach(t, func(t *testing.T, e element) {
 		rig, err := harness.NewRig(e.description)
 		expect.NoError(t, err)
@@ -91,7 +91,7 @@ func TestRandomEventsLoseNoFrame(t *testing.T) {
 				rig.FlushDownstream(func() { rig.Push(harness.Item{Data: noise[:4*channels*5000], PTS: now, Reference: 1}) })
 				restart()
 			case 11:
-				channels = []int{1, 2, 6}[random.IntN(3)]
+				channels = []int{1, 2, 4, 6, 8}[random.IntN(5)]
 				rig.Caps(caps(rate, channels))
 			case 5:
 				rig.SetState([]harness.State{harness.Paused, harness.Playing}[random.IntN(2)])
