@@ -5,7 +5,6 @@ package fft
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/internal/simd"
@@ -49,16 +48,3 @@ func (f *FFT) Inverse(dst []float32, src vec.Spectrum) {
 	f.path.inverse(dst[:f.size], src.Slice(0, f.Bins()))
 }
 
-// twiddle is exp(-2πj k / points).
-func twiddle(k, points int) vec.Bin { return vec.Unit(-2 * math.Pi * float64(k) / float64(points)) }
-
-// twiddles has the factors for the last three results of a radix-4 butterfly.
-func twiddles(k, points int) [3]vec.Bin {
-	return [3]vec.Bin{twiddle(k, points), twiddle(2*k, points), twiddle(3*k, points)}
-}
-
-// untangler is T[k] in X[k] = A/2 + T[k] B, where A, B = Z[k] ± conj(Z[points-k]).
-func untangler(k, points int) vec.Bin { return twiddle(points/2+k, 2*points).Scaled(0.5) }
-
-// tangler is T[k] in 2 Z[k] = A + T[k] B, where A, B = X[k] ± conj(X[points-k]).
-func tangler(k, points int) vec.Bin { return twiddle(-points/2-k, 2*points) }

@@ -18,13 +18,10 @@ type portable struct {
 }
 
 func newPortable(size int) *portable {
-	points := size / 2
-	p := &portable{a: make([]vec.Bin, points), b: make([]vec.Bin, points)}
-	for i := range points / 4 {
-		p.twiddles = append(p.twiddles, twiddles(i, points))
-	}
-	for k := range points / 2 {
-		p.tangle, p.untangle = append(p.tangle, tangler(k, points)), append(p.untangle, untangler(k, points))
+	points, r := size/2, newRoots(size)
+	p := &portable{
+		a: make([]vec.Bin, points), b: make([]vec.Bin, points),
+		twiddles: table(points/4, r.twiddles), tangle: table(points/2, r.tangler), untangle: table(points/2, r.untangler),
 	}
 	digits := (bits.Len(uint(points)) - 2) / 2
 	p.order = make([]int32, 1<<(2*digits))
@@ -48,8 +45,6 @@ func (p *portable) passes(src []vec.Bin) (result, spare []vec.Bin) {
 	}
 	return src, dst
 }
-
-func conjugate(x vec.Bin) vec.Bin { return vec.Bin{Re: x.Re, Im: -x.Im} }
 
 // sumAndGap is a + b and a - b.
 func sumAndGap(a, b vec.Bin) (sum, gap vec.Bin) {

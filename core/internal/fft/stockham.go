@@ -26,30 +26,26 @@ func newStockham(size int) *stockham {
 	work := make([]float32, 2*length)
 	s.a, s.b = work[:length], work[length:]
 
+	r, quarter := newRoots(size), s.points/4
 	for pass, stride := range [3]int{1, 4, 16} {
-		for first := 0; first < s.points/4; first += max(stride, simd.Width) {
-			for k := 1; k < 4; k++ {
-				s.narrow[pass] = appendVector(s.narrow[pass], func(lane int) vec.Bin { return twiddle(k*((first+lane)/stride*stride), s.points) })
-			}
-		}
+		step := max(stride, simd.Width)
+		s.narrow[pass] = vectors(3*(quarter/step), func(i, lane int) vec.Bin { return r.twiddle((i/3*step+lane)&-stride, 1+i%3) })
 	}
-	for first := 0; first < s.points/4; first += leastWide {
-		s.wide = append(s.wide, twiddles(first, s.points))
-	}
-	for first := 0; first < s.points/2; first += simd.Width {
-		s.untangle = appendVector(s.untangle, func(lane int) vec.Bin { return untangler(first+lane, s.points) })
-		s.tangle = appendVector(s.tangle, func(lane int) vec.Bin { return tangler(first+lane, s.points) })
-	}
+	s.wide = table(quarter/leastWide, func(i int) [3]vec.Bin { return r.twiddles(i * leastWide) })
+	s.untangle = vectors(s.points/2/simd.Width, func(i, lane int) vec.Bin { return r.untangler(i*simd.Width + lane) })
+	s.tangle = vectors(s.points/2/simd.Width, func(i, lane int) vec.Bin { return r.tangler(i*simd.Width + lane) })
 	return s
 }
 
-func appendVector(table []float32, value func(lane int) vec.Bin) []float32 {
-	var re, im simd.Lanes
-	for lane := range re {
-		v := value(lane)
-		re[lane], im[lane] = v.Re, v.Im
+func vectors(count int, value func(i, lane int) vec.Bin) []float32 {
+	parts := make([]float32, 2*simd.Width*count)
+	for i := range count {
+		for lane := range simd.Width {
+			v := value(i, lane)
+			parts[2*i*simd.Width+lane], parts[(2*i+1)*simd.Width+lane] = v.Re, v.Im
+		}
 	}
-	return append(append(table, re[:]...), im[:]...)
+	return parts
 }
 
 // middle runs all passes but the first, which has written to a, and the last.
