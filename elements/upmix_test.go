@@ -1,7 +1,9 @@
 package elements
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -80,5 +82,43 @@ func TestUpmixGoesFromADecoderToFLACWithItsChannelsInOrder(t *testing.T) {
 		report, err := exec.Command("ffmpeg", "-i", flac, "-af", "pan=mono|c0=FC,volumedetect", "-f", "null", "-").CombinedOutput()
 		expect.NoError(t, err)
 		expect.Contains(t, string(report), "Hz, "+name+",", "mean_volume: -6.")
+	}
+}
+
+func TestARemixSaysWhatIsPlayingAndKeepsItsCaps(t *testing.T) {
+	s, voice := open(t, "upmix multichannel=remix layout=7.1"), signal.Voice(220, 3*second, 1)
+	expect.Equal(t, "at first", s.Get("programme"), "none")
+	for _, c := range []struct {
+		x    signal.Audio
+		want string
+	}{
+		{voice.Cut(0, 5000), "mono"}, {signal.Noise(6, 5000, 1), "surround"}, {voice.Spread(1, 1, 0, 0, 0, 0), "hidden-stereo"},
+		{signal.Noise(6, 5000, 1), "surround"}, {signal.Noise(2, 5000, 1), "stereo"}, {signal.Noise(8, 5000, 1), "surround"},
+	} {
+		expect.Equal(t, "programme", s.play(c.x).Get("programme"), c.want)
+	}
+	s.end().expectTimeline(0)
+	expect.Equal(t, "caps", s.framesBefore(event("caps")), "[0]")
+}
+
+func TestADownmixSaysThatItLeavesOutTheLFEChannel(t *testing.T) {
+	for description, want := range map[string]int{"layout=stereo": 1, "layout=stereo bass=off": 0, "layout=2.1": 0} {
+		s := open(t, "upmix multichannel=remix "+description).play(signal.Noise(6, 5000, 1))
+		expect.Equal(t, description+": warnings", len(s.Messages("warning")), want)
+	}
+}
+
+// FFmpeg encodes the matrix, independently of our table.
+func TestMatrixDecodesWhatFFmpegEncodes(t *testing.T) {
+	for name, channel := range map[string]int{"FL": 0, "FR": 1, "FC": 2, "BL": 4, "BR": 5} {
+		raw, err := exec.Command("ffmpeg", "-v", "error", "-f", "lavfi", "-i", "anoisesrc=d=0.3:a=0.2:seed=1", "-af",
+			"pan=5.1|"+name+"=c0,aresample=matrix_encoding=dplii,aformat=channel_layouts=stereo", "-f", "f32le", "-").Output()
+		expect.NoError(t, err)
+		x := signal.Silence(2, len(raw)/8)
+		for i := range 2 * x.Frames() {
+			x[i%2][i/2] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:]))
+		}
+		y := open(t, "upmix method=matrix layout=5.1 bass=off").play(x).end().audio()
+		expect.AtLeast(t, name+": share back in it", y.Pick(channel).Power()/y.Power(), 0.99)
 	}
 }
