@@ -1,7 +1,5 @@
 package upmix
 
-import "github.com/gst-soundstage/soundstage/core/internal/vec"
-
 // Levels are mean squares: 1e-8 is -80 dBFS.
 const (
 	ditherCeiling = 1e-8  // an idle channel is below this, with room for shaped 16-bit dither
@@ -50,9 +48,22 @@ func (f *stereoFinder) follow(src [][]float32) (from, to float32) {
 	return from, f.share
 }
 
+// loudest is the highest level of some planes. It reads white noise true, and
+// counts the top of the spectrum, where shaped dither lies, up to 9 dB less.
 func loudest(planes [][]float32) (level float32) {
 	for _, x := range planes {
-		level = max(level, vec.Dot(x, x)/float32(len(x)))
+		all, dull := energies(x[:len(x)-2], x)
+		level = max(level, max(all/8, dull*8/3)/float32(len(x)-2))
 	}
 	return level
+}
+
+// energies sums the squares of x as it is, and through a low-pass. padded is x with two more samples.
+func energies(x, padded []float32) (all, dull float32) {
+	for k := energiesLanes(x, padded, &all, &dull); k < len(x); k++ {
+		low := (padded[k]+padded[k+2])/4 + padded[k+1]/2
+		all += x[k] * x[k]
+		dull += low * low
+	}
+	return all, dull
 }

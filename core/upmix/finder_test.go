@@ -30,6 +30,15 @@ func TestHiddenStereoIsUpmixedWithinThreeSeconds(t *testing.T) {
 	expect.Equal(t, "stereo", newRemixer(t, core.Stereo, core.Surround51).Programme(), ProgrammeStereo)
 }
 
+// Second-order noise shaping moves dither up in frequency, and makes it 8 dB stronger.
+func TestShapedDitherDoesNotHideStereo(t *testing.T) {
+	x := hidden(signal.Voice(220, 3*second, 1).Pan(0), 6, -84)
+	shaped := x.Plus(-2, x.Delayed(1)).Plus(1, x.Delayed(2))
+	u := newRemixer(t, core.Surround51, core.Surround51)
+	append(x[:2], shaped[2:]...).Through(u, 6)
+	expect.Equal(t, "programme", u.Programme(), ProgrammeHiddenStereo)
+}
+
 func TestSurroundIsBackFromItsFirstFrameAndNothingClicks(t *testing.T) {
 	const onset = 3*second + 777
 	front := signal.Tone(100, 0.2, onset+second/2).Pan(0)

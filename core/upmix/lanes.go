@@ -184,6 +184,25 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 //go:noescape
 func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
 
+func energiesLanes(x []float32, padded []float32, all *float32, dull *float32) int {
+	_n := (len(x)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = padded[_n-1]
+	_ = padded[_n+1]
+	_ = padded[_n+0]
+	_ = x[_n-1]
+	var _totals [2]simd.Lanes
+	energiesVector(_n, &_totals[0][0], &padded[0], &padded[2], &padded[1], &x[0])
+	(*all) += _totals[0].Sum()
+	(*dull) += _totals[1].Sum()
+	return _n
+}
+
+//go:noescape
+func energiesVector(count int, _totals00_0 *float32, padded0_2 *float32, padded2_3 *float32, padded1_4 *float32, x0_5 *float32)
+
 func spareSurroundsLanes(share []float32, looseness []float32) int {
 	_n := (len(share)) &^ 7
 	if _n <= 0 || !simd.Enabled {

@@ -656,6 +656,38 @@ round:
 	VZEROUPPER
 	RET
 
+// func energiesVector(count int, _totals00_0 *float32, padded0_2 *float32, padded2_3 *float32, padded1_4 *float32, x0_5 *float32)
+TEXT ·energiesVector(SB), $0-48
+	MOVQ _totals00_0+8(FP), BX
+	MOVQ padded0_2+16(FP), DX
+	MOVQ padded2_3+24(FP), SI
+	MOVQ padded1_4+32(FP), DI
+	MOVQ x0_5+40(FP), R8
+	XORL CX, CX
+	VMOVUPS 0(BX), Y0
+	VMOVUPS 32(BX), Y1
+	VBROADCASTSS bits3e800000<>(SB), Y2
+	VBROADCASTSS bits3f000000<>(SB), Y3
+
+round:
+	VMOVUPS 0(DX)(CX*4), Y4
+	VMOVUPS 0(SI)(CX*4), Y5
+	VADDPS Y5, Y4, Y4
+	VMULPS Y2, Y4, Y4
+	VMOVUPS 0(DI)(CX*4), Y5
+	VFMADD231PS Y3, Y5, Y4
+	VMOVUPS 0(R8)(CX*4), Y5
+	VFMADD231PS Y5, Y5, Y0
+	VFMADD231PS Y4, Y4, Y1
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VMOVUPS Y0, 0(BX)
+	VMOVUPS Y1, 32(BX)
+	VZEROUPPER
+	RET
+
 // func spareSurroundsVector(count int, share0_2 *float32, looseness0_3 *float32)
 TEXT ·spareSurroundsVector(SB), $0-24
 	MOVQ share0_2+8(FP), BX

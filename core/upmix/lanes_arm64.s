@@ -959,6 +959,43 @@ round:
 
 	RET
 
+// func energiesVector(count int, _totals00_0 *float32, padded0_2 *float32, padded2_3 *float32, padded1_4 *float32, x0_5 *float32)
+TEXT ·energiesVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD padded0_2+16(FP), R4
+	MOVD padded2_3+24(FP), R5
+	MOVD padded1_4+32(FP), R6
+	MOVD x0_5+40(FP), R7
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 32(R3), (F2, F3)
+	MOVD $0x3e800000, R1
+	VDUP R1, V4.S4
+	MOVD $0x3f000000, R1
+	VDUP R1, V5.S4
+
+round:
+	FLDPQ.P 32(R4), (F6, F7)
+	FLDPQ.P 32(R5), (F8, F9)
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x6e24dcc6 // fmul v6.4s, v6.4s, v4.4s
+	WORD $0x6e24dce7 // fmul v7.4s, v7.4s, v4.4s
+	FLDPQ.P 32(R6), (F8, F9)
+	WORD $0x4e25cd06 // fmla v6.4s, v8.4s, v5.4s
+	WORD $0x4e25cd27 // fmla v7.4s, v9.4s, v5.4s
+	FLDPQ.P 32(R7), (F8, F9)
+	WORD $0x4e28cd00 // fmla v0.4s, v8.4s, v8.4s
+	WORD $0x4e29cd21 // fmla v1.4s, v9.4s, v9.4s
+	WORD $0x4e26ccc2 // fmla v2.4s, v6.4s, v6.4s
+	WORD $0x4e27cce3 // fmla v3.4s, v7.4s, v7.4s
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	FSTPQ (F2, F3), 32(R3)
+	RET
+
 // func spareSurroundsVector(count int, share0_2 *float32, looseness0_3 *float32)
 TEXT ·spareSurroundsVector(SB), $0-24
 	MOVD count+0(FP), R0

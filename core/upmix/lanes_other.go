@@ -32,6 +32,8 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 	return 0
 }
 
+func energiesLanes(x []float32, padded []float32, all *float32, dull *float32) int { return 0 }
+
 func spareSurroundsLanes(share []float32, looseness []float32) int { return 0 }
 
 func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]float32, owned *[6]float32) int {

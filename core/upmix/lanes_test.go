@@ -18,6 +18,7 @@ func TestEachKernelMatchesItsLoop(t *testing.T) {
 	t.Run("mixNeighbours", func(t *testing.T) { simdtest.Kernel(t, mixNeighbours, 1, 2) })
 	t.Run("findAcross", func(t *testing.T) { simdtest.Kernel(t, findAcross, 1, 0, simdtest.Range{0.05, 1}) })
 	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 1, 0, simdtest.Range{0.05, 1}) })
+	t.Run("energies", func(t *testing.T) { simdtest.Kernel(t, energies, 1, 2) })
 	t.Run("spareSurrounds", func(t *testing.T) { simdtest.Kernel(t, spareSurrounds, 1, 0) })
 	t.Run("estimate", func(t *testing.T) { simdtest.Kernel(t, estimate, 1, 0, simdtest.Range{0.05, 1}) })
 	t.Run("invert", func(t *testing.T) { simdtest.Kernel(t, invert, 1, 0, simdtest.Range{0.05, 1}) })
