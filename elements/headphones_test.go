@@ -2,7 +2,6 @@ package elements
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -26,18 +25,12 @@ func pulse() signal.Audio {
 // sofalized is FFmpeg's rendering of a pulse from an azimuth. sofalizer works at the file's rate.
 func sofalized(t *testing.T, azimuth float64) signal.Audio {
 	t.Helper()
-	var in bytes.Buffer
-	expect.NoError(t, binary.Write(&in, binary.LittleEndian, pulse()[0]))
 	ffmpeg := exec.Command("ffmpeg", strings.Fields(fmt.Sprintf(
 		"-f f32le -ar 48000 -i - -af sofalizer=sofa=%s:rotation=%v:normalize=0,aresample=48000 -f f32le -", kemar, azimuth))...)
-	ffmpeg.Stdin = &in
+	ffmpeg.Stdin = bytes.NewReader(pulse().Raw())
 	data, err := ffmpeg.Output()
 	expect.NoError(t, err)
-	y := signal.Silence(2, len(data)/8)
-	for i := range len(data) / 4 {
-		y[i%2][i/2] = math.Float32frombits(binary.LittleEndian.Uint32(data[4*i:]))
-	}
-	return y
+	return signal.FromRaw(data, 2)
 }
 
 // earCues is how much earlier the left ear is from 200 to 1000 Hz, in µs, and how
@@ -88,12 +81,11 @@ func TestHeadphonesPlaysWhatTheOtherElementsWrite(t *testing.T) {
 
 func TestHeadphonesSaysWhatItLacks(t *testing.T) {
 	for chain, want := range map[string]string{
-		"wfsrender ! headphones":                              "array, spacing or speaker-angles: needed for 32",
-		"headphones array=../core/wfs/testdata/room.asd":      "array: has 12 channels, and the input has 2",
-		"headphones sofa=absent.sofa":                         "sofa: absent.sofa: no such file",
-		"headphones sofa=../core/wfs/testdata/room.asd":       "room.asd: not a SOFA file",
-		"headphones speaker-angles=left,right":                `speaker-angles: entry 1, "left", is not a number`,
-		"headphones spacing=0.1 speaker-angles=10,-10 gain=1": "set only one",
+		"wfsrender ! headphones":                         "array, spacing or speaker-angles: needed for 32",
+		"headphones array=../core/wfs/testdata/room.asd": "array: has 12 channels, and the input has 2",
+		"headphones sofa=absent.sofa":                    "sofa: absent.sofa: no such file",
+		"headphones sofa=../core/wfs/testdata/room.asd":  "room.asd: not a SOFA file",
+		"headphones speaker-angles=left,right":           `speaker-angles: entry 1, "left", is not a number`,
 	} {
 		expect.Error(t, launch("audiotestsrc num-buffers=3 ! audio/x-raw,channels=2 ! %s ! fakesink", chain), want)
 	}

@@ -16,11 +16,11 @@ const MaxInputs = wfs.MaxChannels
 type Config struct {
 	// Head has measured responses. Nil is the built-in model.
 	Head *Head
-	// Array or SpeakerAngles, with one entry for each input channel, replace the
-	// input's own positions. Angles are in degrees from -180 to 180; positive is left.
+	// Array, or else SpeakerAngles, with one entry for each input channel, replaces
+	// the input's own positions. Angles are in degrees from -180 to 180; positive is left.
 	Array         wfs.Array
 	SpeakerAngles []float64
-	// So does a Spacing above zero: the channels then stand in wfs.Config's line,
+	// Without those, a Spacing above zero puts the channels in wfs.Config's line,
 	// at Distance. Both are in metres.
 	Spacing, Distance float64
 	// Yaw is how far the head is turned to the left, from -360 to 360 degrees.
@@ -35,9 +35,6 @@ func DefaultConfig() Config { return Config{Distance: wfs.DefaultConfig().Distan
 
 // Validate returns a *core.SettingError for the first impossible setting.
 func (c Config) Validate() error {
-	if array, line, angles := len(c.Array) > 0, c.Spacing != 0, len(c.SpeakerAngles) > 0; array && line || angles && (array || line) {
-		return setting.Errorf("array, spacing and speaker-angles", "each says where the channels stand: set only one")
-	}
 	return cmp.Or(
 		c.played(1).Validate(),
 		checkAngles(c.SpeakerAngles),

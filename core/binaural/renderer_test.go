@@ -173,6 +173,21 @@ func TestASourceBehindALineIsHeardFromItsPlace(t *testing.T) {
 	expect.Near(t, "level at 500 Hz, dB", heard.level(500), 0, 1)
 }
 
+func TestASubwooferFillsInWhatTheArrayLeavesToIt(t *testing.T) {
+	for _, place := range []wfs.Point{{}, {X: 0.5, Y: 0.5}, {X: -3}} {
+		cfg := wfs.DefaultConfig()
+		cfg.Bass, cfg.Array = wfs.BassRedirect, append(cfg.Loudspeakers(), wfs.Speaker{Point: place, Kind: wfs.Subwoofer, Weight: 1})
+		array, err := wfs.New(cfg, signal.Rate, core.Mono)
+		expect.NoError(t, err)
+		x := signal.Tone(40, 0.1, 14400).Plus(1, signal.Tone(120, 0.1, 14400))
+		r := build(t, signal.Rate, core.Layout{Channels: len(cfg.Array)}, func(c *Config) { c.Array = cfg.Array })
+		y := x.Through(array, len(cfg.Array)).Through(r, 2).Cut(4800, 12000)
+		for _, hz := range []float64{40, 120} {
+			expect.Near(t, fmt.Sprint(place, " at ", hz), signal.DB(math.Pow(cmplx.Abs(y.Phasor(0, hz)), 2)+math.Pow(cmplx.Abs(y.Phasor(1, hz)), 2)), -20, 1)
+		}
+	}
+}
+
 func TestTheLFEChannelReachesBothEarsAtItsOwnPower(t *testing.T) {
 	effects := signal.Tone(50, 0.1, 24000)
 	x := signal.Noise(6, 24000, 1).Plus(1, signal.Tone(70, 0.2, 24000).Spread(1, 1, 1, 0, 0, 0))
@@ -246,7 +261,6 @@ func TestImpossibleSettingsAreNamed(t *testing.T) {
 		"array: a loudspeaker is":                        func(c *Config) { c.Array = wfs.Array{{Point: wfs.Point{X: math.NaN()}}} },
 		"speaker-angles: has 2 entries for 7":            func(c *Config) { c.SpeakerAngles = []float64{1, 2} },
 		"speaker-angles: entry 2, 181,":                  func(c *Config) { c.SpeakerAngles = []float64{1, 181} },
-		"set only one":                                   func(c *Config) { c.Array, c.Spacing = one, 1 },
 		"spacing: -1":                                    func(c *Config) { c.Spacing = -1 },
 		"the line ends":                                  func(c *Config) { c.Spacing, c.Distance = 10, 50 },
 		"yaw: NaN":                                       func(c *Config) { c.Yaw = math.NaN() },

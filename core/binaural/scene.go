@@ -41,12 +41,6 @@ func newScene(cfg Config, in core.Layout) (scene, error) {
 			return s, setting.Errorf("array", "has %d channels, and the input has %d", len(cfg.Array), in.Channels)
 		}
 		return arrayScene(cfg.Array), nil
-	case cfg.Spacing > 0:
-		line := cfg.played(in.Channels)
-		if err := line.Validate(); err != nil {
-			return s, err
-		}
-		return arrayScene(line.Loudspeakers()), nil
 	case len(cfg.SpeakerAngles) > 0:
 		if len(cfg.SpeakerAngles) != in.Channels {
 			return s, setting.Errorf("speaker-angles", "has %d entries for %d input channels", len(cfg.SpeakerAngles), in.Channels)
@@ -54,6 +48,12 @@ func newScene(cfg Config, in core.Layout) (scene, error) {
 		for c, azimuth := range cfg.SpeakerAngles {
 			s.speakers = append(s.speakers, speaker{channel: c, azimuth: azimuth, gain: 1})
 		}
+	case cfg.Spacing > 0:
+		line := cfg.played(in.Channels)
+		if err := line.Validate(); err != nil {
+			return s, err
+		}
+		return arrayScene(line.Loudspeakers()), nil
 	default:
 		channels := in.Usual().Describe()
 		if channels == nil {
@@ -111,7 +111,9 @@ func arrayScene(array wfs.Array) scene {
 	for i := range speakers {
 		s := &speakers[i]
 		s.delay = (s.distance - first) / speedOfSound
-		s.distance = max(s.distance, nearest) // files put subwoofers even at the reference point
+		if array[s.channel].Unplaced() {
+			s.distance = nearest
+		}
 		s.gain = nearest / s.distance
 	}
 	return scene{speakers: speakers, stage: sourceStage} // an array's wave front is that of one source
