@@ -1,9 +1,7 @@
 package main
 
 import (
-	"encoding/binary"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -40,26 +38,12 @@ func (d desk) write(name string, data []byte) {
 }
 
 // writeRaw stores x as in.raw.
-func (d desk) writeRaw(x signal.Audio) {
-	var raw []byte
-	for i := range x.Frames() * len(x) {
-		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x[i%len(x)][i/len(x)]))
-	}
-	d.write("in.raw", raw)
-}
-
-func decode(raw string, channels int) signal.Audio {
-	x := signal.Silence(channels, len(raw)/4/channels)
-	for i := range x.Frames() * channels {
-		x[i%channels][i/channels] = math.Float32frombits(binary.LittleEndian.Uint32([]byte(raw[4*i : 4*i+4])))
-	}
-	return x
-}
+func (d desk) writeRaw(x signal.Audio) { d.write("in.raw", x.Raw()) }
 
 // element is what an element makes of in.raw.
 func (d desk) element(description string, rate, channels int) signal.Audio {
 	d.t.Helper()
-	return decode(d.Run("gst-launch-1.0", strings.Fields(fmt.Sprintf(
+	return signal.FromRaw(d.Run("gst-launch-1.0", strings.Fields(fmt.Sprintf(
 		"-f -q filesrc location=in.raw ! rawaudioparse pcm-format=f32le sample-rate=%d ! %s ! fdsink", rate, description))...), channels)
 }
 
@@ -105,14 +89,17 @@ func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
 		{"upmix71", "upmix layout=7.1", 8, 2144},
 		{"upmix71:c=3|-2|4|-10|100|30|80|1|1|0", "upmix layout=7.1 center-gain=3 ambience-gain=-2 surround-gain=4 lfe-gain=-10 " +
 			"stage-width=100 rear-delay=30 lfe-cutoff=80 bass=redirect method=midside limiter=false", 8, 2144},
+		{"upmix51:c=c10=0.5|c3=-10", "upmix layout=5.1 center-spread=0.5 lfe-gain=-10", 6, 2144},
+		{"upmix51:c=c8=5", "upmix layout=5.1 method=matrix", 6, 2144},
 		{"widencancel", "widencancel", 2, 0},
 		{"widencancel:c=0.5", "widencancel amount=0.5", 2, 0},
+		{"widencancel:c=1|3", "widencancel amount=1 model=crosstalk", 2, 0},
 		{"widencancel:c=1|2", "widencancel amount=1 model=delay", 2, 0},
 	} {
 		d.writeRaw(x)
 		want := d.element(c.element, signal.Rate, c.outputs)
 		d.writeRaw(x.Then(signal.Silence(2, c.late)))
-		got := decode(d.ffmpeg("-f f32le -ar 48000 -ac 2 -i in.raw -af ladspa=soundstage-ladspa:%s -f f32le -", c.plugin), c.outputs)
+		got := signal.FromRaw(d.ffmpeg("-f f32le -ar 48000 -ac 2 -i in.raw -af ladspa=soundstage-ladspa:%s -f f32le -", c.plugin), c.outputs)
 		expectSame(t, c.plugin, got.From(c.late), want, 0)
 	}
 }
@@ -122,7 +109,7 @@ func TestTheManualsLineForFFmpegKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
 	for _, rate := range []int{44100, 48000} {
 		d.film(signal.Music(30000, 1), rate)
 		d.Run("sh", "-c", "rm -f out.mkv; "+d.manual("ffmpeg -i"))
-		expectSame(t, "out.mkv", decode(d.ffmpeg("-i out.mkv -vn -f f32le -"), 6), d.element("upmix layout=5.1", rate, 6), 1e-6)
+		expectSame(t, "out.mkv", signal.FromRaw(d.ffmpeg("-i out.mkv -vn -f f32le -"), 6), d.element("upmix layout=5.1", rate, 6), 1e-6)
 		expect.Equal(t, "start of the sound", d.probe("out.mkv", "a", "start_time"), d.probe("film.mkv", "a", "start_time"))
 		expect.Equal(t, "start of the picture", d.probe("out.mkv", "v", "start_time"), d.probe("film.mkv", "v", "start_time"))
 		expect.Contains(t, d.probe("out.mkv", "a", "channel_layout"), "5.1")
@@ -137,7 +124,7 @@ func (d desk) mpv(config string, channels int) (signal.Audio, string) {
 		"--ao=pcm --ao-pcm-file=played.raw --ao-pcm-waveheader=no film.mkv")...)
 	raw, err := os.ReadFile(d.Path("played.raw"))
 	expect.NoError(d.t, err)
-	return decode(string(raw), channels), log
+	return signal.FromRaw(raw, channels), log
 }
 
 func TestTheManualsLineForMpvKeepsLipSyncAndTheChannelsOrder(t *testing.T) {

@@ -12,6 +12,8 @@ import (
 	"runtime/cgo"
 	"slices"
 	"unsafe"
+
+	_ "github.com/gst-soundstage/soundstage/internal/guest" // gives the host back what the Go runtime changes
 )
 
 // complain writes to standard error, as LADSPA has no way to give a reason.

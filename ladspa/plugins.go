@@ -30,8 +30,9 @@ func upmixPlugin(id int, label, name string, layout core.Layout, surrounds ...st
 		number("rear-delay", 0, 48, func(c *config) *float64 { return &c.RearDelay }),
 		number("lfe-cutoff", 20, 420, func(c *config) *float64 { return &c.LFECutoff }),
 		choice("bass", upmix.BassOff, func(c *config) *upmix.Bass { return &c.Bass }),
-		choice("method", upmix.CenterV, func(c *config) *upmix.Method { return &c.Method }),
+		choice("method", upmix.Matrix, func(c *config) *upmix.Method { return &c.Method }),
 		toggle("limiter", func(c *config) *bool { return &c.Limiter }),
+		number("center-spread", 0, 1, func(c *config) *float64 { return &c.CenterSpread }),
 	)
 }
 
@@ -45,6 +46,6 @@ func cancelPlugin(id int, label, name string) *plugin {
 	}
 	return describe(&plugin{id: id, label: label, name: name, outputs: stereo}, widening.DefaultCancelConfig(), widening.NewCanceller,
 		amount,
-		choice("model", widening.ModelDelay, func(c *config) *widening.Model { return &c.Model }),
+		choice("model", widening.ModelCrosstalk, func(c *config) *widening.Model { return &c.Model }),
 	)
 }
