@@ -1,0 +1,45 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gst-soundstage/soundstage/pipelines"
+)
+
+func init() { commands = append(commands, sinkCommand) }
+
+func sinkCommand(out *console) *cobra.Command {
+	command := &cobra.Command{
+		Use:   "sink",
+		Short: "Upmix the whole desktop",
+		Long: `Add a stereo output named Soundstage to PipeWire or PulseAudio, and play what it gets
+upmixed on a real one, until stopped. Without --layout, all of that output's
+loudspeakers are used.`,
+		Example: `  soundstage sink
+  soundstage sink --headphones
+  soundstage sink --center-gain=3 --block-size=1024
+  systemctl --user enable --now soundstage-sink`,
+		Args: arguments(0, 0),
+	}
+	s := pipelines.Sink{Observer: out.observer(), Playing: func(device string) {
+		if !out.quiet {
+			out.print(os.Stdout, fmt.Sprintf("The output Soundstage plays on %s.", printable(device)))
+		}
+	}}
+	command.Flags().StringVar(&s.Device, "device", "", "Play on the output of this `name`, as pactl list short sinks gives it, and not on the default one")
+	buffer := command.Flags().Uint16("buffer", uint16(pipelines.DefaultSinkBuffer.Milliseconds()), "Sound to hold ready, in `ms`; more outlasts a busier machine (10 to 1000)")
+	s.Settings = addOptions(command, "upmix", "")
+	headphones := addHeadphones(command)
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		s.Headphones, s.Buffer = headphones(), time.Duration(max(*buffer, 1))*time.Millisecond
+		if err := s.Check(); err != nil {
+			return usageError{err}
+		}
+		return untilStopped(pipelines.RunSink(command.Context(), s))
+	}
+	return command
+}

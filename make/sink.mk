@@ -1,0 +1,17 @@
+# The systemd user unit of "soundstage sink".
+SINK_UNIT := soundstage-sink.service
+UNITDIR ?= $(PREFIX)/lib/systemd/user
+AS_USER += UNITDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/systemd/user"
+
+.PHONY: install-sink uninstall-sink
+install: install-sink
+uninstall: uninstall-sink
+
+# To systemd, % starts a specifier.
+install-sink: export BINDIR_IN_UNIT = $(subst %,%%,$(PREFIX))/bin
+install-sink:
+	awk -F @BINDIR@ '{ print $$1 (NF > 1 ? ENVIRON["BINDIR_IN_UNIT"] $$2 : "") }' cmd/soundstage/$(SINK_UNIT).in | \
+		install -D -m 644 /dev/stdin "$(DESTDIR)$(UNITDIR)/$(SINK_UNIT)"
+
+uninstall-sink:
+	rm -f "$(DESTDIR)$(UNITDIR)/$(SINK_UNIT)"

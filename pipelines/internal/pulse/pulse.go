@@ -1,0 +1,160 @@
+// Package pulse adds an output to the desktop's sound server, and carries its
+// sound to another. It speaks PulseAudio's protocol, which PipeWire answers too.
+//
+// GStreamer's pulsesink is not used, because it drops sound that comes late, and
+// pipewiresink is not, because it ignores the channels' positions.
+package pulse
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/jfreymuth/pulse/proto"
+
+	"github.com/gst-soundstage/soundstage/core"
+)
+
+// patience is how long the server may take to answer.
+const patience = 10 * time.Second
+
+// Server is a connection.
+type Server struct {
+	client proto.Client
+	socket net.Conn
+}
+
+// Connect reaches the user's server, or the local one in PULSE_SERVER. It never starts one.
+func Connect(ctx context.Context) (*Server, error) { return connect(ctx, func(any) {}) }
+
+// connect has the server's messages go to hear, on a goroutine of its own. That
+// must not wait for the server. The library's own Connect is too impatient for a login.
+func connect(ctx context.Context, hear func(any)) (*Server, error) {
+	runtime := cmp.Or(os.Getenv("XDG_RUNTIME_DIR"), fmt.Sprint("/run/user/", os.Getuid()))
+	path := strings.TrimPrefix(cmp.Or(os.Getenv("PULSE_SERVER"), filepath.Join(runtime, "pulse/native")), "unix:")
+	socket, err := net.DialTimeout("unix", path, patience)
+	if err != nil {
+		return nil, fmt.Errorf("there is no sound server at %s: start PipeWire with pipewire-pulse, or PulseAudio", path)
+	}
+	s := &Server{socket: socket}
+	s.client.Callback = hear
+	s.client.SetTimeout(patience)
+	s.client.Open(socket)
+	defer context.AfterFunc(ctx, s.Close)()
+	// A server that knows its user by the socket takes any cookie.
+	cookie := make([]byte, 256)
+	config, _ := os.UserConfigDir()
+	stored, _ := os.ReadFile(cmp.Or(os.Getenv("PULSE_COOKIE"), filepath.Join(config, "pulse/cookie")))
+	copy(cookie, stored)
+	var welcome proto.AuthReply
+	if err = s.ask("the connection", &proto.Auth{Version: s.client.Version(), Cookie: cookie}, &welcome); err == nil {
+		s.client.SetVersion(welcome.Version)
+		err = s.ask("the connection", &proto.SetClientName{Props: properties("application.name=Soundstage")}, &proto.SetClientNameReply{})
+	}
+	if err != nil {
+		s.Close()
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	return s, nil
+}
+
+// Close ends the connection and its streams.
+func (s *Server) Close() { _ = s.socket.Close() } // nothing is left to send
+
+func (s *Server) ask(what string, request proto.RequestArgs, reply proto.Reply) error {
+	_ = s.socket.SetWriteDeadline(time.Now().Add(patience)) // a closed socket fails below
+	err := s.client.Request(request, reply)
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, new(proto.Error)):
+		return fmt.Errorf("the sound server refuses %s (%w)", what, err)
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("the sound server has not answered for %v", patience)
+	}
+	return errGone
+}
+
+var errGone = errors.New("the sound server has gone")
+
+// properties reads pairs of the form name=value.
+func properties(pairs ...string) proto.PropList {
+	list := proto.PropList{}
+	for _, pair := range pairs {
+		name, value, _ := strings.Cut(pair, "=")
+		list[name] = proto.PropListString(value)
+	}
+	return list
+}
+
+// positions has the server's numbers for core's.
+var positions = map[core.Position]byte{
+	core.FrontLeft: proto.ChannelFrontLeft, core.FrontRight: proto.ChannelFrontRight, core.FrontCenter: proto.ChannelFrontCenter, core.LFE: proto.ChannelLFE,
+	core.RearLeft: proto.ChannelRearLeft, core.RearRight: proto.ChannelRearRight, core.SideLeft: proto.ChannelLeftSide, core.SideRight: proto.ChannelRightSide,
+	core.TopFrontLeft: proto.ChannelTopFrontLeft, core.TopFrontRight: proto.ChannelTopFrontRight,
+	core.TopRearLeft: proto.ChannelTopRearLeft, core.TopRearRight: proto.ChannelTopRearRight,
+}
+
+// Device is an output of the server.
+type Device struct {
+	Name     string
+	Rate     int
+	index    uint32
+	channels proto.ChannelMap
+}
+
+// Has reports whether the device has every position of a layout.
+func (d Device) Has(l core.Layout) bool {
+	return !slices.ContainsFunc(l.Describe(), func(c core.Channel) bool { return !slices.Contains(d.channels, positions[c.Position]) })
+}
+
+// place gives a layout's channels their positions, from which the server mixes
+// for the device. Where either of the two has none, they take its channels in order.
+func (d Device) place(l core.Layout) (proto.ChannelMap, error) {
+	numbered := d.channels[0] >= proto.ChannelAux0 && d.channels[0] <= proto.ChannelAux31
+	switch {
+	case l == core.Mono && !numbered:
+		return proto.ChannelMap{proto.ChannelMono}, nil
+	case l.Mask != 0 && !numbered:
+		var placed proto.ChannelMap
+		for _, c := range l.Describe() {
+			placed = append(placed, positions[c.Position])
+		}
+		return placed, nil
+	case l.Channels > len(d.channels):
+		return nil, fmt.Errorf("%s has %d channels, and %d are needed", d.Name, len(d.channels), l.Channels)
+	}
+	return d.channels[:l.Channels], nil
+}
+
+// Devices lists the outputs that a Sink can play on, with the default one first.
+func (s *Server) Devices() ([]Device, error) {
+	var info proto.GetServerInfoReply
+	var sinks proto.GetSinkInfoListReply
+	if err := s.ask("to name its default output", &proto.GetServerInfo{}, &info); err != nil {
+		return nil, err
+	}
+	if err := s.ask("to list its outputs", &proto.GetSinkInfoList{}, &sinks); err != nil {
+		return nil, err
+	}
+	const dummy = "auto_null" // what servers offer while they have no device
+	var devices []Device
+	for _, sink := range sinks {
+		d := Device{sink.SinkName, int(sink.Rate), sink.SinkIndex, sink.ChannelMap}
+		switch {
+		case d.Name == SinkName || d.Name == dummy || len(d.channels) == 0:
+		case d.Name == info.DefaultSinkName:
+			devices = slices.Insert(devices, 0, d)
+		default:
+			devices = append(devices, d)
+		}
+	}
+	return devices, nil
+}

@@ -1,0 +1,91 @@
+package pulse
+
+import (
+	"errors"
+	"fmt"
+	"os/exec"
+	"strings"
+	"syscall"
+
+	"github.com/jfreymuth/pulse/proto"
+)
+
+// SinkName is the server's name for the output that AddSink makes.
+const SinkName = "soundstage"
+
+const (
+	sinkModule = "module-null-sink"
+	sinkNaming = "sink_name=" + SinkName
+	// PipeWire runs the nodes of a group by one clock. It never links those of a
+	// link group to each other, not even by way of other filters.
+	oneClock = "node.group=" + SinkName
+	noLoop   = "node.link-group=" + SinkName
+	// inputName marks the stream that takes the sink's sound.
+	inputName = "Soundstage input"
+)
+
+// AddSink adds a stereo output. One that nobody reads any more is replaced.
+func (s *Server) AddSink(rate int) (remove func(), err error) {
+	if err := s.removeAbandonedSinks(); err != nil {
+		return nil, err
+	}
+	var module proto.LoadModuleReply
+	if err := s.ask("a new output", &proto.LoadModule{Name: sinkModule, Args: fmt.Sprintf(
+		`%s format=float32le rate=%d channels=2 channel_map=front-left,front-right sink_properties="device.description=Soundstage %s %s"`,
+		sinkNaming, rate, oneClock, noLoop)}, &module); err != nil {
+		return nil, err
+	}
+	dismiss := postHeir(module.ModuleIndex)
+	return func() {
+		_ = s.unload(module.ModuleIndex) // it only fails where the sink is gone
+		dismiss()
+	}, nil
+}
+
+func (s *Server) unload(module uint32) error {
+	return s.ask("to remove an output", &proto.UnloadModule{ModuleIndex: module}, nil)
+}
+
+func (s *Server) removeAbandonedSinks() error {
+	var readers proto.GetSourceOutputInfoListReply
+	if err := s.ask("to list its streams", &proto.GetSourceOutputInfoList{}, &readers); err != nil {
+		return err
+	}
+	for _, reader := range readers {
+		if reader.Properties["media.name"].String() == inputName {
+			return errors.New("another soundstage sink is running")
+		}
+	}
+	var modules proto.GetModuleInfoListReply
+	if err := s.ask("to list its modules", &proto.GetModuleInfoList{}, &modules); err != nil {
+		return err
+	}
+	for _, module := range modules {
+		if module.ModuleName == sinkModule && strings.HasPrefix(module.ModuleArgs, sinkNaming+" ") {
+			if err := s.unload(module.ModuleIndex); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// heir waits for the end of its input, and then unloads the module $1. A server that
+// has restarted gives that number to another module, so it must also start with $2.
+const heir = `trap '' HUP INT TERM
+read -r _
+pactl list short modules | while read -r number name first _; do
+	if [ "$number $name $first" = "$1 $2" ]; then pactl unload-module "$1"; fi
+done`
+
+// postHeir starts a process that removes the sink if this one is killed. The server
+// would keep it, and the desktop would stay silent. Where that cannot be done, as
+// without pactl, the next AddSink cleans up.
+func postHeir(module uint32) (dismiss func()) {
+	command := exec.Command("/bin/sh", "-c", heir, "soundstage-sink-heir", fmt.Sprint(module), sinkModule+" "+sinkNaming)
+	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // out of reach of a signal to our group
+	if _, err := command.StdinPipe(); err != nil || command.Start() != nil {
+		return func() {}
+	}
+	return func() { _, _ = command.Process.Kill(), command.Wait() }
+}

@@ -1,0 +1,161 @@
+package pipelines
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/pulse"
+)
+
+// DefaultSinkBuffer is the Buffer of a Sink that gives none.
+const DefaultSinkBuffer = 60 * time.Millisecond
+
+// Sink says what RunSink does. Settings and Headphones are as in a Conversion,
+// but an open layout is the largest that the device has.
+type Sink struct {
+	Settings, Headphones Settings
+	// Device is the sound server's name of the output to start on. If it is empty, that is the default one.
+	Device string
+	// Buffer is how much sound is held ready for the device, from 10 to 1000 ms.
+	Buffer time.Duration
+	// Playing, if set, is told of each device that the sound starts to go to.
+	Playing func(device string)
+	Observer
+}
+
+// Check returns an error for settings that no sound server could make possible.
+func (s Sink) Check() error {
+	switch {
+	case s.Buffer != 0 && (s.Buffer < 10*time.Millisecond || s.Buffer > time.Second):
+		return errors.New("buffer: it is not from 10 to 1000 ms")
+	case s.Device == pulse.SinkName:
+		return errors.New("device: the sink cannot play on itself")
+	}
+	return nil
+}
+
+// RunSink adds a stereo output to the desktop's sound server, and plays what it
+// gets through upmix on a real one, until the context ends. Then it removes it.
+func RunSink(ctx context.Context, s Sink) error {
+	if err := s.Check(); err != nil {
+		return err
+	}
+	server, err := pulse.Connect(ctx)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	device, err := findDevice(server, s.Device)
+	if err != nil {
+		return err
+	}
+	if s.Device != "" && device.Name != s.Device {
+		return fmt.Errorf("the sound server has no output %q: pactl list short sinks gives their names", s.Device)
+	}
+	rate := min(max(device.Rate, core.MinRate), core.MaxRate)
+	remove, err := server.AddSink(rate)
+	if err != nil {
+		return err
+	}
+	defer remove()
+	for {
+		// The user may move the sound. So does the server when a device is gone, even onto the sink itself.
+		var moved pulse.MovedError
+		failure := s.play(ctx, device, rate)
+		if !errors.As(failure, &moved) {
+			return failure
+		}
+		select {
+		case <-time.After(200 * time.Millisecond): // for the server to settle on a new default
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+		if device, err = findDevice(server, moved.To, device.Name); err != nil {
+			return err
+		}
+	}
+}
+
+// findDevice returns the first of some outputs that is there, or else the default one, or else any.
+func findDevice(server *pulse.Server, names ...string) (pulse.Device, error) {
+	devices, err := server.Devices()
+	if len(devices) == 0 {
+		return pulse.Device{}, cmp.Or(err, errors.New("the sound server has no output to play on"))
+	}
+	for _, name := range names {
+		if i := slices.IndexFunc(devices, func(d pulse.Device) bool { return d.Name == name }); i >= 0 {
+			return devices[i], nil
+		}
+	}
+	return devices[0], nil
+}
+
+// play carries the sink's sound to a device, until an error.
+func (s Sink) play(ctx context.Context, device pulse.Device, rate int) error {
+	route, err := pulse.NewRoute(ctx, device, rate, cmp.Or(s.Buffer, DefaultSinkBuffer))
+	if err != nil {
+		return err
+	}
+	defer route.Close()
+	route.Overrun = func() { s.warn(fmt.Errorf("%s is not keeping up, so sound is dropped", device.Name)) }
+	opened := false
+	chain, err := graph.NewChain(func(p graph.Packet) error {
+		if !opened {
+			if err := route.OpenOutput(pcm.FormatOf(p.Caps).Layout); err != nil {
+				return err
+			}
+			if opened = true; s.Playing != nil {
+				s.Playing(device.Name)
+			}
+		}
+		return route.Write(p.Data)
+	}, s.parts(device, rate)...)
+	if err != nil {
+		return err
+	}
+	defer chain.Close()
+	chain.OnWarning = s.warn
+	in := pcm.Format{Sample: pcm.F32, Rate: rate, Layout: core.Stereo}
+	chain.SetCaps(in.Caps())
+	for done := int64(0); ; {
+		sound, err := route.Read(ctx)
+		if err != nil {
+			return err
+		}
+		frames := int64(len(sound) / in.FrameBytes())
+		if err := chain.Push(sound, in.Duration(done), in.Duration(frames)); err != nil {
+			return err
+		}
+		done += frames
+	}
+}
+
+func (s Sink) parts(device pulse.Device, rate int) []graph.Part {
+	out := pcm.Format{Sample: pcm.F32, Rate: rate}
+	if s.Headphones == nil && s.Settings.choosesLayout() {
+		if out.Layout = largestLayout(device); out.Layout == core.Stereo {
+			s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
+		}
+	}
+	return append(effects("upmix", s.Settings, s.Headphones), graph.Filter(out.Caps()))
+}
+
+// largestLayout is the largest of upmix's whose channels a device has, or else stereo.
+func largestLayout(device pulse.Device) core.Layout {
+	for _, l := range []core.Layout{
+		core.Surround714, core.Surround71, core.Surround512, core.Surround512Side, core.Surround51, core.Surround51Side,
+		core.Surround50, core.Surround50Side, core.Quad, core.Surround31, core.Surround30, core.Surround21,
+	} {
+		if device.Has(l) {
+			return l
+		}
+	}
+	return core.Stereo
+}
