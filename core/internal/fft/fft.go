@@ -47,4 +47,3 @@ func (f *FFT) Forward(dst vec.Spectrum, src []float32) {
 func (f *FFT) Inverse(dst []float32, src vec.Spectrum) {
 	f.path.inverse(dst[:f.size], src.Slice(0, f.Bins()))
 }
-
