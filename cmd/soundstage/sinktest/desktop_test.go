@@ -29,8 +29,8 @@ func emptyDesktop(t *testing.T) *desktop {
 	run, err := os.MkdirTemp("", "run") // a test's own folder is too long a name for a socket
 	expect.NoError(t, err)
 	t.Cleanup(func() { expect.NoError(t, os.RemoveAll(run)) })
-	config, err := filepath.Abs("testdata")
-	expect.NoError(t, err)
+	config := t.TempDir() // a copy, as programs write there too
+	expect.NoError(t, os.CopyFS(config, os.DirFS("testdata")))
 	return &desktop{t: t, command: s.Make("build/soundstage"), Shell: s.With(
 		"XDG_RUNTIME_DIR="+run, "PIPEWIRE_RUNTIME_DIR="+run, "PIPEWIRE_REMOTE=pipewire-0", "PULSE_RUNTIME_PATH="+run+"/pulse",
 		"PULSE_SERVER=unix:"+run+"/pulse/native", "PULSE_COOKIE="+run+"/cookie", "XDG_CONFIG_HOME="+config, "XDG_STATE_HOME="+run,
