@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/container"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/frame"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
@@ -61,7 +62,9 @@ func (c Config) Start(out func(graph.Packet) error, more ...graph.Part) (*Encode
 	case AC3, EAC3:
 		e.tail = c.Codec.Delay
 	case Opus:
-		part.Prepare = c.Tags.SetOn
+		if part.Prepare = c.Tags.SetOn; c.Format.Layout == core.Surround71 {
+			e.orders[0] = opus71Order()
+		}
 		fallthrough
 	case AAC:
 		e.format.Layout = pcm.WithRears(c.Format.Layout)
@@ -69,6 +72,9 @@ func (c Config) Start(out func(graph.Packet) error, more ...graph.Part) (*Encode
 	var err error
 	if e.Chain, err = graph.NewChain(out, append([]graph.Part{part}, more...)...); err != nil {
 		return nil, err
+	}
+	if c.Codec == FLAC {
+		e.Foretell("audio/x-flac") // for less than one block, flacenc sends its segment first, and GStreamer complains aloud
 	}
 	e.SetCaps(e.format.Caps())
 	return e, nil

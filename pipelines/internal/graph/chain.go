@@ -44,23 +44,31 @@ func NewChain(out func(Packet) error, parts ...Part) (*Chain, error) {
 
 // SetCaps says what the data from now on is. A refusal shows at the next Push.
 func (c *Chain) SetCaps(description string) {
-	if !c.started {
-		c.send(gst.NewStreamStartEvent("chain"))
-	}
-	caps := gst.NewCapsFromString(description)
-	c.send(gst.NewCapsEvent(caps))
-	runtime.KeepAlive(caps)
-	if !c.started {
+	if announce(c.head, description, !c.started); !c.started {
 		segment := gst.NewSegment()
 		defer segment.Free()
 		segment.Init(gst.FormatTime)
-		c.send(gst.NewSegmentEvent(segment))
+		send(c.head, gst.NewSegmentEvent(segment))
 		c.started = true
 	}
 }
 
-func (c *Chain) send(event *gst.Event) {
-	c.head.PushEvent(event)
+// Foretell sends caps from the first element before it has any of its own.
+func (c *Chain) Foretell(description string) {
+	announce(c.Row[0].GetStaticPad("src"), description, true)
+}
+
+func announce(pad *gst.Pad, description string, first bool) {
+	if first {
+		send(pad, gst.NewStreamStartEvent("chain"))
+	}
+	caps := gst.NewCapsFromString(description)
+	send(pad, gst.NewCapsEvent(caps))
+	runtime.KeepAlive(caps)
+}
+
+func send(pad *gst.Pad, event *gst.Event) {
+	pad.PushEvent(event)
 	runtime.KeepAlive(event)
 }
 
@@ -86,6 +94,6 @@ func (c *Chain) Finish(ctx context.Context) error {
 	if !c.started {
 		return nil
 	}
-	c.send(gst.NewEOSEvent())
+	send(c.head, gst.NewEOSEvent())
 	return c.Wait(ctx)
 }
