@@ -91,15 +91,18 @@ var depths = map[int]pcm.Sample{16: pcm.S16, 24: pcm.S24, 32: pcm.F32}
 // depth is the sample format that keeps what a track has. A lossy codec
 // decodes to floating point, but has no more than 16 bits to give.
 func (c Conversion) depth(element string, t *track) pcm.Sample {
-	in, raw := t.first.Sample, t.stream.Caps.Name() == "audio/x-raw"
+	in, stored := t.first.Sample, ""
+	if t.stream.Caps.Name() == "audio/x-raw" {
+		stored = graph.Field[string](t.stream.Caps, "format")
+	}
 	switch {
 	case c.Bits != 0:
 		return depths[c.Bits]
-	case raw && in.IsFloat():
+	case strings.HasPrefix(stored, "F"):
 		return pcm.F32
-	case raw && in == pcm.S32:
+	case strings.HasPrefix(stored, "S32"):
 		return pcm.S32
-	case element == "wfsrender" || in != pcm.S16 && !in.IsFloat(): // each of an array's loudspeakers is quiet
+	case element == "wfsrender" || in != pcm.S16 && !in.IsFloat() && !strings.HasSuffix(stored, "8"): // each of an array's loudspeakers is quiet
 		return pcm.S24
 	}
 	return pcm.S16
@@ -216,7 +219,7 @@ func (c Conversion) warnOfLosses(t *track, config encode.Config) {
 			lost = append(lost, "subtitles")
 		}
 	}
-	if t.file.Chapters {
+	if t.file.HasChapters {
 		lost = append(lost, "chapters")
 	}
 	if !config.Codec.HoldsTags() && !config.Tags.IsEmpty() {

@@ -81,5 +81,9 @@ func (p Playback) openSink() (*gst.Element, error) {
 		}
 		part = graph.Part{Element: bin.Element}
 	}
-	return part.Open()
+	sink, err := part.Open()
+	if err != nil {
+		return nil, fmt.Errorf("cannot play there: %w", err)
+	}
+	return sink, nil
 }

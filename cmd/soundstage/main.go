@@ -38,6 +38,9 @@ func (i interruption) Error() string { return "stopped by a signal: " + i.String
 
 func main() {
 	signal.Ignore(syscall.SIGXFSZ) // a write then fails, as on a full disk
+	if os.Getenv("ALSOFT_LOGLEVEL") == "" {
+		_ = os.Setenv("ALSOFT_LOGLEVEL", "0") // OpenAL complains aloud when the default output is looked for
+	}
 	ctx, out := untilSignal(), newConsole()
 	command, err := rootCommand(out).ExecuteContextC(ctx)
 	out.endProgress()

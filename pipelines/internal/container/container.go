@@ -21,10 +21,13 @@ type Facts struct {
 	Skip, Frames int64
 	// Whole says that a sound file has all of Frames.
 	Whole bool
+	// Chained is Ogg that ends with another stream than it begins with.
+	Chained bool
 	// Tags are more faithful than GStreamer's of the same names.
 	Tags         tags.Tags
 	Patches      []Patch
 	ChapterTrack uint64 // of MP4: the text track that holds the chapters
+	Chapters     []matroska.Chapter
 	Matroska     *matroska.Head
 }
 
@@ -101,21 +104,33 @@ func (f file) inspectOgg(facts *Facts, head []byte) {
 		size += int(length)
 	}
 	facts.CutShort = len(page) < size || page[5]&last == 0
-	if bytes.HasPrefix(head[header+1:], []byte("\x01vor")) {
+	if facts.Chained = !bytes.Equal(page[14:18], head[14:18]); !facts.Chained && bytes.HasPrefix(head[header+1:], []byte("\x01vor")) {
 		facts.Frames = int64(le.Uint64(page[6:]))
+	}
+}
+
+// inspectXing reads the first frame of an MP3 file, in which LAME and FFmpeg note the length.
+func (f file) inspectXing(facts *Facts, start int64, head []byte, first frame.Header) {
+	const allFields, encoder, delays, decoderDelay = 0xf, 120, 141, 529
+	at := max(bytes.Index(head[:min(44, len(head))], []byte("Xing")), bytes.Index(head[:min(44, len(head))], []byte("Info")))
+	if at < 0 || len(head) < at+delays+4 || head[at+7] != allFields {
+		return
+	}
+	xing := head[at:]
+	facts.CutShort = start+int64(be.Uint32(xing[12:])) > f.size+int64(first.Size)
+	if name := string(xing[encoder:][:3]); name == "LAM" || name == "Lav" {
+		delay, padding := int64(be.Uint32(xing[delays:])>>20), int64(be.Uint32(xing[delays:])>>8&0xfff)
+		facts.Skip, facts.Frames = delay+decoderDelay, int64(be.Uint32(xing[8:]))*int64(first.Samples)-delay-padding
+		facts.Whole = true
+		// GStreamer heeds only LAME's note, and fails where that hides a whole frame.
+		facts.Patches = []Patch{{start + int64(at+encoder), []byte("none")}}
 	}
 }
 
 // inspectFrames is for files of bare frames, such as MP3 and AC-3.
 func (f file) inspectFrames(facts *Facts, start int64, head []byte, first frame.Header) {
-	const hasBoth, encoderName = 3, 120
-	xing := max(bytes.Index(head[:min(44, len(head))], []byte("Xing")), bytes.Index(head[:min(44, len(head))], []byte("Info")))
-	if first.Codec == frame.MP3 && xing > 0 && len(head) > xing+encoderName+4 {
-		facts.CutShort = head[xing+7]&hasBoth == hasBoth && start+int64(be.Uint32(head[xing+12:])) > f.size+int64(first.Size)
-		// FFmpeg notes its delay and padding as LAME does, but mpegaudioparse believes only LAME.
-		if bytes.HasPrefix(head[xing+encoderName:], []byte("Lav")) {
-			facts.Patches = []Patch{{start + int64(xing+encoderName), []byte("LAME")}}
-		}
+	if first.Codec == frame.MP3 {
+		f.inspectXing(facts, start, head, first)
 	}
 	// Follow a row of frames to the end.
 	const window, proof = 32 << 10, 3

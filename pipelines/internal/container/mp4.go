@@ -105,6 +105,11 @@ func (f file) inspectMP4(facts *Facts) {
 			facts.ChapterTrack = uint64(be.Uint32(chapters.data))
 		}
 	}
+	for _, track := range movie.children() {
+		if facts.ChapterTrack != 0 && uint64(track.find("tkhd").afterTimes()) == facts.ChapterTrack {
+			facts.Chapters = f.chapters(track)
+		}
+	}
 	// The edit list has the length only to the millisecond, but the track has it to the frame.
 	edit, media := movie.find("trak", "edts", "elst").data, movie.find("trak", "mdia", "mdhd").data
 	if movie.count("trak") == 1 && len(edit) == 20 && len(media) == 24 {

@@ -19,14 +19,13 @@ import (
 
 // fromOther copies the streams of any file that GStreamer can take apart.
 type fromOther struct {
-	file     *source.File
-	copier   *source.Copier
-	warn     func(error)
-	made     matroska.Head
-	tracks   map[*source.Stream]*copiedTrack // nil for one that is left out
-	early    []source.Packet
-	moved    time.Duration
-	chapters []matroska.Chapter
+	file   *source.File
+	copier *source.Copier
+	warn   func(error)
+	made   matroska.Head
+	tracks map[*source.Stream]*copiedTrack // nil for one that is left out
+	early  []source.Packet
+	moved  time.Duration
 }
 
 type copiedTrack struct {
@@ -100,6 +99,10 @@ func (o *fromOther) describe(ctx context.Context, track Track) error {
 	}
 	o.moved = -earliest
 	o.made.SetTags(o.file.FilmTags(track.From))
+	o.made.SetChapters(o.file.Chapters, o.moved)
+	if o.file.HasChapters && o.file.Chapters == nil {
+		o.warn(errors.New("its chapters are left out"))
+	}
 	if o.file.Unread != nil {
 		o.warn(fmt.Errorf("a track is left out, as %w", o.file.Unread))
 	}
@@ -166,14 +169,11 @@ func (o *fromOther) next(ctx context.Context) (matroska.Block, time.Duration, er
 		if len(o.early) > 0 {
 			p, o.early[0], o.early = o.early[0], p, o.early[1:]
 		} else if p, err = o.read(ctx); err != nil {
-			o.made.SetChapters(o.chapters)
 			return matroska.Block{}, 0, err
 		}
 		p.Duration = max(0, p.Duration)
 		switch t, known := o.tracks[p.Stream]; {
 		case o.file.HoldsChapters(p.Stream):
-			start := max(0, p.Time+o.moved)
-			o.chapters = append(o.chapters, matroska.Chapter{Start: start, End: start + p.Duration, Title: string(text(p))})
 		case !known:
 			o.leaveOut(p.Stream, errors.New("it begins in the middle"))
 		case t != nil:

@@ -202,6 +202,12 @@ func (p *Pipeline) Wait(ctx context.Context) error {
 	}
 }
 
+// Duration is that of the longest stream, or 0 if it is not known.
+func (p *Pipeline) Duration() time.Duration {
+	_, duration := p.bin.QueryDuration(gst.FormatTime)
+	return max(0, time.Duration(duration))
+}
+
 // Ended reports whether Poll has seen the end of all streams.
 func (p *Pipeline) Ended() bool { return p.ended }
 
@@ -240,7 +246,7 @@ func explain(source string, e *gst.GError) error {
 	detail = strings.TrimSuffix(strings.Join(strings.Fields(detail), " "), ".")
 	switch {
 	case strings.HasPrefix(source, "filesink"): // its text names the temporary file
-		return errors.New(strings.ToLower(cmp.Or(strings.TrimPrefix(detail, "system error: "), "no space left on device")))
+		return errors.New(strings.ToLower(cmp.Or(strings.TrimSpace(detail[strings.LastIndex(detail, ":")+1:]), "no space left on device")))
 	case detail == "" || len(detail) > 120:
 		return errors.New(text)
 	}

@@ -48,7 +48,8 @@ func missingPlugin(s *gst.Structure) error {
 		return missingElement(fmt.Sprint(detail))
 	}
 	mediaType := (&Caps{caps}).Name()
-	if from := debianPackage(mediaType); from != libav || strings.HasPrefix(mediaType, "audio/") || strings.HasPrefix(mediaType, "video/") {
+	from, isMedia := debianPackage(mediaType), strings.HasPrefix(mediaType, "audio/") || strings.HasPrefix(mediaType, "video/")
+	if from != libav || isMedia && gst.Find("avdec_aac") == nil {
 		return fmt.Errorf("GStreamer has no %s: on Debian, install %s", name, from)
 	}
 	return fmt.Errorf("GStreamer cannot read %s", mediaType)

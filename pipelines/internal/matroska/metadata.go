@@ -33,12 +33,12 @@ type Chapter struct {
 	Title      string
 }
 
-// SetChapters gives chapters to a head that has none.
-func (h *Head) SetChapters(chapters []Chapter) {
+// SetChapters gives chapters to a head that has none, and moves them in time.
+func (h *Head) SetChapters(chapters []Chapter, shift time.Duration) {
 	var atoms []Element
 	for _, c := range chapters {
-		atoms = append(atoms, master(idChapter, Uint(idChapterUID, NewUID()), Uint(idChapterStart, uint64(c.Start)),
-			Uint(idChapterEnd, uint64(c.End)), master(idChapterDisplay, Text(idChapTitle, c.Title))))
+		atoms = append(atoms, master(idChapter, Uint(idChapterUID, NewUID()), Uint(idChapterStart, uint64(max(0, c.Start+shift))),
+			Uint(idChapterEnd, uint64(max(0, c.End+shift))), master(idChapterDisplay, Text(idChapTitle, c.Title))))
 	}
 	if len(atoms) > 0 {
 		h.extras = append(h.extras, master(idChapters, master(idEdition, atoms...)))

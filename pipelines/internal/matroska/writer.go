@@ -19,7 +19,6 @@ type Writer struct {
 	scale       time.Duration
 	segment, at int64 // offsets of the segment's data and of the end
 	index, cues []Element
-	written     []ID
 	video       uint64 // the track whose key frames begin clusters, or 0
 	cluster     []byte
 	origin      int64 // of the cluster, in units of scale
@@ -27,7 +26,7 @@ type Writer struct {
 	err         error
 }
 
-// NewWriter begins a file. Chapters may still be added to the head until it is closed.
+// NewWriter begins a file.
 func NewWriter(file io.WriterAt, head *Head) *Writer {
 	w := &Writer{file: file, head: head, scale: head.Scale()}
 	for _, track := range slices.Backward(head.Tracks) {
@@ -41,7 +40,11 @@ func NewWriter(file io.WriterAt, head *Head) *Writer {
 	w.at += indexRoom
 	w.writeIndexed(w.info())
 	w.writeIndexed(master(idTracks, head.Tracks...))
-	w.writeExtras()
+	for _, id := range []ID{idChapters, idAttachments, idTags} {
+		if merged := head.extra(id); len(merged.Data) > 0 {
+			w.writeIndexed(merged)
+		}
+	}
 	return w
 }
 
@@ -57,18 +60,8 @@ func (w *Writer) info() Element {
 		Text(idMuxingApp, "soundstage"), Text(idWritingApp, "soundstage"))
 }
 
-// writeExtras writes one element of each kind that has not been written.
-func (w *Writer) writeExtras() {
-	for _, id := range []ID{idChapters, idAttachments, idTags} {
-		if merged := w.head.extra(id); len(merged.Data) > 0 && !slices.Contains(w.written, id) {
-			w.writeIndexed(merged)
-		}
-	}
-}
-
 func (w *Writer) writeIndexed(e Element) {
 	w.index = append(w.index, master(idSeek, Uint(idSeekID, uint64(e.ID)), Uint(idSeekPosition, uint64(w.at-w.segment))))
-	w.written = append(w.written, e.ID)
 	w.write(appendHeader(nil, e.ID, len(e.Data)))
 	w.write(e.Data)
 }
@@ -122,7 +115,6 @@ func (w *Writer) Close() error {
 	if len(w.cues) > 0 {
 		w.writeIndexed(master(idCues, w.cues...))
 	}
-	w.writeExtras()
 	header := segmentHeader(w.at - w.segment)
 	w.at = w.segment - int64(len(header))
 	index := master(idSeekHead, w.index...).appendTo(nil)

@@ -33,7 +33,7 @@ type Copier struct {
 // Copy starts a copier, which must be closed.
 func (f *File) Copy() (*Copier, error) {
 	c := &Copier{}
-	return c, c.start(f, c.link)
+	return c, c.start(f, f.splitter, c.link)
 }
 
 func (c *Copier) link(pad *gst.Pad) error {

@@ -40,7 +40,7 @@ const (
 const maxChannels = 63
 
 // decoders has those that are better than GStreamer's own choice. a52dec and dtsdec keep
-// the channel count that a stream began with, and only mpg123 leaves out MP3's padding.
+// the channel count that a stream began with, and the channels of flacdec need sorting out.
 var decoders = []struct{ caps, element string }{
 	{"audio/x-ac3; audio/ac3", "avdec_ac3"},
 	{"audio/x-eac3", "avdec_eac3"},
@@ -53,11 +53,11 @@ var decoders = []struct{ caps, element string }{
 // Decoder decodes one stream of a file.
 type Decoder struct {
 	reading[Chunk]
-	stream  *Stream
-	warn    func(error)
-	damaged bool
-	given   int64
-	length  time.Duration
+	stream      *Stream
+	warn        func(error)
+	damaged     bool
+	given       int64
+	length, due time.Duration // of what has been given, and of the next chunk
 
 	lock       sync.Mutex // the rest belongs to the streaming threads
 	generation int        // of the pads, which a chained Ogg file renews
@@ -72,16 +72,22 @@ func (f *File) Decode(s *Stream, warn func(error)) (*Decoder, error) {
 		return nil, fmt.Errorf("it has %d channels, and at most %d can be read", channels, maxChannels)
 	}
 	d := &Decoder{stream: s, warn: warn}
-	if err := d.start(f, d.link); err != nil {
+	splitter := f.splitter
+	if f.Chained && len(f.Streams) == 1 { // parsebin stops after the first link
+		splitter = "decodebin"
+	}
+	if err := d.start(f, splitter, d.link); err != nil {
 		return nil, err
 	}
-	d.OnWarning = func(err error) {
-		if !d.damaged && !f.CutShort {
-			warn(fmt.Errorf("it is damaged: %w", err))
-		}
-		d.damaged = true
-	}
+	d.OnWarning = func(err error) { d.warnOfDamage(fmt.Errorf("it is damaged: %w", err)) }
 	return d, nil
+}
+
+func (d *Decoder) warnOfDamage(err error) {
+	if !d.damaged && !d.file.CutShort {
+		d.warn(err)
+	}
+	d.damaged = true
 }
 
 // link decodes the stream, or what has taken its place.
@@ -93,7 +99,7 @@ func (d *Decoder) link(pad *gst.Pad) error {
 		return err
 	}
 	d.pad = pad
-	tap, conversion := d.tap(caps.Name() == "audio/x-flac"), []graph.Part{graph.Of("audioconvert"), graph.Filter(pcm.Readable)}
+	tap, conversion := d.tap(d.stream.Caps.Name() == "audio/x-flac"), []graph.Part{graph.Of("audioconvert"), graph.Filter(pcm.Readable)}
 	for _, known := range decoders {
 		if caps.Fits(known.caps) {
 			_, err := d.Branch(pad, tap, append([]graph.Part{graph.Of(known.element)}, conversion...)...)
@@ -152,7 +158,10 @@ func (d *Decoder) add(c Chunk, orders []pcm.Order) {
 	d.lock.Lock()
 	defer d.lock.Unlock()
 	p, frames := &d.pending, c.Frames()
-	c.Data = c.Data[max(0, min(frames, d.file.Skip-d.decoded))*int64(c.FrameBytes()) : frames*int64(c.FrameBytes())]
+	skipped := max(0, min(frames, d.file.Skip-d.decoded))
+	if c.Data = c.Data[skipped*int64(c.FrameBytes()) : frames*int64(c.FrameBytes())]; c.Time != graph.NoTime {
+		c.Time += c.Duration(skipped)
+	}
 	d.decoded += frames
 	if len(p.Data) > 0 {
 		timed := c.Time != graph.NoTime && p.Time != graph.NoTime
@@ -199,7 +208,11 @@ func (d *Decoder) flush() {
 func (d *Decoder) Next(ctx context.Context) (Chunk, error) {
 	c, err := d.next(ctx)
 	if err == nil {
+		if gap := c.Time - d.due; d.given > 0 && c.Time != graph.NoTime && gap > 2*Jitter {
+			d.warnOfDamage(fmt.Errorf("%.2f s of its sound are missing after %.1f s", gap.Seconds(), d.length.Seconds()))
+		}
 		d.given, d.length = d.given+c.Frames(), d.length+c.Duration(c.Frames())
+		d.due = max(0, c.Time) + c.Duration(c.Frames())
 		return c, nil
 	}
 	switch ended := errors.Is(err, io.EOF); {
@@ -211,7 +224,12 @@ func (d *Decoder) Next(ctx context.Context) (Chunk, error) {
 		d.warn(fmt.Errorf("it is cut short, and ends after %.1f s", d.length.Seconds()))
 		return c, io.EOF
 	case ended && d.file.Whole && d.given < d.file.Frames:
-		d.warn(fmt.Errorf("it is cut short or damaged: %d of its %d frames are missing", d.file.Frames-d.given, d.file.Frames))
+		d.warnOfDamage(fmt.Errorf("it is cut short or damaged: %d of its %d frames are missing", d.file.Frames-d.given, d.file.Frames))
+	case ended && len(d.file.Streams) == 1:
+		// A duration may be an estimate, and counts an encoder's delay.
+		if claimed := d.Duration(); max(d.due, d.length) < claimed-claimed/50-300*time.Millisecond {
+			d.warnOfDamage(fmt.Errorf("it is cut short or damaged: it ends after %.1f of %.1f s", d.length.Seconds(), claimed.Seconds()))
+		}
 	}
 	return c, err
 }

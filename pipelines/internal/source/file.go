@@ -25,9 +25,9 @@ import (
 // File is a file with sound in it.
 type File struct {
 	container.Facts
-	Path     string
-	Streams  []*Stream // in the file's order
-	Chapters bool
+	Path        string
+	Streams     []*Stream // in the file's order
+	HasChapters bool
 	// Unread is about a stream that GStreamer could not even name, or nil.
 	Unread error
 
@@ -57,8 +57,11 @@ func (s *Stream) IsVideo() bool {
 	return strings.HasPrefix(s.Caps.Name(), "video/") || strings.HasPrefix(s.Caps.Name(), "image/")
 }
 
-// ErrNoAudio is the error for a file that is sound, but has none.
-var ErrNoAudio = errors.New("it has no audio")
+// rank puts pictures before sound, and sound before the rest.
+func (s *Stream) rank() int { return slices.Index([]bool{s.IsVideo(), s.IsAudio(), true}, true) }
+
+// seekingDecoders are the formats whose decoder must read the file by itself.
+const seekingDecoders = "audio/x-w64; audio/x-ircam; audio/x-nist; audio/x-paris; audio/x-sds; audio/x-svx; audio/x-xi; audio/x-musepack"
 
 // Open surveys a file.
 func Open(ctx context.Context, path string) (*File, error) {
@@ -67,15 +70,19 @@ func Open(ctx context.Context, path string) (*File, error) {
 		return nil, err
 	}
 	err := f.survey(ctx)
+	if err == nil && len(f.Streams) == 1 && f.Streams[0].Caps.Fits(seekingDecoders) {
+		f.Streams, f.splitter = nil, "decodebin"
+		err = f.survey(ctx)
+	}
 	switch {
 	case err != nil && f.CutShort:
 		return nil, fmt.Errorf("it is cut short: %w", err)
 	case err != nil:
 		return nil, err
 	case len(f.Audio()) == 0:
-		return nil, cmp.Or(f.Unread, ErrNoAudio)
+		return nil, cmp.Or(f.Unread, errors.New("it has no audio"))
 	}
-	if f.Chapters = f.Chapters || f.ChapterTrack != 0; f.Matroska != nil {
+	if f.HasChapters = f.HasChapters || f.Chapters != nil; f.Matroska != nil {
 		f.describeMatroska()
 	}
 	return f, nil
@@ -121,7 +128,7 @@ type sighting struct {
 // survey reads until every stream of sound or pictures has begun.
 func (f *File) survey(ctx context.Context) error {
 	var r reading[sighting]
-	err := r.start(f, func(pad *gst.Pad) error {
+	err := r.start(f, f.splitter, func(pad *gst.Pad) error {
 		s := &Stream{Caps: graph.CapsOf(pad), id: streamID(pad)}
 		number, _, _ := strings.Cut(s.id, ":")
 		s.Number, _ = strconv.ParseUint(number, 10, 64) // other formats have none
@@ -141,9 +148,9 @@ func (f *File) survey(ctx context.Context) error {
 		return err
 	}
 	defer r.Close()
-	const patience = 2000 // packets, for a stream that begins late
+	const least, patience = 8, 2000 // packets, for a stream that begins late
 	awaited := map[*Stream]bool{}
-	for packets := 0; packets == 0 || len(awaited) > 0 && packets < patience; {
+	for packets := 0; packets < least || (len(awaited) > 0 || len(f.Audio()) == 0) && packets < patience; {
 		seen, err := r.next(ctx)
 		if err != nil && (packets == 0 || ctx.Err() != nil) {
 			return err
@@ -163,9 +170,12 @@ func (f *File) survey(ctx context.Context) error {
 		}
 	}
 	slices.SortFunc(f.Streams, func(a, b *Stream) int { return cmp.Or(cmp.Compare(len(a.id), len(b.id)), cmp.Compare(a.id, b.id)) })
-	if f.Matroska != nil {
-		slices.SortFunc(f.Streams, func(a, b *Stream) int { return cmp.Compare(a.Number, b.Number) })
-	}
+	slices.SortStableFunc(f.Streams, func(a, b *Stream) int {
+		if f.Matroska != nil {
+			return cmp.Compare(a.Number, b.Number)
+		}
+		return cmp.Compare(a.rank(), b.rank())
+	})
 	_ = r.Poll() // an error further on is for the decoder to report
 	f.Unread = r.Missing()
 	return nil
@@ -186,7 +196,7 @@ func (f *File) note(s *Stream, event *gst.Event) {
 	case gst.EventTypeCaps:
 		s.Caps = &graph.Caps{Caps: event.ParseCaps()}
 	case gst.EventTypeTOC:
-		f.Chapters = true
+		f.HasChapters = true
 	case gst.EventTypeTag:
 		list := event.ParseTag()
 		if list.GetScope() == gst.TagScopeGlobal {
@@ -211,7 +221,7 @@ func (f *File) note(s *Stream, event *gst.Event) {
 
 // describeMatroska corrects the survey from the file's own head.
 func (f *File) describeMatroska() {
-	f.global, f.Chapters = tags.Tags{}, f.Matroska.HasChapters()
+	f.global, f.HasChapters = tags.Tags{}, f.Matroska.HasChapters()
 	for _, s := range f.Streams {
 		track := f.Matroska.Track(s.Number)
 		s.Default = track.Child(matroska.FlagDefault).ID == 0 || track.Child(matroska.FlagDefault).Uint() == 1

@@ -33,14 +33,14 @@ const (
 	graceTicks = 10 // for what is on its way when an error is posted
 )
 
-// start calls link with the pad of each of the file's streams, parsed but not decoded.
+// start calls link with the pad of each of the file's streams, as parsebin or decodebin gives them.
 // All that the file begins with come before any data.
-func (r *reading[T]) start(f *File, link func(*gst.Pad) error) (err error) {
+func (r *reading[T]) start(f *File, splitter string, link func(*gst.Pad) error) (err error) {
 	if r.Pipeline, err = graph.New(); err != nil {
 		return err
 	}
 	r.file, r.items, r.ended, r.closed, r.ticker = f, make(chan T, 4), make(chan struct{}, 1), make(chan struct{}), time.NewTicker(tick)
-	row, err := r.Add(graph.Of("filesrc", "location", f.Path, "blocksize", "65536"), graph.Of(f.splitter))
+	row, err := r.Add(graph.Of("filesrc", "location", f.Path, "blocksize", "65536"), graph.Of(splitter))
 	if err == nil {
 		r.Probe(row[0].GetStaticPad("src"), gst.PadProbeTypeBuffer, r.onRead)
 		err = r.OnPad(row[1], link)
