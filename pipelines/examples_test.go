@@ -18,7 +18,7 @@ func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 	report := s.With("AUDIO_SINK=capsfilter caps=audio/x-raw,format=F32LE ! filesink sync=true location=played").Run("./player", first, next)
 	expect.Contains(t, report, "paused", "sought to 8 s", "playing", "center-gain")
 
-	y := deinterleave(s.contents("played"), 6).Pick(2)
+	y := signal.FromRaw(s.contents("played"), 6).Pick(2)
 	expect.Equal(t, "frames after the seek", y.Frames(), 3*second+44100)
 	expect.Near(t, "level just before the change of track", cmplx.Abs(y.Cut(3*second-480, 3*second).Phasor(0, 500)), 0.1, 0.005)
 	expect.Near(t, "and just after it", cmplx.Abs(y.Cut(3*second, 3*second+480).Phasor(0, 1000*48000/44100.0)), 0.1, 0.005)
@@ -27,7 +27,7 @@ func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 
 func TestTheGoHostWorksWithAndWithoutAnInstalledPlugin(t *testing.T) {
 	s, voice := newStudio(t), signal.Voice(220, second, 1)
-	s.Run("go", "build", "-C", shell.Root(t), "-o", s.Path("gohost"), "./pipelines/gohost")
+	s.Run("go", "build", "-C", shell.Root(t), "-trimpath", "-o", s.Path("gohost"), "./pipelines/gohost")
 	song := s.write(awkward+".flac", voice.Pan(0))
 	for _, env := range [][]string{
 		{"GST_PLUGIN_PATH="},

@@ -1,15 +1,15 @@
-// Package pipelines_test runs the scripts and examples in this folder, with
+// Package pipelines_test runs the command, the scripts and the examples, with
 // FFmpeg to make their input and to read their output.
 package pipelines_test
 
 import (
-	"encoding/binary"
+	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -27,7 +27,119 @@ type studio struct {
 	t *testing.T
 }
 
-func newStudio(t *testing.T) studio { return studio{shell.WithPlugin(t), t} }
+var (
+	build   sync.Once
+	command string
+)
+
+func newStudio(t *testing.T) studio {
+	s := shell.New(t)
+	build.Do(func() {
+		s.Make("build/libgstsoundstage.so")
+		command = s.Make("build/soundstage")
+	})
+	return studio{s.With("GST_PLUGIN_PATH=" + filepath.Dir(command)), t}
+}
+
+// soundstage runs the command, which must succeed, and returns its warnings.
+func (s studio) soundstage(args ...string) string {
+	s.t.Helper()
+	warnings, err := s.Command(command, args...).CombinedOutput()
+	if err != nil {
+		s.t.Fatalf("soundstage %q: %v\n%s", args, err, warnings)
+	}
+	return string(warnings)
+}
+
+// quietly runs the command, which must succeed without a word.
+func (s studio) quietly(line string) {
+	s.t.Helper()
+	expect.Equal(s.t, "warnings of "+line, s.soundstage(strings.Fields(line)...), "")
+}
+
+// refuses runs the command, which must fail with one line that has all the parts.
+func (s studio) refuses(line string, parts ...string) {
+	s.t.Helper()
+	complaint := s.Fail(command, strings.Fields(line)...)
+	expect.Contains(s.t, complaint, parts...)
+	expect.Equal(s.t, "lines of "+complaint, strings.Count(complaint, "\n"), 1)
+}
+
+// make runs FFmpeg on arguments that have no spaces.
+func (s studio) make(line string) string {
+	s.t.Helper()
+	return s.ffmpeg(strings.Fields(line)...)
+}
+
+func (s studio) put(name, contents string) {
+	s.t.Helper()
+	expect.NoError(s.t, os.MkdirAll(filepath.Dir(s.Path(name)), 0o777))
+	expect.NoError(s.t, os.WriteFile(s.Path(name), []byte(contents), 0o666))
+}
+
+func (s studio) exists(pattern string) bool {
+	names, _ := filepath.Glob(s.Path(pattern))
+	return names != nil
+}
+
+// report is what ffprobe says of a file.
+type report struct {
+	Streams []struct {
+		ID          string
+		Codec       string `json:"codec_name"`
+		Type        string `json:"codec_type"`
+		Layout      string `json:"channel_layout"`
+		Rate        string `json:"sample_rate"`
+		Bits        string `json:"bits_per_raw_sample"`
+		Channels    int
+		Tags        map[string]string
+		Disposition map[string]int
+	}
+	Programs []struct{ Tags map[string]string }
+	Chapters []struct {
+		Start string `json:"start_time"`
+		Tags  map[string]string
+	}
+	Format struct{ Tags map[string]string }
+}
+
+func (s studio) inspect(path string) (r report) {
+	s.t.Helper()
+	text := s.Run("ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format", "-show_chapters", "-show_programs", path)
+	expect.NoError(s.t, json.Unmarshal([]byte(text), &r))
+	return r
+}
+
+// tracks lists each stream as codec/channels/language, with a star for a default one.
+func (r report) tracks() string {
+	var tracks []string
+	for _, s := range r.Streams {
+		tracks = append(tracks, fmt.Sprintf("%s/%d/%s%s", s.Codec, s.Channels, s.Tags["language"], strings.Repeat("*", s.Disposition["default"])))
+	}
+	return strings.Join(tracks, " ")
+}
+
+// track decodes one audio track of a known width.
+func (s studio) track(path string, index, channels int) signal.Audio {
+	s.t.Helper()
+	return signal.FromRaw(s.ffmpeg("-v", "fatal", "-i", path, "-map", fmt.Sprint("0:a:", index), "-f", "f32le", "-"), channels)
+}
+
+// lag is the number of frames, within 50 ms, by which y follows x.
+func lag(x, y signal.Audio) (best int) {
+	top := 0.0
+	for shift := -2400; shift <= 2400; shift++ {
+		if match := x.Cut(second/2, second/2+4000).Correlation(y.From(second/2+shift).Cut(0, 4000)); match > top {
+			best, top = shift, match
+		}
+	}
+	return best
+}
+
+// video is FFmpeg's input for some seconds of a small picture.
+func video(seconds int) string {
+	return fmt.Sprintf("-f lavfi -i testsrc=d=%d:s=64x48:r=25,format=yuv420p", seconds)
+}
 
 func (s studio) script(name string) string {
 	return filepath.Join(shell.Root(s.t), "pipelines", name+".sh")
@@ -41,21 +153,9 @@ func (s studio) ffmpeg(args ...string) string {
 // write encodes x with FFmpeg's options, and returns the file's path.
 func (s studio) write(name string, x signal.Audio, options ...string) string {
 	s.t.Helper()
-	var raw []byte
-	for i := range x.Frames() * len(x) {
-		raw = binary.LittleEndian.AppendUint32(raw, math.Float32bits(x[i%len(x)][i/len(x)]))
-	}
-	expect.NoError(s.t, os.WriteFile(s.Path("raw"), raw, 0o600))
+	expect.NoError(s.t, os.WriteFile(s.Path("raw"), x.Raw(), 0o600))
 	s.ffmpeg(append(strings.Fields(fmt.Sprint("-f f32le -ar 48000 -ac ", len(x), " -i raw")), append(options, s.Path(name))...)...)
 	return s.Path(name)
-}
-
-func deinterleave(raw string, channels int) signal.Audio {
-	x := signal.Silence(channels, len(raw)/4/channels)
-	for i := range x.Frames() * channels {
-		x[i%channels][i/channels] = math.Float32frombits(binary.LittleEndian.Uint32([]byte(raw[4*i : 4*i+4])))
-	}
-	return x
 }
 
 func (s studio) probe(path, stream, entry string) float64 {
@@ -68,7 +168,7 @@ func (s studio) probe(path, stream, entry string) float64 {
 
 func (s studio) read(path string) signal.Audio {
 	s.t.Helper()
-	return deinterleave(s.ffmpeg("-i", path, "-vn", "-f", "f32le", "-"), int(s.probe(path, "a", "channels")))
+	return signal.FromRaw(s.ffmpeg("-i", path, "-vn", "-f", "f32le", "-"), int(s.probe(path, "a", "channels")))
 }
 
 func (s studio) contents(name string) string {

@@ -1,0 +1,72 @@
+package pipelines_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+// offset is where x begins in a track, in ms after the first picture.
+func (s studio) offset(path string, track, channels int, x signal.Audio) float64 {
+	s.t.Helper()
+	first := func(stream string) (seconds float64) {
+		text := s.Run("ffprobe", "-v", "fatal", "-select_streams", stream, "-read_intervals", "%+#20", "-show_entries", "frame=best_effort_timestamp_time", "-of", "csv=p=0", path)
+		_, err := fmt.Sscanf(text, "%f", &seconds)
+		expect.NoError(s.t, err)
+		return seconds
+	}
+	y := s.track(path, track, channels)
+	if channels > 2 {
+		y = y.Pick(2, 2)
+	}
+	return 1000 * (first(fmt.Sprint("a:", track)) + float64(lag(x, y))/second - first("v"))
+}
+
+func (s studio) pictures(path string) string {
+	return s.make("-i " + path + " -map 0:v -vsync passthrough -f md5 -")
+}
+
+func centredNoise(frames int) signal.Audio { return signal.Noise(1, frames, 7).Pan(0) }
+
+func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
+	s, speech := newStudio(t), centredNoise(2*second)
+	s.write("speech.wav", speech)
+	s.write("music.wav", signal.Noise(2, 2*second, 1))
+	s.put("words.srt", "1\n00:00:01,000 --> 00:00:01,500\nSalt & pepper\n")
+	s.put("about.txt", ";FFMETADATA1\ntitle=Film\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=12\ntitle=One\n[CHAPTER]\nTIMEBASE=1/10\nSTART=12\nEND=20\ntitle=Zwölf\n")
+	parts := video(2) + " -i music.wav -itsoffset 0.2 -i speech.wav -i words.srt -i about.txt -map 0 -map 1 -map 2 -map 3 -map_metadata 4 -c:v libx264 -c:a:0 ac3 -c:a:1 aac " +
+		"-metadata:s:a:0 language=ger -metadata:s:a:1 language=eng -metadata:s:s:0 language=fre -disposition:a:0 0 -disposition:a:1 default "
+	for film, c := range map[string]struct{ options, rest string }{
+		"film.mkv": {"-c:s ass -attach words.srt -metadata:s:t mimetype=font/ttf -disposition:s forced", "ass/0/fre ttf/0/"},
+		"film.mp4": {"-c:s mov_text", "subrip/0/fre"},
+	} {
+		s.make(parts + c.options + " " + film)
+		s.quietly("upmix --force " + film + " out.mkv")
+		r := s.inspect("out.mkv")
+		expect.Contains(t, r.tracks(), "flac/6/eng* ac3/2/ger aac/2/eng "+strings.TrimSuffix(c.rest, "ttf/0/"))
+		expect.Equal(t, "streams of "+film, len(r.Streams), 4+len(strings.Fields(c.rest)))
+		expect.Equal(t, "forced subtitles", r.Streams[4].Disposition["forced"] == 1, film == "film.mkv")
+		expect.Equal(t, "title and chapters", fmt.Sprint(r.Format.Tags["title"], r.Chapters), "Film[{0.000000 map[title:One]} {1.200000 map[title:Zwölf]}]")
+		expect.Equal(t, "pictures", s.pictures("out.mkv"), s.pictures(film))
+		expect.Contains(t, s.make("-i out.mkv -map 0:s -f srt -"), "Salt & pepper")
+		want := s.offset(film, 1, 2, speech)
+		expect.Near(t, film+": the new track against the picture, ms", s.offset("out.mkv", 0, 6, speech), want, 1.5)
+		expect.Near(t, film+": and the old one", s.offset("out.mkv", 2, 2, speech), want, 1.5)
+	}
+	s.quietly("upmix --force film.mkv out.mkv --track=de --codec=ac3")
+	expect.Contains(t, s.inspect("out.mkv").tracks(), "ac3/6/ger* ac3/2/ger aac/2/eng ")
+	expect.Contains(t, s.soundstage("upmix", "film.mkv", "out.flac"), "film.mkv", "chapters, other audio tracks, subtitles, video")
+}
+
+func TestARecordingWithAGapStaysInSync(t *testing.T) {
+	s, speech := newStudio(t), centredNoise(3*second)
+	s.write("speech.wav", speech)
+	s.make(video(3) + ` -i speech.wav -af aselect=not(between(t\,1\,1.5)) -c:v libx264 -c:a aac -pes_payload_size 0 in.ts`)
+	expect.Contains(t, s.soundstage("upmix", "in.ts", "out.mkv"), "in.ts", "missing")
+	expect.Equal(t, "pictures", s.pictures("out.mkv"), s.pictures("in.ts"))
+	y := s.track("out.mkv", 0, 6).Pick(2, 2)
+	expect.Near(t, "lag after the gap against before it, ms", float64(lag(speech.From(2*second), y.From(2*second))-lag(speech, y))/48, 0, 25)
+}
