@@ -6,5 +6,4 @@
 #   AUDIO_SINK="alsasink device=surround71" play.sh song.ogg layout=7.1
 source "$(dirname "$0")/common.sh"
 arguments 1 "$@"
-read -r -a sink <<<"${AUDIO_SINK:-autoaudiosink}"
-launch "${source[@]}" ! audioresample ! upmix "${properties[@]}" ! "${sink[@]}"
+soundstage play "${properties[@]}" -- "$1"

@@ -8,8 +8,6 @@
 source "$(dirname "$0")/common.sh"
 arguments 2 "$@"
 case ${2,,} in
-alsa:?*) sink=(alsasink "$(property device "${2#*:}")") ;;
-*.wav) writer "$2" && sink=('audio/x-raw,format=S24LE' ! "${sink[@]}") ;;
-*) fail "$2 is neither a .wav file nor alsa:DEVICE" ;;
+alsa:?*) soundstage render --device="${2#*:}" "${properties[@]}" -- "$1" ;;
+*) soundstage render --force --bits=24 "${properties[@]}" -- "$1" "$2" ;;
 esac
-launch "${source[@]}" ! audioresample ! wfsrender "${properties[@]}" ! "${sink[@]}"

@@ -2,6 +2,7 @@ package pipelines_test
 
 import (
 	"fmt"
+	"math/cmplx"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -29,8 +30,8 @@ func TestEveryScriptHasHelpAndNamesWhatIsWrong(t *testing.T) {
 	song := s.write("song.wav", signal.Noise(2, 100, 1))
 	expect.Contains(t, s.Fail(s.script("upmix-file"), song, song), "overwrite")
 	expect.Contains(t, s.Fail(s.script("upmix-file"), song, "out.mp3"), "neither .flac nor .wav")
-	expect.Contains(t, s.Fail(s.script("upmix-file"), song, "out.flac", "layout=7.1"), "write a .wav")
-	expect.Contains(t, s.Fail(s.script("upmix-file"), song, "out.flac", "layout=2.1"), "downstream does not take 3 channels")
+	expect.Contains(t, s.Fail(s.script("upmix-file"), song, "out.flac", "layout=7.1.4"), "write .wav")
+	expect.Contains(t, s.Fail(s.script("upmix-file"), song, "out.flac", "center_gain=30"), "center-gain", "-96 to 24")
 	expect.Contains(t, s.Fail(s.script("render-array"), song, "out.wav", "array="+awkward), awkward+": no such file")
 }
 
@@ -59,6 +60,15 @@ func TestBoostDialogue(t *testing.T) {
 	s.Run(s.script("boost-dialogue"), s.write(awkward+".flac", x), "out.flac")
 	want := x.Plus(0.995, signal.Tone(300, 0.1, second).Pan(0)) // 6 dB
 	expect.AtLeast(t, "SDR", want.SDR(s.read(s.Path("out.flac"))), 35)
+}
+
+func TestBoostDialogueLiftsTheCentreOfAFilm(t *testing.T) {
+	s := newStudio(t)
+	x := signal.Tone(300, 0.1, second).Spread(0, 0, 1, 0, 0, 0).Plus(1, signal.Tone(3000, 0.1, second).Spread(1, 0, 0, 0, 0, 0))
+	s.Run(s.script("boost-dialogue"), s.write("film.wav", x), "out.flac")
+	y := s.read(s.Path("out.flac")).Cut(second/4, 3*second/4)
+	// ITU-R BS.775 puts the centre 3 dB down in each side.
+	expect.Near(t, "dialogue over the rest in the left channel, dB", 2*signal.DB(cmplx.Abs(y.Phasor(0, 300)/y.Phasor(0, 3000))), 6-3, 0.3)
 }
 
 func TestFoldToMono(t *testing.T) {
@@ -101,23 +111,12 @@ func TestRenderArrayToAFileAndToALSA(t *testing.T) {
 	}
 }
 
-// lag is the number of frames, within 100 ms, by which y follows x.
-func lag(x, y signal.Audio) (best int) {
-	top := 0.0
-	for shift := -4800; shift <= 4800; shift++ {
-		if match := x.Cut(second, second+6000).Dot(y.From(second + shift)); match > top {
-			best, top = shift, match
-		}
-	}
-	return best
-}
-
 func TestTheBroadcastChainWidensOnceAndKeepsSync(t *testing.T) {
 	s, x := newStudio(t), signal.Music(16*second, 1)
 	want := s.read(s.write("want.wav", x, "-af", "stereowiden=delay=30"))
 	for audio, video := range map[string]string{"mp2": "mpeg2video", "aac": "libx264"} {
-		in := s.write(awkward+".ts", x, "-f", "lavfi", "-i", "testsrc=d=16:s=160x120:r=25", "-pix_fmt", "yuv420p",
-			"-af", "stereowiden=delay=12:enable='gte(t,6)'", "-c:a", audio, "-b:a", "256k", "-c:v", video)
+		in := s.write(awkward+".ts", x, "-f", "lavfi", "-i", "testsrc=d=16:s=64x48:r=25", "-pix_fmt", "yuv420p",
+			"-af", "stereowiden=delay=12:enable='gte(t,6)'", "-c:a", audio, "-b:a", "256k", "-aac_coder", "fast", "-c:v", video)
 		out := s.Path(awkward + "out.ts")
 		s.Run(s.script("broadcast"), in, out, "model=delay", "delay=30")
 		expect.Equal(t, audio+": video frames", s.probe(out, "v", "nb_read_packets"), 400)
@@ -149,7 +148,7 @@ func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
 	}
 	expect.Near(t, "centre for a tone", level(s.Run("make", "-C", shell.Root(t), "demo", "IN="+song), "3 centre"), -9, 0.3)
 	report := s.Run("make", "-C", shell.Root(t), "demo")
-	expect.Contains(t, report, "build/demo-5.1.flac")
+	expect.Contains(t, report, "build/demo-5.1.flac", "build/demo-headphones.flac")
 	expect.AtLeast(t, "a surround for the scene", level(report, "6 surround right"), -50)
 }
 
