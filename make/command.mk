@@ -1,10 +1,38 @@
 # The soundstage command. Its first build compiles go-gst, which takes minutes.
 COMMAND := build/soundstage
 COMMAND_SOURCES := $(SOURCES) $(shell find cmd/soundstage pipelines -name '*.go' ! -name '*_test.go')
+# What the command writes about itself, by its place below PREFIX/share.
+COMMAND_MAN := man/man1/soundstage.1
+COMMAND_BASH := bash-completion/completions/soundstage
+COMMAND_ZSH := zsh/$(if $(filter /usr /usr/,$(PREFIX)),vendor-completions,site-functions)/_soundstage
+COMMAND_FISH := fish/vendor_completions.d/soundstage.fish
+COMMAND_SHARED := $(COMMAND_MAN) $(COMMAND_BASH) $(COMMAND_ZSH) $(COMMAND_FISH)
 
+.PHONY: install-command uninstall-command bench-command
 all: $(COMMAND)
+install: install-command
+uninstall: uninstall-command
+bench: bench-command
 
 $(COMMAND): $(COMMAND_SOURCES)
 	@pkg-config --exists gstreamer-tag-1.0 || { echo "GStreamer's headers are missing: run scripts/setup.sh build" >&2; exit 1; }
 	$(GO_BUILD) -ldflags='-X=main.version=$(VERSION)' -o $@ ./cmd/soundstage
 	@touch $@
+
+# The command needs no plugin to describe itself, so it neither scans for them nor writes a registry.
+describe = GST_PLUGIN_SYSTEM_PATH= GST_PLUGIN_PATH= GST_REGISTRY_DISABLE=yes $(COMMAND) $(1) | install -D -m 644 /dev/stdin "$(DESTDIR)$(PREFIX)/share/$(2)"
+
+install-command: $(COMMAND)
+	install -D -m 755 $(COMMAND) "$(DESTDIR)$(PREFIX)/bin/soundstage"
+	$(call describe,man,$(COMMAND_MAN))
+	$(call describe,completion bash,$(COMMAND_BASH))
+	$(call describe,completion zsh,$(COMMAND_ZSH))
+	$(call describe,completion fish,$(COMMAND_FISH))
+
+uninstall-command:
+	rm -f "$(DESTDIR)$(PREFIX)/bin/soundstage" $(foreach file,$(COMMAND_SHARED),"$(DESTDIR)$(PREFIX)/share/$(file)")
+
+bench-command:
+	@scripts/setup.sh build codecs test
+	@$(MAKE) --no-print-directory $(PLUGIN) $(COMMAND)
+	go test -run='^$$' -bench=. -benchtime=5x ./pipelines
