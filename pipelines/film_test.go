@@ -2,6 +2,7 @@ package pipelines_test
 
 import (
 	"fmt"
+	"math/cmplx"
 	"strings"
 	"testing"
 
@@ -59,6 +60,27 @@ func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
 	s.quietly("upmix --force film.mkv out.mkv --track=de --codec=ac3")
 	expect.Contains(t, s.inspect("out.mkv").tracks(), "ac3/6/ger* ac3/2/ger aac/2/eng ")
 	expect.Contains(t, s.soundstage("upmix", "film.mkv", "out.flac"), "film.mkv", "chapters, other audio tracks, subtitles, video")
+}
+
+func TestFilmsInTheUsualCodecsAreReadAndCopied(t *testing.T) {
+	s := newStudio(t)
+	s.chord("six.wav", "5.1(side)", 6)
+	for film, codecs := range map[string]string{
+		"a.mkv": "-c:v libx265 -x265-params log-level=none -c:a eac3", "b.mkv": "-c:v mpeg2video -c:a dts -strict -2",
+		"a.mp4": "-c:v libaom-av1 -cpu-used 8 -c:a eac3", "a.ts": "-c:v libx264 -c:a eac3",
+	} {
+		s.make(video(1) + " -i six.wav " + codecs + " " + film)
+		s.quietly("upmix --force " + film + " out.mkv")
+		want, got := s.track(film, 0, 6), s.track("out.mkv", 0, 6)
+		for c := range want {
+			level := func(x signal.Audio) float64 { return cmplx.Abs(x.Cut(second/10, 3*second/10).Phasor(c, pitch(c))) }
+			expect.Near(t, fmt.Sprintf("%s: channel %d against FFmpeg's", film, c+1), level(got)/level(want), 1, 0.05)
+		}
+		expect.Equal(t, "pictures of "+film, s.pictures("out.mkv"), s.pictures(film))
+		if film == "a.mp4" {
+			expect.Equal(t, "bytes of the decoder's setup", s.probe("out.mkv", "v", "extradata_size"), s.probe(film, "v", "extradata_size"))
+		}
+	}
 }
 
 func TestARecordingWithAGapStaysInSync(t *testing.T) {

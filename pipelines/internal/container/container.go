@@ -28,7 +28,9 @@ type Facts struct {
 	Patches      []Patch
 	ChapterTrack uint64 // of MP4: the text track that holds the chapters
 	Chapters     []matroska.Chapter
-	Matroska     *matroska.Head
+	// AV1Setup is the av1C box of MP4, of which qtdemux drops the first five bytes.
+	AV1Setup []byte
+	Matroska *matroska.Head
 }
 
 // Patch is a few bytes that GStreamer is shown in place of the file's own.

@@ -104,6 +104,11 @@ func (f file) inspectMP4(facts *Facts) {
 		if chapters := track.find("tref", "chap"); len(chapters.data) >= 4 {
 			facts.ChapterTrack = uint64(be.Uint32(chapters.data))
 		}
+		const listHeader, pictureFields = 8, 78
+		entries := box{data: track.find("mdia", "minf", "stbl", "stsd").after(listHeader)}
+		if setup := (box{data: entries.find("av01").after(pictureFields)}).find("av1C"); setup.data != nil {
+			facts.AV1Setup = setup.data
+		}
 	}
 	for _, track := range movie.children() {
 		if facts.ChapterTrack != 0 && uint64(track.find("tkhd").afterTimes()) == facts.ChapterTrack {

@@ -143,6 +143,9 @@ func (o *fromOther) add(s *source.Stream, entry matroska.Element) {
 	if t.delay > 0 {
 		entry = entry.With(matroska.Uint(matroska.CodecDelay, uint64(t.delay)))
 	}
+	if o.file.AV1Setup != nil && s.Caps.Name() == "video/x-av1" {
+		entry = entry.With(matroska.Element{ID: matroska.CodecPrivate, Data: o.file.AV1Setup})
+	}
 	if title := s.Tags.Get("TITLE"); title != "" && o.file.HasVideo() {
 		entry = entry.With(matroska.Text(matroska.TrackName, title))
 	}

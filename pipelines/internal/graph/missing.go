@@ -17,7 +17,7 @@ var debianPackages = []struct{ name, contents string }{
 	{"gstreamer1.0-plugins-good", `aacparse ac3parse autoaudiosink flac lamemp3enc matroska mp4mux mpegaudioparse mpg123 pulse twolame
 		application/x-id3 application/x-apetag application/x-3gp audio/x-wav audio/x-rf64 audio/x-flac audio/x-m4a audio/x-speex
 		audio/x-au audio/x-alaw audio/x-mulaw audio/x-matroska audio/webm video/x-matroska video/webm video/quicktime video/x-msvideo video/x-flv`},
-	{"gstreamer1.0-plugins-bad", `av1parse h264parse h265parse mpegvideoparse mpeg4videoparse
+	{"gstreamer1.0-plugins-bad", `av1parse h264parse h265parse mpegvideoparse mpeg4videoparse musepackdec sfdec
 		video/mpeg audio/x-aiff application/mxf audio/x-mod audio/midi audio/x-w64 audio/x-musepack audio/x-gsm`},
 	{"gstreamer1.0-plugins-ugly", "video/x-ms-asf application/vnd.rn-realmedia audio/x-private1-lpcm audio/x-private-ts-lpcm audio/x-lpcm audio/x-sid"},
 	{"gstreamer1.0-alsa", "alsa"},

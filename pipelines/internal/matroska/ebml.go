@@ -16,15 +16,16 @@ type ID uint32
 
 // The elements that other packages deal with.
 const (
-	TrackEntry  ID = 0xae
-	TrackNumber ID = 0xd7
-	TrackUID    ID = 0x73c5
-	TrackType   ID = 0x83
-	TrackName   ID = 0x536e
-	FlagDefault ID = 0x88
-	Language    ID = 0x22b59c
-	LanguageTag ID = 0x22b59d
-	CodecDelay  ID = 0x56aa
+	TrackEntry   ID = 0xae
+	TrackNumber  ID = 0xd7
+	TrackUID     ID = 0x73c5
+	TrackType    ID = 0x83
+	TrackName    ID = 0x536e
+	FlagDefault  ID = 0x88
+	Language     ID = 0x22b59c
+	LanguageTag  ID = 0x22b59d
+	CodecPrivate ID = 0x63a2
+	CodecDelay   ID = 0x56aa
 	// DefaultDuration is that of a track's frames, and BlockDuration that of one block.
 	DefaultDuration ID = 0x23e383
 	BlockDuration   ID = 0x9b

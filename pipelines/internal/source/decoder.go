@@ -39,9 +39,11 @@ const (
 // maxChannels is what audioconvert takes without a crash.
 const maxChannels = 63
 
+type decoderFor struct{ caps, element string }
+
 // decoders has those that are better than GStreamer's own choice. a52dec and dtsdec keep
 // the channel count that a stream began with, and the channels of flacdec need sorting out.
-var decoders = []struct{ caps, element string }{
+var decoders = []decoderFor{
 	{"audio/x-ac3; audio/ac3", "avdec_ac3"},
 	{"audio/x-eac3", "avdec_eac3"},
 	{"audio/x-dts", "avdec_dca"},
@@ -101,7 +103,8 @@ func (d *Decoder) link(pad *gst.Pad) error {
 	d.pad = pad
 	tap, conversion := d.tap(d.stream.Caps.Name() == "audio/x-flac"), []graph.Part{graph.Of("audioconvert"), graph.Filter(pcm.Readable)}
 	for _, known := range decoders {
-		if caps.Fits(known.caps) {
+		// Before its first frame, a parser offers all that it can read, such as both AC-3 and E-AC-3.
+		if caps.Fits(known.caps) && (caps.IsFixed() || d.stream.Caps.Fits(known.caps)) {
 			_, err := d.Branch(pad, tap, append([]graph.Part{graph.Of(known.element)}, conversion...)...)
 			return err
 		}

@@ -60,8 +60,11 @@ func (s *Stream) IsVideo() bool {
 // rank puts pictures before sound, and sound before the rest.
 func (s *Stream) rank() int { return slices.Index([]bool{s.IsVideo(), s.IsAudio(), true}, true) }
 
-// seekingDecoders are the formats whose decoder must read the file by itself.
-const seekingDecoders = "audio/x-w64; audio/x-ircam; audio/x-nist; audio/x-paris; audio/x-sds; audio/x-svx; audio/x-xi; audio/x-musepack"
+// seekingDecoders must read the file by themselves. Inside decodebin, sfdec now and then never starts.
+var seekingDecoders = []decoderFor{
+	{"audio/x-w64; audio/x-ircam; audio/x-nist; audio/x-paris; audio/x-sds; audio/x-svx; audio/x-xi", "sfdec"},
+	{"audio/x-musepack", "musepackdec"},
+}
 
 // Open surveys a file.
 func Open(ctx context.Context, path string) (*File, error) {
@@ -70,9 +73,11 @@ func Open(ctx context.Context, path string) (*File, error) {
 		return nil, err
 	}
 	err := f.survey(ctx)
-	if err == nil && len(f.Streams) == 1 && f.Streams[0].Caps.Fits(seekingDecoders) {
-		f.Streams, f.splitter = nil, "decodebin"
-		err = f.survey(ctx)
+	for _, decoder := range seekingDecoders {
+		if err == nil && len(f.Streams) == 1 && f.Streams[0].Caps.Fits(decoder.caps) {
+			f.Streams, f.splitter = nil, decoder.element
+			err = f.survey(ctx)
+		}
 	}
 	switch {
 	case err != nil && f.CutShort:
@@ -176,6 +181,9 @@ func (f *File) survey(ctx context.Context) error {
 		}
 		return cmp.Compare(a.rank(), b.rank())
 	})
+	if f.splitter == "sfdec" && len(f.Streams) == 1 { // it pads its last buffer
+		f.Frames = pcm.FormatOf(f.Streams[0].Caps).Frames(r.Duration())
+	}
 	_ = r.Poll() // an error further on is for the decoder to report
 	f.Unread = r.Missing()
 	return nil

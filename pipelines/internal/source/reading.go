@@ -33,7 +33,7 @@ const (
 	graceTicks = 10 // for what is on its way when an error is posted
 )
 
-// start calls link with the pad of each of the file's streams, as parsebin or decodebin gives them.
+// start calls link with the pad of each of the file's streams, as the splitter gives them.
 // All that the file begins with come before any data.
 func (r *reading[T]) start(f *File, splitter string, link func(*gst.Pad) error) (err error) {
 	if r.Pipeline, err = graph.New(); err != nil {
@@ -43,7 +43,11 @@ func (r *reading[T]) start(f *File, splitter string, link func(*gst.Pad) error) 
 	row, err := r.Add(graph.Of("filesrc", "location", f.Path, "blocksize", "65536"), graph.Of(splitter))
 	if err == nil {
 		r.Probe(row[0].GetStaticPad("src"), gst.PadProbeTypeBuffer, r.onRead)
-		err = r.OnPad(row[1], link)
+		if only := row[1].GetStaticPad("src"); only != nil {
+			err = link(only)
+		} else {
+			err = r.OnPad(row[1], link)
+		}
 	}
 	if err == nil {
 		err = r.Start()
