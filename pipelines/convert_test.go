@@ -96,7 +96,7 @@ func TestAStreamThatTurnsToSurroundKeepsIt(t *testing.T) {
 
 func TestLengthAndTimingAreKept(t *testing.T) {
 	s, x := newStudio(t), signal.Music(second+480, 1)
-	for name, options := range map[string]string{"a.mp3": "", "b.mp3": "-ar 24000 -ac 1", "a.m4a": "", "a.ogg": "", "a.opus": "", "a.aiff": ""} {
+	for name, options := range map[string]string{"a.mp3": "", "b.mp3": "-ar 24000 -ac 1", "a.m4a": "", "a.ogg": "", "a.opus": "", "a.aiff": "", "a.w64": ""} {
 		s.write(name, x, strings.Fields(options)...)
 		s.quietly("upmix --force --layout=stereo " + name + " out.wav")
 		y := signal.FromRaw(s.make("-i out.wav -ar 48000 -f f32le -"), 2)
@@ -111,7 +111,7 @@ func TestLengthAndTimingAreKept(t *testing.T) {
 		if name == "out.m4a" { // FFmpeg decodes the padding, but reports the length without it
 			expect.Equal(t, "frames in "+name, s.probe(name, "a", "duration_ts"), 44100+441)
 		} else {
-			expect.Near(t, "frames in "+name, float64(y.Frames()), float64(x.Frames()), 1)
+			expect.Equal(t, "frames in "+name, y.Frames(), x.Frames())
 		}
 	}
 	s.put("chain.ogg", s.contents("a.ogg")+s.contents("a.opus"))

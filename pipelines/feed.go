@@ -90,7 +90,11 @@ func (f *feed) endResampler(ctx context.Context) error {
 		return nil
 	}
 	defer f.close()
-	return f.resampler.Finish(ctx)
+	if err := f.resampler.Finish(ctx); err != nil {
+		return err
+	}
+	missing := f.out.Frames(f.in.Duration(f.inFrames)) - f.outFrames // audioresample may end a frame early
+	return f.pushOut(make([]byte, max(0, missing)*int64(f.out.FrameBytes())))
 }
 
 func (f *feed) close() {
