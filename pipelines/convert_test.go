@@ -72,6 +72,9 @@ func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
 		stream := s.inspect(strings.Fields(line)[0]).Streams[0]
 		expect.Contains(t, stream.Layout+" "+stream.Rate, want)
 	}
+	s.write("fast.wav", signal.Noise(2, 5000, 1), "-ar", "705600")
+	s.quietly("upmix fast.wav fast.flac")
+	expect.Equal(t, "a rate beyond FLAC's", s.inspect("fast.flac").Streams[0].Rate, "352800")
 	s.chord("six.wav", "5.1", 6)
 	s.quietly("upmix six.wav eight.wav --layout=7.1")
 	expect.Equal(t, "5.1 for 7.1", s.inspect("eight.wav").Streams[0].Layout, "7.1")

@@ -96,8 +96,11 @@ var Codecs = []*Codec{FLAC, WAV, Opus, AAC, AC3, EAC3}
 
 // Rate returns the lowest rate of the codec that keeps all of a stream's band, or else its highest.
 func (c *Codec) Rate(rate int) int {
-	if c.rates == nil {
-		return min(max(rate, core.MinRate), core.MaxRate)
+	const highestOfFLAC = 655350
+	if rate = min(max(rate, core.MinRate), core.MaxRate); c == FLAC && rate > highestOfFLAC {
+		return rate / 2
+	} else if c.rates == nil {
+		return rate
 	}
 	i, _ := slices.BinarySearch(c.rates, rate)
 	return c.rates[min(i, len(c.rates)-1)]
