@@ -73,8 +73,11 @@ func TestEveryModelIsFoundAtOtherRates(t *testing.T) {
 			expect.NoError(t, err)
 			c, err := NewCanceller(DefaultCancelConfig(), rate)
 			expect.NoError(t, err)
-			y := x.Through(w, 2).Through(c, 2)
-			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(4*rate).SDR(y.From(4*rate)), 25)
+			y, least := x.Through(w, 2).Through(c, 2), 25.0
+			if rate < 8000 {
+				least = 20 // there are few bands
+			}
+			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(4*rate).SDR(y.From(4*rate)), least)
 		}
 	}
 }

@@ -58,10 +58,11 @@ func phantomPairs() (entries []vector) {
 }
 
 // nearest returns the entry that matches some angles best, and how much better it
-// does than no turn at all.
-func (c *catalogue) nearest(a *angles) (entry vector, promise float64) {
+// does than no turn at all. With a sign of -1, the entries' inverses are matched.
+func (c *catalogue) nearest(a *angles, sign float32) (entry vector, promise float64) {
 	seen := halves(c.seen)
 	a.levelled(seen)
+	vec.Scale(seen.Im, seen.Im, sign)
 	best, top := 0, float32(math.Inf(-1))
 	for i := range c.entries {
 		if score := vec.Dot(c.seen, c.turnsOf(i)); score > top {

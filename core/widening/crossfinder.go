@@ -10,6 +10,8 @@ const (
 	// Mixes and their mastering turn the angles a little by themselves. So evidence
 	// counts for nothing up to a boost of the side signal by 3 dB, and in full from 6.
 	faintBoost, clearBoost = 0.35, 0.7
+	// What a fit of leakage takes away from the misfit of any sound, by chance.
+	leakagePrice = 20
 	// Any steady tone fits some widener, over the 800 Hz that it leaks into.
 	leastBreadth = 1200
 	// A fit that costs no more than this above the best may be the truth.
@@ -69,6 +71,7 @@ func (f *crossFinder) decide() {
 	settled := &f.history.settled
 	base := newBaseline(settled)
 	if f.search.fitted && settled.frames > 3*batchFrames {
+		base.naturalMisfit = min(base.naturalMisfit, f.search.fits[leakage].misfit+leakagePrice)
 		best := f.search.best()
 		if evidence := base.evidenceOf(best); evidence > 0 && best.breadth >= leastBreadth && !f.history.skewed(best.settings().ratio) {
 			f.evidence = evidence
@@ -118,7 +121,7 @@ func (b *baseline) evidenceOf(f *fit) float64 {
 
 // safest returns the best plausible fit that is safe, or nil.
 func (f *crossFinder) safest() (choice *fit) {
-	for i := range f.search.fits {
+	for i := range f.search.wideners() {
 		if fit := &f.search.fits[i]; f.plausible(fit) && (choice == nil || fit.cost < choice.cost) && f.safe(fit.settings()) {
 			choice = fit
 		}
@@ -132,7 +135,7 @@ func (f *crossFinder) plausible(g *fit) bool { return g.cost <= f.search.best().
 // truth. So the bass is left alone where it has much to lose and no evidence.
 func (f *crossFinder) safe(undone Crosstalk) bool {
 	settled := &f.history.settled
-	for i := range f.search.fits {
+	for i := range f.search.wideners() {
 		truth := f.search.fits[i].settings()
 		if f.plausible(&f.search.fits[i]) && truth != undone &&
 			settled.errorOf(undone.ratio, truth.ratio) > safeShare*settled.errorOf(unwidened, truth.ratio) {

@@ -25,6 +25,9 @@ const (
 	bassSpared                // with a high-pass, as in recursive cancellers
 	phantomPair               // with a second path
 	shuffler                  // without a delay
+	// leakage is no widener: spaced microphones and dummy heads add crosstalk, and
+	// a phantom pair could pass for that.
+	leakage
 	families
 )
 
@@ -39,15 +42,17 @@ var (
 		{gainAt, delayAt, lowPassAt, highPassAt},
 		{gainAt, delayAt, lowPassAt, phantomGainAt, phantomDelayAt, phantomLowPassAt},
 		{gainAt, lowPassAt},
+		{gainAt, delayAt, lowPassAt},
 	}
 	// What a family's freedom costs it, against crossfeed.
-	priceOf = [families]float64{0, 4, 6, -3}
+	priceOf = [families]float64{0, 4, 6, -3, 0}
 
 	lowCorner, highCorner = math.Log(200), math.Log(maxLowPass - 1)
 	lowest                = [families]vector{
 		{0.01, 0, lowCorner},
 		{0.01, shortestWay, lowCorner, math.Log(20)},
 		{0.5, shortestWay, lowCorner, 0, 0.5, shortestWay, lowCorner},
+		{0.01, 0, lowCorner},
 		{0.01, 0, lowCorner},
 	}
 	highest = vector{maxPathGain, maxPathDelay, highCorner, math.Log(maxHighPass / 2), maxPathGain, maxPathDelay, highCorner}
@@ -67,6 +72,9 @@ var nothing = guess{fullBand, vector{gainAt: 1e-9, lowPassAt: usualLowPass}}
 func (g guess) settings() Crosstalk {
 	v := &g.values
 	c := Crosstalk{Gain: v[gainAt], Delay: v[delayAt], LowPass: math.Exp(v[lowPassAt])}
+	if g.family == leakage {
+		c.Gain = -c.Gain
+	}
 	if g.family == bassSpared {
 		c.HighPass = math.Exp(v[highPassAt])
 	}

@@ -70,7 +70,7 @@ func (f *fit) evaluate(g guess, p *profile) {
 	for b, hz := range p.hz {
 		var slopes [unknowns]complex128
 		first := paths[0].at(hz)
-		first.logSlopes(slopes[:phantomGainAt], settings.Gain, hz)
+		first.logSlopes(slopes[:phantomGainAt], g.values[gainAt], hz)
 		ratio := first.ratio()
 		if g.family == phantomPair {
 			second := paths[1].at(hz)

@@ -42,7 +42,7 @@ func (s *search) reset() {
 // promisesMore reports whether a profile looks clearly more widened than the last
 // one searched. A widener that sets in would otherwise have to outweigh the time before.
 func (s *search) promisesMore(p *profile) bool {
-	_, promise := s.singles.nearest(&p.angles)
+	_, promise := s.singles.nearest(&p.angles, 1)
 	return promise > 1.5*max(s.promise, 0)+leastPromise
 }
 
@@ -52,7 +52,7 @@ func (s *search) tick(p *profile) bool {
 	case searchTicks:
 		return false
 	case 0:
-		if s.nearest, s.promise = s.singles.nearest(&p.angles); s.promise < leastPromise {
+		if s.nearest, s.promise = s.singles.nearest(&p.angles, 1); s.promise < leastPromise {
 			s.abandon()
 			return true
 		}
@@ -89,7 +89,9 @@ func (s *search) startOf(f family, p *profile) vector {
 	case fullBand:
 		start = s.nearest
 	case phantomPair:
-		start, _ = s.pairs.nearest(&p.angles)
+		start, _ = s.pairs.nearest(&p.angles, 1)
+	case leakage:
+		start, _ = s.singles.nearest(&p.angles, -1)
 	case shuffler:
 		start[delayAt] = 0
 	}
@@ -106,9 +108,12 @@ func (s *search) try(best *fit, g guess, p *profile) bool {
 	return true
 }
 
+// wideners are the fits that may be undone.
+func (s *search) wideners() []fit { return s.fits[:leakage] }
+
 func (s *search) best() *fit {
 	best := &s.fits[0]
-	for f := range s.fits {
+	for f := range s.wideners() {
 		if s.fits[f].cost < best.cost {
 			best = &s.fits[f]
 		}
