@@ -65,7 +65,11 @@ func TestDelayAndDepthsAreFoundWithinFiveSeconds(t *testing.T) {
 
 func TestEveryModelIsFoundAtOtherRates(t *testing.T) {
 	for _, rate := range []int{core.MinRate, 5512, 7350, 8000, 32000, 44100, 96000, 352800, core.MaxRate} {
-		noise := signal.Noise(3, 5*rate, 1)
+		settled := 4 * rate
+		if rate < 8000 {
+			settled *= 2 // there are few bands to give evidence
+		}
+		noise := signal.Noise(3, settled+rate, 1)
 		x := noise.Pan(0.5).Plus(0.3, noise[1:])
 		dulled := crosstalkSystem(Crosstalk{Gain: 0.6, Delay: max(0.25, 3000/float64(rate)), LowPass: min(2500, float64(rate)/8)})
 		for _, s := range []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8), dulled} {
@@ -73,11 +77,8 @@ func TestEveryModelIsFoundAtOtherRates(t *testing.T) {
 			expect.NoError(t, err)
 			c, err := NewCanceller(DefaultCancelConfig(), rate)
 			expect.NoError(t, err)
-			y, least := x.Through(w, 2).Through(c, 2), 25.0
-			if rate < 8000 {
-				least = 20 // there are few bands
-			}
-			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(4*rate).SDR(y.From(4*rate)), least)
+			y := x.Through(w, 2).Through(c, 2)
+			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(settled).SDR(y.From(settled)), 25)
 		}
 	}
 }

@@ -5,6 +5,8 @@ import "math"
 const (
 	// The evidence that it takes to detect crosstalk widening.
 	leastEvidence = 35
+	// A widener's evidence grows steadily, and one odd note's leaps. So it may only grow by this factor in a batch.
+	fastestGrowth = 1.5
 	// Cancelling goes on while the finding takes away this much misfit, and this share of all.
 	lingeringMisfit, lingeringShare = 8, 0.15
 	// Mixes and their mastering turn the angles a little by themselves. So evidence
@@ -27,8 +29,9 @@ const (
 type crossFinder struct {
 	history *history
 	search  search
-	// evidence is that of the last search's best fit, or zero if it cannot count.
-	evidence float64
+	// seen is the evidence for the last search's best fit, or zero if it cannot
+	// count. evidence is as much of that as the search before has foreshadowed.
+	seen, evidence float64
 
 	found      bool
 	held       fit // the finding
@@ -44,7 +47,7 @@ func newCrossFinder(h *history) *crossFinder {
 
 func (f *crossFinder) reset() {
 	f.search.reset()
-	f.evidence, f.found, f.doubts = 0, false, 0
+	f.seen, f.evidence, f.found, f.doubts = 0, 0, false, 0
 }
 
 // start begins a search, once the history has a new batch.
@@ -61,20 +64,21 @@ func (f *crossFinder) tick() bool {
 	if !f.search.tick(&f.history.settled) {
 		return false
 	}
-	if f.evidence = 0; f.found || f.search.fitted {
-		f.decide()
+	before := f.seen
+	if f.seen, f.evidence = 0, 0; f.found || f.search.fitted {
+		f.decide(fastestGrowth * before)
 	}
 	return true
 }
 
-func (f *crossFinder) decide() {
+func (f *crossFinder) decide(mostEvidence float64) {
 	settled := &f.history.settled
 	base := newBaseline(settled)
 	if f.search.fitted && settled.frames > 3*batchFrames {
 		base.naturalMisfit = min(base.naturalMisfit, f.search.fits[leakage].misfit+leakagePrice)
 		best := f.search.best()
 		if evidence := base.evidenceOf(best); evidence > 0 && best.breadth >= leastBreadth && !f.history.skewed(best.settings().ratio) {
-			f.evidence = evidence
+			f.seen, f.evidence = evidence, min(evidence, mostEvidence)
 		}
 	}
 	var choice *fit
