@@ -212,11 +212,13 @@ func (e *echoFinder) plausible(lag int) bool {
 
 // spread estimates the deviation of the cepstrum around a lag from the median size.
 func (e *echoFinder) spread(cepstrum []float32, lag int) float32 {
-	for i, v := range cepstrum[max(lag-neighbours, e.shortest):][:len(e.sizes)] {
+	first := max(lag-neighbours, e.shortest)
+	for i, v := range cepstrum[first:][:len(e.sizes)] {
 		e.sizes[i] = vec.Abs(v)
 	}
 	slices.Sort(e.sizes)
-	return 1.48*e.sizes[neighbours] + vec.Tiny
+	// A cepstrum falls with the lag, and the neighbours of a short lag are mostly longer ones.
+	return 1.48*e.sizes[neighbours]*vec.Sqrt(float32(first+neighbours)/float32(lag)) + vec.Tiny
 }
 
 // inverse undoes the echoes. Their ratio is that of the widener's mid and side
