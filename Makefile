@@ -127,4 +127,4 @@ else
 endif
 
 clean:
-	rm -rf build dist .cross
+	rm -rf build dist .cross .trial

@@ -1,0 +1,191 @@
+package widening
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+)
+
+var musicFolder = flag.String("music", "", "run the trial on the unwidened music in this folder")
+
+const (
+	excerptFrames = 20 * second
+	settledFrames = 15 * second
+	codedEvery    = 4 // tracks, as coding takes most of the time
+	rawAudio      = "-f f32le -ar 48000 -ac 2"
+)
+
+func ffmpeg(input []byte, args ...string) ([]byte, error) {
+	command := exec.Command("ffmpeg", append([]string{"-v", "fatal", "-y"}, args...)...)
+	command.Stdin, command.Stderr = bytes.NewReader(input), os.Stderr
+	return command.Output()
+}
+
+func decoded(path string) (signal.Audio, error) {
+	raw, err := ffmpeg(nil, append([]string{"-i", "file:" + path}, strings.Fields(rawAudio+" -")...)...)
+	return signal.FromRaw(raw, 2), err
+}
+
+// coded goes through a lossy codec, into a container that keeps the timing.
+func coded(t *testing.T, options, extension string) func(signal.Audio) signal.Audio {
+	path := filepath.Join(t.TempDir(), "coded."+extension)
+	return func(x signal.Audio) signal.Audio {
+		_, err := ffmpeg(x.Raw(), append(strings.Fields(rawAudio+" -i - "+options), path)...)
+		expect.NoError(t, err)
+		y, err := decoded(path)
+		expect.NoError(t, err)
+		return y.Then(signal.Silence(2, second)).Cut(0, x.Frames())
+	}
+}
+
+// tracksIn visits each stereo track of half a minute or more, and of copies only the first.
+func tracksIn(t *testing.T, folder string, visit func(name string, x signal.Audio)) {
+	seen := map[[sha256.Size]byte]bool{}
+	expect.NoError(t, filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
+		if err != nil || !entry.Type().IsRegular() || !slices.Contains([]string{".flac", ".m4a", ".mp3", ".ogg", ".opus", ".wav"}, filepath.Ext(path)) {
+			return err
+		}
+		content, err := os.ReadFile(path)
+		if sum := sha256.Sum256(content); err == nil && len(content) > 200_000 && !seen[sum] {
+			seen[sum] = true
+			if x, err := decoded(path); err != nil {
+				t.Logf("%s is left out: FFmpeg cannot read it: %v", path, err)
+			} else if x.Frames() >= 30*second && !slices.Equal(x[0], x[1]) {
+				visit(path, x)
+			}
+		}
+		return err
+	}))
+}
+
+// hearing is what a Canceller at its defaults made of some sound.
+type hearing struct {
+	output   signal.Audio
+	foundAt  float64 // seconds, or infinity
+	evidence float64 // the most that there was for the crosstalk model
+}
+
+func hear(c *Canceller, x signal.Audio) hearing {
+	const step = second / 10
+	h := hearing{output: signal.Silence(2, x.Frames()), foundAt: math.Inf(1)}
+	c.Reset()
+	for at := 0; at < x.Frames(); at += step {
+		end := min(at+step, x.Frames())
+		c.Process(h.output.Cut(at, end), x.Cut(at, end))
+		if h.evidence = max(h.evidence, c.detector.crosstalk.evidence); c.Status().Detected {
+			h.foundAt = min(h.foundAt, float64(end)/second)
+		}
+	}
+	return h
+}
+
+// table keeps columns of figures for each row, and the rows in order.
+type table struct {
+	names []string
+	rows  map[string][][]float64
+}
+
+func (t *table) add(name string, figures ...float64) {
+	if t.rows[name] == nil {
+		t.names, t.rows[name] = append(t.names, name), make([][]float64, len(figures))
+	}
+	for i, figure := range figures {
+		t.rows[name][i] = append(t.rows[name][i], figure)
+	}
+}
+
+func median(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
+
+func countBelow(x []float64, bound float64) int {
+	n, _ := slices.BinarySearch(slices.Sorted(slices.Values(x)), bound)
+	return n
+}
+
+// TestTrial is "make trial". It fails if unwidened sound is touched, and prints the manual's tables.
+func TestTrial(t *testing.T) {
+	if *musicFolder == "" {
+		t.Skip("needs -music")
+	}
+	system := func(s System) func(signal.Audio) signal.Audio {
+		return func(x signal.Audio) signal.Audio { return widened(t, x, s) }
+	}
+	stereowiden, aac := system(delaySystem(20, 0.3, 0.3, 0.8)), coded(t, "-c:a aac -b:a 192k", "m4a")
+	wideners := append(slices.Clone(textbook),
+		treatment{"Built-in pair, amount 0.47", system(filterSystem(0.47))},
+		treatment{"Built-in pair, amount 0.83", system(filterSystem(0.83))},
+		treatment{"`stereowiden` at its defaults", stereowiden},
+	)
+	codedWideners := []treatment{
+		{"Recursive canceller, then AAC", func(x signal.Audio) signal.Audio { return aac(textbook[2].apply(x)) }},
+		{"Amount 0.83, then AAC", func(x signal.Audio) signal.Audio { return aac(widened(t, x, filterSystem(0.83))) }},
+		{"`stereowiden`, then AAC", func(x signal.Audio) signal.Audio { return aac(stereowiden(x)) }},
+	}
+	codecs := []treatment{{"MP3 at 64 kbit/s", coded(t, "-b:a 64k", "mp3")}, {"Opus at 32 kbit/s", coded(t, "-c:a libopus -b:a 32k", "opus")}}
+	noTreble := matrix(func(hz float64) (direct, cross complex128) { return complex(math.Exp(-math.Pow(hz/3500, 8)), 0), 0 })
+
+	c, tracks, frames := blind(t), 0, 0.0
+	harm, help := table{rows: map[string][][]float64{}}, table{rows: map[string][][]float64{}}
+	tracksIn(t, *musicFolder, func(name string, whole signal.Audio) {
+		spare := func(row string, x signal.Audio) {
+			h := hear(c, x)
+			if harm.add(row, h.foundAt, h.evidence); !math.IsInf(h.foundAt, 1) {
+				t.Errorf("%s: %s: touched from %.1f s", name, row, h.foundAt)
+			}
+		}
+		restore := func(row string, x, wide signal.Audio) {
+			original := x.From(settledFrames)
+			if original.Power() == 0 {
+				return
+			}
+			h := hear(c, wide)
+			before, after := imageSDR(original, wide.From(settledFrames)), imageSDR(original, h.output.From(settledFrames))
+			if help.add(row, h.foundAt, before, after, after-before); after < before-1 {
+				t.Logf("%s: %s: from %.1f to %.1f dB", name, row, before, after)
+			}
+		}
+		spare("Whole tracks", whole)
+		x := whole.From((whole.Frames()-excerptFrames)/2).Cut(0, excerptFrames).Times(0.1) // far below the limiter
+		for _, k := range lookalikes {
+			spare(k.name, k.apply(x))
+		}
+		for _, w := range wideners {
+			restore(w.name, x, w.apply(x))
+		}
+		dulled := noTreble.apply(x)
+		restore("Recursive canceller, on sound cut at 4 kHz", dulled, textbook[2].apply(dulled))
+		if tracks%codedEvery == 0 {
+			for _, k := range codecs {
+				spare(k.name, k.apply(x))
+			}
+			for _, w := range codedWideners {
+				restore(w.name, x, w.apply(x))
+			}
+		}
+		tracks, frames = tracks+1, frames+float64(whole.Frames())
+	})
+	expect.AtLeast(t, "tracks", float64(tracks), 1)
+
+	fmt.Printf("\n%d tracks, %.1f hours\n\n| Sound | Tracks | Touched | Most evidence, of %d |\n", tracks, frames/second/3600, leastEvidence)
+	for _, name := range harm.names {
+		times, evidence := harm.rows[name][0], harm.rows[name][1]
+		fmt.Printf("| %s | %d | %d | %.0f |\n", name, len(times), countBelow(times, math.Inf(1)), slices.Max(evidence))
+	}
+	fmt.Println("\n| Widener | Found in 5 s | In 15 s | Before | After | Worse |")
+	for _, name := range help.names {
+		row := help.rows[name]
+		within := func(seconds float64) int { return 100 * countBelow(row[0], seconds) / len(row[0]) }
+		fmt.Printf("| %s | %d%% | %d%% | %.1f dB | %.0f dB | %d |\n", name, within(5), within(15), median(row[1]), median(row[2]), countBelow(row[3], -1))
+	}
+}
