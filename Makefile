@@ -19,7 +19,7 @@ PLUGINDIR ?= $(PREFIX)/lib/gstreamer-1.0
 DATADIR = $(PREFIX)/share/soundstage
 AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/gstreamer-1.0/plugins"
 
-.PHONY: all demo test lint portable emulated kernels generate generated bench soak install install-user uninstall uninstall-user cross deb clean
+.PHONY: all demo test test-elements lint portable emulated kernels generate generated bench soak install install-user uninstall uninstall-user cross deb clean
 .DELETE_ON_ERROR:
 
 all: $(PLUGIN) $(WFSPLOT)
@@ -44,10 +44,16 @@ demo:
 	@$(MAKE) --no-print-directory $(PLUGIN)
 	@scripts/demo.sh "$$DEMO_INPUT"
 
+# go-gst keeps one core busy for minutes, so the tests that do not need it run meanwhile.
+GO_TEST := G_DEBUG=fatal-criticals go test -count=1 -timeout=30m
+COMMAND_TESTS := ./cmd/soundstage/... ./packaging ./pipelines/...
 test:
 	@scripts/setup.sh build codecs test
-	@$(MAKE) --no-print-directory all
-	G_DEBUG=fatal-criticals go test -count=1 -timeout=30m ./...
+	@$(MAKE) --no-print-directory --jobs=2 $(COMMAND) test-elements
+	$(GO_TEST) $(COMMAND_TESTS)
+
+test-elements: $(PLUGIN) $(WFSPLOT) $(LADSPA)
+	$(GO_TEST) $$(go list -e -find ./... | grep -vxF "$$(go list -e -find $(COMMAND_TESTS))")
 	cd tools && go test -count=1 ./...
 
 lint:
