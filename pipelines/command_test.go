@@ -3,6 +3,7 @@ package pipelines_test
 import (
 	"encoding/json"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -50,7 +51,7 @@ func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 		properties := writable.FindAllStringSubmatch(s.Run("gst-inspect-1.0", element), -1)
 		expect.AtLeast(t, "properties of "+element, float64(len(properties)), 10)
 		for _, match := range properties {
-			if !strings.Contains(" name parent post-messages interval mode ", " "+match[1]+" ") {
+			if !slices.Contains([]string{"name", "parent", "post-messages", "interval", "mode"}, match[1]) {
 				expect.Contains(t, help, "--"+match[1]+" ")
 				expect.Contains(t, page, "--"+match[1])
 			}

@@ -79,7 +79,7 @@ func binWeights(low, high int) []float32 {
 // see: at full amount, about 5 degrees between side and mid on average.
 func (p pair) turnsPhase(rate int) bool {
 	size := stft.Scaled(surveyFrame, rate)
-	low, high := band(lowHz, highHz, size, rate)
+	low, high := band(lowHz, size, rate)
 	responses, mean := p.responses(low, high, size), 0.0
 	for k, weight := range binWeights(low, high) {
 		mean += float64(weight) * real(doubledTurn(1, responses, k))
@@ -89,7 +89,7 @@ func (p pair) turnsPhase(rate int) bool {
 
 func newCoherence(p pair, rate int, s *survey, h *history) *coherence {
 	size := stft.Scaled(surveyFrame, rate)
-	low, high := band(lowHz, highHz, size, rate)
+	low, high := band(lowHz, size, rate)
 	work := vec.NewSpectra(3, high-low)
 	c := &coherence{survey: s, history: h, pair: p, rate: rate, batch: evidence{s.phasors.Slice(low-firstBin, high-firstBin), batchFrames}}
 	c.recent.sum, c.settled.sum, c.difference = work[0], work[1], work[2]

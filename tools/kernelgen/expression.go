@@ -172,7 +172,8 @@ func (k *kernel) operate(x ast.Expr, operator token.Token, y ast.Expr) *node {
 		shift := operation{op: opShiftSigned, a: k.lanes(x), bits: uint32(k.constant(y))}
 		if shift.bits < 1 || shift.bits > 31 {
 			panic(k.refuse(y, "a shift must be by 1 to 31 bits"))
-		} else if operator == token.SHL {
+		}
+		if operator == token.SHL {
 			shift.op = opShiftLeft
 		} else if kind == types.Uint32 {
 			shift.op = opShiftRight

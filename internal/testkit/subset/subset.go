@@ -54,7 +54,7 @@ type settings struct {
 	point
 	weights [3]float32
 	sides   [2]points
-	name    string
+	Name    string // of a type that kernels cannot use, but may carry
 	next    *settings
 }
 

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -132,7 +133,7 @@ func (t *Track) startEncoder() (err error) {
 		t.effects = nil
 	}
 	if t.sample = config.Format.Sample; t.effects == nil {
-		parts := append(t.Effects[:len(t.Effects):len(t.Effects)], graph.Filter("audio/x-raw, format="+string(t.sample)))
+		parts := append(slices.Clip(t.Effects), graph.Filter("audio/x-raw, format="+string(t.sample)))
 		if t.effects, err = graph.NewChain(t.onProcessed, parts...); err != nil {
 			return err
 		}
