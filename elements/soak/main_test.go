@@ -67,10 +67,6 @@ func forEach(t *testing.T, test func(t *testing.T, e element)) {
 			before := harness.LiveObjects()
 			expect.AtLeast(t, "objects that the tracer sees", float64(before), 0)
 			test(t, e)
-			// A streaming thread may drop its last reference after its pipeline has gone.
-			for wait := 0; harness.LiveObjects() > before && wait < 100; wait++ {
-				time.Sleep(10 * time.Millisecond)
-			}
 			expect.AtMost(t, "leaked objects", float64(harness.LiveObjects()-before), 0)
 		})
 	}

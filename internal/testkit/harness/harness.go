@@ -28,6 +28,9 @@ static GObject *owner(GstElement *element, const char **name) {
 }
 
 static int live_objects(void) {
+  // A streaming thread may drop its last reference after its pipeline has gone,
+  // and the tracer crashes on an object that dies while it is listed.
+  gst_task_cleanup_all();
   int count = -1;
   GList *tracers = gst_tracing_get_active_tracers();
   for (GList *t = tracers; t; t = t->next) {
@@ -58,6 +61,7 @@ func Init() {
 }
 
 // LiveObjects is what the leaks tracer counts, or -1 if GST_TRACERS did not name it at Init.
+// It waits for all streaming threads, so no pipeline may be running.
 func LiveObjects() int { return int(C.live_objects()) }
 
 // cString frees its copy when done is called.
