@@ -2,9 +2,7 @@ package binaural
 
 import (
 	"cmp"
-	"math"
 
-	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 )
@@ -53,21 +51,12 @@ func (c Config) played(channels int) wfs.Config {
 
 // ParseAngles reads SpeakerAngles from a list such as "90,45,0,-45,-90".
 func ParseAngles(list string) ([]float64, error) {
-	angles, err := setting.Numbers(list)
-	if err != nil {
-		return nil, &core.SettingError{Setting: "speaker-angles", Err: err}
-	}
-	return angles, checkAngles(angles)
+	return setting.SpeakerAngles.Parse(list, checkAngles)
 }
 
 func checkAngles(angles []float64) error {
 	if len(angles) > MaxInputs {
-		return setting.Errorf("speaker-angles", "has %d entries, and the limit is %d", len(angles), MaxInputs)
+		return setting.Errorf(setting.SpeakerAngles.Name, "has %d entries, and the limit is %d", len(angles), MaxInputs)
 	}
-	for i, angle := range angles {
-		if !(math.Abs(angle) <= 180) {
-			return setting.Errorf("speaker-angles", "entry %d, %v, is not from -180 to 180 degrees", i+1, angle)
-		}
-	}
-	return nil
+	return setting.SpeakerAngles.Check(angles)
 }

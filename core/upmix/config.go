@@ -111,8 +111,8 @@ func (c Config) Validate() error {
 		setting.Within("beta1", c.Beta1, 0, 100),
 		setting.Within("block-size", c.BlockSize, 256, 8192),
 		setting.Within("center-spread", c.CenterSpread, 0, 1),
-		speakerDelays.check(c.SpeakerDelays),
-		speakerGains.check(c.SpeakerGains),
+		speakerDelays.Check(c.SpeakerDelays),
+		speakerGains.Check(c.SpeakerGains),
 		setting.Within("multichannel", c.Multichannel, Pass, Remix),
 	)
 }
