@@ -1,9 +1,7 @@
 package elements
 
 import (
-	"encoding/binary"
 	"fmt"
-	"math"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -114,10 +112,7 @@ func TestMatrixDecodesWhatFFmpegEncodes(t *testing.T) {
 		raw, err := exec.Command("ffmpeg", "-v", "error", "-f", "lavfi", "-i", "anoisesrc=d=0.3:a=0.2:seed=1", "-af",
 			"pan=5.1|"+name+"=c0,aresample=matrix_encoding=dplii,aformat=channel_layouts=stereo", "-f", "f32le", "-").Output()
 		expect.NoError(t, err)
-		x := signal.Silence(2, len(raw)/8)
-		for i := range 2 * x.Frames() {
-			x[i%2][i/2] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*i:]))
-		}
+		x := signal.FromRaw(raw, 2)
 		y := open(t, "upmix method=matrix layout=5.1 bass=off").play(x).end().audio()
 		expect.AtLeast(t, name+": share back in it", y.Pick(channel).Power()/y.Power(), 0.99)
 	}

@@ -1,7 +1,6 @@
 package packaging_test
 
 import (
-	"encoding/binary"
 	"flag"
 	"os"
 	"path/filepath"
@@ -43,10 +42,7 @@ func (run system) play(t *testing.T, s *shell.Shell, elements string) signal.Aud
 	run.launch(t, "filesrc location=music ! rawaudioparse pcm-format=f32le sample-rate=48000 ! "+elements+" ! audio/x-raw,format=F32LE ! filesink location=out")
 	raw, err := os.ReadFile(s.Path("out"))
 	expect.NoError(t, err)
-	out := signal.Silence(1, len(raw)/4)
-	_, err = binary.Decode(raw, binary.LittleEndian, out[0])
-	expect.NoError(t, err)
-	return out
+	return signal.FromRaw(raw, 1)
 }
 
 // times lists the output buffers of a stream that starts after more frames than 32 bits can count.
