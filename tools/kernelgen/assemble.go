@@ -94,12 +94,12 @@ func (a *assembler) lowerAll(t target) {
 	}
 	a.phase = within
 	for _, n := range carried {
-		// A total that is read just once in a round, and once after the last, can change in place.
-		inPlace := uses[n] <= 2 && uses[n.next] == 1 && n.next.op != opSelect && n.next.op != opIntAdd && slices.Contains(n.next.arguments(), n)
+		steps := stepsInPlace(n, uses)
 		for i, r := range results[n] {
-			if next := results[n.next][i]; inPlace {
-				a.rename(next, r)
-			} else if next != r {
+			for _, step := range steps {
+				a.rename(results[step][i], r)
+			}
+			if next := results[n.next][i]; steps == nil && next != r {
 				a.code[within] = append(a.code[within], instruction{out: []*register{r}, in: []*register{next}, tied: true})
 			}
 		}
@@ -108,10 +108,26 @@ func (a *assembler) lowerAll(t target) {
 	t.leave(a)
 }
 
+// stepsInPlace lists what a total becomes in a round, if all of that can happen in its register:
+// it is read just once in the round and once after the last, and so is each step on the way.
+func stepsInPlace(total *node, uses map[*node]int) (steps []*node) {
+	for n := total.next; uses[total] <= 2 && uses[n] == 1 && n.op != opSelect && n.op != opIntAdd; n = n.a {
+		if steps = append(steps, n); slices.Contains(n.arguments(), total) {
+			return steps
+		}
+		if n.op != opAddProduct {
+			break
+		}
+	}
+	return nil
+}
+
 func (a *assembler) rename(from, to *register) {
 	for _, i := range a.code[within] {
-		if at := slices.Index(i.out, from); at >= 0 {
-			i.out[at] = to
+		for _, registers := range [][]*register{i.out, i.in} {
+			if at := slices.Index(registers, from); at >= 0 {
+				registers[at] = to
+			}
 		}
 	}
 }

@@ -95,6 +95,14 @@ func (r *routine) carry(from address) *node {
 	return r.place(within, operation{op: opCarried, a: r.access(before, opLoad, from, nil)})
 }
 
+// accumulate keeps the lanes at an address in a register until the loop ends. What it returns adds a product to them in each round.
+func (r *routine) accumulate(at address) func(a, b *node) {
+	sum := r.carry(at)
+	sum.next = sum
+	r.access(after, opStore, at, sum)
+	return func(a, b *node) { sum.next = add(sum.next, mul(a, b)) }
+}
+
 // prune drops the nodes that no store depends on, and counts the uses of the others.
 func (r *routine) prune() map[*node]int {
 	uses := map[*node]int{}

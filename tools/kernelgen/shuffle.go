@@ -81,9 +81,7 @@ func gatherRoutines() []*routine {
 	r.access(within, opTap, pool.at(0), nil)
 	gain := r.access(within, opLoadOne, taps.at(-4), nil)
 	for offset := 0; offset < 8*vectorBytes; offset += vectorBytes {
-		sum := r.carry(dst.at(offset))
-		sum.next = add(sum, mul(gain, r.load(pool.at(offset))))
-		r.access(after, opStore, dst.at(offset), sum)
+		r.accumulate(dst.at(offset))(gain, r.load(pool.at(offset)))
 	}
 	r.place(within, operation{op: opSkipped})
 	return []*routine{r}
