@@ -16,7 +16,7 @@ declare -A groups=(
   [deb]="dpkg-dev"
   [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user flake8 mypy python3-numpy"
-  [train]="python3-torch python3-numpy python3-mido ffmpeg fluidsynth fluid-soundfont-gm"
+  [train]="python3-torch python3-numpy python3-mido libtcmalloc-minimal4 ffmpeg fluidsynth fluid-soundfont-gm ancient"
   [arm64]="ca-certificates make pkg-config gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
   [armhf]="ca-certificates make pkg-config gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 )
