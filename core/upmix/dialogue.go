@@ -53,11 +53,12 @@ func (d *dialogue) advance(n *night) {
 type listener struct {
 	*dialogue
 	finder *speech.Finder
+	bass   *spokenBass // nil unless an LFE channel takes bass from this pair
 	awake  bool
 }
 
-func newListener(d *dialogue, rate, hop int) listener {
-	return listener{dialogue: d, finder: speech.NewFinder(rate, hop)}
+func newListener(d *dialogue, b *spokenBass, rate, hop int) listener {
+	return listener{dialogue: d, finder: speech.NewFinder(rate, hop), bass: b}
 }
 
 func (l *listener) reset() { l.awake = false }
@@ -72,6 +73,9 @@ func (l *listener) listen(x stereo, left, right []float32, weight float32) bool 
 		l.finder.Listen(x, left, right)
 		l.found.speech += weight * l.finder.Speech
 		l.found.rest += weight * l.finder.Rest
+		if l.bass != nil && l.gain != 1 {
+			l.bass.hear(x, l.finder.Mid, l.gain-1, weight)
+		}
 	}
 	return l.awake
 }

@@ -18,7 +18,7 @@ type routedDialogue struct {
 	change          []float32
 }
 
-func newRoutedDialogues(all []routed, in []channel, d *dialogue, rate int, t *stft.Transform) (list []routedDialogue) {
+func newRoutedDialogues(all []routed, in []channel, d *dialogue, b *spokenBass, rate int, t *stft.Transform) (list []routedDialogue) {
 	for i := range all {
 		c := in[all[i].input]
 		mirror := slices.IndexFunc(list, func(r routedDialogue) bool {
@@ -31,7 +31,7 @@ func newRoutedDialogues(all []routed, in []channel, d *dialogue, rate int, t *st
 			list[mirror].channels = append(list[mirror].channels, &all[i])
 		default:
 			list = append(list, routedDialogue{
-				listener: newListener(d, rate, t.Hop), transform: t, channels: []*routed{&all[i]},
+				listener: newListener(d, b, rate, t.Hop), transform: t, channels: []*routed{&all[i]},
 				previous: vec.Planes(2, t.Hop), tails: vec.Planes(2, t.Hop), spectra: newStereo(t.Bins()), change: make([]float32, t.Hop),
 			})
 		}

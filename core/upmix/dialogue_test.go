@@ -132,8 +132,8 @@ func TestSwitchingTheNetworkOnAndOffIsSmoothAndLeavesNoTrace(t *testing.T) {
 	speech, _ := stems()
 	for _, x := range []signal.Audio{speech.Pan(0), speech.Spread(0.1, 0.1, 1, 0, 0.1, 0.1)} {
 		in := core.Layout{Channels: len(x)}.Usual()
-		plain, u := newRemixer(t, in, core.Stereo, using(CenterU)), newRemixer(t, in, core.Stereo, using(CenterU))
-		want, got := signal.Silence(2, x.Frames()), signal.Silence(2, x.Frames())
+		plain, u := newRemixer(t, in, core.Surround51, using(CenterU)), newRemixer(t, in, core.Surround51, using(CenterU))
+		want, got := signal.Silence(6, x.Frames()), signal.Silence(6, x.Frames())
 		plain.Process(want, x)
 		off, on := u.cfg, u.cfg
 		on.DialogueGain, on.DialogueLock, on.NightMode = 6, true, 1
@@ -147,4 +147,19 @@ func TestSwitchingTheNetworkOnAndOffIsSmoothAndLeavesNoTrace(t *testing.T) {
 		expect.AtMost(t, "click", got.Click(), 2.2*want.Click())
 		expect.Equal(t, "difference afterwards", got.From(3*part).Distance(want.From(3*part)), 0)
 	}
+}
+
+func TestTheLFEChannelsBassFollowsTheDialogueGain(t *testing.T) {
+	speech, music := stems()
+	for name, x := range map[string]signal.Audio{"stereo": speech.Pan(0), "5.1": speech.Spread(0, 0, 1, 0, 0, 0)} {
+		play := func(x signal.Audio, changes ...change) signal.Audio {
+			redirected := func(c *Config) { c.Bass, c.LFECutoff = BassRedirect, 160 }
+			return x.Through(newRemixer(t, core.Layout{Channels: len(x)}.Usual(), core.Surround71, append(changes, redirected)...), 8).Pick(lfe)
+		}
+		plain, y := play(x), play(x, raised(9))
+		expect.Near(t, name+": gain, dB", gainOf(y, plain), 9, 1)
+		expect.AtLeast(t, name+": correlation", y.Correlation(plain), 0.97)
+	}
+	play := func(changes ...change) signal.Audio { return upmixer(t, core.Surround51, changes...)(music).Pick(lfe) }
+	expect.AtLeast(t, "the bass of music: SDR, dB", play(raised(9)).SDR(play()), 35)
 }

@@ -136,6 +136,25 @@ func takeSpeechLanes(center vec.Spectrum, left vec.Spectrum, right vec.Spectrum,
 //go:noescape
 func takeSpeechVector(count int, float32gspeech_1 float32, float32glock_2 float32, float32gcenter_3 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, mmid0_9 *float32, mside0_10 *float32, centerRe0_11 *float32, centerIm0_12 *float32)
 
+func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32, weight float32) int {
+	_n := (len(change)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = left.Re[_n-1]
+	_ = left.Im[_n-1]
+	_ = right.Re[_n-1]
+	_ = right.Im[_n-1]
+	_ = change[_n-1]
+	_ = masks[_n-1]
+	_ = power[_n-1]
+	tallyBassVector(_n, float32(gain), float32(weight), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &change[0], &masks[0], &power[0])
+	return _n
+}
+
+//go:noescape
+func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
+
 func findAcrossLanes(looseness []float32, credit []float32, across row, recent covariance, loose []float32) int {
 	_n := (len(looseness)) &^ 7
 	if _n <= 0 || !simd.Enabled {

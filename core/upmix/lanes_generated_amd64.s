@@ -455,6 +455,45 @@ round:
 	VZEROUPPER
 	RET
 
+// func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
+TEXT ·tallyBassVector(SB), $0-72
+	MOVQ leftRe0_4+16(FP), BX
+	MOVQ leftIm0_5+24(FP), DX
+	MOVQ rightRe0_6+32(FP), SI
+	MOVQ rightIm0_7+40(FP), DI
+	MOVQ change0_8+48(FP), R8
+	MOVQ masks0_9+56(FP), R9
+	MOVQ power0_10+64(FP), R10
+	XORL CX, CX
+	VBROADCASTSS float32gain_1+8(FP), Y0
+	VBROADCASTSS float32weight_2+12(FP), Y1
+
+round:
+	VMOVUPS 0(BX)(CX*4), Y2
+	VMOVUPS 0(DX)(CX*4), Y3
+	VMOVUPS 0(SI)(CX*4), Y4
+	VMOVUPS 0(DI)(CX*4), Y5
+	VADDPS Y4, Y2, Y2
+	VADDPS Y5, Y3, Y3
+	VMULPS Y2, Y1, Y2
+	VMULPS Y3, Y1, Y3
+	VMULPS Y2, Y2, Y2
+	VFMADD231PS Y3, Y3, Y2
+	VMOVUPS 0(R8)(CX*4), Y3
+	VMOVUPS 0(R9)(CX*4), Y4
+	VMULPS Y4, Y0, Y4
+	VFMADD231PS Y2, Y4, Y3
+	VMOVUPS Y3, 0(R8)(CX*4)
+	VMOVUPS 0(R10)(CX*4), Y3
+	VADDPS Y2, Y3, Y2
+	VMOVUPS Y2, 0(R10)(CX*4)
+	ADDQ $8, CX
+	CMPQ CX, count+0(FP)
+	JLT round
+
+	VZEROUPPER
+	RET
+
 // func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
 TEXT ·findAcrossVector(SB), $0-72
 	MOVQ recentmid0_2+8(FP), BX

@@ -642,6 +642,54 @@ round:
 
 	RET
 
+// func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
+TEXT ·tallyBassVector(SB), $0-72
+	MOVD count+0(FP), R0
+	MOVD leftRe0_4+16(FP), R3
+	MOVD leftIm0_5+24(FP), R4
+	MOVD rightRe0_6+32(FP), R5
+	MOVD rightIm0_7+40(FP), R6
+	MOVD change0_8+48(FP), R7
+	MOVD masks0_9+56(FP), R8
+	MOVD power0_10+64(FP), R9
+	MOVWU float32gain_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32weight_2+12(FP), R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	FLDPQ.P 32(R5), (F6, F7)
+	FLDPQ.P 32(R6), (F8, F9)
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	WORD $0x6e22dc22 // fmul v2.4s, v1.4s, v2.4s
+	WORD $0x6e23dc23 // fmul v3.4s, v1.4s, v3.4s
+	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	WORD $0x6e22dc42 // fmul v2.4s, v2.4s, v2.4s
+	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
+	WORD $0x4e24cc82 // fmla v2.4s, v4.4s, v4.4s
+	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
+	FLDPQ 0(R7), (F4, F5)
+	FLDPQ.P 32(R8), (F6, F7)
+	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
+	WORD $0x6e27dc07 // fmul v7.4s, v0.4s, v7.4s
+	WORD $0x4e22ccc4 // fmla v4.4s, v6.4s, v2.4s
+	WORD $0x4e23cce5 // fmla v5.4s, v7.4s, v3.4s
+	FSTPQ.P (F4, F5), 32(R7)
+	FLDPQ 0(R9), (F4, F5)
+	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	FSTPQ.P (F2, F3), 32(R9)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
 // func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
 TEXT ·findAcrossVector(SB), $0-72
 	MOVD count+0(FP), R0

@@ -28,6 +28,10 @@ func takeSpeechLanes(center vec.Spectrum, left vec.Spectrum, right vec.Spectrum,
 	return 0
 }
 
+func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32, weight float32) int {
+	return 0
+}
+
 func findAcrossLanes(looseness []float32, credit []float32, across row, recent covariance, loose []float32) int {
 	return 0
 }

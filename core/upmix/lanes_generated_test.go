@@ -16,6 +16,7 @@ func TestEachKernelMatchesItsLoop(t *testing.T) {
 	t.Run("mixNeighbours", func(t *testing.T) { simdtest.Kernel(t, mixNeighbours, 1, 2) })
 	t.Run("addSpeech", func(t *testing.T) { simdtest.Kernel(t, addSpeech, 1, 0) })
 	t.Run("takeSpeech", func(t *testing.T) { simdtest.Kernel(t, takeSpeech, 1, 0, simdtest.Range{0.05, 1}) })
+	t.Run("tallyBass", func(t *testing.T) { simdtest.Kernel(t, tallyBass, 1, 0) })
 	t.Run("findAcross", func(t *testing.T) { simdtest.Kernel(t, findAcross, 1, 0, simdtest.Range{0.05, 1}) })
 	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 1, 0, simdtest.Range{0.05, 1}) })
 	t.Run("energies", func(t *testing.T) { simdtest.Kernel(t, energies, 1, 2) })

@@ -20,11 +20,11 @@ type pair struct {
 }
 
 // newPair returns a pair that still needs a method.
-func newPair(channels []channel, byAngles bool, d *dialogue, rate int, t *stft.Transform) *pair {
+func newPair(channels []channel, byAngles bool, d *dialogue, b *spokenBass, rate int, t *stft.Transform) *pair {
 	s := newStage(channels, byAngles, t)
 	return &pair{
 		transform: t, previous: vec.Planes(2, t.Hop), spectra: newStereo(t.Bins()), stage: s, room: newRoom(channels, s, rate, t),
-		listener: newListener(d, rate, t.Hop), spoken: vec.NewSpectrum(t.Bins()),
+		listener: newListener(d, b, rate, t.Hop), spoken: vec.NewSpectrum(t.Bins()),
 	}
 }
 

@@ -18,6 +18,7 @@ type remix struct {
 
 	hasLFE, strandsLFE bool       // the input has one, and the output has none for it
 	bass               *bass.Late // nil without an LFE channel to feed
+	spokenBass         *spokenBass
 	mains              [][]float32
 	gathered           routed
 }
@@ -45,27 +46,28 @@ func newRemix(described []core.Channel, out []channel, d *dialogue, rate int, t 
 	newRouted := func(input int, gains []float64) routed {
 		return routed{input: input, gains: gains, held: make([]float32, t.Hop), fader: ramp.NewFader(rate, t.Hop)}
 	}
+	if mains := len(in) - count(in, bassRole); count(out, bassRole) == 0 {
+		r.strandsLFE = r.hasLFE
+	} else if mains > 0 {
+		r.bass, r.mains = bass.NewLate(rate, mains, t.Hop, bass.ByAmplitude), make([][]float32, 0, mains)
+		r.spokenBass = newSpokenBass(r.bass)
+		r.gathered = newRouted(-1, route(channel{Channel: core.Channel{Bass: true}}, out))
+	}
 	p := newPlan(in, out)
 	for input, gains := range p.gains {
 		if gains != nil {
 			r.routed = append(r.routed, newRouted(input, gains))
 		}
 	}
-	r.spoken = newRoutedDialogues(r.routed, in, d, rate, t)
+	r.spoken = newRoutedDialogues(r.routed, in, d, r.spokenBass, rate, t)
 	for _, s := range p.spread {
-		next := steered{spread: s, pair: newPair(s.view, true, d, rate, t)}
+		next := steered{spread: s, pair: newPair(s.view, true, d, r.spokenBass, rate, t)}
 		next.pair.locks = s.holdsCenter
 		next.pair.method = newAdaptive(next.pair, float64(t.Hop)/float64(rate))
 		for range s.outputs {
 			next.faders = append(next.faders, ramp.NewFader(rate, t.Hop))
 		}
 		r.steered = append(r.steered, next)
-	}
-	if mains := len(in) - count(in, bassRole); count(out, bassRole) == 0 {
-		r.strandsLFE = r.hasLFE
-	} else if mains > 0 {
-		r.bass, r.mains = bass.NewLate(rate, mains, t.Hop, bass.ByAmplitude), make([][]float32, 0, mains)
-		r.gathered = newRouted(-1, route(channel{Channel: core.Channel{Bass: true}}, out))
 	}
 	return r
 }
@@ -118,6 +120,7 @@ func (r *remix) reset() {
 	}
 	if r.bass != nil {
 		r.bass.Reset()
+		r.spokenBass.reset()
 		r.gathered.reset()
 	}
 }
@@ -145,6 +148,10 @@ func (r *remix) render(dst, src [][]float32) {
 			vec.Mix(dst[output], dst[output], r.parts[i], 1, 1)
 		}
 	}
+	if g := &r.gathered; r.bass != nil && r.spokenBass.render(g.held) {
+		vec.Ramp(g.held, g.from, g.to)
+		g.addTo(dst)
+	}
 }
 
 func (r *remix) manageBass(dst, src [][]float32) {
@@ -156,7 +163,8 @@ func (r *remix) manageBass(dst, src [][]float32) {
 	}
 	g := &r.gathered
 	r.bass.Gather(g.held, r.mains)
-	g.fader.Apply(g.held)
+	g.from, g.to = g.fader.Next()
+	vec.Ramp(g.held, g.from, g.to)
 	g.addTo(dst)
 	r.bass.Strip(r.mains)
 }

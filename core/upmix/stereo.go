@@ -18,17 +18,22 @@ type stereoUpmix struct {
 	faders   []ramp.Fader
 	input    [][]float32 // two planes, for mono too
 
-	bass      *bass.Late
-	subwoofer int // the LFE channel, or -1
+	bass       *bass.Late
+	spokenBass *spokenBass
+	subwoofer  int // the LFE channel, or -1
 }
 
 func newStereoUpmix(channels []channel, byAngles bool, d *dialogue, rate int, t *stft.Transform) *stereoUpmix {
-	p := newPair(channels, byAngles, d, rate, t)
-	p.locks = countAtEarHeight(channels) > 1
 	u := &stereoUpmix{
-		pair: p, methods: newMethods(p, channels, float64(t.Hop)/float64(rate)), channels: channels, input: vec.Planes(2, t.Hop),
+		channels: channels, input: vec.Planes(2, t.Hop),
 		bass: bass.NewLate(rate, 2, t.Hop, bass.ByPower), subwoofer: slices.IndexFunc(channels, func(c channel) bool { return c.Bass }),
 	}
+	if u.subwoofer >= 0 {
+		u.spokenBass = newSpokenBass(u.bass)
+	}
+	u.pair = newPair(channels, byAngles, d, u.spokenBass, rate, t)
+	u.pair.locks = countAtEarHeight(channels) > 1
+	u.methods = newMethods(u.pair, channels, float64(t.Hop)/float64(rate))
 	for range channels {
 		u.faders = append(u.faders, ramp.NewFader(rate, t.Hop))
 	}
@@ -73,6 +78,9 @@ func (u *stereoUpmix) configure(cfg Config) {
 func (u *stereoUpmix) reset() {
 	u.pair.reset()
 	u.bass.Reset()
+	if u.subwoofer >= 0 {
+		u.spokenBass.reset()
+	}
 	for i := range u.faders {
 		u.faders[i].Settle()
 	}
@@ -89,14 +97,25 @@ func (u *stereoUpmix) render(dst, src [][]float32) {
 	if u.subwoofer >= 0 {
 		u.bass.Gather(dst[u.subwoofer], u.input)
 		u.bass.Strip(u.input)
-		for i := u.subwoofer + 1; i < len(dst); i++ {
-			if u.channels[i].Bass {
-				copy(dst[i], dst[u.subwoofer])
-			}
-		}
 	}
 	u.pair.render(dst, u.input[0], u.input[1])
+	if u.subwoofer >= 0 {
+		u.finishBass(dst)
+	}
 	for i := range u.faders {
 		u.faders[i].Apply(dst[i])
+	}
+}
+
+// finishBass overwrites the input.
+func (u *stereoUpmix) finishBass(dst [][]float32) {
+	sub := dst[u.subwoofer]
+	if change := u.input[0]; u.spokenBass.render(change) {
+		vec.Mix(sub, sub, change, 1, 1)
+	}
+	for i := u.subwoofer + 1; i < len(dst); i++ {
+		if u.channels[i].Bass {
+			copy(dst[i], sub)
+		}
 	}
 }

@@ -129,3 +129,34 @@ func TestLateBassIsTheSameOneBlockLater(t *testing.T) {
 		}
 	}
 }
+
+func TestAShaperWeightsTheLateBassBinByBin(t *testing.T) {
+	const frames = 1 << 15
+	for _, c := range []struct {
+		rate, block int
+		leastSDR    float64
+	}{{4000, 64, 25}, {22050, 512, 25}, {48000, 1024, 25}, {96000, 2048, 25}, {48000, 4096, 25}, {48000, 128, 0}, {48000, 32, 0}} {
+		deep, high := signal.Tone(40*signal.Rate/float64(c.rate), 0.5, frames), signal.Tone(200*signal.Rate/float64(c.rate), 0.5, frames)
+		shape := func(x signal.Audio, fromHz int) (gathered, shaped signal.Audio) {
+			late := NewLate(c.rate, 1, c.block, ByPower)
+			late.Configure(300, false)
+			s := NewShaper(late)
+			gains := make([]float32, s.Bins())
+			for k := fromHz * 2 * c.block / c.rate; k < len(gains); k++ {
+				gains[k] = 1
+			}
+			gathered, shaped = signal.Silence(1, frames), signal.Silence(1, frames)
+			for at := 0; at < frames; at += c.block {
+				late.Gather(gathered[0][at:at+c.block], x.Cut(at, at+c.block))
+				s.Shape(shaped[0][at:at+c.block], gains)
+			}
+			return gathered.From(frames / 2), shaped.From(frames / 2)
+		}
+		errorOf := func(got, want signal.Audio) float64 { return signal.DB(got.Plus(-1, want).Power() / want.Power()) }
+		want, got := shape(high, 0)
+		expect.AtMost(t, fmt.Sprint(c, ": error with gains of 1, dB"), errorOf(got, want), -12)
+		if _, got = shape(deep.Plus(1, high), 130); c.leastSDR > 0 {
+			expect.AtMost(t, fmt.Sprint(c, ": error with the deep tone taken out, dB"), errorOf(got, want), -c.leastSDR)
+		}
+	}
+}

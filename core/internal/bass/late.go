@@ -16,24 +16,21 @@ type Late struct {
 	*Manager
 	// For each rate but the lowest: a channel's last sample and then its block.
 	falling [][][]float32
-	// For each rate but the highest: the last three samples of the bass and then its block.
-	rising [][]float32
-	mains  [][]float32 // at the lowest rate
-	line   filter.Delay
-	age    int // on the line, of a block's first frame
+	mains   [][]float32 // at the lowest rate
+	raiser  raiser
+	line    filter.Delay
+	block   int
 }
 
 // NewLate returns a Late for blocks of exactly block frames, a power of two. Configure it before use.
 func NewLate(rate, channels, block int, law Law) *Late {
-	l := &Late{Manager: New(rate, channels, block, law), line: filter.NewDelay(2 * block), age: 2 * block}
+	l := &Late{Manager: New(rate, channels, block, law), line: filter.NewDelay(2 * block), block: block}
 	size := block
 	for ; l.lowRate/2 >= lowestRate && size > shortestBlock; size /= 2 {
 		l.falling = append(l.falling, vec.Planes(channels, 1+size))
-		l.rising = append(l.rising, make([]float32, 3+size/2))
 		l.lowRate /= 2
-		l.age -= 4 * block / size // halving and doubling take four samples at this rate
 	}
-	l.mains = vec.Planes(channels, size)
+	l.mains, l.raiser = vec.Planes(channels, size), newRaiser(size, block)
 	return l
 }
 
@@ -41,7 +38,7 @@ func NewLate(rate, channels, block int, law Law) *Late {
 func (l *Late) Reset() {
 	l.Manager.Reset()
 	l.line.Reset()
-	vec.Clear(l.rising...)
+	l.raiser.reset()
 	for _, planes := range l.falling {
 		vec.Clear(planes...)
 	}
@@ -55,11 +52,11 @@ func (l *Late) Gather(sub []float32, mains [][]float32) {
 		for c, x := range mains {
 			l.lower(c, x)
 		}
-		l.Manager.Gather(l.rising[len(l.rising)-1][3:], l.mains)
-		l.raise(sub)
+		l.Manager.Gather(l.raiser.input(), l.mains)
+		l.raiser.raise(sub)
 	}
 	l.line.Write(sub)
-	l.line.Read(sub, l.age)
+	l.line.Read(sub, 2*l.block-l.raiser.lag())
 }
 
 func (l *Late) lower(channel int, x []float32) {
@@ -71,25 +68,5 @@ func (l *Late) lower(channel int, x []float32) {
 		}
 		vec.Halve(coarse, fine)
 		fine[0] = fine[len(fine)-1]
-	}
-}
-
-func (l *Late) raise(sub []float32) {
-	for step := len(l.rising) - 1; step >= 0; step-- {
-		coarse, fine := l.rising[step], sub
-		if step > 0 {
-			fine = l.rising[step-1][3:]
-		}
-		interpolate(fine, coarse)
-		copy(coarse, coarse[len(coarse)-3:])
-	}
-}
-
-// interpolate doubles the rate with a cubic, whose images of bass are over 100 dB down.
-// src has three more values than half of dst.
-func interpolate(dst, src []float32) {
-	for k := interpolateLanes(dst, src); k < len(dst)/2; k++ {
-		here := src[k+1]
-		dst[2*k], dst[2*k+1] = here, (9*(here+src[k+2])-(src[k]+src[k+3]))/16
 	}
 }
