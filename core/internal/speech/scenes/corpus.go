@@ -11,7 +11,7 @@ import (
 )
 
 // corpus is what tools/train/corpus.py wrote.
-type corpus struct{ speech, music, tunes, effects shelf }
+type corpus struct{ speech, music, tunes, songs, effects shelf }
 
 // shelf holds sources of one kind. Each is drawn by the root of its length, so that none takes over.
 type shelf struct {
@@ -25,17 +25,16 @@ type source struct {
 }
 
 func openCorpus(folder string) (c corpus, err error) {
-	if c.speech, err = openShelf(filepath.Join(folder, "speech"), 1); err != nil {
-		return c, err
+	for name, dst := range map[string]*shelf{"speech": &c.speech, "music": &c.music, "tunes": &c.tunes, "songs": &c.songs, "effects": &c.effects} {
+		channels := 2
+		if dst == &c.speech {
+			channels = 1
+		}
+		if *dst, err = openShelf(filepath.Join(folder, name), channels); err != nil {
+			return c, err
+		}
 	}
-	if c.music, err = openShelf(filepath.Join(folder, "music"), 2); err != nil {
-		return c, err
-	}
-	if c.tunes, err = openShelf(filepath.Join(folder, "tunes"), 2); err != nil {
-		return c, err
-	}
-	c.effects, err = openShelf(filepath.Join(folder, "effects"), 2)
-	return c, err
+	return c, nil
 }
 
 func openShelf(folder string, channels int) (s shelf, err error) {

@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 
-	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -13,7 +12,8 @@ import (
 func (s *studio) dialogue() {
 	type speaker struct {
 		source
-		speed, angle float64
+		speed, angle      float64
+		pitch, liveliness float64 // ratios, or 0 for the voice as it is
 	}
 	var cast [2]speaker
 	panned := chance(0.17)
@@ -25,10 +25,16 @@ func (s *studio) dialogue() {
 		if panned {
 			cast[i].angle = anyAngle()
 		}
+		if chance(0.3) {
+			cast[i].pitch, cast[i].liveliness = logBetween(0.75, 1.45), logBetween(0.55, 1.3)
+		}
 	}
 	s.inTurns(2, 14, func(turn []float32) float64 {
 		who := cast[random.IntN(2)]
 		who.play(turn, 0, who.excerpt(len(turn), who.speed), who.speed)
+		if who.pitch > 0 {
+			respeak(turn, s.words[:copy(s.words, turn)], who.pitch, who.liveliness)
+		}
 		if chance(0.04) {
 			overdrive(turn)
 		}
@@ -61,7 +67,7 @@ func (s *studio) inTurns(shortest, longest float64, play func(turn []float32) fl
 		}
 		return int(between(0, 0.7) * rate)
 	}
-	for at := pause(); at < samples-rate/2; {
+	for at := pause() * min(random.IntN(5), 1); at < samples-rate/2; {
 		turn := s.spare[:min(int(between(shortest, longest)*rate), samples-at)]
 		angle := play(turn)
 		vec.Ramp(turn[:fade], 0, 1)
@@ -89,17 +95,14 @@ func overdrive(x []float32) {
 }
 
 // piece is music, in another key and of another width.
-func (s *studio) piece() {
-	music, speed := s.music.draw(), s.speed*logBetween(0.72, 1.45)
-	if s.musical && chance(0.6) {
-		music = s.tunes.draw()
-	}
-	from := music.excerpt(samples, speed)
-	music.play(s.mid, 0, from, speed)
+func (s *studio) piece(from shelf) {
+	music, speed := from.draw(), s.speed*logBetween(0.72, 1.45)
+	start := music.excerpt(samples, speed)
+	music.play(s.mid, 0, start, speed)
 	if s.mono && chance(0.5) {
 		return
 	}
-	music.play(s.spare, 1, from, speed)
+	music.play(s.spare, 1, start, speed)
 	width := vec.Decibels(between(-6, 3))
 	vec.Mix(s.side, s.mid, s.spare, width, -width)
 	vec.Mix(s.mid, s.mid, s.spare, 1, 1)
@@ -120,38 +123,4 @@ func (s *studio) crowd() {
 func (s *studio) hiss() {
 	copy(s.mid, s.noise[random.IntN(len(s.noise)-samples):])
 	vec.Scale(s.side, s.noise[random.IntN(len(s.noise)-samples):], float32(min(1, between(0, 2))))
-}
-
-// song stands in for singers and lead instruments, of which the corpus has few. It draws speech
-// out, and repeats its loudest periods at the pitch of a tune with vibrato.
-func (s *studio) song() {
-	const grain, search = rate / 80, rate / 100
-	who, speed, slower := s.speech.draw(), s.speed*logBetween(0.9, 1.3), logBetween(3, 10)
-	who.play(s.mid[:samples/2], 0, who.excerpt(samples/2, speed), speed)
-	window, beat := stft.Hann(grain), between(0.2, 0.5)*rate
-	key, vibrato, depth := logBetween(130, 520), between(4.5, 6.5), between(0, 0.03)
-	note, pitch, noteEnd := key, key, 0.0
-	clear(s.spare)
-	for at := 0.0; at < samples-grain-1; {
-		if at >= noteEnd {
-			note, noteEnd = key*math.Exp2(float64(random.IntN(13)-5)/12), at+beat*float64(1+random.IntN(4))
-		}
-		spoken, peak := s.mid[int(at/slower):], grain/2
-		for i := peak; i < grain/2+search; i++ {
-			if spoken[i] > spoken[peak] {
-				peak = i
-			}
-		}
-		whole, part := math.Modf(at)
-		for i, w := range window {
-			v := w * spoken[peak-grain/2+i]
-			s.spare[int(whole)+i] += v * float32(1-part)
-			s.spare[int(whole)+i+1] += v * float32(part)
-		}
-		pitch += (note - pitch) * 40 / pitch // glides in 25 ms
-		at += rate / (pitch * (1 + depth*math.Sin(2*math.Pi*vibrato*at/rate)))
-	}
-	vec.Clear(s.mid, s.side)
-	s.place(0, s.spare, anyAngle()/4, 1)
-	s.rooms.reverberate(s.mid, s.side, between(-18, -3), true)
 }

@@ -1,11 +1,8 @@
-// Scenes mixes speech with other sound, and writes what tools/train/train.py learns from:
+// Scenes mixes speech with other sound, and writes what tools/train/train.py learns from, for as long as that reads:
 //
-//	scenes plain|hard|musical CORPUS TAKES >FILE
+//	scenes CORPUS
 //
-// Hard scenes add what is most often mistaken: synthesizers, deep voices, and more sound without speech.
-// Musical ones are hard too, and add the corpus's tunes, more singing, and yet more music alone.
-//
-// A take is two scenes of 512 frames. A frame is 13 planes of a signed byte for each band: the
+// A take is two scenes of 512 frames. A frame is planes of a signed byte for each band: the
 // features; the masks of mid and side that would be best; and the logarithms of the mid's power,
 // the side's, and the error that even those masks leave. A mask m then adds power (m - best)².
 package main
@@ -16,8 +13,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"slices"
-	"strconv"
 
 	"github.com/gst-soundstage/soundstage/core/internal/speech"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -41,24 +36,15 @@ const (
 var random = rand.New(rand.NewPCG(1, 1))
 
 func main() {
-	grade := -1
-	if len(os.Args) == 4 {
-		grade = slices.Index([]string{"plain", "hard", "musical"}, os.Args[1])
+	if len(os.Args) != 2 {
+		log.Fatal("usage: scenes CORPUS")
 	}
-	if grade < 0 {
-		log.Fatal("usage: scenes plain|hard|musical CORPUS TAKES >FILE")
-	}
-	takes, err := strconv.Atoi(os.Args[3])
-	if err != nil {
-		log.Fatal(err)
-	}
-	c, err := openCorpus(os.Args[2])
+	c, err := openCorpus(os.Args[1])
 	if err != nil {
 		log.Fatal(err)
 	}
 	s, w := newStudio(c), newWriter()
-	s.hard, s.musical = grade >= 1, grade >= 2
-	for range takes {
+	for {
 		w.features.Reset()
 		for range 2 {
 			s.record()
@@ -66,9 +52,9 @@ func main() {
 				w.write(s.mix[t], s.voices[t])
 			}
 		}
-	}
-	if err := w.out.Flush(); err != nil {
-		log.Fatal(err)
+		if err := w.out.Flush(); err != nil {
+			log.Fatal(err)
+		}
 	}
 }
 

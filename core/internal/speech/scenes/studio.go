@@ -1,9 +1,6 @@
 package main
 
 import (
-	"math"
-	"slices"
-
 	"github.com/gst-soundstage/soundstage/core/internal/speech"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -19,12 +16,14 @@ type studio struct {
 
 	mid, side []float32 // the layer being made
 	spare     []float32
-	layer     []frame
-	transform *stft.Transform
-	rooms     *rooms
-	noise     []float32
-
-	hard, musical bool
+	words     []float32 // speech that is to be voiced anew
+	// accompaniment is the mid of the scene's music.
+	accompaniment []float32
+	ear           *ear
+	layer         []frame
+	transform     *stft.Transform
+	rooms         *rooms
+	noise         []float32
 
 	deep  bool // the voices are low, and near to the microphone
 	mono  bool
@@ -39,10 +38,10 @@ func newStudio(c corpus) *studio {
 		}
 		return all
 	}
-	planes := vec.Planes(3, samples)
+	planes := vec.Planes(5, samples)
 	s := &studio{
 		corpus: c, mix: newFrames(), voices: newFrames(), layer: newFrames(), mid: planes[0], side: planes[1], spare: planes[2],
-		transform: stft.New(2 * hop), rooms: newRooms(), noise: make([]float32, 8*samples),
+		words: planes[3], accompaniment: planes[4], ear: newEar(), transform: stft.New(2 * hop), rooms: newRooms(), noise: make([]float32, 8*samples),
 	}
 	for i := range s.noise {
 		s.noise[i] = float32(random.NormFloat64())
@@ -61,13 +60,8 @@ func (s *studio) record() {
 	for t := range frames {
 		vec.Clear(s.voices[t][0].Re, s.voices[t][0].Im, s.voices[t][1].Re, s.voices[t][1].Im)
 	}
-	level, spoken := between(-50, -10), chance(0.85)
-	if s.hard {
-		spoken, s.deep = chance(0.8), chance(0.3)
-	}
-	if s.musical {
-		spoken = spoken && chance(0.85)
-	}
+	level, spoken := between(-50, -10), chance(0.72)
+	s.deep = chance(0.25)
 	if spoken {
 		s.dialogue()
 		s.add(s.voices, voiceColour(s.deep), level)
@@ -77,9 +71,9 @@ func (s *studio) record() {
 		s.mix[t][1].Scale(s.voices[t][1], 1)
 	}
 	if !spoken {
-		s.background(level)
-	} else if chance(0.91) {
-		s.background(level - 1 + 5.5*random.NormFloat64())
+		s.background(level, 0.4)
+	} else if chance(0.9) {
+		s.background(level-1+5.5*random.NormFloat64(), 0.08)
 	}
 	if chance(0.25) {
 		s.hiss()
@@ -95,25 +89,39 @@ type kind struct {
 	spread, tilt float64
 }
 
-func (s *studio) background(level float64) {
-	layers := []kind{{0.78, s.piece, 4, 0.3}, {0.07, s.song, 4, 0}, {0.17, s.events, 4, 0}, {0.04, s.crowd, 3, -1}, {0.05, s.hiss, 7, -3}}
-	if s.hard {
-		layers[0].odds, layers[1].odds = 0.7, 0.04
-		layers = slices.Insert(layers, 1, kind{0.2, s.band, 4, 0})
+// background adds one layer or more. With the odds given, there is a singer among them.
+func (s *studio) background(level, singing float64) {
+	recorded := s.music
+	if chance(singing / 5) {
+		recorded, singing = s.songs, 0
+	} else if chance(0.45) {
+		recorded = s.tunes
 	}
-	if s.musical {
-		layers[0].odds, layers[1].odds, layers[2].odds = 0.8, 0.08, 0.08
+	clear(s.accompaniment)
+	music := s.layers([]kind{{0.8, func() { s.piece(recorded) }, 4, 0.3}, {0.14, s.band, 4, 0}}, level)
+	if music > 0 {
+		copy(s.accompaniment, s.mid)
 	}
-	for made := false; !made; {
-		for _, l := range layers {
-			if !chance(l.odds) {
-				continue
-			}
-			l.make()
-			s.add(s.mix, colour(l.spread, l.tilt), level)
-			made, level = true, level-between(0, 6)
+	if music > 0 && chance(singing) {
+		s.singer()
+		s.add(s.mix, singerColour(), level+between(-7, 6))
+	}
+	noises := []kind{{0.1, s.events, 4, 0}, {0.03, s.crowd, 3, -1}, {0.04, s.hiss, 7, -3}}
+	for sounds := false; !sounds; {
+		sounds = music+s.layers(noises, level-float64(music)*between(0, 6)) > 0
+	}
+}
+
+// layers adds each kind by its odds, each softer than the last, and counts them.
+func (s *studio) layers(kinds []kind, level float64) (count int) {
+	for _, k := range kinds {
+		if chance(k.odds) {
+			k.make()
+			s.add(s.mix, colour(k.spread, k.tilt), level)
+			count, level = count+1, level-between(0, 6)
 		}
 	}
+	return count
 }
 
 // add colours the layer and adds it to dst, at a level in dBFS.
@@ -176,40 +184,4 @@ func (s *studio) transmit() {
 			}
 		}
 	}
-}
-
-// colour returns a smooth curve of gains. It strays by about spread dB from a tilt in dB an octave.
-func colour(spread, tilt float64) []float32 {
-	var octaves [11]float64
-	spread, tilt = spread*between(0.2, 1.4), tilt+0.8*random.NormFloat64()
-	for i := range octaves {
-		octaves[i] = spread*random.NormFloat64() + tilt*float64(i)
-	}
-	gains := make([]float32, hop+1)
-	for k := range gains {
-		whole, part := math.Modf(math.Log2(float64(k + 1)))
-		gains[k] = vec.Decibels((1-part)*octaves[int(whole)] + part*octaves[int(whole)+1])
-	}
-	return gains
-}
-
-// voiceColour is that of a microphone, or of a telephone.
-func voiceColour(deep bool) []float32 {
-	gains, low, high := colour(3.5, 0), logBetween(30, 160), 20000.0
-	if chance(0.05) {
-		low, high = 300, 3400
-	} else if chance(0.3) {
-		high = between(5000, 9000)
-	}
-	var nearness float64 // the gain of the bass, less one
-	if deep {
-		low, nearness = logBetween(25, 70), between(0, 4)
-	}
-	for k := range gains {
-		hz := (float64(k) + 0.1) * rate / (2 * hop)
-		gains[k] /= float32(math.Sqrt((1 + math.Pow(low/hz, 6)) * (1 + math.Pow(hz/high, 40))))
-		above := hz / 130
-		gains[k] *= float32(1 + nearness/(1+above*above*above))
-	}
-	return gains
 }

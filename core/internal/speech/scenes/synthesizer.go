@@ -26,7 +26,7 @@ func (s *studio) band() {
 func instrument(dst []float32, beat float64) {
 	key, slope := logBetween(60, 700), between(0.5, 2)
 	harmonics := min(int(rate/2/(1.6*key)), 48)
-	bright, dull := period(harmonics, slope), period(harmonics, slope+between(0, 1.5))
+	bright, dull := waveTable(harmonics, slope), waveTable(harmonics, slope+between(0, 1.5))
 	attack, release := logBetween(0.002, 0.08)*rate, logBetween(0.004, 0.08)*rate
 	decay, breath := math.Exp(-logBetween(0.3, 25)/rate), float32(logBetween(0.002, 0.06))
 	vibrato, depth, loose := between(4, 7), max(between(-0.015, 0.015), 0), between(0, 0.4)*float64(random.IntN(2))
@@ -51,8 +51,8 @@ func instrument(dst []float32, beat float64) {
 	}
 }
 
-// period is one period of a wave whose harmonics fall by a power of their number, evenly or not.
-func period(harmonics int, slope float64) []float32 {
+// waveTable is one period of a wave whose harmonics fall by a power of their number, evenly or not.
+func waveTable(harmonics int, slope float64) []float32 {
 	wave, uneven := make([]float32, tableSize), max(between(-4, 8), 0)
 	for h := 1; h <= harmonics; h++ {
 		phasor := vec.Bin{Re: float32(math.Pow(float64(h), -slope)) * vec.Decibels(uneven*random.NormFloat64())}
