@@ -24,6 +24,12 @@ def excerpt(path: Path, channels: int, place: float) -> Sound:
     return levelled(resampled(x.astype(float), SECONDS * RATE) * [1, 1])
 
 
+def all_of(path: Path) -> list[Sound]:
+    """A whole piece, cut into excerpts."""
+    spare = path.stat().st_size // 4 - SECONDS * CORPUS_RATE
+    return [excerpt(path, 2, start / spare) for start in range(0, spare, SECONDS * CORPUS_RATE)]
+
+
 def resampled(x: Sound, frames: int) -> Sound:
     return np.fft.irfft(np.fft.rfft(x, axis=0), frames, axis=0) * frames / len(x)
 
@@ -69,6 +75,11 @@ def rise(effect: Effect, scenes: list[tuple[Sound, Sound]]) -> str:
     return "{:.1f}, {:.1f}".format(*np.mean(scores, 0))
 
 
+def changes(effect: Effect, sounds: list[Sound]) -> str:
+    each = [db(((effect(x) - x)**2).sum() / (x**2).sum()) for x in sounds]
+    return f"median change {np.median(each):.0f} dB, {sum(c > -15 for c in each)} of {len(each)} over -15 dB"
+
+
 def night(speech: Sound, music: Sound) -> list[float]:
     """Speech, then music that is 20 dB louder, then the speech again."""
     before, loud, after = np.split(upmix("night-mode=1", np.vstack([speech, 10 * music, speech])), 3)
@@ -76,7 +87,8 @@ def night(speech: Sound, music: Sound) -> list[float]:
 
 
 def main(folder: Path) -> None:
-    speakers, pieces, noises = (sorted((folder / kind).iterdir()) for kind in ("speech", "music", "effects"))
+    speakers, pieces, songs, noises = (sorted((folder / kind).iterdir()) for kind in ("speech", "music", "songs", "effects"))
+    sung = [x for song in songs for x in all_of(song)]
     places = np.linspace(0.1, 0.9, len(pieces))
     music = [excerpt(piece, 2, 0.5) for piece in pieces]
     speech = [excerpt(speakers[i % len(speakers)], 1, place) for i, place in enumerate(places)]
@@ -91,13 +103,13 @@ def main(folder: Path) -> None:
         f"center-gain={GAIN}": partial(upmix, f"method=center-u center-gain={GAIN}"),
         "dialoguenhance": dialoguenhance,
     }
-    print(len(speakers), "speakers and", len(pieces), "pieces; dB gained, SDR")
+    print(len(speakers), "speakers,", len(pieces), "pieces and", len(songs), "songs; dB gained, SDR")
     for name, effect in effects.items():
         print(name)
         for kind, rests in backgrounds.items():
             print(f"  over {kind}:", rise(effect, list(zip(speech, rests))))
-        changes = [db(((effect(x) - x)**2).sum() / (x**2).sum()) for x in music]
-        print(f"  music alone: median change {np.median(changes):.0f} dB, {sum(c > -15 for c in changes)} pieces over -15 dB")
+        print("  music alone:", changes(effect, music))
+        print("  songs alone:", changes(effect, sung))
         print(f"  speech alone: median SDR {np.median([sdr(effect(x), x) for x in speech]):.0f} dB", flush=True)
     print(raised, "over stereo music")
     scenes = list(zip(speech, music))
