@@ -36,7 +36,8 @@ def decode(paths: list[Path], channels: int, seconds: int) -> Samples:
     parts = []
     for first in range(0, len(paths), FILES_A_RUN):
         batch = paths[first:first + FILES_A_RUN]
-        inputs = [word for path in batch for word in ("-threads", "1", "-t", str(seconds), *HEADERLESS.get(path.suffix, []), "-i", str(path))]
+        inputs = [word for path in batch
+                  for word in ("-threads", "1", "-t", str(seconds), *HEADERLESS.get(path.suffix, []), "-i", str(path))]
         graph = "".join(f"[{i}:a]aformat=flt:{RATE}:{channels}c[a{i}];" for i in range(len(batch)))
         graph += "".join(f"[a{i}]" for i in range(len(batch))) + f"concat={len(batch)}:v=0:a=1"
         command = ["ffmpeg", "-nostdin", "-v", "error", *inputs, "-filter_complex", graph, "-f", "f32le", "-"]
