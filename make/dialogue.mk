@@ -7,8 +7,10 @@ $(COMMAND): $(SPEECH)/weights.bin
 TRAINING := .train
 TRAINING_DATA := tools/train/data.tsv
 TRAINING_PACKAGES = $(sort $(shell tail -n +2 $(TRAINING_DATA) | cut -f2))
-# Debian's own Python, on one thread. If malloc keeps what it has, a step takes no page faults.
-PYTHON := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=2000000000 MALLOC_TRIM_THRESHOLD_=2000000000 /usr/bin/python3 -B
+# Debian's own Python, on one thread.
+PYTHON := OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B
+# glibc's malloc lets PyTorch's heap grow in pieces, and the page faults add a third to each step.
+KEEP_HEAP := LD_PRELOAD=libtcmalloc_minimal.so.4 TCMALLOC_RELEASE_RATE=0
 
 .PHONY: train dialogue-trial lint-python clean-training
 lint: lint-python
@@ -16,11 +18,8 @@ clean: clean-training
 
 train: $(TRAINING)/corpus
 	@scripts/setup.sh train
-	go run ./$(SPEECH)/scenes plain $</train 4096 >$(TRAINING)/plain.i8
-	go run ./$(SPEECH)/scenes hard $</train 3072 >$(TRAINING)/hard.i8
-	go run ./$(SPEECH)/scenes musical $</train 8192 >$(TRAINING)/musical.i8
-	go run ./$(SPEECH)/scenes musical $</judge 128 >$(TRAINING)/judge.i8
-	$(PYTHON) tools/train/train.py $(TRAINING) $(SPEECH)
+	$(GO_BUILD) -o $(TRAINING)/scenes ./$(SPEECH)/scenes
+	$(KEEP_HEAP) $(PYTHON) tools/train/train.py $(TRAINING) $(SPEECH)
 
 dialogue-trial: $(TRAINING)/corpus
 	@scripts/setup.sh build train
@@ -28,7 +27,7 @@ dialogue-trial: $(TRAINING)/corpus
 	GST_PLUGIN_PATH=$(dir $(PLUGIN)) $(PYTHON) tools/train/trial.py $</judge
 
 # The packages are only unpacked, not installed.
-$(TRAINING)/corpus: $(TRAINING_DATA) tools/train/corpus.py tools/train/midi.py
+$(TRAINING)/corpus: $(TRAINING_DATA) $(addprefix tools/train/,corpus.py archives.py midi.py)
 	@scripts/setup.sh train
 	@apt-cache show $(TRAINING_PACKAGES) >/dev/null || { echo "Run apt-get update." >&2; exit 1; }
 	rm -rf $@ $@.part $(TRAINING)/packages && mkdir -p $(TRAINING)/packages

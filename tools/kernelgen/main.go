@@ -8,7 +8,7 @@
 //	kernel.go, slice.go            read a loop's header, slices and totals
 //	statement.go, expression.go    run its body once, on the values of value.go
 //	graph.go, routine.go           the graph of lane operations that this leaves
-//	fft.go, shuffle.go             graphs that are written by hand
+//	fft.go, shuffle.go, network.go graphs that are written by hand
 //	assemble.go, avx2.go, neon.go  choose instructions
 //	registers.go                   gives them registers
 //	glue.go                        writes the Go code
@@ -37,6 +37,7 @@ var outputs = []string{"lanes_generated.go", "lanes_generated_other.go", "lanes_
 // handWritten has the routines that are no element-wise loops, by folder.
 var handWritten = map[string]func() []*routine{
 	"core/internal/fft":     fftRoutines,
+	"core/internal/speech":  networkRoutines,
 	"core/wfs":              gatherRoutines,
 	"elements/internal/pcm": interleaveRoutines,
 }

@@ -9,27 +9,46 @@ const (
 // singleBins is how many bands are one bin wide: they resolve the harmonics that hold most of a voice's power.
 const singleBins = 48
 
+// doublings are the counts of bands that are 2, 4, 8 and 16 bins wide. The bands after them have widestBand.
+var doublings = [...]int{16, 12, 8, 8}
+
+const widestBand = 3 * 16
+
 // edges has the first bin of each band, and then Bins.
 var edges = func() (edges [Bands + 1]int) {
 	band := 0
-	for _, run := range []struct{ count, width int }{{singleBins, 1}, {16, 2}, {12, 4}, {8, 8}, {8, 16}, {4, 48}} {
-		for range run.count {
-			edges[band+1] = edges[band] + run.width
+	add := func(count, width int) {
+		for range count {
+			edges[band+1] = edges[band] + width
 			band++
 		}
 	}
+	add(singleBins, 1)
+	for i, count := range doublings {
+		add(count, 2<<i)
+	}
+	add(Bands-band, widestBand)
 	return edges
 }()
 
-// Gather sets dst to each band's sum of perBin.
+// Gather sets dst to each band's sum of perBin, which ends where a band does. It overwrites perBin.
 func Gather(dst, perBin []float32) {
-	copy(dst, perBin[:singleBins])
-	for band := singleBins; band < Bands; band++ {
-		var even, odd float32
-		for rest := perBin[edges[band]:edges[band+1]]; len(rest) > 1; rest = rest[2:] {
-			even, odd = even+rest[0], odd+rest[1]
-		}
-		dst[band] = even + odd
+	var spare [(Bins - singleBins) / 2]float32
+	done, sums, next := copy(dst, perBin[:singleBins]), perBin[singleBins:], spare[:]
+	for _, count := range doublings {
+		next = next[:len(sums)/2]
+		addPairs(next, sums)
+		count = copy(dst[done:], next[:min(count, len(next))])
+		done, sums, next = done+count, next[count:], sums
+	}
+	for ; len(sums) > 0; done, sums = done+1, sums[3:] {
+		dst[done] = sums[0] + sums[1] + sums[2]
+	}
+}
+
+func addPairs(dst, src []float32) {
+	for k := addPairsLanes(dst, src); k < len(dst); k++ {
+		dst[k] = src[2*k] + src[2*k+1]
 	}
 }
 

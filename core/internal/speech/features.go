@@ -8,17 +8,17 @@ import (
 
 // The features of a band. Powers are logarithms, against the running level.
 const (
-	midPower   = iota
-	sidePower  // with the mid's, it tells how wide the sound is
-	midRise    // over the band's recent mean
-	steadiness // 1 where the phase turns as in the last hop: notes do, voices glide
+	midPower  = iota
+	sidePower // with the mid's, it tells how wide the sound is
+	midRise   // over the band's recent mean
 	sideRise
-	midStep   // from the last frame
-	peakiness // over the two neighbours
+	midStep // from the last frame
+	sideStep
 	coherence // of mid and side: 1 for a panned source
+	firstCue  // of the phases
 
 	// FeatureCount is the number of features of each band.
-	FeatureCount
+	FeatureCount = firstCue + phaseCues
 )
 
 const (
@@ -39,26 +39,30 @@ type Features struct {
 	// Mid and Side are the power of each band.
 	Mid, Side []float32
 
-	planes        [FeatureCount][]float32
-	perBin        products
-	cross, steady []float32
-	phase, turn   vec.Spectrum // of unit size: the mid's last phase, and its last advance
-	level         float32
-	recent        [2][]float32
-	logMid        []float32 // with a spare value at each end
+	planes  [FeatureCount][]float32
+	perBin  products
+	perBand products
+	logs    [2][]float32 // of mid and side
+	phases  phases
+	level   float32
+	recent  [2][]float32
 }
 
-// products are the powers of mid and side, Re(M S*), and the mid's power times its steadiness.
-type products struct{ mid, side, cross, steady []float32 }
+// products are the powers of mid and side, and Re(M S*).
+type products struct{ mid, side, cross []float32 }
+
+func newProducts(length int) products {
+	planes := vec.Planes(3, length)
+	return products{planes[0], planes[1], planes[2]}
+}
 
 // NewFeatures returns the features of silence.
 func NewFeatures() *Features {
-	perBin, perBand := vec.Planes(4, Bins), vec.Planes(6, Bands)
 	f := &Features{
-		All: make([]float32, FeatureCount*Bands), Mid: perBand[0], Side: perBand[1], cross: perBand[2], steady: perBand[3],
-		perBin: products{perBin[0], perBin[1], perBin[2], perBin[3]}, phase: vec.NewSpectrum(Bins), turn: vec.NewSpectrum(Bins),
-		recent: [2][]float32(perBand[4:]), logMid: make([]float32, Bands+2),
+		All: make([]float32, FeatureCount*Bands), perBin: newProducts(Bins), perBand: newProducts(Bands), phases: newPhases(),
+		logs: [2][]float32(vec.Planes(2, Bands)), recent: [2][]float32(vec.Planes(2, Bands)),
 	}
+	f.Mid, f.Side = f.perBand.mid, f.perBand.side
 	for i := range f.planes {
 		f.planes[i] = f.All[i*Bands : (i+1)*Bands]
 	}
@@ -69,32 +73,33 @@ func NewFeatures() *Features {
 // Reset returns to the state that silence leaves.
 func (f *Features) Reset() {
 	f.level = 0
-	f.phase.Clear()
-	f.turn.Clear()
-	silent := float32(math.Log(leastPower)-usualLog) / logUnit
-	for band := range Bands {
-		f.planes[midPower][band], f.recent[0][band], f.recent[1][band] = silent, silent, silent
+	f.phases.reset()
+	for _, logs := range [...][]float32{f.planes[midPower], f.planes[sidePower], f.recent[0], f.recent[1]} {
+		fill(logs, float32(math.Log(leastPower)-usualLog)/logUnit)
 	}
 }
 
 // Update takes in a frame of at least Bins bins.
 func (f *Features) Update(mid, side vec.Spectrum) {
-	multiply(f.perBin, mid, side, f.phase, f.turn)
+	multiply(f.perBin, mid, side)
 	Gather(f.Mid, f.perBin.mid)
 	Gather(f.Side, f.perBin.side)
-	Gather(f.cross, f.perBin.cross)
-	Gather(f.steady, f.perBin.steady)
+	Gather(f.perBand.cross, f.perBin.cross)
+	f.phases.update(mid, side)
+	cues := [phaseCues][]float32(f.planes[firstCue:])
+	for i, plane := range cues {
+		Gather(plane, f.phases.weighted[i])
+	}
 
 	amplitude := vec.Sqrt(total(f.Mid)+total(f.Side)) + leastLevel
 	f.level = vec.Max(amplitude+levelKeep*(f.level-amplitude), amplitude/levelLeeway)
 	scale := 1 / (f.level * f.level)
-	logMid, logSide := f.logMid[1:Bands+1], f.planes[sidePower]
-	vec.Scale(logMid, f.Mid, scale)
-	vec.Scale(logSide, f.Side, scale)
-	vec.Log(logMid, logMid, leastPower)
-	vec.Log(logSide, logSide, leastPower)
-	f.logMid[0], f.logMid[Bands+1] = logMid[0], logMid[Bands-1]
-	describe(f.planes, f.logMid, f.recent, products{f.Mid, f.Side, f.cross, f.steady}, scale)
+	for i, power := range [2][]float32{f.Mid, f.Side} {
+		vec.Scale(f.logs[i], power, scale)
+		vec.Log(f.logs[i], f.logs[i], leastPower)
+		describePower(f.planes[midPower+i], f.planes[midRise+i], f.planes[midStep+i], f.recent[i], f.logs[i])
+	}
+	normalise(f.planes[coherence], cues, f.perBand, scale)
 }
 
 func total(x []float32) (sum float32) {
@@ -104,33 +109,32 @@ func total(x []float32) (sum float32) {
 	return sum
 }
 
-// multiply also moves phase and turn on to this frame.
-func multiply(dst products, mid, side, phase, turn vec.Spectrum) {
-	for k := multiplyLanes(dst, mid, side, phase, turn); k < len(dst.mid); k++ {
+func multiply(dst products, mid, side vec.Spectrum) {
+	for k := multiplyLanes(dst, mid, side); k < len(dst.mid); k++ {
 		m, s := mid.At(k), side.At(k)
-		power := m.Power()
-		unit := m.Scaled(1 / vec.Sqrt(power+vec.Tiny))
-		advance := unit.TimesConjugate(phase.At(k))
-		dst.mid[k], dst.side[k], dst.cross[k], dst.steady[k] = power, s.Power(), m.Dot(s), power*advance.Dot(turn.At(k))
-		phase.Set(k, unit)
-		turn.Set(k, advance)
+		dst.mid[k], dst.side[k], dst.cross[k] = m.Power(), s.Power(), m.Dot(s)
 	}
 }
 
-// describe finds the side's logarithms in their plane. Scale is the inverse of the level's power.
+// describePower finds the last frame's feature in power.
+func describePower(power, rise, step, recent, logs []float32) {
+	for k := describePowerLanes(power, rise, step, recent, logs); k < len(power); k++ {
+		now, mean := (logs[k]-usualLog)/logUnit, recent[k]
+		step[k] = now - power[k]
+		power[k], rise[k], recent[k] = now, now-mean, now+recentKeep*(mean-now)
+	}
+}
+
+// normalise sets the coherence, and takes the mid's power out of the cues. Scale is the inverse of the level's power.
 //
 //kernel:inputs 0.05 1
-func describe(dst [FeatureCount][]float32, logMid []float32, recent [2][]float32, p products, scale float32) {
-	for k := describeLanes(dst, logMid, recent, p, scale); k < len(dst[0]); k++ {
-		mid, side := (logMid[k+1]-usualLog)/logUnit, (dst[sidePower][k]-usualLog)/logUnit
-		dst[midStep][k] = mid - dst[midPower][k]
-		dst[midPower][k], dst[sidePower][k] = mid, side
-		dst[midRise][k], dst[sideRise][k] = mid-recent[0][k], side-recent[1][k]
-		recent[0][k], recent[1][k] = mid+recentKeep*(recent[0][k]-mid), side+recentKeep*(recent[1][k]-side)
-		dst[peakiness][k] = (2*logMid[k+1] - logMid[k] - logMid[k+2]) / (2 * logUnit)
-
+func normalise(coherence []float32, cues [phaseCues][]float32, p products, scale float32) {
+	for k := normaliseLanes(coherence, cues, p, scale); k < len(coherence); k++ {
 		m, s := scale*p.mid[k]+leastPower, scale*p.side[k]+leastPower
-		dst[steadiness][k] = scale * p.steady[k] / m
-		dst[coherence][k] = vec.Abs(scale*p.cross[k]) / vec.Sqrt(m*s)
+		coherence[k] = vec.Abs(scale*p.cross[k]) / vec.Sqrt(m*s)
+		inverse := scale / m
+		for i := range phaseCues {
+			cues[i][k] *= inverse
+		}
 	}
 }

@@ -20,9 +20,13 @@ type Finder struct {
 	Mid, Side []float32
 	// Speech and Rest are mean squares of the latest block, summed over both channels.
 	Speech, Rest float32
+	// Expected is Speech as the network saw it, before the last seconds gave the masks their contrast.
+	Expected float32
+	// Makeup is how much more speech there has lately been than Mid and Side let through: 1 or a little more.
+	Makeup float32
 
 	features *Features
-	network  network
+	network  *network
 	contrast contrast
 	heard    [2]vec.Spectrum // mid and side
 	masks    [2][]float32    // by band
@@ -33,7 +37,7 @@ type Finder struct {
 // NewFinder returns a finder for the spectra of an stft.Transform with the given hop.
 func NewFinder(rate, hop int) *Finder {
 	f := &Finder{
-		Mid: make([]float32, hop+1), Side: make([]float32, hop+1), features: NewFeatures(),
+		Mid: make([]float32, hop+1), Side: make([]float32, hop+1), features: NewFeatures(), network: newNetwork(),
 		heard: [2]vec.Spectrum(vec.NewSpectra(2, Bins)), masks: [2][]float32(vec.Planes(2, Bands)), size: blockSize(rate),
 	}
 	if 2*hop != f.size {
@@ -44,7 +48,7 @@ func NewFinder(rate, hop int) *Finder {
 
 // Reset forgets all audio.
 func (f *Finder) Reset() {
-	f.Speech, f.Rest, f.contrast = 0, 0, contrast{}
+	f.Speech, f.Rest, f.Expected, f.Makeup, f.contrast = 0, 0, 0, 1, contrast{}
 	vec.Clear(f.Mid, f.Side)
 	f.features.Reset()
 	f.network.reset()
@@ -73,11 +77,11 @@ func (f *Finder) judge(x [2]vec.Spectrum) {
 	f.features.Update(f.heard[0], f.heard[1])
 	odds := f.network.run(f.masks[0], f.masks[1], f.features.All)
 	low, high := f.contrast.follow(f.powers(rumbleBands), odds)
-	stretch(f.masks[0], low, high)
-	stretch(f.masks[1], low, high)
+	speech := stretch(f.masks[1], f.features.Side, low, high, stretch(f.masks[0], f.features.Mid, low, high, yield{}))
+	f.Makeup = f.contrast.makeup(speech)
 	found := f.powers(0)
 	meanSquare := 4 / float32(f.size*f.size) // Parseval, for half the spectrum under a sine window
-	f.Speech, f.Rest = meanSquare*found.speech, meanSquare*max(found.all-found.speech, 0)
+	f.Speech, f.Rest, f.Expected = meanSquare*found.speech, meanSquare*max(found.all-found.speech, 0), meanSquare*speech.expected
 }
 
 // powers sums mid and side, from the first band up.

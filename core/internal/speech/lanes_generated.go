@@ -9,6 +9,29 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
+//go:noescape
+func denseVector(count int, dst *float32, src *float32, words *uint32)
+
+//go:noescape
+func mixPlanesVector(count int, dst *float32, weights *float32, src0 *float32)
+
+//go:noescape
+func convolvePlanesVector(count int, dst *float32, weights *float32, src0 *float32, src1 *float32, src2 *float32)
+
+func addPairsLanes(dst []float32, src []float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = src[2*_n-1]
+	_ = dst[_n-1]
+	addPairsVector(_n, &src[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func addPairsVector(count int, src0_2 *float32, dst0_3 *float32)
+
 func fillLanes(dst []float32, value float32) int {
 	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -39,18 +62,22 @@ func weighLanes(bands []float32, masks []float32, sum *powers) int {
 //go:noescape
 func weighVector(count int, _totals00_0 *float32, bands0_2 *float32, masks0_3 *float32)
 
-func stretchLanes(masks []float32, low float32, high float32) int {
+func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *yield) int {
 	_n := (len(masks)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
 	_ = masks[_n-1]
-	stretchVector(_n, float32(low), float32(high), &masks[0])
+	_ = bands[_n-1]
+	var _totals [2]simd.Lanes
+	stretchVector(_n, &_totals[0][0], float32(low), float32(high), &masks[0], &bands[0])
+	(*sum).expected += _totals[0].Sum()
+	(*sum).kept += _totals[1].Sum()
 	return _n
 }
 
 //go:noescape
-func stretchVector(count int, float32low_1 float32, float32high_2 float32, masks0_4 *float32)
+func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32, bands0_5 *float32)
 
 func totalLanes(x []float32, sum *float32) int {
 	_n := (len(x)) &^ 7
@@ -67,7 +94,7 @@ func totalLanes(x []float32, sum *float32) int {
 //go:noescape
 func totalVector(count int, _totals00_0 *float32, x0_2 *float32)
 
-func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, turn vec.Spectrum) int {
+func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum) int {
 	_n := (len(dst.mid)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -76,71 +103,98 @@ func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum, phase vec.
 	_ = mid.Im[_n-1]
 	_ = side.Re[_n-1]
 	_ = side.Im[_n-1]
-	_ = phase.Re[_n-1]
-	_ = phase.Im[_n-1]
-	_ = turn.Re[_n-1]
-	_ = turn.Im[_n-1]
 	_ = dst.mid[_n-1]
 	_ = dst.side[_n-1]
 	_ = dst.cross[_n-1]
-	_ = dst.steady[_n-1]
-	multiplyVector(_n, &mid.Re[0], &mid.Im[0], &side.Re[0], &side.Im[0], &phase.Re[0], &phase.Im[0], &turn.Re[0], &turn.Im[0], &dst.mid[0], &dst.side[0], &dst.cross[0], &dst.steady[0])
+	multiplyVector(_n, &mid.Re[0], &mid.Im[0], &side.Re[0], &side.Im[0], &dst.mid[0], &dst.side[0], &dst.cross[0])
 	return _n
 }
 
 //go:noescape
-func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, phaseRe0_6 *float32, phaseIm0_7 *float32, turnRe0_8 *float32, turnIm0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32, dstcross0_12 *float32, dststeady0_13 *float32)
+func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
 
-func describeLanes(dst [8][]float32, logMid []float32, recent [2][]float32, p products, scale float32) int {
+func describePowerLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
+	_n := (len(power)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = logs[_n-1]
+	_ = recent[_n-1]
+	_ = power[_n-1]
+	_ = step[_n-1]
+	_ = rise[_n-1]
+	describePowerVector(_n, &logs[0], &recent[0], &power[0], &step[0], &rise[0])
+	return _n
+}
+
+//go:noescape
+func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32, rise0_6 *float32)
+
+func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int {
+	_n := (len(coherence)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = p.mid[_n-1]
+	_ = p.side[_n-1]
+	_ = p.cross[_n-1]
+	_ = coherence[_n-1]
+	_ = cues[0][_n-1]
+	_ = cues[1][_n-1]
+	_ = cues[2][_n-1]
+	_ = cues[3][_n-1]
+	_ = cues[4][_n-1]
+	normaliseVector(_n, float32(scale), &p.mid[0], &p.side[0], &p.cross[0], &coherence[0], &cues[0][0], &cues[1][0], &cues[2][0], &cues[3][0], &cues[4][0])
+	return _n
+}
+
+//go:noescape
+func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32, coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
+
+func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum, apart vec.Spectrum) int {
 	_n := (len(dst[0])) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = logMid[_n+0]
-	_ = dst[1][_n-1]
+	_ = mid.Re[_n-1]
+	_ = mid.Im[_n-1]
+	_ = phase.Re[_n-1]
+	_ = phase.Im[_n-1]
+	_ = side.Re[_n-1]
+	_ = side.Im[_n-1]
+	_ = advance.Re[_n-1]
+	_ = advance.Im[_n-1]
+	_ = apart.Re[_n-1]
+	_ = apart.Im[_n-1]
 	_ = dst[0][_n-1]
-	_ = dst[5][_n-1]
-	_ = recent[0][_n-1]
-	_ = recent[1][_n-1]
-	_ = dst[2][_n-1]
+	_ = dst[1][_n-1]
 	_ = dst[4][_n-1]
-	_ = logMid[_n-1]
-	_ = logMid[_n+1]
-	_ = dst[6][_n-1]
-	_ = p.mid[_n-1]
-	_ = p.side[_n-1]
-	_ = p.steady[_n-1]
-	_ = dst[3][_n-1]
-	_ = p.cross[_n-1]
-	_ = dst[7][_n-1]
-	describeVector(_n, float32(scale), &logMid[1], &dst[1][0], &dst[0][0], &dst[5][0], &recent[0][0], &recent[1][0], &dst[2][0], &dst[4][0], &logMid[0], &logMid[2], &dst[6][0], &p.mid[0], &p.side[0], &p.steady[0], &dst[3][0], &p.cross[0], &dst[7][0])
+	compareHopsVector(_n, &mid.Re[0], &mid.Im[0], &phase.Re[0], &phase.Im[0], &side.Re[0], &side.Im[0], &advance.Re[0], &advance.Im[0], &apart.Re[0], &apart.Im[0], &dst[0][0], &dst[1][0], &dst[4][0])
 	return _n
 }
 
 //go:noescape
-func describeVector(count int, float32scale_1 float32, logMid1_3 *float32, dst10_4 *float32, dst00_5 *float32, dst50_6 *float32, recent00_7 *float32, recent10_8 *float32, dst20_9 *float32, dst40_10 *float32, logMid0_11 *float32, logMid2_12 *float32, dst60_13 *float32, pmid0_14 *float32, pside0_15 *float32, psteady0_16 *float32, dst30_17 *float32, pcross0_18 *float32, dst70_19 *float32)
+func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32, sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32, apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
 
-func addRowsLanes(low []float32, high []float32, rows [8][]int32, gains [8]float32) int {
-	_n := (len(low)) &^ 7
+func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase vec.Spectrum) int {
+	_n := (len(cosine)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = low[_n-1]
-	_ = high[_n-1]
-	_ = rows[0][_n-1]
-	_ = rows[1][_n-1]
-	_ = rows[2][_n-1]
-	_ = rows[3][_n-1]
-	_ = rows[4][_n-1]
-	_ = rows[5][_n-1]
-	_ = rows[6][_n-1]
-	_ = rows[7][_n-1]
-	addRowsVector(_n, float32(gains[0]), float32(gains[1]), float32(gains[2]), float32(gains[3]), float32(gains[4]), float32(gains[5]), float32(gains[6]), float32(gains[7]), &low[0], &high[0], &rows[0][0], &rows[1][0], &rows[2][0], &rows[3][0], &rows[4][0], &rows[5][0], &rows[6][0], &rows[7][0])
+	_ = phase.Re[_n-1]
+	_ = phase.Im[_n-1]
+	_ = phase.Re[_n+0]
+	_ = phase.Im[_n+0]
+	_ = mid.Re[_n-1]
+	_ = mid.Im[_n-1]
+	_ = cosine[_n-1]
+	_ = sine[_n-1]
+	compareBinsVector(_n, &phase.Re[0], &phase.Im[0], &phase.Re[1], &phase.Im[1], &mid.Re[0], &mid.Im[0], &cosine[0], &sine[0])
 	return _n
 }
 
 //go:noescape
-func addRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, float32gains6_7 float32, float32gains7_8 float32, low0_10 *float32, high0_11 *float32, rows00_12 *int32, rows10_13 *int32, rows20_14 *int32, rows30_15 *int32, rows40_16 *int32, rows50_17 *int32, rows60_18 *int32, rows70_19 *int32)
+func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32, midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
 
 func rectifyLanes(x []float32) int {
 	_n := (len(x)) &^ 7
@@ -174,40 +228,31 @@ func rememberLanes(state []float32, fromNew gates, fromOld gates) int {
 //go:noescape
 func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32, fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
 
-func refineLanes(mid []float32, side []float32, planes [11][]float32, r *refiner) int {
-	_n := (len(mid)) &^ 7
+func followLanes(means []float32, targets []float32, paces []float32) int {
+	_n := (len(means)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = planes[0][_n-1]
-	_ = planes[1][_n-1]
-	_ = planes[2][_n-1]
-	_ = planes[3][_n-1]
-	_ = planes[4][_n-1]
-	_ = planes[5][_n-1]
-	_ = planes[6][_n-1]
-	_ = planes[7][_n-1]
-	_ = planes[8][_n-1]
-	_ = planes[9][_n-1]
-	_ = planes[10][_n-1]
-	_ = mid[_n-1]
-	_ = side[_n-1]
-	refineVector(_n, float32(r.in[0]), float32(r.in[1]), float32(r.in[2]), float32(r.in[3]), float32(r.in[4]), float32(r.in[5]), float32(r.in[6]), float32(r.in[7]), float32(r.in[8]), float32(r.in[9]), float32(r.in[10]), float32(r.bias), float32(r.mid), float32(r.side), &planes[0][0], &planes[1][0], &planes[2][0], &planes[3][0], &planes[4][0], &planes[5][0], &planes[6][0], &planes[7][0], &planes[8][0], &planes[9][0], &planes[10][0], &mid[0], &side[0])
+	_ = means[_n-1]
+	_ = paces[_n-1]
+	_ = targets[_n-1]
+	followVector(_n, &means[0], &paces[0], &targets[0])
 	return _n
 }
 
 //go:noescape
-func refineVector(count int, float32rin0_2 float32, float32rin1_3 float32, float32rin2_4 float32, float32rin3_5 float32, float32rin4_6 float32, float32rin5_7 float32, float32rin6_8 float32, float32rin7_9 float32, float32rin8_10 float32, float32rin9_11 float32, float32rin10_12 float32, float32rbias_13 float32, float32rmid_14 float32, float32rside_15 float32, planes00_16 *float32, planes10_17 *float32, planes20_18 *float32, planes30_19 *float32, planes40_20 *float32, planes50_21 *float32, planes60_22 *float32, planes70_23 *float32, planes80_24 *float32, planes90_25 *float32, planes100_26 *float32, mid0_27 *float32, side0_28 *float32)
+func followVector(count int, means0_2 *float32, paces0_3 *float32, targets0_4 *float32)
 
-func squashLanes(x []float32) int {
-	_n := (len(x)) &^ 7
+func squashLanes(dst []float32, src []float32) int {
+	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = x[_n-1]
-	squashVector(_n, &x[0])
+	_ = src[_n-1]
+	_ = dst[_n-1]
+	squashVector(_n, &src[0], &dst[0])
 	return _n
 }
 
 //go:noescape
-func squashVector(count int, x0_2 *float32)
+func squashVector(count int, src0_2 *float32, dst0_3 *float32)

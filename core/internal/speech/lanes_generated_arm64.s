@@ -4,6 +4,312 @@
 
 #include "textflag.h"
 
+// func denseVector(count int, dst *float32, src *float32, words *uint32)
+TEXT ·denseVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD dst+8(FP), R3
+	MOVD src+16(FP), R4
+	MOVD words+24(FP), R5
+	MOVD $0xffff0000, R1
+	VDUP R1, V0.S4
+	FLDPQ 0(R3), (F1, F2)
+	FLDPQ 128(R3), (F3, F4)
+	FLDPQ 32(R3), (F5, F6)
+	FLDPQ 160(R3), (F7, F8)
+	FLDPQ 64(R3), (F9, F10)
+	FLDPQ 192(R3), (F11, F12)
+	FLDPQ 96(R3), (F13, F14)
+	FLDPQ 224(R3), (F15, F16)
+
+round:
+	FMOVS.P 4(R4), F17
+	VDUP V17.S[0], V17.S4
+	FLDPQ.P 32(R5), (F18, F19)
+	WORD $0x4f305654 // shl v20.4s, v18.4s, #16
+	WORD $0x4f305675 // shl v21.4s, v19.4s, #16
+	WORD $0x4e34ce21 // fmla v1.4s, v17.4s, v20.4s
+	WORD $0x4e35ce22 // fmla v2.4s, v17.4s, v21.4s
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e32ce23 // fmla v3.4s, v17.4s, v18.4s
+	WORD $0x4e33ce24 // fmla v4.4s, v17.4s, v19.4s
+	FLDPQ.P 32(R5), (F18, F19)
+	WORD $0x4f305654 // shl v20.4s, v18.4s, #16
+	WORD $0x4f305675 // shl v21.4s, v19.4s, #16
+	WORD $0x4e34ce25 // fmla v5.4s, v17.4s, v20.4s
+	WORD $0x4e35ce26 // fmla v6.4s, v17.4s, v21.4s
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e32ce27 // fmla v7.4s, v17.4s, v18.4s
+	WORD $0x4e33ce28 // fmla v8.4s, v17.4s, v19.4s
+	FLDPQ.P 32(R5), (F18, F19)
+	WORD $0x4f305654 // shl v20.4s, v18.4s, #16
+	WORD $0x4f305675 // shl v21.4s, v19.4s, #16
+	WORD $0x4e34ce29 // fmla v9.4s, v17.4s, v20.4s
+	WORD $0x4e35ce2a // fmla v10.4s, v17.4s, v21.4s
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e32ce2b // fmla v11.4s, v17.4s, v18.4s
+	WORD $0x4e33ce2c // fmla v12.4s, v17.4s, v19.4s
+	FLDPQ.P 32(R5), (F18, F19)
+	WORD $0x4f305654 // shl v20.4s, v18.4s, #16
+	WORD $0x4f305675 // shl v21.4s, v19.4s, #16
+	WORD $0x4e34ce2d // fmla v13.4s, v17.4s, v20.4s
+	WORD $0x4e35ce2e // fmla v14.4s, v17.4s, v21.4s
+	WORD $0x4e201e52 // and v18.16b, v18.16b, v0.16b
+	WORD $0x4e201e73 // and v19.16b, v19.16b, v0.16b
+	WORD $0x4e32ce2f // fmla v15.4s, v17.4s, v18.4s
+	WORD $0x4e33ce30 // fmla v16.4s, v17.4s, v19.4s
+	SUBS $1, R0
+	BGT round
+
+	FSTPQ (F1, F2), 0(R3)
+	FSTPQ (F3, F4), 128(R3)
+	FSTPQ (F5, F6), 32(R3)
+	FSTPQ (F7, F8), 160(R3)
+	FSTPQ (F9, F10), 64(R3)
+	FSTPQ (F11, F12), 192(R3)
+	FSTPQ (F13, F14), 96(R3)
+	FSTPQ (F15, F16), 224(R3)
+	RET
+
+// func mixPlanesVector(count int, dst *float32, weights *float32, src0 *float32)
+TEXT ·mixPlanesVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD dst+8(FP), R3
+	MOVD weights+16(FP), R4
+	MOVD src0+24(FP), R5
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 32(R3), (F2, F3)
+	FLDPQ 64(R3), (F4, F5)
+	FLDPQ 416(R3), (F6, F7)
+	FLDPQ 448(R3), (F8, F9)
+	FLDPQ 480(R3), (F10, F11)
+	FLDPQ 832(R3), (F12, F13)
+	FLDPQ 864(R3), (F14, F15)
+	FLDPQ 896(R3), (F16, F17)
+	FLDPQ 1248(R3), (F18, F19)
+	FLDPQ 1280(R3), (F20, F21)
+	FLDPQ 1312(R3), (F22, F23)
+
+round:
+	FLDPQ.P 32(R5), (F24, F25)
+	FLDPQ.P 32(R5), (F26, F27)
+	FLDPQ.P 352(R5), (F28, F29)
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc0 // fmla v0.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc1 // fmla v1.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc2 // fmla v2.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc3 // fmla v3.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfc4 // fmla v4.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfc5 // fmla v5.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc6 // fmla v6.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc7 // fmla v7.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc8 // fmla v8.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc9 // fmla v9.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfca // fmla v10.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfcb // fmla v11.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfcc // fmla v12.4s, v30.4s, v24.4s
+	WORD $0x4e39cfcd // fmla v13.4s, v30.4s, v25.4s
+	WORD $0x4e3acfce // fmla v14.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfcf // fmla v15.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd0 // fmla v16.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd1 // fmla v17.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfd2 // fmla v18.4s, v30.4s, v24.4s
+	WORD $0x4e39cfd3 // fmla v19.4s, v30.4s, v25.4s
+	WORD $0x4e3acfd4 // fmla v20.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfd5 // fmla v21.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd6 // fmla v22.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd7 // fmla v23.4s, v30.4s, v29.4s
+	SUBS $1, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	FSTPQ (F2, F3), 32(R3)
+	FSTPQ (F4, F5), 64(R3)
+	FSTPQ (F6, F7), 416(R3)
+	FSTPQ (F8, F9), 448(R3)
+	FSTPQ (F10, F11), 480(R3)
+	FSTPQ (F12, F13), 832(R3)
+	FSTPQ (F14, F15), 864(R3)
+	FSTPQ (F16, F17), 896(R3)
+	FSTPQ (F18, F19), 1248(R3)
+	FSTPQ (F20, F21), 1280(R3)
+	FSTPQ (F22, F23), 1312(R3)
+	RET
+
+// func convolvePlanesVector(count int, dst *float32, weights *float32, src0 *float32, src1 *float32, src2 *float32)
+TEXT ·convolvePlanesVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD dst+8(FP), R3
+	MOVD weights+16(FP), R4
+	MOVD src0+24(FP), R5
+	MOVD src1+32(FP), R6
+	MOVD src2+40(FP), R7
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 32(R3), (F2, F3)
+	FLDPQ 64(R3), (F4, F5)
+	FLDPQ 416(R3), (F6, F7)
+	FLDPQ 448(R3), (F8, F9)
+	FLDPQ 480(R3), (F10, F11)
+	FLDPQ 832(R3), (F12, F13)
+	FLDPQ 864(R3), (F14, F15)
+	FLDPQ 896(R3), (F16, F17)
+	FLDPQ 1248(R3), (F18, F19)
+	FLDPQ 1280(R3), (F20, F21)
+	FLDPQ 1312(R3), (F22, F23)
+
+round:
+	FLDPQ.P 32(R5), (F24, F25)
+	FLDPQ.P 32(R5), (F26, F27)
+	FLDPQ.P 352(R5), (F28, F29)
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc0 // fmla v0.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc1 // fmla v1.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc2 // fmla v2.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc3 // fmla v3.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfc4 // fmla v4.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfc5 // fmla v5.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc6 // fmla v6.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc7 // fmla v7.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc8 // fmla v8.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc9 // fmla v9.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfca // fmla v10.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfcb // fmla v11.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfcc // fmla v12.4s, v30.4s, v24.4s
+	WORD $0x4e39cfcd // fmla v13.4s, v30.4s, v25.4s
+	WORD $0x4e3acfce // fmla v14.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfcf // fmla v15.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd0 // fmla v16.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd1 // fmla v17.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfd2 // fmla v18.4s, v30.4s, v24.4s
+	WORD $0x4e39cfd3 // fmla v19.4s, v30.4s, v25.4s
+	WORD $0x4e3acfd4 // fmla v20.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfd5 // fmla v21.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd6 // fmla v22.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd7 // fmla v23.4s, v30.4s, v29.4s
+	FLDPQ.P 32(R6), (F24, F25)
+	FLDPQ.P 32(R6), (F26, F27)
+	FLDPQ.P 352(R6), (F28, F29)
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc0 // fmla v0.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc1 // fmla v1.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc2 // fmla v2.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc3 // fmla v3.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfc4 // fmla v4.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfc5 // fmla v5.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc6 // fmla v6.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc7 // fmla v7.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc8 // fmla v8.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc9 // fmla v9.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfca // fmla v10.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfcb // fmla v11.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfcc // fmla v12.4s, v30.4s, v24.4s
+	WORD $0x4e39cfcd // fmla v13.4s, v30.4s, v25.4s
+	WORD $0x4e3acfce // fmla v14.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfcf // fmla v15.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd0 // fmla v16.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd1 // fmla v17.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfd2 // fmla v18.4s, v30.4s, v24.4s
+	WORD $0x4e39cfd3 // fmla v19.4s, v30.4s, v25.4s
+	WORD $0x4e3acfd4 // fmla v20.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfd5 // fmla v21.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd6 // fmla v22.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd7 // fmla v23.4s, v30.4s, v29.4s
+	FLDPQ.P 32(R7), (F24, F25)
+	FLDPQ.P 32(R7), (F26, F27)
+	FLDPQ.P 352(R7), (F28, F29)
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc0 // fmla v0.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc1 // fmla v1.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc2 // fmla v2.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc3 // fmla v3.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfc4 // fmla v4.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfc5 // fmla v5.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfc6 // fmla v6.4s, v30.4s, v24.4s
+	WORD $0x4e39cfc7 // fmla v7.4s, v30.4s, v25.4s
+	WORD $0x4e3acfc8 // fmla v8.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfc9 // fmla v9.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfca // fmla v10.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfcb // fmla v11.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfcc // fmla v12.4s, v30.4s, v24.4s
+	WORD $0x4e39cfcd // fmla v13.4s, v30.4s, v25.4s
+	WORD $0x4e3acfce // fmla v14.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfcf // fmla v15.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd0 // fmla v16.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd1 // fmla v17.4s, v30.4s, v29.4s
+	FMOVS.P 4(R4), F30
+	VDUP V30.S[0], V30.S4
+	WORD $0x4e38cfd2 // fmla v18.4s, v30.4s, v24.4s
+	WORD $0x4e39cfd3 // fmla v19.4s, v30.4s, v25.4s
+	WORD $0x4e3acfd4 // fmla v20.4s, v30.4s, v26.4s
+	WORD $0x4e3bcfd5 // fmla v21.4s, v30.4s, v27.4s
+	WORD $0x4e3ccfd6 // fmla v22.4s, v30.4s, v28.4s
+	WORD $0x4e3dcfd7 // fmla v23.4s, v30.4s, v29.4s
+	SUBS $1, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	FSTPQ (F2, F3), 32(R3)
+	FSTPQ (F4, F5), 64(R3)
+	FSTPQ (F6, F7), 416(R3)
+	FSTPQ (F8, F9), 448(R3)
+	FSTPQ (F10, F11), 480(R3)
+	FSTPQ (F12, F13), 832(R3)
+	FSTPQ (F14, F15), 864(R3)
+	FSTPQ (F16, F17), 896(R3)
+	FSTPQ (F18, F19), 1248(R3)
+	FSTPQ (F20, F21), 1280(R3)
+	FSTPQ (F22, F23), 1312(R3)
+	RET
+
+// func addPairsVector(count int, src0_2 *float32, dst0_3 *float32)
+TEXT ·addPairsVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD src0_2+8(FP), R3
+	MOVD dst0_3+16(FP), R4
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R3), (F2, F3)
+	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
+	WORD $0x4e831845 // uzp1 v5.4s, v2.4s, v3.4s
+	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
+	WORD $0x4e835841 // uzp2 v1.4s, v2.4s, v3.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	FSTPQ.P (F0, F1), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
 // func fillVector(count int, float32value_1 float32, dst0_3 *float32)
 TEXT ·fillVector(SB), $0-24
 	MOVD count+0(FP), R0
@@ -41,34 +347,47 @@ round:
 	FSTPQ (F2, F3), 32(R3)
 	RET
 
-// func stretchVector(count int, float32low_1 float32, float32high_2 float32, masks0_4 *float32)
-TEXT ·stretchVector(SB), $0-24
+// func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32, bands0_5 *float32)
+TEXT ·stretchVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD masks0_4+16(FP), R3
-	MOVWU float32low_1+8(FP), R1
+	MOVD _totals00_0+8(FP), R3
+	MOVD masks0_4+24(FP), R4
+	MOVD bands0_5+32(FP), R5
+	MOVWU float32low_1+16(FP), R1
 	VDUP R1, V0.S4
-	MOVWU float32high_2+12(FP), R1
+	MOVWU float32high_2+20(FP), R1
 	VDUP R1, V1.S4
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ 32(R3), (F4, F5)
 	MOVD $0x00000000, R1
-	VDUP R1, V2.S4
+	VDUP R1, V6.S4
 	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
 	MOVD $0x3f800000, R1
-	VDUP R1, V3.S4
+	VDUP R1, V7.S4
 
 round:
-	FLDPQ 0(R3), (F4, F5)
-	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
-	WORD $0x4ea0d4a5 // fsub v5.4s, v5.4s, v0.4s
-	WORD $0x6e21fc84 // fdiv v4.4s, v4.4s, v1.4s
-	WORD $0x6e21fca5 // fdiv v5.4s, v5.4s, v1.4s
-	WORD $0x4ea3c484 // fminnm v4.4s, v4.4s, v3.4s
-	WORD $0x4ea3c4a5 // fminnm v5.4s, v5.4s, v3.4s
-	WORD $0x4e22c484 // fmaxnm v4.4s, v4.4s, v2.4s
-	WORD $0x4e22c4a5 // fmaxnm v5.4s, v5.4s, v2.4s
-	FSTPQ.P (F4, F5), 32(R3)
+	FLDPQ 0(R4), (F8, F9)
+	FLDPQ.P 32(R5), (F10, F11)
+	WORD $0x6e2add0a // fmul v10.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd2b // fmul v11.4s, v9.4s, v11.4s
+	WORD $0x4ea0d508 // fsub v8.4s, v8.4s, v0.4s
+	WORD $0x4ea0d529 // fsub v9.4s, v9.4s, v0.4s
+	WORD $0x6e21fd08 // fdiv v8.4s, v8.4s, v1.4s
+	WORD $0x6e21fd29 // fdiv v9.4s, v9.4s, v1.4s
+	WORD $0x4ea7c508 // fminnm v8.4s, v8.4s, v7.4s
+	WORD $0x4ea7c529 // fminnm v9.4s, v9.4s, v7.4s
+	WORD $0x4e26c508 // fmaxnm v8.4s, v8.4s, v6.4s
+	WORD $0x4e26c529 // fmaxnm v9.4s, v9.4s, v6.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	WORD $0x4e2acd04 // fmla v4.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd25 // fmla v5.4s, v9.4s, v11.4s
+	FSTPQ.P (F8, F9), 32(R4)
 	SUBS $8, R0
 	BGT round
 
+	FSTPQ (F2, F3), 0(R3)
+	FSTPQ (F4, F5), 32(R3)
 	RET
 
 // func totalVector(count int, _totals00_0 *float32, x0_2 *float32)
@@ -88,21 +407,169 @@ round:
 	FSTPQ (F0, F1), 0(R3)
 	RET
 
-// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, phaseRe0_6 *float32, phaseIm0_7 *float32, turnRe0_8 *float32, turnIm0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32, dstcross0_12 *float32, dststeady0_13 *float32)
-TEXT ·multiplyVector(SB), $0-104
+// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
+TEXT ·multiplyVector(SB), $0-64
 	MOVD count+0(FP), R0
 	MOVD midRe0_2+8(FP), R3
 	MOVD midIm0_3+16(FP), R4
 	MOVD sideRe0_4+24(FP), R5
 	MOVD sideIm0_5+32(FP), R6
-	MOVD phaseRe0_6+40(FP), R7
-	MOVD phaseIm0_7+48(FP), R8
-	MOVD turnRe0_8+56(FP), R9
-	MOVD turnIm0_9+64(FP), R10
-	MOVD dstmid0_10+72(FP), R11
-	MOVD dstside0_11+80(FP), R12
-	MOVD dstcross0_12+88(FP), R13
-	MOVD dststeady0_13+96(FP), R14
+	MOVD dstmid0_6+40(FP), R7
+	MOVD dstside0_7+48(FP), R8
+	MOVD dstcross0_8+56(FP), R9
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	WORD $0x6e20dc08 // fmul v8.4s, v0.4s, v0.4s
+	WORD $0x6e21dc29 // fmul v9.4s, v1.4s, v1.4s
+	WORD $0x4e22cc48 // fmla v8.4s, v2.4s, v2.4s
+	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
+	WORD $0x6e24dc8a // fmul v10.4s, v4.4s, v4.4s
+	WORD $0x6e25dcab // fmul v11.4s, v5.4s, v5.4s
+	WORD $0x4e26ccca // fmla v10.4s, v6.4s, v6.4s
+	WORD $0x4e27cceb // fmla v11.4s, v7.4s, v7.4s
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x4e26cc40 // fmla v0.4s, v2.4s, v6.4s
+	WORD $0x4e27cc61 // fmla v1.4s, v3.4s, v7.4s
+	FSTPQ.P (F8, F9), 32(R7)
+	FSTPQ.P (F10, F11), 32(R8)
+	FSTPQ.P (F0, F1), 32(R9)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32, rise0_6 *float32)
+TEXT ·describePowerVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD logs0_2+8(FP), R3
+	MOVD recent0_3+16(FP), R4
+	MOVD power0_4+24(FP), R5
+	MOVD step0_5+32(FP), R6
+	MOVD rise0_6+40(FP), R7
+	MOVD $0xc0e00000, R1
+	VDUP R1, V0.S4
+	MOVD $0x40400000, R1
+	VDUP R1, V1.S4
+	MOVD $0x3f6b851f, R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	WORD $0x4ea0d463 // fsub v3.4s, v3.4s, v0.4s
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x6e21fc63 // fdiv v3.4s, v3.4s, v1.4s
+	WORD $0x6e21fc84 // fdiv v4.4s, v4.4s, v1.4s
+	FLDPQ 0(R4), (F5, F6)
+	FLDPQ 0(R5), (F7, F8)
+	WORD $0x4ea7d467 // fsub v7.4s, v3.4s, v7.4s
+	WORD $0x4ea8d488 // fsub v8.4s, v4.4s, v8.4s
+	FSTPQ.P (F7, F8), 32(R6)
+	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
+	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	VMOV V3.B16, V9.B16
+	WORD $0x4e25cc49 // fmla v9.4s, v2.4s, v5.4s
+	VMOV V4.B16, V5.B16
+	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
+	FSTPQ.P (F3, F4), 32(R5)
+	FSTPQ.P (F7, F8), 32(R7)
+	FSTPQ.P (F9, F5), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32, coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
+TEXT ·normaliseVector(SB), $0-88
+	MOVD count+0(FP), R0
+	MOVD pmid0_3+16(FP), R3
+	MOVD pside0_4+24(FP), R4
+	MOVD pcross0_5+32(FP), R5
+	MOVD coherence0_6+40(FP), R6
+	MOVD cues00_7+48(FP), R7
+	MOVD cues10_8+56(FP), R8
+	MOVD cues20_9+64(FP), R9
+	MOVD cues30_10+72(FP), R10
+	MOVD cues40_11+80(FP), R11
+	MOVWU float32scale_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x33d6bf95, R1
+	VDUP R1, V1.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	VMOV V1.B16, V5.B16
+	WORD $0x4e23cc05 // fmla v5.4s, v0.4s, v3.4s
+	VMOV V1.B16, V3.B16
+	WORD $0x4e24cc03 // fmla v3.4s, v0.4s, v4.4s
+	FLDPQ.P 32(R4), (F4, F6)
+	VMOV V1.B16, V7.B16
+	WORD $0x4e24cc07 // fmla v7.4s, v0.4s, v4.4s
+	VMOV V1.B16, V4.B16
+	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
+	FLDPQ.P 32(R5), (F6, F8)
+	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e621cc6 // bic v6.16b, v6.16b, v2.16b
+	WORD $0x4e621d08 // bic v8.16b, v8.16b, v2.16b
+	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6e27fcc6 // fdiv v6.4s, v6.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	FSTPQ.P (F6, F4), 32(R6)
+	WORD $0x6e25fc04 // fdiv v4.4s, v0.4s, v5.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	FLDPQ 0(R7), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R7)
+	FLDPQ 0(R8), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R8)
+	FLDPQ 0(R9), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R9)
+	FLDPQ 0(R10), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R10)
+	FLDPQ 0(R11), (F5, F6)
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
+	FSTPQ.P (F4, F3), 32(R11)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32, sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32, apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
+TEXT ·compareHopsVector(SB), $0-112
+	MOVD count+0(FP), R0
+	MOVD midRe0_2+8(FP), R3
+	MOVD midIm0_3+16(FP), R4
+	MOVD phaseRe0_4+24(FP), R5
+	MOVD phaseIm0_5+32(FP), R6
+	MOVD sideRe0_6+40(FP), R7
+	MOVD sideIm0_7+48(FP), R8
+	MOVD advanceRe0_8+56(FP), R9
+	MOVD advanceIm0_9+64(FP), R10
+	MOVD apartRe0_10+72(FP), R11
+	MOVD apartIm0_11+80(FP), R12
+	MOVD dst00_12+88(FP), R13
+	MOVD dst10_13+96(FP), R14
+	MOVD dst40_14+104(FP), R15
 	MOVD $0x3f800000, R1
 	VDUP R1, V0.S4
 	MOVD $0x219392ef, R1
@@ -111,321 +578,127 @@ TEXT ·multiplyVector(SB), $0-104
 round:
 	FLDPQ.P 32(R3), (F2, F3)
 	FLDPQ.P 32(R4), (F4, F5)
-	FLDPQ.P 32(R5), (F6, F7)
-	FLDPQ.P 32(R6), (F8, F9)
-	WORD $0x6e22dc4a // fmul v10.4s, v2.4s, v2.4s
-	WORD $0x6e23dc6b // fmul v11.4s, v3.4s, v3.4s
-	WORD $0x4e24cc8a // fmla v10.4s, v4.4s, v4.4s
-	WORD $0x4e25ccab // fmla v11.4s, v5.4s, v5.4s
-	WORD $0x4e21d54c // fadd v12.4s, v10.4s, v1.4s
-	WORD $0x4e21d56d // fadd v13.4s, v11.4s, v1.4s
-	WORD $0x6ea1f98c // fsqrt v12.4s, v12.4s
-	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
-	WORD $0x6e2cfc0c // fdiv v12.4s, v0.4s, v12.4s
-	WORD $0x6e2dfc0d // fdiv v13.4s, v0.4s, v13.4s
-	WORD $0x6e22dd8e // fmul v14.4s, v12.4s, v2.4s
-	WORD $0x6e23ddaf // fmul v15.4s, v13.4s, v3.4s
-	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
-	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
-	FLDPQ 0(R7), (F16, F17)
-	FLDPQ 0(R8), (F18, F19)
-	WORD $0x6e30ddd4 // fmul v20.4s, v14.4s, v16.4s
-	WORD $0x6e31ddf5 // fmul v21.4s, v15.4s, v17.4s
-	WORD $0x4e32cd94 // fmla v20.4s, v12.4s, v18.4s
-	WORD $0x4e33cdb5 // fmla v21.4s, v13.4s, v19.4s
-	WORD $0x6e30dd90 // fmul v16.4s, v12.4s, v16.4s
-	WORD $0x6e31ddb1 // fmul v17.4s, v13.4s, v17.4s
-	WORD $0x4eb2cdd0 // fmls v16.4s, v14.4s, v18.4s
-	WORD $0x4eb3cdf1 // fmls v17.4s, v15.4s, v19.4s
-	WORD $0x6e26dcd2 // fmul v18.4s, v6.4s, v6.4s
-	WORD $0x6e27dcf3 // fmul v19.4s, v7.4s, v7.4s
-	WORD $0x4e28cd12 // fmla v18.4s, v8.4s, v8.4s
-	WORD $0x4e29cd33 // fmla v19.4s, v9.4s, v9.4s
-	WORD $0x6e26dc42 // fmul v2.4s, v2.4s, v6.4s
-	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
-	WORD $0x4e28cc82 // fmla v2.4s, v4.4s, v8.4s
-	WORD $0x4e29cca3 // fmla v3.4s, v5.4s, v9.4s
-	FLDPQ 0(R9), (F4, F5)
-	FLDPQ 0(R10), (F6, F7)
-	WORD $0x6e24de84 // fmul v4.4s, v20.4s, v4.4s
-	WORD $0x6e25dea5 // fmul v5.4s, v21.4s, v5.4s
-	WORD $0x4e26ce04 // fmla v4.4s, v16.4s, v6.4s
-	WORD $0x4e27ce25 // fmla v5.4s, v17.4s, v7.4s
-	WORD $0x6e24dd44 // fmul v4.4s, v10.4s, v4.4s
-	WORD $0x6e25dd65 // fmul v5.4s, v11.4s, v5.4s
-	FSTPQ.P (F10, F11), 32(R11)
-	FSTPQ.P (F18, F19), 32(R12)
-	FSTPQ.P (F2, F3), 32(R13)
-	FSTPQ.P (F4, F5), 32(R14)
-	FSTPQ.P (F14, F15), 32(R7)
-	FSTPQ.P (F12, F13), 32(R8)
-	FSTPQ.P (F20, F21), 32(R9)
-	FSTPQ.P (F16, F17), 32(R10)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func describeVector(count int, float32scale_1 float32, logMid1_3 *float32, dst10_4 *float32, dst00_5 *float32, dst50_6 *float32, recent00_7 *float32, recent10_8 *float32, dst20_9 *float32, dst40_10 *float32, logMid0_11 *float32, logMid2_12 *float32, dst60_13 *float32, pmid0_14 *float32, pside0_15 *float32, psteady0_16 *float32, dst30_17 *float32, pcross0_18 *float32, dst70_19 *float32)
-TEXT ·describeVector(SB), $0-152
-	MOVD count+0(FP), R0
-	MOVD logMid1_3+16(FP), R3
-	MOVD dst10_4+24(FP), R4
-	MOVD dst00_5+32(FP), R5
-	MOVD dst50_6+40(FP), R6
-	MOVD recent00_7+48(FP), R7
-	MOVD recent10_8+56(FP), R8
-	MOVD dst20_9+64(FP), R9
-	MOVD dst40_10+72(FP), R10
-	MOVD logMid0_11+80(FP), R11
-	MOVD logMid2_12+88(FP), R12
-	MOVD dst60_13+96(FP), R13
-	MOVD pmid0_14+104(FP), R14
-	MOVD pside0_15+112(FP), R15
-	MOVD psteady0_16+120(FP), R16
-	MOVD dst30_17+128(FP), R17
-	MOVD pcross0_18+136(FP), R19
-	MOVD dst70_19+144(FP), R20
-	MOVWU float32scale_1+8(FP), R1
-	VDUP R1, V0.S4
-	MOVD $0xc0e00000, R1
-	VDUP R1, V1.S4
-	MOVD $0x40400000, R1
-	VDUP R1, V2.S4
-	MOVD $0x3f6b851f, R1
-	VDUP R1, V3.S4
-	MOVD $0x40000000, R1
-	VDUP R1, V4.S4
-	MOVD $0x40c00000, R1
-	VDUP R1, V5.S4
-	MOVD $0x33d6bf95, R1
-	VDUP R1, V6.S4
-	MOVD $0x80000000, R1
-	VDUP R1, V7.S4
-
-round:
-	FLDPQ 0(R3), (F8, F9)
-	WORD $0x4ea1d508 // fsub v8.4s, v8.4s, v1.4s
-	WORD $0x4ea1d529 // fsub v9.4s, v9.4s, v1.4s
-	WORD $0x6e22fd08 // fdiv v8.4s, v8.4s, v2.4s
-	WORD $0x6e22fd29 // fdiv v9.4s, v9.4s, v2.4s
-	FLDPQ 0(R4), (F10, F11)
-	WORD $0x4ea1d54a // fsub v10.4s, v10.4s, v1.4s
-	WORD $0x4ea1d56b // fsub v11.4s, v11.4s, v1.4s
-	WORD $0x6e22fd4a // fdiv v10.4s, v10.4s, v2.4s
-	WORD $0x6e22fd6b // fdiv v11.4s, v11.4s, v2.4s
-	FLDPQ 0(R5), (F12, F13)
-	WORD $0x4eacd50c // fsub v12.4s, v8.4s, v12.4s
-	WORD $0x4eadd52d // fsub v13.4s, v9.4s, v13.4s
-	FSTPQ.P (F12, F13), 32(R6)
-	FSTPQ.P (F8, F9), 32(R5)
-	FSTPQ.P (F10, F11), 32(R4)
-	FLDPQ 0(R7), (F12, F13)
-	WORD $0x4eacd50c // fsub v12.4s, v8.4s, v12.4s
-	WORD $0x4eadd52d // fsub v13.4s, v9.4s, v13.4s
-	FLDPQ 0(R8), (F14, F15)
-	WORD $0x4eaed54e // fsub v14.4s, v10.4s, v14.4s
-	WORD $0x4eafd56f // fsub v15.4s, v11.4s, v15.4s
-	FSTPQ.P (F12, F13), 32(R9)
-	FSTPQ.P (F14, F15), 32(R10)
-	FLDPQ 0(R7), (F12, F13)
-	WORD $0x4ea8d58c // fsub v12.4s, v12.4s, v8.4s
-	WORD $0x4ea9d5ad // fsub v13.4s, v13.4s, v9.4s
-	WORD $0x4e2ccc68 // fmla v8.4s, v3.4s, v12.4s
-	WORD $0x4e2dcc69 // fmla v9.4s, v3.4s, v13.4s
-	FLDPQ 0(R8), (F12, F13)
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
-	WORD $0x4e2ccc6a // fmla v10.4s, v3.4s, v12.4s
-	WORD $0x4e2dcc6b // fmla v11.4s, v3.4s, v13.4s
-	FSTPQ.P (F8, F9), 32(R7)
-	FSTPQ.P (F10, F11), 32(R8)
-	FLDPQ.P 32(R3), (F8, F9)
-	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
-	WORD $0x6e29dc89 // fmul v9.4s, v4.4s, v9.4s
-	FLDPQ.P 32(R11), (F10, F11)
-	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	FLDPQ.P 32(R12), (F10, F11)
-	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x6e25fd08 // fdiv v8.4s, v8.4s, v5.4s
-	WORD $0x6e25fd29 // fdiv v9.4s, v9.4s, v5.4s
-	FSTPQ.P (F8, F9), 32(R13)
-	FLDPQ.P 32(R14), (F8, F9)
-	VMOV V6.B16, V10.B16
-	WORD $0x4e28cc0a // fmla v10.4s, v0.4s, v8.4s
-	VMOV V6.B16, V8.B16
-	WORD $0x4e29cc08 // fmla v8.4s, v0.4s, v9.4s
-	FLDPQ.P 32(R15), (F9, F11)
-	VMOV V6.B16, V12.B16
-	WORD $0x4e29cc0c // fmla v12.4s, v0.4s, v9.4s
-	VMOV V6.B16, V9.B16
-	WORD $0x4e2bcc09 // fmla v9.4s, v0.4s, v11.4s
-	FLDPQ.P 32(R16), (F11, F13)
-	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
-	WORD $0x6e2ddc0d // fmul v13.4s, v0.4s, v13.4s
-	WORD $0x6e2afd6b // fdiv v11.4s, v11.4s, v10.4s
-	WORD $0x6e28fdad // fdiv v13.4s, v13.4s, v8.4s
-	FSTPQ.P (F11, F13), 32(R17)
-	FLDPQ.P 32(R19), (F11, F13)
-	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
-	WORD $0x6e2ddc0d // fmul v13.4s, v0.4s, v13.4s
-	WORD $0x4e671d6b // bic v11.16b, v11.16b, v7.16b
-	WORD $0x4e671dad // bic v13.16b, v13.16b, v7.16b
-	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
-	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x6ea1f949 // fsqrt v9.4s, v10.4s
+	WORD $0x6e22dc46 // fmul v6.4s, v2.4s, v2.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x4e25cca7 // fmla v7.4s, v5.4s, v5.4s
+	WORD $0x4e21d4c8 // fadd v8.4s, v6.4s, v1.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
 	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	WORD $0x6e29fd69 // fdiv v9.4s, v11.4s, v9.4s
-	WORD $0x6e28fda8 // fdiv v8.4s, v13.4s, v8.4s
-	FSTPQ.P (F9, F8), 32(R20)
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x6e28fc08 // fdiv v8.4s, v0.4s, v8.4s
+	WORD $0x6e29fc09 // fdiv v9.4s, v0.4s, v9.4s
+	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
+	WORD $0x6e23dd23 // fmul v3.4s, v9.4s, v3.4s
+	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	FLDPQ 0(R5), (F8, F9)
+	FLDPQ 0(R6), (F10, F11)
+	WORD $0x6e28dc4c // fmul v12.4s, v2.4s, v8.4s
+	WORD $0x6e29dc6d // fmul v13.4s, v3.4s, v9.4s
+	WORD $0x4e2acc8c // fmla v12.4s, v4.4s, v10.4s
+	WORD $0x4e2bccad // fmla v13.4s, v5.4s, v11.4s
+	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x4eaacc48 // fmls v8.4s, v2.4s, v10.4s
+	WORD $0x4eabcc69 // fmls v9.4s, v3.4s, v11.4s
+	FLDPQ.P 32(R7), (F10, F11)
+	FLDPQ.P 32(R8), (F14, F15)
+	WORD $0x6e2add50 // fmul v16.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd71 // fmul v17.4s, v11.4s, v11.4s
+	WORD $0x4e2ecdd0 // fmla v16.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf1 // fmla v17.4s, v15.4s, v15.4s
+	WORD $0x4e21d610 // fadd v16.4s, v16.4s, v1.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
+	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
+	WORD $0x6e30fc10 // fdiv v16.4s, v0.4s, v16.4s
+	WORD $0x6e31fc11 // fdiv v17.4s, v0.4s, v17.4s
+	WORD $0x6e2ade0a // fmul v10.4s, v16.4s, v10.4s
+	WORD $0x6e2bde2b // fmul v11.4s, v17.4s, v11.4s
+	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
+	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
+	WORD $0x6e2adc50 // fmul v16.4s, v2.4s, v10.4s
+	WORD $0x6e2bdc71 // fmul v17.4s, v3.4s, v11.4s
+	WORD $0x4e2ecc90 // fmla v16.4s, v4.4s, v14.4s
+	WORD $0x4e2fccb1 // fmla v17.4s, v5.4s, v15.4s
+	WORD $0x6e2adc8a // fmul v10.4s, v4.4s, v10.4s
+	WORD $0x6e2bdcab // fmul v11.4s, v5.4s, v11.4s
+	WORD $0x4eaecc4a // fmls v10.4s, v2.4s, v14.4s
+	WORD $0x4eafcc6b // fmls v11.4s, v3.4s, v15.4s
+	FLDPQ 0(R9), (F14, F15)
+	FLDPQ 0(R10), (F18, F19)
+	WORD $0x6e2edd94 // fmul v20.4s, v12.4s, v14.4s
+	WORD $0x6e2fddb5 // fmul v21.4s, v13.4s, v15.4s
+	WORD $0x4e32cd14 // fmla v20.4s, v8.4s, v18.4s
+	WORD $0x4e33cd35 // fmla v21.4s, v9.4s, v19.4s
+	WORD $0x6e2edd0e // fmul v14.4s, v8.4s, v14.4s
+	WORD $0x6e2fdd2f // fmul v15.4s, v9.4s, v15.4s
+	WORD $0x4eb2cd8e // fmls v14.4s, v12.4s, v18.4s
+	WORD $0x4eb3cdaf // fmls v15.4s, v13.4s, v19.4s
+	WORD $0x6e34dcd2 // fmul v18.4s, v6.4s, v20.4s
+	WORD $0x6e35dcf3 // fmul v19.4s, v7.4s, v21.4s
+	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
+	WORD $0x6e2fdcef // fmul v15.4s, v7.4s, v15.4s
+	FLDPQ 0(R11), (F20, F21)
+	FLDPQ 0(R12), (F22, F23)
+	WORD $0x6e34de14 // fmul v20.4s, v16.4s, v20.4s
+	WORD $0x6e35de35 // fmul v21.4s, v17.4s, v21.4s
+	WORD $0x4e36cd54 // fmla v20.4s, v10.4s, v22.4s
+	WORD $0x4e37cd75 // fmla v21.4s, v11.4s, v23.4s
+	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
+	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
+	FSTPQ.P (F18, F19), 32(R13)
+	FSTPQ.P (F14, F15), 32(R14)
+	FSTPQ.P (F6, F7), 32(R15)
+	FSTPQ.P (F2, F3), 32(R5)
+	FSTPQ.P (F4, F5), 32(R6)
+	FSTPQ.P (F12, F13), 32(R9)
+	FSTPQ.P (F8, F9), 32(R10)
+	FSTPQ.P (F16, F17), 32(R11)
+	FSTPQ.P (F10, F11), 32(R12)
 	SUBS $8, R0
 	BGT round
 
 	RET
 
-// func addRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, float32gains6_7 float32, float32gains7_8 float32, low0_10 *float32, high0_11 *float32, rows00_12 *int32, rows10_13 *int32, rows20_14 *int32, rows30_15 *int32, rows40_16 *int32, rows50_17 *int32, rows60_18 *int32, rows70_19 *int32)
-TEXT ·addRowsVector(SB), $0-120
+// func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32, midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
+TEXT ·compareBinsVector(SB), $0-72
 	MOVD count+0(FP), R0
-	MOVD low0_10+40(FP), R3
-	MOVD high0_11+48(FP), R4
-	MOVD rows00_12+56(FP), R5
-	MOVD rows10_13+64(FP), R6
-	MOVD rows20_14+72(FP), R7
-	MOVD rows30_15+80(FP), R8
-	MOVD rows40_16+88(FP), R9
-	MOVD rows50_17+96(FP), R10
-	MOVD rows60_18+104(FP), R11
-	MOVD rows70_19+112(FP), R12
-	MOVWU float32gains0_1+8(FP), R1
-	VDUP R1, V0.S4
-	MOVWU float32gains1_2+12(FP), R1
-	VDUP R1, V1.S4
-	MOVWU float32gains2_3+16(FP), R1
-	VDUP R1, V2.S4
-	MOVWU float32gains3_4+20(FP), R1
-	VDUP R1, V3.S4
-	MOVWU float32gains4_5+24(FP), R1
-	VDUP R1, V4.S4
-	MOVWU float32gains5_6+28(FP), R1
-	VDUP R1, V5.S4
-	MOVWU float32gains6_7+32(FP), R1
-	VDUP R1, V6.S4
-	MOVWU float32gains7_8+36(FP), R1
-	VDUP R1, V7.S4
-	MOVD $0x0000ffff, R1
-	VDUP R1, V8.S4
+	MOVD phaseRe0_2+8(FP), R3
+	MOVD phaseIm0_3+16(FP), R4
+	MOVD phaseRe1_4+24(FP), R5
+	MOVD phaseIm1_5+32(FP), R6
+	MOVD midRe0_6+40(FP), R7
+	MOVD midIm0_7+48(FP), R8
+	MOVD cosine0_8+56(FP), R9
+	MOVD sine0_9+64(FP), R10
 
 round:
-	FLDPQ 0(R3), (F9, F10)
-	FLDPQ 0(R4), (F11, F12)
-	FLDPQ.P 32(R5), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcc09 // fmla v9.4s, v0.4s, v15.4s
-	WORD $0x4e30cc0a // fmla v10.4s, v0.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcc0b // fmla v11.4s, v0.4s, v13.4s
-	WORD $0x4e2ecc0c // fmla v12.4s, v0.4s, v14.4s
-	FLDPQ.P 32(R6), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcc29 // fmla v9.4s, v1.4s, v15.4s
-	WORD $0x4e30cc2a // fmla v10.4s, v1.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcc2b // fmla v11.4s, v1.4s, v13.4s
-	WORD $0x4e2ecc2c // fmla v12.4s, v1.4s, v14.4s
-	FLDPQ.P 32(R7), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcc49 // fmla v9.4s, v2.4s, v15.4s
-	WORD $0x4e30cc4a // fmla v10.4s, v2.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcc4b // fmla v11.4s, v2.4s, v13.4s
-	WORD $0x4e2ecc4c // fmla v12.4s, v2.4s, v14.4s
-	FLDPQ.P 32(R8), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcc69 // fmla v9.4s, v3.4s, v15.4s
-	WORD $0x4e30cc6a // fmla v10.4s, v3.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcc6b // fmla v11.4s, v3.4s, v13.4s
-	WORD $0x4e2ecc6c // fmla v12.4s, v3.4s, v14.4s
-	FLDPQ.P 32(R9), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcc89 // fmla v9.4s, v4.4s, v15.4s
-	WORD $0x4e30cc8a // fmla v10.4s, v4.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcc8b // fmla v11.4s, v4.4s, v13.4s
-	WORD $0x4e2ecc8c // fmla v12.4s, v4.4s, v14.4s
-	FLDPQ.P 32(R10), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcca9 // fmla v9.4s, v5.4s, v15.4s
-	WORD $0x4e30ccaa // fmla v10.4s, v5.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dccab // fmla v11.4s, v5.4s, v13.4s
-	WORD $0x4e2eccac // fmla v12.4s, v5.4s, v14.4s
-	FLDPQ.P 32(R11), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fccc9 // fmla v9.4s, v6.4s, v15.4s
-	WORD $0x4e30ccca // fmla v10.4s, v6.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcccb // fmla v11.4s, v6.4s, v13.4s
-	WORD $0x4e2ecccc // fmla v12.4s, v6.4s, v14.4s
-	FLDPQ.P 32(R12), (F13, F14)
-	WORD $0x4f3055af // shl v15.4s, v13.4s, #16
-	WORD $0x4f3055d0 // shl v16.4s, v14.4s, #16
-	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
-	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
-	WORD $0x4e2fcce9 // fmla v9.4s, v7.4s, v15.4s
-	WORD $0x4e30ccea // fmla v10.4s, v7.4s, v16.4s
-	WORD $0x4e681dad // bic v13.16b, v13.16b, v8.16b
-	WORD $0x4e681dce // bic v14.16b, v14.16b, v8.16b
-	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
-	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
-	WORD $0x4e2dcceb // fmla v11.4s, v7.4s, v13.4s
-	WORD $0x4e2eccec // fmla v12.4s, v7.4s, v14.4s
-	FSTPQ.P (F9, F10), 32(R3)
-	FSTPQ.P (F11, F12), 32(R4)
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	WORD $0x6e24dc08 // fmul v8.4s, v0.4s, v4.4s
+	WORD $0x6e25dc29 // fmul v9.4s, v1.4s, v5.4s
+	WORD $0x4e26cc48 // fmla v8.4s, v2.4s, v6.4s
+	WORD $0x4e27cc69 // fmla v9.4s, v3.4s, v7.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	WORD $0x4ea6cc02 // fmls v2.4s, v0.4s, v6.4s
+	WORD $0x4ea7cc23 // fmls v3.4s, v1.4s, v7.4s
+	FLDPQ.P 32(R7), (F0, F1)
+	FLDPQ.P 32(R8), (F4, F5)
+	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
+	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
+	WORD $0x4e24cc80 // fmla v0.4s, v4.4s, v4.4s
+	WORD $0x4e25cca1 // fmla v1.4s, v5.4s, v5.4s
+	WORD $0x6e28dc04 // fmul v4.4s, v0.4s, v8.4s
+	WORD $0x6e29dc25 // fmul v5.4s, v1.4s, v9.4s
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	FSTPQ.P (F4, F5), 32(R9)
+	FSTPQ.P (F0, F1), 32(R10)
 	SUBS $8, R0
 	BGT round
 
@@ -609,108 +882,12 @@ round:
 
 	RET
 
-// func refineVector(count int, float32rin0_2 float32, float32rin1_3 float32, float32rin2_4 float32, float32rin3_5 float32, float32rin4_6 float32, float32rin5_7 float32, float32rin6_8 float32, float32rin7_9 float32, float32rin8_10 float32, float32rin9_11 float32, float32rin10_12 float32, float32rbias_13 float32, float32rmid_14 float32, float32rside_15 float32, planes00_16 *float32, planes10_17 *float32, planes20_18 *float32, planes30_19 *float32, planes40_20 *float32, planes50_21 *float32, planes60_22 *float32, planes70_23 *float32, planes80_24 *float32, planes90_25 *float32, planes100_26 *float32, mid0_27 *float32, side0_28 *float32)
-TEXT ·refineVector(SB), $0-168
+// func followVector(count int, means0_2 *float32, paces0_3 *float32, targets0_4 *float32)
+TEXT ·followVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD planes00_16+64(FP), R3
-	MOVD planes10_17+72(FP), R4
-	MOVD planes20_18+80(FP), R5
-	MOVD planes30_19+88(FP), R6
-	MOVD planes40_20+96(FP), R7
-	MOVD planes50_21+104(FP), R8
-	MOVD planes60_22+112(FP), R9
-	MOVD planes70_23+120(FP), R10
-	MOVD planes80_24+128(FP), R11
-	MOVD planes90_25+136(FP), R12
-	MOVD planes100_26+144(FP), R13
-	MOVD mid0_27+152(FP), R14
-	MOVD side0_28+160(FP), R15
-	MOVWU float32rin0_2+8(FP), R1
-	VDUP R1, V0.S4
-	MOVWU float32rin1_3+12(FP), R1
-	VDUP R1, V1.S4
-	MOVWU float32rin2_4+16(FP), R1
-	VDUP R1, V2.S4
-	MOVWU float32rin3_5+20(FP), R1
-	VDUP R1, V3.S4
-	MOVWU float32rin4_6+24(FP), R1
-	VDUP R1, V4.S4
-	MOVWU float32rin5_7+28(FP), R1
-	VDUP R1, V5.S4
-	MOVWU float32rin6_8+32(FP), R1
-	VDUP R1, V6.S4
-	MOVWU float32rin7_9+36(FP), R1
-	VDUP R1, V7.S4
-	MOVWU float32rin8_10+40(FP), R1
-	VDUP R1, V8.S4
-	MOVWU float32rin9_11+44(FP), R1
-	VDUP R1, V9.S4
-	MOVWU float32rin10_12+48(FP), R1
-	VDUP R1, V10.S4
-	MOVWU float32rbias_13+52(FP), R1
-	VDUP R1, V11.S4
-	MOVWU float32rmid_14+56(FP), R1
-	VDUP R1, V12.S4
-	MOVWU float32rside_15+60(FP), R1
-	VDUP R1, V13.S4
-	MOVD $0x00000000, R1
-	VDUP R1, V14.S4
-
-round:
-	FLDPQ.P 32(R3), (F15, F16)
-	VMOV V11.B16, V17.B16
-	WORD $0x4e2fcc11 // fmla v17.4s, v0.4s, v15.4s
-	VMOV V11.B16, V15.B16
-	WORD $0x4e30cc0f // fmla v15.4s, v0.4s, v16.4s
-	FLDPQ.P 32(R4), (F16, F18)
-	WORD $0x4e30cc31 // fmla v17.4s, v1.4s, v16.4s
-	WORD $0x4e32cc2f // fmla v15.4s, v1.4s, v18.4s
-	FLDPQ.P 32(R5), (F16, F18)
-	WORD $0x4e30cc51 // fmla v17.4s, v2.4s, v16.4s
-	WORD $0x4e32cc4f // fmla v15.4s, v2.4s, v18.4s
-	FLDPQ.P 32(R6), (F16, F18)
-	WORD $0x4e30cc71 // fmla v17.4s, v3.4s, v16.4s
-	WORD $0x4e32cc6f // fmla v15.4s, v3.4s, v18.4s
-	FLDPQ.P 32(R7), (F16, F18)
-	WORD $0x4e30cc91 // fmla v17.4s, v4.4s, v16.4s
-	WORD $0x4e32cc8f // fmla v15.4s, v4.4s, v18.4s
-	FLDPQ.P 32(R8), (F16, F18)
-	WORD $0x4e30ccb1 // fmla v17.4s, v5.4s, v16.4s
-	WORD $0x4e32ccaf // fmla v15.4s, v5.4s, v18.4s
-	FLDPQ.P 32(R9), (F16, F18)
-	WORD $0x4e30ccd1 // fmla v17.4s, v6.4s, v16.4s
-	WORD $0x4e32cccf // fmla v15.4s, v6.4s, v18.4s
-	FLDPQ.P 32(R10), (F16, F18)
-	WORD $0x4e30ccf1 // fmla v17.4s, v7.4s, v16.4s
-	WORD $0x4e32ccef // fmla v15.4s, v7.4s, v18.4s
-	FLDPQ.P 32(R11), (F16, F18)
-	WORD $0x4e30cd11 // fmla v17.4s, v8.4s, v16.4s
-	WORD $0x4e32cd0f // fmla v15.4s, v8.4s, v18.4s
-	FLDPQ.P 32(R12), (F16, F18)
-	WORD $0x4e30cd31 // fmla v17.4s, v9.4s, v16.4s
-	WORD $0x4e32cd2f // fmla v15.4s, v9.4s, v18.4s
-	FLDPQ.P 32(R13), (F16, F18)
-	WORD $0x4e30cd51 // fmla v17.4s, v10.4s, v16.4s
-	WORD $0x4e32cd4f // fmla v15.4s, v10.4s, v18.4s
-	WORD $0x4e2ec630 // fmaxnm v16.4s, v17.4s, v14.4s
-	WORD $0x4e2ec5ef // fmaxnm v15.4s, v15.4s, v14.4s
-	FLDPQ 0(R14), (F17, F18)
-	WORD $0x4e30cd91 // fmla v17.4s, v12.4s, v16.4s
-	WORD $0x4e2fcd92 // fmla v18.4s, v12.4s, v15.4s
-	FSTPQ.P (F17, F18), 32(R14)
-	FLDPQ 0(R15), (F17, F18)
-	WORD $0x4e30cdb1 // fmla v17.4s, v13.4s, v16.4s
-	WORD $0x4e2fcdb2 // fmla v18.4s, v13.4s, v15.4s
-	FSTPQ.P (F17, F18), 32(R15)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func squashVector(count int, x0_2 *float32)
-TEXT ·squashVector(SB), $0-16
-	MOVD count+0(FP), R0
-	MOVD x0_2+8(FP), R3
+	MOVD means0_2+8(FP), R3
+	MOVD paces0_3+16(FP), R4
+	MOVD targets0_4+24(FP), R5
 	MOVD $0x3f000000, R1
 	VDUP R1, V0.S4
 	MOVD $0x409f0a3d, R1
@@ -732,6 +909,82 @@ TEXT ·squashVector(SB), $0-16
 
 round:
 	FLDPQ 0(R3), (F9, F10)
+	FLDPQ.P 32(R4), (F11, F12)
+	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
+	WORD $0x6e2cdc0c // fmul v12.4s, v0.4s, v12.4s
+	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
+	WORD $0x4e22c56b // fmaxnm v11.4s, v11.4s, v2.4s
+	WORD $0x4e22c58c // fmaxnm v12.4s, v12.4s, v2.4s
+	WORD $0x6e2bdd6d // fmul v13.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8e // fmul v14.4s, v12.4s, v12.4s
+	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
+	WORD $0x4e2ed4b0 // fadd v16.4s, v5.4s, v14.4s
+	VMOV V4.B16, V17.B16
+	WORD $0x4e2fcdb1 // fmla v17.4s, v13.4s, v15.4s
+	VMOV V4.B16, V15.B16
+	WORD $0x4e30cdcf // fmla v15.4s, v14.4s, v16.4s
+	VMOV V3.B16, V16.B16
+	WORD $0x4e31cdb0 // fmla v16.4s, v13.4s, v17.4s
+	VMOV V3.B16, V17.B16
+	WORD $0x4e2fcdd1 // fmla v17.4s, v14.4s, v15.4s
+	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
+	WORD $0x6e31dd8c // fmul v12.4s, v12.4s, v17.4s
+	VMOV V7.B16, V15.B16
+	WORD $0x4e28cdaf // fmla v15.4s, v13.4s, v8.4s
+	VMOV V7.B16, V16.B16
+	WORD $0x4e28cdd0 // fmla v16.4s, v14.4s, v8.4s
+	VMOV V6.B16, V17.B16
+	WORD $0x4e2fcdb1 // fmla v17.4s, v13.4s, v15.4s
+	VMOV V6.B16, V15.B16
+	WORD $0x4e30cdcf // fmla v15.4s, v14.4s, v16.4s
+	VMOV V3.B16, V16.B16
+	WORD $0x4e31cdb0 // fmla v16.4s, v13.4s, v17.4s
+	VMOV V3.B16, V13.B16
+	WORD $0x4e2fcdcd // fmla v13.4s, v14.4s, v15.4s
+	WORD $0x6e30fd6b // fdiv v11.4s, v11.4s, v16.4s
+	WORD $0x6e2dfd8c // fdiv v12.4s, v12.4s, v13.4s
+	VMOV V0.B16, V13.B16
+	WORD $0x4e2bcc0d // fmla v13.4s, v0.4s, v11.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e2ccc0b // fmla v11.4s, v0.4s, v12.4s
+	FLDPQ.P 32(R5), (F12, F14)
+	WORD $0x4ea9d58c // fsub v12.4s, v12.4s, v9.4s
+	WORD $0x4eaad5ce // fsub v14.4s, v14.4s, v10.4s
+	WORD $0x4e2ccda9 // fmla v9.4s, v13.4s, v12.4s
+	WORD $0x4e2ecd6a // fmla v10.4s, v11.4s, v14.4s
+	FSTPQ.P (F9, F10), 32(R3)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func squashVector(count int, src0_2 *float32, dst0_3 *float32)
+TEXT ·squashVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD src0_2+8(FP), R3
+	MOVD dst0_3+16(FP), R4
+	MOVD $0x3f000000, R1
+	VDUP R1, V0.S4
+	MOVD $0x409f0a3d, R1
+	VDUP R1, V1.S4
+	MOVD $0xc09f0a3d, R1
+	VDUP R1, V2.S4
+	MOVD $0x4803f7c0, R1
+	VDUP R1, V3.S4
+	MOVD $0x46875a00, R1
+	VDUP R1, V4.S4
+	MOVD $0x43bd0000, R1
+	VDUP R1, V5.S4
+	MOVD $0x4773a200, R1
+	VDUP R1, V6.S4
+	MOVD $0x4544e000, R1
+	VDUP R1, V7.S4
+	MOVD $0x41e00000, R1
+	VDUP R1, V8.S4
+
+round:
+	FLDPQ.P 32(R3), (F9, F10)
 	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
 	WORD $0x6e2adc0a // fmul v10.4s, v0.4s, v10.4s
 	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
@@ -770,7 +1023,7 @@ round:
 	WORD $0x4e29cc0b // fmla v11.4s, v0.4s, v9.4s
 	VMOV V0.B16, V9.B16
 	WORD $0x4e2acc09 // fmla v9.4s, v0.4s, v10.4s
-	FSTPQ.P (F11, F9), 32(R3)
+	FSTPQ.P (F11, F9), 32(R4)
 	SUBS $8, R0
 	BGT round
 

@@ -8,28 +8,50 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
+func denseVector(count int, dst *float32, src *float32, words *uint32) {
+	panic("no vector kernels in this build")
+}
+
+func mixPlanesVector(count int, dst *float32, weights *float32, src0 *float32) {
+	panic("no vector kernels in this build")
+}
+
+func convolvePlanesVector(count int, dst *float32, weights *float32, src0 *float32, src1 *float32, src2 *float32) {
+	panic("no vector kernels in this build")
+}
+
+func addPairsLanes(dst []float32, src []float32) int { return 0 }
+
 func fillLanes(dst []float32, value float32) int { return 0 }
 
 func weighLanes(bands []float32, masks []float32, sum *powers) int { return 0 }
 
-func stretchLanes(masks []float32, low float32, high float32) int { return 0 }
+func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *yield) int {
+	return 0
+}
 
 func totalLanes(x []float32, sum *float32) int { return 0 }
 
-func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, turn vec.Spectrum) int {
+func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum) int { return 0 }
+
+func describePowerLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
 	return 0
 }
 
-func describeLanes(dst [8][]float32, logMid []float32, recent [2][]float32, p products, scale float32) int {
+func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int { return 0 }
+
+func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum, apart vec.Spectrum) int {
 	return 0
 }
 
-func addRowsLanes(low []float32, high []float32, rows [8][]int32, gains [8]float32) int { return 0 }
+func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase vec.Spectrum) int {
+	return 0
+}
 
 func rectifyLanes(x []float32) int { return 0 }
 
 func rememberLanes(state []float32, fromNew gates, fromOld gates) int { return 0 }
 
-func refineLanes(mid []float32, side []float32, planes [11][]float32, r *refiner) int { return 0 }
+func followLanes(means []float32, targets []float32, paces []float32) int { return 0 }
 
-func squashLanes(x []float32) int { return 0 }
+func squashLanes(dst []float32, src []float32) int { return 0 }

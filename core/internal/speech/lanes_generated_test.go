@@ -10,15 +10,18 @@ import (
 )
 
 func TestEachKernelMatchesItsLoop(t *testing.T) {
+	t.Run("addPairs", func(t *testing.T) { simdtest.Kernel(t, addPairs, 2, 0) })
 	t.Run("fill", func(t *testing.T) { simdtest.Kernel(t, fill, 1, 0) })
 	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 1, 0, simdtest.Range{0, 1}) })
-	t.Run("stretch", func(t *testing.T) { simdtest.Kernel(t, stretch, 1, 0, simdtest.Range{0, 1}) })
+	t.Run("stretch", func(t *testing.T) { simdtest.Kernel(t, stretch, 1, 0, simdtest.Range{0.05, 1}) })
 	t.Run("total", func(t *testing.T) { simdtest.Kernel(t, total, 1, 0) })
 	t.Run("multiply", func(t *testing.T) { simdtest.Kernel(t, multiply, 1, 0) })
-	t.Run("describe", func(t *testing.T) { simdtest.Kernel(t, describe, 1, 2, simdtest.Range{0.05, 1}) })
-	t.Run("addRows", func(t *testing.T) { simdtest.Kernel(t, addRows, 1, 0) })
+	t.Run("describePower", func(t *testing.T) { simdtest.Kernel(t, describePower, 1, 0) })
+	t.Run("normalise", func(t *testing.T) { simdtest.Kernel(t, normalise, 1, 0, simdtest.Range{0.05, 1}) })
+	t.Run("compareHops", func(t *testing.T) { simdtest.Kernel(t, compareHops, 1, 0) })
+	t.Run("compareBins", func(t *testing.T) { simdtest.Kernel(t, compareBins, 1, 1) })
 	t.Run("rectify", func(t *testing.T) { simdtest.Kernel(t, rectify, 1, 0) })
 	t.Run("remember", func(t *testing.T) { simdtest.Kernel(t, remember, 1, 0) })
-	t.Run("refine", func(t *testing.T) { simdtest.Kernel(t, refine, 1, 0) })
+	t.Run("follow", func(t *testing.T) { simdtest.Kernel(t, follow, 1, 0) })
 	t.Run("squash", func(t *testing.T) { simdtest.Kernel(t, squash, 1, 0) })
 }

@@ -28,7 +28,7 @@ func examples(t testing.TB) (all []example) {
 
 func TestTheNetworkGivesWhatPyTorchDoes(t *testing.T) {
 	compare := func() {
-		var n network
+		n := newNetwork()
 		got, want := signal.Silence(1, 0), signal.Silence(1, 0)
 		for _, e := range examples(t) {
 			masks := make([]float32, 2*Bands)
@@ -47,8 +47,7 @@ func TestTheWeightsAreSmall(t *testing.T) {
 }
 
 func BenchmarkNetwork(b *testing.B) {
-	var n network
-	all, masks, i := examples(b), make([]float32, 2*Bands), 0
+	n, all, masks, i := newNetwork(), examples(b), make([]float32, 2*Bands), 0
 	for b.Loop() {
 		n.run(masks[:Bands], masks[Bands:], all[i%len(all)].features)
 		i++

@@ -5,9 +5,7 @@ import (
 	"sync"
 )
 
-const weightStep = 1.0 / 4096
-
-// stored is what "make train" wrote: PyTorch's parameters in their order, as little-endian 16-bit multiples of weightStep.
+// stored is what "make train" wrote: PyTorch's parameters in their order, as little-endian bfloat16.
 //
 //go:embed weights.bin
 var stored string
@@ -15,58 +13,73 @@ var stored string
 // weights are shared by all streams. They have their room from the start, so that the network can be
 // switched on without an allocation, and that room takes no memory until Load fills it.
 var weights struct {
-	usual               [FeatureCount * Bands]float32
-	embed, decide, hint layer
-	gru, context        gru
-	talk                [context]float32
-	talkBias            [1]float32
-	refiners            [refiners]refiner
+	usual                                                                        [FeatureCount * Bands]float32
+	describe, summarise, takeHints, judge, target, pace, refine, takeMeans, mask convolution
+	embed, decide, hint                                                          dense
+	memory, context                                                              gru
+	talk                                                                         [context]float32
+	talkBias                                                                     [1]float32
 
-	words  [(sharedFeatures*Bands*embedding + (embedding+memory)*(3*memory+decision) + decision*hints*Bands + (decision+context)*3*context) / 2]int32
-	biases [embedding + 2*3*memory + decision + hints*Bands + 2*3*context]float32
+	words  [(denseWeights + gruWeights) / 2]uint32
+	floats [convolutionWeights + biases]float32
 }
+
+const (
+	denseWeights       = summaries*Bands*embedding + (embedding+memory+context+hints*Bands)*decision
+	gruWeights         = 3*memory*(embedding+memory) + 3*context*(memory+context)
+	convolutionWeights = channels * (3*(FeatureCount+2*channels) + summaries + hints + 3*means + planeTile)
+	biases             = embedding + 6*(memory+context) + decision + hints*Bands + 3*channels + means + 2
+)
 
 // Load unpacks the weights, which takes a millisecond the first time. A Finder needs them to listen.
 var Load = sync.OnceFunc(func() {
 	w := &weights
-	r := reader{stored, w.words[:], w.biases[:]}
-	r.floats(w.usual[:])
-	w.embed = layer{r.matrix(sharedFeatures*Bands, embedding), r.bias(embedding)}
-	w.gru = r.gru(embedding, memory)
-	w.decide = layer{r.matrix(embedding+memory, decision), r.bias(decision)}
-	w.hint = layer{r.matrix(decision, hints*Bands), r.bias(hints * Bands)}
-	for i := range w.refiners {
-		r.floats(w.refiners[i].in[:])
-	}
-	var rest [3 * refiners]float32
-	r.floats(rest[:])
-	for i := range w.refiners {
-		w.refiners[i].bias, w.refiners[i].mid, w.refiners[i].side = rest[i], rest[refiners+i], rest[2*refiners+i]
-	}
-	w.context = r.gru(decision, context)
-	r.floats(w.talk[:])
-	r.floats(w.talkBias[:])
+	r := reader{stored, w.words[:], w.floats[:]}
+	r.read(w.usual[:])
+	w.describe = convolution{r.filters(FeatureCount, channels, 3), r.bias(channels), 3}
+	w.summarise = convolution{r.filters(channels, summaries, 1), nil, 1}
+	w.embed = dense{r.matrix(summaries*Bands, embedding), r.bias(embedding)}
+	w.memory = r.gru(embedding, memory)
+	w.context = r.gru(memory, context)
+	r.read(w.talk[:])
+	r.read(w.talkBias[:])
+	w.decide = dense{r.matrix(embedding+memory+context, decision), r.bias(decision)}
+	w.hint = dense{r.matrix(decision, hints*Bands), r.bias(hints * Bands)}
+	w.takeHints = convolution{r.filters(hints, channels, 1), r.bias(channels), 1}
+	w.judge = convolution{r.filters(channels, channels, 3), nil, 3}
+	w.target = convolution{r.filters(channels, means, 1), nil, 1}
+	w.pace = convolution{r.filters(channels, means, 1), r.bias(means), 1}
+	w.refine = convolution{r.filters(channels, channels, 3), r.bias(channels), 3}
+	w.takeMeans = convolution{r.filters(means, channels, 1), nil, 1}
+	w.mask = convolution{r.filters(channels, 2, 1), r.bias(2), 1}
 })
 
 // reader holds what is left of the file, and of the room for it.
 type reader struct {
 	data   string
-	words  []int32
-	biases []float32
+	words  []uint32
+	floats []float32
 }
 
-func (r *reader) at(i int) int32 { return int32(r.data[2*i]) | int32(r.data[2*i+1])<<8 }
+func (r *reader) at(i int) uint32 { return uint32(r.data[2*i]) | uint32(r.data[2*i+1])<<8 }
 
-func (r *reader) floats(dst []float32) {
+func (r *reader) skip(count int) { r.data = r.data[2*count:] }
+
+func (r *reader) room(count int) (floats []float32) {
+	floats, r.floats = r.floats[:count], r.floats[count:]
+	return floats
+}
+
+func (r *reader) read(dst []float32) {
 	for i := range dst {
-		dst[i] = float32(int16(r.at(i))) * weightStep
+		dst[i] = lowHalf(r.at(i))
 	}
-	r.data = r.data[2*len(dst):]
+	r.skip(len(dst))
 }
 
-func (r *reader) bias(outputs int) (bias []float32) {
-	bias, r.biases = r.biases[:outputs], r.biases[outputs:]
-	r.floats(bias)
+func (r *reader) bias(outputs int) []float32 {
+	bias := r.room(outputs)
+	r.read(bias)
 	return bias
 }
 
@@ -76,15 +89,30 @@ func (r *reader) gru(inputs, size int) (g gru) {
 	return g
 }
 
-// matrix turns a row for each output into the words of a layer.
-func (r *reader) matrix(inputs, outputs int) (words []int32) {
-	half := outputs / 2
-	words, r.words = r.words[:inputs*half], r.words[inputs*half:]
-	for i := range inputs {
-		for k := range half {
-			words[i*half+k] = r.at(k*inputs+i) | r.at((k+half)*inputs+i)<<16
+// matrix turns a row for each output into the words of a dense layer.
+func (r *reader) matrix(inputs, outputs int) (words []uint32) {
+	const half = denseTile / 2
+	words, r.words = r.words[:0], r.words[inputs*outputs/2:]
+	for first := 0; first < outputs; first += denseTile {
+		for i := range inputs {
+			for k := first; k < first+half; k++ {
+				words = append(words, r.at(k*inputs+i)|r.at((k+half)*inputs+i)<<16)
+			}
 		}
 	}
-	r.data = r.data[2*inputs*outputs:]
+	r.skip(inputs * outputs)
 	return words
+}
+
+// filters turns a row for each output into the weights of a convolution, which has whole tiles of outputs.
+func (r *reader) filters(inputs, outputs, taps int) []float32 {
+	row := inputs * taps
+	tiled := r.room((outputs + planeTile - 1) / planeTile * planeTile * row)
+	for output := range outputs {
+		for i := range row {
+			tiled[(output/planeTile*row+i)*planeTile+output%planeTile] = lowHalf(r.at(output*row + i))
+		}
+	}
+	r.skip(outputs * row)
+	return tiled
 }
