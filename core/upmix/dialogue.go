@@ -11,6 +11,7 @@ import (
 // dialogue is what is to become of speech in this hop. All pairs of an Upmixer share one.
 type dialogue struct {
 	gainFader, lockFader ramp.Fader
+	night                *night
 
 	listening  bool // if not, no network runs
 	gain, lock float32
@@ -18,11 +19,11 @@ type dialogue struct {
 	found powers
 }
 
-// powers are mean squares, summed over the channels.
-type powers struct{ speech, rest float32 }
+// powers are those of a speech.Finder: mean squares, summed over the channels.
+type powers struct{ speech, rest, expected float32 }
 
-func newDialogue(rate, hop int) *dialogue {
-	return &dialogue{gainFader: ramp.NewFader(rate, hop), lockFader: ramp.NewFader(rate, hop)}
+func newDialogue(n *night, rate, hop int) *dialogue {
+	return &dialogue{gainFader: ramp.NewFader(rate, hop), lockFader: ramp.NewFader(rate, hop), night: n}
 }
 
 func (d *dialogue) configure(cfg Config) {
@@ -43,10 +44,10 @@ func (d *dialogue) reset() {
 }
 
 // advance starts a hop.
-func (d *dialogue) advance(n *night) {
-	_, gain := d.gainFader.Next()
+func (d *dialogue) advance() {
+	_, d.gain = d.gainFader.Next()
 	_, d.lock = d.lockFader.Next()
-	d.listening, d.gain, d.found = gain != 1 || d.lock > 0 || n.active(), gain*n.lift, powers{}
+	d.listening, d.found = d.gain != 1 || d.lock > 0 || d.night.active(), powers{}
 }
 
 // listener finds the speech in one pair of channels, and changes it as the dialogue says.
@@ -55,6 +56,8 @@ type listener struct {
 	finder *speech.Finder
 	bass   *spokenBass // nil unless an LFE channel takes bass from this pair
 	awake  bool
+	// maskGain is the gain for what the masks let through, so that all the speech gets the dialogue's gain.
+	maskGain float32
 }
 
 func newListener(d *dialogue, b *spokenBass, rate, hop int) listener {
@@ -71,10 +74,11 @@ func (l *listener) listen(x stereo, left, right []float32, weight float32) bool 
 	}
 	if l.awake = l.listening; l.awake {
 		l.finder.Listen(x, left, right)
-		l.found.speech += weight * l.finder.Speech
-		l.found.rest += weight * l.finder.Rest
-		if l.bass != nil && l.gain != 1 {
-			l.bass.hear(x, l.finder.Mid, l.gain-1, weight)
+		own := powers{weight * l.finder.Speech, weight * l.finder.Rest, weight * l.finder.Expected}
+		l.found = powers{l.found.speech + own.speech, l.found.rest + own.rest, l.found.expected + own.expected}
+		l.maskGain = l.night.lift(own) * max(1+(l.gain-1)*l.finder.Makeup, l.gain/2)
+		if l.bass != nil && l.maskGain != 1 {
+			l.bass.hear(x, l.finder.Mid, l.maskGain-1, weight)
 		}
 	}
 	return l.awake

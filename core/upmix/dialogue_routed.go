@@ -55,7 +55,7 @@ func (r *routedDialogue) render(src [][]float32) {
 	x := stereo{r.spectra[0], r.spectra[last]}
 	var gain float32 // without one, only the tail is left to play
 	if r.listen(x, src[r.channels[0].input], src[r.channels[last].input], float32(len(r.channels))/2) {
-		gain = r.gain - 1
+		gain = r.maskGain - 1
 	}
 	addSpeech(x[0], x[1], r.masks(), 0, gain)
 	for i, c := range r.channels {

@@ -38,12 +38,11 @@ const (
 type night struct {
 	hopSeconds float64
 	amount     ramp.Fader
-	// lift is the gain for the speech of the next hop.
-	lift float32
 
 	newest, burst float64 // the level of the input's newest hop, and its highest over burstTime
 	recent        float64 // the level over burstTime at the end of that hop
 	all, speech   float64 // levels over sceneTime
+	certainty     float64 // that all of that is a voice
 	logDialogue   float64
 	evidence      float64 // s of speech in logDialogue
 
@@ -60,7 +59,7 @@ func (n *night) configure(cfg Config) { n.amount.Aim(float32(cfg.NightMode)) }
 
 func (n *night) reset() {
 	n.amount.Settle()
-	*n = night{hopSeconds: n.hopSeconds, amount: n.amount, lift: 1, gain: 1, logDialogue: math.Log(usualDialogue), evidence: priorTime}
+	*n = night{hopSeconds: n.hopSeconds, amount: n.amount, gain: 1, logDialogue: math.Log(usualDialogue), evidence: priorTime}
 }
 
 func (n *night) active() bool { return n.amount.Gain() > 0 || n.amount.Target() > 0 }
@@ -91,32 +90,58 @@ func (n *night) apply(dst [][]float32, found powers, dialogueGain float32) {
 	n.all = towards(n.all, n.newest, sceneTime, n.hopSeconds)
 	n.speech = towards(n.speech, float64(found.speech)+vec.Tiny*vec.Tiny, sceneTime, n.hopSeconds)
 	share := min(n.speech/n.all, 1)
-	certainty := max(0, min((share-doubtfulShare)/(certainShare-doubtfulShare), 1))
+	n.certainty = certaintyOf(share)
 	n.learn(found, share)
-	dialogue := max(math.Exp(n.logDialogue), quietestDialogue)
-	heard := dialogue * float64(max(dialogueGain*dialogueGain, 1))
-	block, allowed := float64(found.rest), sceneHeadroom*heard
-	if block < onsetJump*max(n.all-n.speech, allowed) {
-		block /= blockCrest
-	} else {
-		block /= onsetCrest
-	}
-	n.followScene(max(n.all-n.speech, block)/allowed, certainty)
+	heard := n.dialogue() * float64(max(dialogueGain*dialogueGain, 1))
+	allowed := sceneHeadroom * heard
+	n.followScene(sceneLevel(n.all-n.speech, found, allowed) / allowed)
 	// The network's window has barely seen the end of the newest hop, so a voice gets a wide margin.
 	burst := (n.burst - 16*float64(found.speech)) / (burstHeadroom * heard)
 	n.burstCut = max(math.Log(max(burst, 1))-n.cut, towards(n.burstCut, vec.Tiny, burstReleaseTime, n.hopSeconds))
 
-	_, amount := n.amount.Next()
-	factor := func(logPower float64) float32 { return float32(math.Exp(float64(amount) * logPower / 2)) }
-	voiceCut := (1 - certainty) * math.Log(max(max(n.speech, float64(found.speech)/blockCrest)/(speechHeadroom*dialogue), 1))
+	n.amount.Next()
 	from := n.gain
-	n.gain, n.lift = factor(-n.cut-n.burstCut), factor(max(n.cut-voiceCut, 0))
+	n.gain = n.factor(-n.cut - n.burstCut)
 	for _, plane := range dst {
 		vec.Ramp(plane, from, n.gain)
 	}
 	if !n.active() {
 		n.reset()
 	}
+}
+
+func (n *night) dialogue() float64 { return max(math.Exp(n.logDialogue), quietestDialogue) }
+
+// factor is the gain for a logarithm of power, by the amount that is set.
+func (n *night) factor(logPower float64) float32 {
+	return float32(math.Exp(float64(n.amount.Gain()) * logPower / 2))
+}
+
+// lift is the gain for the speech of the block at hand. Where the scene has paused, that is speech alone, and keeps its level.
+func (n *night) lift(block powers) float32 {
+	if !n.active() {
+		return 1
+	}
+	var voiceCut float64
+	if dialogue := n.dialogue(); float64(block.speech+block.rest-block.expected) > sceneHeadroom*dialogue {
+		voiceCut = (1 - n.certainty) * math.Log(max(max(n.speech, float64(block.speech)/blockCrest)/(speechHeadroom*dialogue), 1))
+	}
+	return n.factor(max(n.cut-voiceCut, 0))
+}
+
+// certaintyOf says from 0 to 1 how surely a share of all power is a voice.
+func certaintyOf(share float64) float64 {
+	return max(0, min((share-doubtfulShare)/(certainShare-doubtfulShare), 1))
+}
+
+// sceneLevel is the mean level of what is not speech, or what the latest block foretells of it. A scene
+// that breaks in on dialogue is partly taken for speech at first, so there a doubtful voice counts with it.
+func sceneLevel(mean float64, block powers, allowed float64) float64 {
+	speech, rest := float64(block.speech), float64(block.rest)
+	if sudden := rest + (1-certaintyOf(float64(block.expected)/(speech+rest+vec.Tiny)))*speech; sudden >= onsetJump*max(mean, allowed) {
+		return sudden / onsetCrest
+	}
+	return max(mean, rest/blockCrest)
 }
 
 // learn moves the dialogue's level, the more the clearer the speech is. It forgets only as it learns.
@@ -129,7 +154,7 @@ func (n *night) learn(found powers, share float64) {
 }
 
 // followScene takes the ratio by which the scene is too loud.
-func (n *night) followScene(excess, certainty float64) {
+func (n *night) followScene(excess float64) {
 	const near = 0.25 // 1 dB
 	wanted := squeeze*math.Log(max(excess, 1)) + vec.Tiny
 	if n.holding -= n.hopSeconds; wanted > n.cut-near {
@@ -138,5 +163,5 @@ func (n *night) followScene(excess, certainty float64) {
 	if n.holding <= 0 {
 		n.cut = towards(n.cut, wanted, nightReleaseTime, n.hopSeconds)
 	}
-	n.cut = max(wanted, towards(n.cut, wanted, talkReleaseTime, certainty*n.hopSeconds))
+	n.cut = max(wanted, towards(n.cut, wanted, talkReleaseTime, n.certainty*n.hopSeconds))
 }

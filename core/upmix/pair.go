@@ -62,11 +62,11 @@ func (p *pair) changeSpeech(left, right []float32) (locked bool) {
 	if !l.listen(x, left, right, 1) {
 		return false
 	}
-	if l.gain != 1 {
-		addSpeech(x[0], x[1], l.masks(), 1, l.gain-1)
+	if l.maskGain != 1 {
+		addSpeech(x[0], x[1], l.masks(), 1, l.maskGain-1)
 	}
 	if locked = p.locks && l.lock > 0; locked {
-		takeSpeech(p.spoken, x[0], x[1], l.masks(), lockGains{l.gain, l.lock, vec.Sqrt(1 - p.stage.spread)})
+		takeSpeech(p.spoken, x[0], x[1], l.masks(), lockGains{l.maskGain, l.lock, vec.Sqrt(1 - p.stage.spread)})
 	}
 	return locked
 }

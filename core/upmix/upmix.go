@@ -65,7 +65,8 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 	}
 	t := stft.New(max(64, stft.Scaled(cfg.BlockSize, rate)))
 	u := &Upmixer{inputs: in.Channels, hop: t.Hop, trims: newTrims(len(channels), rate, t.Hop)}
-	u.dialogue, u.night = newDialogue(rate, t.Hop), newNight(rate, t.Hop)
+	u.night = newNight(rate, t.Hop)
+	u.dialogue = newDialogue(u.night, rate, t.Hop)
 	u.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(channels), u.render)
 	in = in.Usual()
 	if cfg.Multichannel == Remix && in.Channels > 1 && in != core.Stereo {
@@ -179,7 +180,7 @@ func (u *Upmixer) Reset() {
 
 func (u *Upmixer) render(dst, src [][]float32) {
 	u.started = true
-	u.dialogue.advance(u.night)
+	u.dialogue.advance()
 	if u.night.active() {
 		u.night.lookAhead(src)
 	}
@@ -192,7 +193,7 @@ func (u *Upmixer) render(dst, src [][]float32) {
 		u.renderEither(dst, src)
 	}
 	if u.night.active() {
-		u.night.apply(dst, u.dialogue.found, u.dialogue.gainFader.Gain())
+		u.night.apply(dst, u.dialogue.found, u.dialogue.gain)
 	}
 	u.trims.render(dst)
 }
