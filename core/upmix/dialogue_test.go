@@ -70,9 +70,18 @@ func TestSpeechAloneGetsTheGainInEveryLayout(t *testing.T) {
 
 func TestMusicAloneIsLeftAlone(t *testing.T) {
 	_, music := stems()
-	for name, x := range map[string]signal.Audio{"music": music, "noise": signal.Noise(2, signal.Rate, 1), "a tone": signal.Tone(220, 0.1, signal.Rate).Pan(0)} {
+	for name, x := range map[string]signal.Audio{"music": music, "a song": signal.Song(), "noise": signal.Noise(2, signal.Rate, 1), "a tone": signal.Tone(220, 0.1, signal.Rate).Pan(0)} {
 		expect.AtMost(t, name+": change, dB", gainOf(upmixer(t, core.Stereo, raised(9))(x).Plus(-1, x), x), -35)
 	}
+}
+
+// The masks alone let only part of it through.
+func TestSpeechUnderMusicGetsTheWholeGain(t *testing.T) {
+	speech, music := stems()
+	spoken := speech.Then(speech).Pan(0)
+	x := spoken.Plus(1, music.Then(music))
+	y := upmixer(t, core.Stereo, raised(9))(x).From(sentenceFrames)
+	expect.Near(t, "gain of the speech, dB", 2*signal.DB(y.Dot(speech.Pan(0))/x.From(sentenceFrames).Dot(speech.Pan(0))), 9, 0.5)
 }
 
 func TestDialogueGainWorksAtAnyRateLevelAndBlockSize(t *testing.T) {

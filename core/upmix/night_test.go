@@ -57,6 +57,15 @@ func TestNightModeCatchesABangWhereverItStartsInAHop(t *testing.T) {
 	}
 }
 
+func TestNightModeCatchesMusicThatBreaksInOnDialogue(t *testing.T) {
+	speech, _ := stems()
+	for at := 0; at < sentenceFrames; at += signal.Rate / 2 {
+		loud := signal.Song().Cut(at, at+signal.Rate/4)
+		y := afterDialogue(t, loud.Times(10*math.Sqrt(speech.Power()/loud.Power())), atNight(1))
+		expect.AtMost(t, "the first quarter second above the speech, dB", gainOf(y, speech), 9)
+	}
+}
+
 func TestNightModeMovesAllChannelsTogetherAndDoesNotFollowBeats(t *testing.T) {
 	const beat, beats = signal.Rate / 2, 6
 	x := signal.Noise(6, beats*beat, 1).Times(0.1)

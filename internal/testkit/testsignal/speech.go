@@ -12,14 +12,25 @@ import (
 //go:embed testdata/sentence.s16
 var sentence []byte
 
-var sentenceAtRate = sync.OnceValue(func() Audio {
-	a := Silence(1, len(sentence)/2)
-	for i := range a[0] {
-		a[0][i] = float32(int16(sentence[2*i]) | int16(sentence[2*i+1])<<8)
+// song is three seconds of stereo in the same format, from a song that the network was not trained on.
+// It is from 0:12 of Obsidian Shell's Starfall, CC-BY-SA-3.0.
+//
+//go:embed testdata/song.s16
+var song []byte
+
+func recorded(raw []byte, channels int) Audio {
+	a := Silence(channels, len(raw)/2/channels)
+	for i := range len(raw) / 2 {
+		a[i%channels][i/channels] = float32(int16(raw[2*i]) | int16(raw[2*i+1])<<8)
 	}
 	a = a.Resampled(16000, Rate)
 	return a.Times(0.05 / math.Sqrt(a.Power()))
-})
+}
+
+var sentenceAtRate = sync.OnceValue(func() Audio { return recorded(sentence, 1) })
+
+// Song returns three seconds of a song, in stereo at an RMS of 0.05.
+func Song() Audio { return recorded(song, 2) }
 
 // Speech returns a spoken sentence, over and over, in mono at an RMS of 0.05.
 func Speech(frames int) Audio {
