@@ -7,8 +7,8 @@ const (
 	talkKeep           = 0.99 // 2 s
 	someTalk, sureTalk = 2, 5 // log odds
 	floorRise          = 1.05 // in a hop: 10 dB a second
-	mostMakeup         = 1.3
-	rumbleBands        = 3 // below any voice, and so no evidence either way
+	mostMakeup         = 1.3  // 2.3 dB
+	rumbleBands        = 3    // below any voice, and so no evidence either way
 )
 
 // contrast stretches the network's masks by what the last seconds held. Where nobody was
