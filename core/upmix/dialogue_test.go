@@ -68,6 +68,18 @@ func TestSpeechAloneGetsTheGainInEveryLayout(t *testing.T) {
 	}
 }
 
+// As after a seek. The network needs half a second to be sure that someone talks.
+func TestSpeechIsRaisedSoonInAStreamThatBeginsWithinIt(t *testing.T) {
+	const starts = 40
+	speech, _ := stems()
+	var gain float64
+	for i := range starts {
+		x := speech.From(i*signal.Rate/16).Cut(0, signal.Rate/5).Pan(0)
+		gain += gainOf(upmixer(t, core.Stereo, raised(9))(x), x) / starts
+	}
+	expect.AtLeast(t, "mean gain of the first fifth of a second, dB", gain, 6)
+}
+
 func TestMusicAloneIsLeftAlone(t *testing.T) {
 	_, music := stems()
 	for name, x := range map[string]signal.Audio{"music": music, "a song": signal.Song(), "noise": signal.Noise(2, signal.Rate, 1), "a tone": signal.Tone(220, 0.1, signal.Rate).Pan(0)} {

@@ -5,6 +5,7 @@ import "github.com/gst-soundstage/soundstage/core/internal/vec"
 const (
 	contrastKeep       = 0.98 // in a hop: a second
 	talkKeep           = 0.99 // 2 s
+	freshKeep          = 0.95 // 0.4 s
 	someTalk, sureTalk = 2, 5 // log odds
 	floorRise          = 1.05 // in a hop: 10 dB a second
 	mostMakeup         = 1.3  // 2.3 dB
@@ -18,6 +19,7 @@ type contrast struct {
 	speech, all float32 // mean powers
 	talk        float32 // the highest recent log odds of it
 	floor       float32 // the lowest recent power
+	fresh       float32 // 1 at a stream's start, and fading
 	talking     yield   // means, over the frames in which someone surely talks
 }
 
@@ -38,7 +40,7 @@ func weigh(bands, masks []float32, before powers) (sum powers) {
 // follow takes a frame's powers, and the log odds that anyone is talking. It returns the masks that are to become 0 and 1.
 func (c *contrast) follow(now powers, odds float32) (low, high float32) {
 	if c.all == 0 {
-		c.floor = now.all
+		c.floor, c.fresh = now.all, 1
 	}
 	c.speech += (1 - contrastKeep) * (now.speech + vec.Tiny - c.speech)
 	c.all += (1 - contrastKeep) * (now.all + 100*vec.Tiny - c.all)
@@ -50,6 +52,9 @@ func (c *contrast) follow(now powers, odds float32) (low, high float32) {
 	nearlyAll := within(share, 0.95, 0.985)
 	alone := max(nearlyAll, dry)
 	absent := (1 - within(c.talk, someTalk, sureTalk)) * (1 - within(share, 0.87, 0.95))
+	// A new stream has no past to judge by, so a frame that is mostly speech speaks for itself.
+	absent *= 1 - c.fresh*within(now.speech/(now.all+vec.Tiny), 0.7, 0.9)
+	c.fresh = freshKeep*c.fresh + vec.Tiny
 	low = (0.25+0.75*absent)*(1-alone) - dry*nearlyAll
 	return low, max(1-0.9*alone, low+0.05)
 }
