@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	ossignal "os/signal"
 	"regexp"
 	"slices"
 	"strings"
@@ -194,6 +195,10 @@ func TestTheSinkIsRemovedHoweverTheCommandEnds(t *testing.T) {
 	d.addDevice("room", alsa51)
 	// One is left over, as if all its processes had been killed at once.
 	d.Run("pactl", "load-module", "module-null-sink", "sink_name=soundstage", "channels=2")
+	// Under nohup the command would inherit an ignored SIGHUP. One that is caught here has its default there.
+	hangups := make(chan os.Signal, 1)
+	ossignal.Notify(hangups, syscall.SIGHUP)
+	defer ossignal.Stop(hangups)
 	for _, ending := range []syscall.Signal{syscall.SIGTERM, syscall.SIGHUP, syscall.SIGKILL} {
 		sink := d.sink("room")
 		expect.Contains(t, d.Fail(d.command, "sink"), "another soundstage sink is running")
