@@ -47,6 +47,7 @@ func TestDialogueGainMovesSpeechAgainstMusic(t *testing.T) {
 
 // Here speech has a tenth of the power, so its share cannot tell that it is there.
 func TestSpeechIsRaisedUnderFarLouderMusic(t *testing.T) {
+	expect.Slow(t)
 	const pieces = 8
 	speech, _ := stems()
 	spoken, mean := speech.Pan(0), 0.0
@@ -70,6 +71,7 @@ func TestSpeechAloneGetsTheGainInEveryLayout(t *testing.T) {
 
 // As after a seek. The network needs half a second to be sure that someone talks.
 func TestSpeechIsRaisedSoonInAStreamThatBeginsWithinIt(t *testing.T) {
+	expect.Slow(t)
 	const starts = 40
 	speech, _ := stems()
 	var gain float64
@@ -118,6 +120,7 @@ func TestDialogueGainWorksAtAnyRateLevelAndBlockSize(t *testing.T) {
 }
 
 func TestARemixRaisesSpeechInEveryChannel(t *testing.T) {
+	expect.Slow(t)
 	speech, music := stems()
 	speech, music = speech.Cut(0, 3*signal.Rate/2), music.Cut(0, 3*signal.Rate/2)
 	for name, gains := range map[string][]float64{"centre": {0, 0, 1, 0, 0, 0}, "front pair": {0.7, 0.7, 0, 0, 0, 0}, "rear left": {0, 0, 0, 0, 1, 0}} {
@@ -171,6 +174,7 @@ func TestSwitchingTheNetworkOnAndOffIsSmoothAndLeavesNoTrace(t *testing.T) {
 }
 
 func TestTheLFEChannelsBassFollowsTheDialogueGain(t *testing.T) {
+	expect.Slow(t)
 	speech, music := stems()
 	for name, x := range map[string]signal.Audio{"stereo": speech.Pan(0), "5.1": speech.Spread(0, 0, 1, 0, 0, 0)} {
 		play := func(x signal.Audio, changes ...change) signal.Audio {

@@ -28,6 +28,7 @@ func TestNightModeBringsALoudSceneDownByItsAmount(t *testing.T) {
 }
 
 func TestNightModeLeavesSpeechAndHiss(t *testing.T) {
+	expect.Slow(t)
 	speech, music := stems()
 	for _, level := range []float64{0.2, 1, 6} {
 		x := speech.Pan(0).Times(level)
@@ -58,6 +59,7 @@ func TestNightModeCatchesABangWhereverItStartsInAHop(t *testing.T) {
 }
 
 func TestNightModeCatchesMusicThatBreaksInOnDialogue(t *testing.T) {
+	expect.Slow(t)
 	speech, _ := stems()
 	for at := 0; at < sentenceFrames; at += signal.Rate / 2 {
 		loud := signal.Song().Cut(at, at+signal.Rate/4)
