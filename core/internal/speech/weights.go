@@ -36,22 +36,22 @@ var Load = sync.OnceFunc(func() {
 	w := &weights
 	r := reader{stored, w.words[:], w.floats[:]}
 	r.read(w.usual[:])
-	w.describe = convolution{r.filters(FeatureCount, channels, 3), r.bias(channels), 3}
-	w.summarise = convolution{r.filters(channels, summaries, 1), nil, 1}
-	w.embed = dense{r.matrix(summaries*Bands, embedding), r.bias(embedding)}
+	w.describe = r.convolution(FeatureCount, channels, 3)
+	w.summarise = r.filters(channels, summaries, 1)
+	w.embed = r.dense(summaries*Bands, embedding)
 	w.memory = r.gru(embedding, memory)
 	w.context = r.gru(memory, context)
 	r.read(w.talk[:])
 	r.read(w.talkBias[:])
-	w.decide = dense{r.matrix(embedding+memory+context, decision), r.bias(decision)}
-	w.hint = dense{r.matrix(decision, hints*Bands), r.bias(hints * Bands)}
-	w.takeHints = convolution{r.filters(hints, channels, 1), r.bias(channels), 1}
-	w.judge = convolution{r.filters(channels, channels, 3), nil, 3}
-	w.target = convolution{r.filters(channels, means, 1), nil, 1}
-	w.pace = convolution{r.filters(channels, means, 1), r.bias(means), 1}
-	w.refine = convolution{r.filters(channels, channels, 3), r.bias(channels), 3}
-	w.takeMeans = convolution{r.filters(means, channels, 1), nil, 1}
-	w.mask = convolution{r.filters(channels, 2, 1), r.bias(2), 1}
+	w.decide = r.dense(embedding+memory+context, decision)
+	w.hint = r.dense(decision, hints*Bands)
+	w.takeHints = r.convolution(hints, channels, 1)
+	w.judge = r.filters(channels, channels, 3)
+	w.target = r.filters(channels, means, 1)
+	w.pace = r.convolution(channels, means, 1)
+	w.refine = r.convolution(channels, channels, 3)
+	w.takeMeans = r.filters(means, channels, 1)
+	w.mask = r.convolution(channels, 2, 1)
 })
 
 // reader holds what is left of the file, and of the room for it.
@@ -83,6 +83,16 @@ func (r *reader) bias(outputs int) []float32 {
 	return bias
 }
 
+func (r *reader) dense(inputs, outputs int) dense {
+	return dense{r.matrix(inputs, outputs), r.bias(outputs)}
+}
+
+func (r *reader) convolution(inputs, outputs, taps int) convolution {
+	l := r.filters(inputs, outputs, taps)
+	l.bias = r.bias(outputs)
+	return l
+}
+
 func (r *reader) gru(inputs, size int) (g gru) {
 	g.fromNew.words, g.fromOld.words = r.matrix(inputs, 3*size), r.matrix(size, 3*size)
 	g.fromNew.bias, g.fromOld.bias = r.bias(3*size), r.bias(3*size)
@@ -104,8 +114,8 @@ func (r *reader) matrix(inputs, outputs int) (words []uint32) {
 	return words
 }
 
-// filters turns a row for each output into the weights of a convolution, which has whole tiles of outputs.
-func (r *reader) filters(inputs, outputs, taps int) []float32 {
+// filters turns a row for each output into a convolution without a bias. Its weights fill whole tiles of outputs.
+func (r *reader) filters(inputs, outputs, taps int) convolution {
 	row := inputs * taps
 	tiled := r.room((outputs + planeTile - 1) / planeTile * planeTile * row)
 	for output := range outputs {
@@ -114,5 +124,5 @@ func (r *reader) filters(inputs, outputs, taps int) []float32 {
 		}
 	}
 	r.skip(outputs * row)
-	return tiled
+	return convolution{weights: tiled, taps: taps}
 }
