@@ -39,22 +39,21 @@ type Canceller struct {
 	given      finding              // where the amount is not Blind
 	describe   func(*System) Status // of that
 	cascade    *cascade             // nil where there is nothing to find
+
+	frames    int64 // since the start or Reset
+	model     Model // of Status, at the last tick
+	changedAt int64 // the frame from which that holds
 }
 
 // NewCanceller returns a Canceller for two channels. It refuses filters whose
 // inverse is unstable at the amount given or, if blind, at any.
 func NewCanceller(cfg CancelConfig, rate int) (*Canceller, error) {
-	if err := cmp.Or(setting.Rate(rate), cfg.Validate()); err != nil {
+	invertible, err := cfg.invertibleUpTo(rate)
+	if err != nil {
 		return nil, err
 	}
 	cfg.H1, cfg.H2 = cfg.H1.clone(), cfg.H2.clone()
-	c := &Canceller{cfg: cfg, invertible: 1}
-	if cfg.includes(ModelFilter) {
-		var err error
-		if c.invertible, err = cfg.filters(rate).invertibleUpTo(); err != nil && (cfg.Amount == Blind || cfg.Amount > c.invertible) {
-			return nil, err
-		}
-	}
+	c := &Canceller{cfg: cfg, invertible: invertible}
 	built := cfg.build(rate)
 	c.engine = newEngine(rate, newLayer(built, true))
 	c.engine.plan, c.engine.limit = c.plan, true
@@ -69,6 +68,21 @@ func NewCanceller(cfg CancelConfig, rate int) (*Canceller, error) {
 		c.engine.layers, c.engine.listen = append(c.engine.layers, newLayer(built, true)), c.cascade.listen
 	}
 	return c, nil
+}
+
+// invertibleUpTo checks the settings, and returns the highest amount with a stable inverse.
+func (c CancelConfig) invertibleUpTo(rate int) (float64, error) {
+	if err := cmp.Or(setting.Rate(rate), c.Validate()); err != nil {
+		return 0, err
+	}
+	if !c.includes(ModelFilter) {
+		return 1, nil
+	}
+	amount, err := c.filters(rate).invertibleUpTo()
+	if c.Amount != Blind && c.Amount <= amount {
+		return amount, nil
+	}
+	return amount, err
 }
 
 // give makes the settings the finding, if there is an amount.
@@ -109,6 +123,9 @@ func (c *Canceller) plan() plan {
 			c.engine.drop()
 		}
 		p.seconds = findingTime
+		if model := c.Status().Model; model != c.model {
+			c.model, c.changedAt = model, c.frames
+		}
 	}
 	for layer := range p.goals {
 		p.goals[layer] = c.finding(layer)
@@ -138,11 +155,28 @@ func (c *Canceller) Status() Status { return c.status(outer) }
 // InnerStatus returns the widener that is found in what is left once that of Status is undone.
 func (c *Canceller) InnerStatus() Status { return c.status(inner) }
 
+// Finding returns what the Canceller undoes, or would undo in Cancel mode, for an Inverse.
+func (c *Canceller) Finding() (f Finding) {
+	for layer := range f.layers {
+		if found := c.finding(layer); found != nil {
+			f.layers[layer] = *found
+		}
+	}
+	return f
+}
+
+// Age returns how many frames ago the sound changed to what Status says: when the widener set in or, if none is
+// detected, when the last one ended. It is an estimate, and is at most the number of frames since the start or Reset.
+func (c *Canceller) Age() int64 { return c.frames - c.changedAt }
+
 // Warning says why the Canceller can find nothing, or is nil.
 func (c *Canceller) Warning() error { return c.warning }
 
 // Process implements core.Processor.
-func (c *Canceller) Process(dst, src [][]float32) { c.engine.process(dst, src) }
+func (c *Canceller) Process(dst, src [][]float32) {
+	c.engine.process(dst, src)
+	c.frames += int64(len(src[0]))
+}
 
 // Latency implements core.Processor. It is zero.
 func (c *Canceller) Latency() int { return 0 }
@@ -150,6 +184,7 @@ func (c *Canceller) Latency() int { return 0 }
 // Reset implements core.Processor. It forgets the finding too.
 func (c *Canceller) Reset() {
 	c.engine.reset()
+	c.frames, c.model, c.changedAt = 0, ModelAuto, 0
 	if c.cascade != nil {
 		c.cascade.reset()
 	}
