@@ -6,7 +6,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
 	"github.com/gst-soundstage/soundstage/elements/internal/sofa"
-	"github.com/gst-soundstage/soundstage/elements/internal/wav"
+	"github.com/gst-soundstage/soundstage/internal/wav"
 )
 
 type headphonesSettings = binaural.Config

@@ -3,7 +3,7 @@ package elements
 import (
 	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
-	"github.com/gst-soundstage/soundstage/elements/internal/wav"
+	"github.com/gst-soundstage/soundstage/internal/wav"
 )
 
 var wideningModels = element.Choices(

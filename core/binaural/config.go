@@ -4,7 +4,7 @@ import (
 	"cmp"
 
 	"github.com/gst-soundstage/soundstage/core/internal/array"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // MaxInputs is the most input channels that a Renderer takes.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // hesuviChannels are the channels of a HeSuVi file that hold each loudspeaker's left

@@ -12,9 +12,9 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 const (

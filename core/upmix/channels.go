@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // channel is a channel with the part that it plays.

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 var (

@@ -13,9 +13,9 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // MaxInputs is the most channels that an Upmixer remixes.

@@ -10,8 +10,8 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/wfs/internal/separate"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // MaxInputs is the most input channels that a Renderer takes.

@@ -15,9 +15,9 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Source is a virtual source as it is rendered.

@@ -13,7 +13,7 @@ package widening
 import (
 	"cmp"
 
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Model is a kind of widener.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 const maxCoefficients = 64

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // The limits of the crosstalk model's settings.

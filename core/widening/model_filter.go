@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // The two signals that a widener filters.

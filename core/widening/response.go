@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // LongestResponse is the limit on a Response, in seconds.

@@ -3,7 +3,7 @@ package widening
 import (
 	"cmp"
 
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Widener is a core.Processor that widens stereo.

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // MaxChannels is the most output channels that an array may have.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Line is an array in front of the listener, with channel 1 leftmost. Lengths are in metres.

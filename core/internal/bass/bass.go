@@ -4,8 +4,8 @@ package bass
 
 import (
 	"github.com/gst-soundstage/soundstage/core/internal/filter"
-	"github.com/gst-soundstage/soundstage/core/internal/setting"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // DefaultCutoff is in Hz.
