@@ -64,7 +64,7 @@ lint:
 	cd tools && go vet ./... && $(LINT) run --config=../.golangci.yml
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh examples/*.sh
 
-PURE_GO := ./core/... ./elements/internal/pcm ./elements/internal/stream ./internal/testkit/subset
+PURE_GO := ./core/... ./internal/pcm ./elements/internal/stream ./internal/testkit/subset
 portable:
 	go test -count=1 -tags=purego $(PURE_GO)
 	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -short -timeout=30m -exec=qemu-aarch64 $(PURE_GO)

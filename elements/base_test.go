@@ -9,7 +9,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
 	"github.com/gst-soundstage/soundstage/internal/testkit/shell"

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/elements"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
 	"github.com/gst-soundstage/soundstage/internal/testkit/roster"

@@ -9,7 +9,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/userfile"
 )
 

@@ -36,10 +36,10 @@ var outputs = []string{"lanes_generated.go", "lanes_generated_other.go", "lanes_
 
 // handWritten has the routines that are no element-wise loops, by folder.
 var handWritten = map[string]func() []*routine{
-	"core/internal/fft":     fftRoutines,
-	"core/internal/speech":  networkRoutines,
-	"core/wfs":              gatherRoutines,
-	"elements/internal/pcm": interleaveRoutines,
+	"core/internal/fft":    fftRoutines,
+	"core/internal/speech": networkRoutines,
+	"core/wfs":             gatherRoutines,
+	"internal/pcm":         interleaveRoutines,
 }
 
 func main() {

@@ -34,7 +34,7 @@ func zip(even, odd *node) (a, b *node) {
 	return binary(opLowHalves, low, high), binary(opHighHalves, low, high)
 }
 
-// interleaveRoutines move samples between planes and frames, for elements/internal/pcm.
+// interleaveRoutines move samples between planes and frames, for internal/pcm.
 func interleaveRoutines() []*routine {
 	return []*routine{transposing("interleave", true), transposing("deinterleave", false)}
 }

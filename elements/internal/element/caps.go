@@ -11,7 +11,7 @@ import (
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
 // Pieces of caps descriptions.

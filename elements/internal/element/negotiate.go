@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
 // layoutChoice is a layout to render, and what the caps call it.

@@ -9,7 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/elements/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
 // transparent is a processor that knows when it leaves the audio alone.
