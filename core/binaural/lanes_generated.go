@@ -24,9 +24,12 @@ func addProductsLanes(left vec.Spectrum, right vec.Spectrum, x vec.Spectrum, toL
 	_ = right.Im[_n-1]
 	_ = toRight.Re[_n-1]
 	_ = toRight.Im[_n-1]
-	addProductsVector(_n, &x.Re[0], &x.Im[0], &left.Re[0], &left.Im[0], &toLeft.Re[0], &toLeft.Im[0], &right.Re[0], &right.Im[0], &toRight.Re[0], &toRight.Im[0])
+	addProductsVector(_n, &x.Re[0], &x.Im[0], &left.Re[0], &left.Im[0], &toLeft.Re[0], &toLeft.Im[0], &right.Re[0], &right.Im[0],
+		&toRight.Re[0], &toRight.Im[0])
 	return _n
 }
 
 //go:noescape
-func addProductsVector(count int, xRe0_2 *float32, xIm0_3 *float32, leftRe0_4 *float32, leftIm0_5 *float32, toLeftRe0_6 *float32, toLeftIm0_7 *float32, rightRe0_8 *float32, rightIm0_9 *float32, toRightRe0_10 *float32, toRightIm0_11 *float32)
+func addProductsVector(count int, xRe0_2 *float32, xIm0_3 *float32, leftRe0_4 *float32, leftIm0_5 *float32,
+	toLeftRe0_6 *float32, toLeftIm0_7 *float32, rightRe0_8 *float32, rightIm0_9 *float32, toRightRe0_10 *float32,
+	toRightIm0_11 *float32)

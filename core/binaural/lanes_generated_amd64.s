@@ -4,7 +4,9 @@
 
 #include "textflag.h"
 
-// func addProductsVector(count int, xRe0_2 *float32, xIm0_3 *float32, leftRe0_4 *float32, leftIm0_5 *float32, toLeftRe0_6 *float32, toLeftIm0_7 *float32, rightRe0_8 *float32, rightIm0_9 *float32, toRightRe0_10 *float32, toRightIm0_11 *float32)
+// func addProductsVector(count int, xRe0_2 *float32, xIm0_3 *float32, leftRe0_4 *float32, leftIm0_5 *float32,
+//	toLeftRe0_6 *float32, toLeftIm0_7 *float32, rightRe0_8 *float32, rightIm0_9 *float32, toRightRe0_10 *float32,
+//	toRightIm0_11 *float32)
 TEXT ·addProductsVector(SB), $0-88
 	MOVQ xRe0_2+8(FP), BX
 	MOVQ xIm0_3+16(FP), DX

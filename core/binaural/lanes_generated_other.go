@@ -8,6 +8,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-func addProductsLanes(left vec.Spectrum, right vec.Spectrum, x vec.Spectrum, toLeft vec.Spectrum, toRight vec.Spectrum) int {
+func addProductsLanes(left vec.Spectrum, right vec.Spectrum, x vec.Spectrum, toLeft vec.Spectrum,
+	toRight vec.Spectrum) int {
 	return 0
 }

@@ -23,12 +23,15 @@ func measureLanes(left vec.Spectrum, right vec.Spectrum, dst measures, opposed f
 	_ = dst.covariance.cross[_n-1]
 	_ = dst.imaginary[_n-1]
 	_ = dst.loose[_n-1]
-	measureVector(_n, float32(opposed), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &dst.covariance.mid[0], &dst.covariance.side[0], &dst.covariance.cross[0], &dst.imaginary[0], &dst.loose[0])
+	measureVector(_n, float32(opposed), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &dst.covariance.mid[0],
+		&dst.covariance.side[0], &dst.covariance.cross[0], &dst.imaginary[0], &dst.loose[0])
 	return _n
 }
 
 //go:noescape
-func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32, dstimaginary0_10 *float32, dstloose0_11 *float32)
+func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32,
+	rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32,
+	dstimaginary0_10 *float32, dstloose0_11 *float32)
 
 func compareLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	_n := (len(misfit)) &^ 7
@@ -53,12 +56,19 @@ func compareLanes(misfit []float32, imaginary []float32, now measures, m means, 
 	_ = m.steady.cross[_n-1]
 	_ = misfit[_n-1]
 	_ = imaginary[_n-1]
-	compareVector(_n, float32(keep.quick), float32(keep.recent), &now.covariance.mid[0], &now.covariance.side[0], &now.covariance.cross[0], &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &m.recentLoose[0], &now.loose[0], &m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.quickImaginary[0], &now.imaginary[0], &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0], &misfit[0], &imaginary[0])
+	compareVector(_n, float32(keep.quick), float32(keep.recent), &now.covariance.mid[0], &now.covariance.side[0],
+		&now.covariance.cross[0], &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &m.recentLoose[0], &now.loose[0],
+		&m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.quickImaginary[0], &now.imaginary[0], &m.steady.mid[0],
+		&m.steady.side[0], &m.steady.cross[0], &misfit[0], &imaginary[0])
 	return _n
 }
 
 //go:noescape
-func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32, nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32, mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32, msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
+func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32,
+	nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32,
+	mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32,
+	mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32,
+	msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
 
 func holdLanes(misfit []float32, imaginary []float32, now measures, m means, keep keeps) int {
 	_n := (len(misfit)) &^ 7
@@ -75,12 +85,17 @@ func holdLanes(misfit []float32, imaginary []float32, now measures, m means, kee
 	_ = m.steady.mid[_n-1]
 	_ = m.steady.side[_n-1]
 	_ = m.steady.cross[_n-1]
-	holdVector(_n, float32(keep.steady), float32(keep.misfit), float32(keep.chance), &m.misfit[0], &misfit[0], &m.chance[0], &imaginary[0], &now.covariance.mid[0], &now.covariance.side[0], &now.covariance.cross[0], &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0])
+	holdVector(_n, float32(keep.steady), float32(keep.misfit), float32(keep.chance), &m.misfit[0], &misfit[0], &m.chance[0],
+		&imaginary[0], &now.covariance.mid[0], &now.covariance.side[0], &now.covariance.cross[0], &m.steady.mid[0], &m.steady.side[0],
+		&m.steady.cross[0])
 	return _n
 }
 
 //go:noescape
-func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32, mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32, nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32, msteadycross0_16 *float32)
+func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32,
+	mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32,
+	nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32,
+	msteadycross0_16 *float32)
 
 func mixNeighboursLanes(dst []float32, padded []float32, share float32) int {
 	_n := (len(dst)) &^ 7
@@ -96,7 +111,8 @@ func mixNeighboursLanes(dst []float32, padded []float32, share float32) int {
 }
 
 //go:noescape
-func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32, dst0_6 *float32)
+func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32,
+	dst0_6 *float32)
 
 func addSpeechLanes(left vec.Spectrum, right vec.Spectrum, m masks, keep float32, gain float32) int {
 	_n := (len(left.Re)) &^ 7
@@ -114,7 +130,8 @@ func addSpeechLanes(left vec.Spectrum, right vec.Spectrum, m masks, keep float32
 }
 
 //go:noescape
-func addSpeechVector(count int, float32keep_1 float32, float32gain_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, mmid0_8 *float32, mside0_9 *float32)
+func addSpeechVector(count int, float32keep_1 float32, float32gain_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+	rightRe0_6 *float32, rightIm0_7 *float32, mmid0_8 *float32, mside0_9 *float32)
 
 func takeSpeechLanes(center vec.Spectrum, left vec.Spectrum, right vec.Spectrum, m masks, g lockGains) int {
 	_n := (len(center.Re)) &^ 7
@@ -129,14 +146,18 @@ func takeSpeechLanes(center vec.Spectrum, left vec.Spectrum, right vec.Spectrum,
 	_ = m.side[_n-1]
 	_ = center.Re[_n-1]
 	_ = center.Im[_n-1]
-	takeSpeechVector(_n, float32(g.speech), float32(g.lock), float32(g.center), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &m.mid[0], &m.side[0], &center.Re[0], &center.Im[0])
+	takeSpeechVector(_n, float32(g.speech), float32(g.lock), float32(g.center), &left.Re[0], &left.Im[0], &right.Re[0],
+		&right.Im[0], &m.mid[0], &m.side[0], &center.Re[0], &center.Im[0])
 	return _n
 }
 
 //go:noescape
-func takeSpeechVector(count int, float32gspeech_1 float32, float32glock_2 float32, float32gcenter_3 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, mmid0_9 *float32, mside0_10 *float32, centerRe0_11 *float32, centerIm0_12 *float32)
+func takeSpeechVector(count int, float32gspeech_1 float32, float32glock_2 float32, float32gcenter_3 float32,
+	leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, mmid0_9 *float32, mside0_10 *float32,
+	centerRe0_11 *float32, centerIm0_12 *float32)
 
-func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32, weight float32) int {
+func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32,
+	weight float32) int {
 	_n := (len(change)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -148,12 +169,14 @@ func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right 
 	_ = change[_n-1]
 	_ = masks[_n-1]
 	_ = power[_n-1]
-	tallyBassVector(_n, float32(gain), float32(weight), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &change[0], &masks[0], &power[0])
+	tallyBassVector(_n, float32(gain), float32(weight), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &change[0],
+		&masks[0], &power[0])
 	return _n
 }
 
 //go:noescape
-func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
+func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+	rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
 
 func findAcrossLanes(looseness []float32, credit []float32, across row, recent covariance, loose []float32) int {
 	_n := (len(looseness)) &^ 7
@@ -168,14 +191,17 @@ func findAcrossLanes(looseness []float32, credit []float32, across row, recent c
 	_ = loose[_n-1]
 	_ = looseness[_n-1]
 	_ = credit[_n-1]
-	findAcrossVector(_n, &recent.mid[0], &recent.side[0], &recent.cross[0], &across.mid[0], &across.side[0], &loose[0], &looseness[0], &credit[0])
+	findAcrossVector(_n, &recent.mid[0], &recent.side[0], &recent.cross[0], &across.mid[0], &across.side[0], &loose[0],
+		&looseness[0], &credit[0])
 	return _n
 }
 
 //go:noescape
-func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
+func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32,
+	acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
 
-func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, rest float32, keep [2]float32) int {
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32,
+	rest float32, keep [2]float32) int {
 	_n := (len(share)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -190,12 +216,15 @@ func weighLanes(share []float32, level []float32, past []float32, looseness []fl
 	_ = m.recent.side[_n-1]
 	_ = m.chance[_n-1]
 	_ = share[_n-1]
-	weighVector(_n, float32(room), float32(rest), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0], &past[0], &looseness[0], &m.recentLoose[0], &m.recent.mid[0], &m.recent.side[0], &m.chance[0], &share[0])
+	weighVector(_n, float32(room), float32(rest), float32(keep[0]), float32(keep[1]), &now.mid[0], &now.side[0], &level[0],
+		&past[0], &looseness[0], &m.recentLoose[0], &m.recent.mid[0], &m.recent.side[0], &m.chance[0], &share[0])
 	return _n
 }
 
 //go:noescape
-func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
+func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32,
+	nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32,
+	mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
 
 func energiesLanes(x []float32, padded []float32, all *float32, dull *float32) int {
 	_n := (len(x)) &^ 7
@@ -234,12 +263,15 @@ func explainLanes(p parts, m means, across row) int {
 	_ = p.sides[_n-1]
 	_ = p.size[_n-1]
 	_ = p.leak[_n-1]
-	explainVector(_n, &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0], &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &across.mid[0], &across.side[0], &m.chance[0], &p.slope[0], &p.sides[0], &p.size[0], &p.leak[0])
+	explainVector(_n, &m.steady.mid[0], &m.steady.side[0], &m.steady.cross[0], &m.recent.mid[0], &m.recent.side[0],
+		&m.recent.cross[0], &across.mid[0], &across.side[0], &m.chance[0], &p.slope[0], &p.sides[0], &p.size[0], &p.leak[0])
 	return _n
 }
 
 //go:noescape
-func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32, mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
+func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32,
+	mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32,
+	mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
 
 func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places) int {
 	_n := (len(dst.mid)) &^ 7
@@ -253,12 +285,14 @@ func steerLanes(dst row, p parts, gains []float32, emphasis []float32, at places
 	_ = emphasis[_n-1]
 	_ = dst.mid[_n-1]
 	_ = dst.side[_n-1]
-	steerVector(_n, float32(at.center), float32(at.left), float32(at.right), &p.slope[0], &p.leak[0], &p.size[0], &gains[0], &emphasis[0], &dst.mid[0], &dst.side[0])
+	steerVector(_n, float32(at.center), float32(at.left), float32(at.right), &p.slope[0], &p.leak[0], &p.size[0], &gains[0],
+		&emphasis[0], &dst.mid[0], &dst.side[0])
 	return _n
 }
 
 //go:noescape
-func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
+func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32,
+	pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
 
 func spareSurroundsLanes(share []float32, looseness []float32) int {
 	_n := (len(share)) &^ 7
@@ -293,7 +327,12 @@ func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]flo
 	_ = powers[4][_n-1]
 	_ = powers[5][_n-1]
 	var _totals [6]simd.Lanes
-	estimateVector(_n, &_totals[0][0], float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side), float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid), float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), float32(allowed[0]), float32(allowed[1]), float32(allowed[2]), float32(allowed[3]), float32(allowed[4]), float32(allowed[5]), &m.recent.mid[0], &m.recent.side[0], &m.recent.cross[0], &m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.chance[0], &powers[0][0], &powers[1][0], &powers[2][0], &powers[3][0], &powers[4][0], &powers[5][0])
+	estimateVector(_n, &_totals[0][0], float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side),
+		float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid),
+		float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), float32(allowed[0]), float32(allowed[1]),
+		float32(allowed[2]), float32(allowed[3]), float32(allowed[4]), float32(allowed[5]), &m.recent.mid[0], &m.recent.side[0],
+		&m.recent.cross[0], &m.quick.mid[0], &m.quick.side[0], &m.quick.cross[0], &m.chance[0], &powers[0][0], &powers[1][0],
+		&powers[2][0], &powers[3][0], &powers[4][0], &powers[5][0])
 	(*owned)[0] += _totals[0].Sum()
 	(*owned)[1] += _totals[1].Sum()
 	(*owned)[2] += _totals[2].Sum()
@@ -304,7 +343,14 @@ func estimateLanes(powers [6][]float32, m means, axes [6]weights, allowed [6]flo
 }
 
 //go:noescape
-func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32, float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32, float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32, float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32, float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32, mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32, mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32, powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
+func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32,
+	float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32,
+	float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32,
+	float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32,
+	float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32,
+	mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32,
+	mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32,
+	powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
 
 func invertLanes(dst [6]row, powers [6][]float32, likely [6]float32, axes [6]weights) int {
 	_n := (len(powers[0])) &^ 7
@@ -329,12 +375,25 @@ func invertLanes(dst [6]row, powers [6][]float32, likely [6]float32, axes [6]wei
 	_ = dst[4].side[_n-1]
 	_ = dst[5].mid[_n-1]
 	_ = dst[5].side[_n-1]
-	invertVector(_n, float32(likely[0]), float32(likely[1]), float32(likely[2]), float32(likely[3]), float32(likely[4]), float32(likely[5]), float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side), float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid), float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), &powers[0][0], &powers[1][0], &powers[2][0], &powers[3][0], &powers[4][0], &powers[5][0], &dst[0].mid[0], &dst[0].side[0], &dst[1].mid[0], &dst[1].side[0], &dst[2].mid[0], &dst[2].side[0], &dst[3].mid[0], &dst[3].side[0], &dst[4].mid[0], &dst[4].side[0], &dst[5].mid[0], &dst[5].side[0])
+	invertVector(_n, float32(likely[0]), float32(likely[1]), float32(likely[2]), float32(likely[3]), float32(likely[4]),
+		float32(likely[5]), float32(axes[0].mid), float32(axes[0].side), float32(axes[1].mid), float32(axes[1].side),
+		float32(axes[2].mid), float32(axes[2].side), float32(axes[3].mid), float32(axes[3].side), float32(axes[4].mid),
+		float32(axes[4].side), float32(axes[5].mid), float32(axes[5].side), &powers[0][0], &powers[1][0], &powers[2][0], &powers[3][0],
+		&powers[4][0], &powers[5][0], &dst[0].mid[0], &dst[0].side[0], &dst[1].mid[0], &dst[1].side[0], &dst[2].mid[0],
+		&dst[2].side[0], &dst[3].mid[0], &dst[3].side[0], &dst[4].mid[0], &dst[4].side[0], &dst[5].mid[0], &dst[5].side[0])
 	return _n
 }
 
 //go:noescape
-func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32, float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32, float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32, float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32, float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32, powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32, dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32, dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32, dst5mid0_36 *float32, dst5side0_37 *float32)
+func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32,
+	float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32,
+	float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32,
+	float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32,
+	float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32,
+	powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32,
+	dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32,
+	dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32,
+	dst5mid0_36 *float32, dst5side0_37 *float32)
 
 func sumRowsLanes(dst row, rows [6]row, gains [6]float32) int {
 	_n := (len(dst.mid)) &^ 7
@@ -355,14 +414,22 @@ func sumRowsLanes(dst row, rows [6]row, gains [6]float32) int {
 	_ = rows[5].side[_n-1]
 	_ = dst.mid[_n-1]
 	_ = dst.side[_n-1]
-	sumRowsVector(_n, float32(gains[0]), float32(gains[1]), float32(gains[2]), float32(gains[3]), float32(gains[4]), float32(gains[5]), &rows[0].mid[0], &rows[0].side[0], &rows[1].mid[0], &rows[1].side[0], &rows[2].mid[0], &rows[2].side[0], &rows[3].mid[0], &rows[3].side[0], &rows[4].mid[0], &rows[4].side[0], &rows[5].mid[0], &rows[5].side[0], &dst.mid[0], &dst.side[0])
+	sumRowsVector(_n, float32(gains[0]), float32(gains[1]), float32(gains[2]), float32(gains[3]), float32(gains[4]),
+		float32(gains[5]), &rows[0].mid[0], &rows[0].side[0], &rows[1].mid[0], &rows[1].side[0], &rows[2].mid[0], &rows[2].side[0],
+		&rows[3].mid[0], &rows[3].side[0], &rows[4].mid[0], &rows[4].side[0], &rows[5].mid[0], &rows[5].side[0], &dst.mid[0],
+		&dst.side[0])
 	return _n
 }
 
 //go:noescape
-func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32, rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32, rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32, dstmid0_20 *float32, dstside0_21 *float32)
+func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32,
+	float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32,
+	rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32,
+	rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32,
+	dstmid0_20 *float32, dstside0_21 *float32)
 
-func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
+func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum,
+	left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	_n := (len(sides)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -378,12 +445,15 @@ func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectr
 	_ = ambientLeft.Im[_n-1]
 	_ = ambientRight.Re[_n-1]
 	_ = ambientRight.Im[_n-1]
-	decomposeVector(_n, float32(cos), float32(sin), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &sides[0], &direct.Re[0], &direct.Im[0], &ambientLeft.Re[0], &ambientLeft.Im[0], &ambientRight.Re[0], &ambientRight.Im[0])
+	decomposeVector(_n, float32(cos), float32(sin), &left.Re[0], &left.Im[0], &right.Re[0], &right.Im[0], &sides[0], &direct.Re[0],
+		&direct.Im[0], &ambientLeft.Re[0], &ambientLeft.Im[0], &ambientRight.Re[0], &ambientRight.Im[0])
 	return _n
 }
 
 //go:noescape
-func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
+func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+	rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32,
+	ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 
 func combineLanes(dst vec.Spectrum, mid vec.Spectrum, side vec.Spectrum, gains row) int {
 	_n := (len(dst.Re)) &^ 7
@@ -403,7 +473,8 @@ func combineLanes(dst vec.Spectrum, mid vec.Spectrum, side vec.Spectrum, gains r
 }
 
 //go:noescape
-func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32, sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
+func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32,
+	sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
 
 func findCutLanes(cut []float32, share []float32, leaving float32, gain float32) int {
 	_n := (len(cut)) &^ 7
@@ -432,12 +503,14 @@ func ambiencePowerLanes(power []float32, cut []float32, share []float32, across 
 	_ = across.side[_n-1]
 	_ = power[_n-1]
 	_ = cut[_n-1]
-	ambiencePowerVector(_n, float32(leaving), &share[0], &c.mid[0], &c.side[0], &c.cross[0], &across.mid[0], &across.side[0], &power[0], &cut[0])
+	ambiencePowerVector(_n, float32(leaving), &share[0], &c.mid[0], &c.side[0], &c.cross[0], &across.mid[0], &across.side[0],
+		&power[0], &cut[0])
 	return _n
 }
 
 //go:noescape
-func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32, ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
+func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32,
+	ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
 
 func addPowerLanes(power []float32, r row, across row, cut []float32, c covariance) int {
 	_n := (len(power)) &^ 7
@@ -453,12 +526,14 @@ func addPowerLanes(power []float32, r row, across row, cut []float32, c covarian
 	_ = across.mid[_n-1]
 	_ = across.side[_n-1]
 	_ = cut[_n-1]
-	addPowerVector(_n, &power[0], &c.mid[0], &c.side[0], &c.cross[0], &r.mid[0], &r.side[0], &across.mid[0], &across.side[0], &cut[0])
+	addPowerVector(_n, &power[0], &c.mid[0], &c.side[0], &c.cross[0], &r.mid[0], &r.side[0], &across.mid[0], &across.side[0],
+		&cut[0])
 	return _n
 }
 
 //go:noescape
-func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32, rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
+func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32,
+	rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
 
 func keepPowerLanes(scale []float32, power []float32, c covariance) int {
 	_n := (len(scale)) &^ 7
@@ -494,7 +569,8 @@ func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int
 }
 
 //go:noescape
-func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
+func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32,
+	cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
 
 func takeAmbienceLanes(dst row, across row, share []float32, scale []float32) int {
 	_n := (len(dst.mid)) &^ 7
@@ -512,7 +588,8 @@ func takeAmbienceLanes(dst row, across row, share []float32, scale []float32) in
 }
 
 //go:noescape
-func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32)
+func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32,
+	dstmid0_6 *float32, dstside0_7 *float32)
 
 func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
 	_n := (len(dst)) &^ 7
@@ -526,7 +603,8 @@ func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32
 }
 
 //go:noescape
-func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
+func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32,
+	float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
 
 func lobeLanes(dst []float32, azimuths []float32, l lobe) int {
 	_n := (len(dst)) &^ 7
@@ -535,12 +613,14 @@ func lobeLanes(dst []float32, azimuths []float32, l lobe) int {
 	}
 	_ = azimuths[_n-1]
 	_ = dst[_n-1]
-	lobeVector(_n, float32(l.Center), float32(l.LeftSlope), float32(l.RightSlope), float32(l.LeftArc), float32(l.RightArc), &azimuths[0], &dst[0])
+	lobeVector(_n, float32(l.Center), float32(l.LeftSlope), float32(l.RightSlope), float32(l.LeftArc), float32(l.RightArc),
+		&azimuths[0], &dst[0])
 	return _n
 }
 
 //go:noescape
-func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
+func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32,
+	float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
 
 func blendPowersLanes(a []float32, b []float32, share float32) int {
 	_n := (len(a)) &^ 7
@@ -563,12 +643,15 @@ func emphasizeLanes(dst []float32, azimuths []float32, center lobe, gain float32
 	}
 	_ = azimuths[_n-1]
 	_ = dst[_n-1]
-	emphasizeVector(_n, float32(center.Center), float32(center.LeftSlope), float32(center.RightSlope), float32(center.LeftArc), float32(center.RightArc), float32(gain), &azimuths[0], &dst[0])
+	emphasizeVector(_n, float32(center.Center), float32(center.LeftSlope), float32(center.RightSlope), float32(center.LeftArc),
+		float32(center.RightArc), float32(gain), &azimuths[0], &dst[0])
 	return _n
 }
 
 //go:noescape
-func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32, float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32, azimuths0_8 *float32, dst0_9 *float32)
+func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32,
+	float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32,
+	azimuths0_8 *float32, dst0_9 *float32)
 
 func addByPowerLanes(sum vec.Spectrum, x vec.Spectrum, gain float32) int {
 	_n := (len(sum.Re)) &^ 7

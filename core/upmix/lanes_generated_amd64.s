@@ -4,7 +4,9 @@
 
 #include "textflag.h"
 
-// func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32, rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32, dstimaginary0_10 *float32, dstloose0_11 *float32)
+// func measureVector(count int, float32opposed_1 float32, leftRe0_3 *float32, leftIm0_4 *float32, rightRe0_5 *float32,
+//	rightIm0_6 *float32, dstcovariancemid0_7 *float32, dstcovarianceside0_8 *float32, dstcovariancecross0_9 *float32,
+//	dstimaginary0_10 *float32, dstloose0_11 *float32)
 TEXT ·measureVector(SB), $0-88
 	MOVQ leftRe0_3+16(FP), BX
 	MOVQ leftIm0_4+24(FP), DX
@@ -68,7 +70,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32, nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32, mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32, mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32, msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
+// func compareVector(count int, float32keepquick_1 float32, float32keeprecent_2 float32, nowcovariancemid0_7 *float32,
+//	nowcovarianceside0_8 *float32, nowcovariancecross0_9 *float32, mrecentmid0_10 *float32, mrecentside0_11 *float32,
+//	mrecentcross0_12 *float32, mrecentLoose0_13 *float32, nowloose0_14 *float32, mquickmid0_15 *float32, mquickside0_16 *float32,
+//	mquickcross0_17 *float32, mquickImaginary0_18 *float32, nowimaginary0_19 *float32, msteadymid0_20 *float32,
+//	msteadyside0_21 *float32, msteadycross0_22 *float32, misfit0_23 *float32, imaginary0_24 *float32)
 TEXT ·compareVector(SB), $64-160
 	MOVQ nowcovariancemid0_7+16(FP), BX
 	MOVQ nowcovarianceside0_8+24(FP), DX
@@ -190,7 +196,10 @@ round:
 	VZEROUPPER
 	RET
 
-// func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32, mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32, nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32, msteadycross0_16 *float32)
+// func holdVector(count int, float32keepsteady_3 float32, float32keepmisfit_4 float32, float32keepchance_5 float32,
+//	mmisfit0_7 *float32, misfit0_8 *float32, mchance0_9 *float32, imaginary0_10 *float32, nowcovariancemid0_11 *float32,
+//	nowcovarianceside0_12 *float32, nowcovariancecross0_13 *float32, msteadymid0_14 *float32, msteadyside0_15 *float32,
+//	msteadycross0_16 *float32)
 TEXT ·holdVector(SB), $96-104
 	MOVQ mmisfit0_7+24(FP), BX
 	MOVQ misfit0_8+32(FP), DX
@@ -274,7 +283,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32, dst0_6 *float32)
+// func mixNeighboursVector(count int, float32share_1 float32, padded1_3 *float32, padded0_4 *float32, padded2_5 *float32,
+//	dst0_6 *float32)
 TEXT ·mixNeighboursVector(SB), $0-48
 	MOVQ padded1_3+16(FP), BX
 	MOVQ padded0_4+24(FP), DX
@@ -301,7 +311,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func addSpeechVector(count int, float32keep_1 float32, float32gain_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, mmid0_8 *float32, mside0_9 *float32)
+// func addSpeechVector(count int, float32keep_1 float32, float32gain_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+//	rightRe0_6 *float32, rightIm0_7 *float32, mmid0_8 *float32, mside0_9 *float32)
 TEXT ·addSpeechVector(SB), $0-64
 	MOVQ leftRe0_4+16(FP), BX
 	MOVQ leftIm0_5+24(FP), DX
@@ -353,7 +364,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func takeSpeechVector(count int, float32gspeech_1 float32, float32glock_2 float32, float32gcenter_3 float32, leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, mmid0_9 *float32, mside0_10 *float32, centerRe0_11 *float32, centerIm0_12 *float32)
+// func takeSpeechVector(count int, float32gspeech_1 float32, float32glock_2 float32, float32gcenter_3 float32,
+//	leftRe0_5 *float32, leftIm0_6 *float32, rightRe0_7 *float32, rightIm0_8 *float32, mmid0_9 *float32, mside0_10 *float32,
+//	centerRe0_11 *float32, centerIm0_12 *float32)
 TEXT ·takeSpeechVector(SB), $128-88
 	MOVQ leftRe0_5+24(FP), BX
 	MOVQ leftIm0_6+32(FP), DX
@@ -455,7 +468,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
+// func tallyBassVector(count int, float32gain_1 float32, float32weight_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+//	rightRe0_6 *float32, rightIm0_7 *float32, change0_8 *float32, masks0_9 *float32, power0_10 *float32)
 TEXT ·tallyBassVector(SB), $0-72
 	MOVQ leftRe0_4+16(FP), BX
 	MOVQ leftIm0_5+24(FP), DX
@@ -494,7 +508,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32, acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
+// func findAcrossVector(count int, recentmid0_2 *float32, recentside0_3 *float32, recentcross0_4 *float32, acrossmid0_5 *float32,
+//	acrossside0_6 *float32, loose0_7 *float32, looseness0_8 *float32, credit0_9 *float32)
 TEXT ·findAcrossVector(SB), $0-72
 	MOVQ recentmid0_2+8(FP), BX
 	MOVQ recentside0_3+16(FP), DX
@@ -569,7 +584,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32, nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32, mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
+// func weighVector(count int, float32room_1 float32, float32rest_2 float32, float32keep0_3 float32, float32keep1_4 float32,
+//	nowmid0_6 *float32, nowside0_7 *float32, level0_8 *float32, past0_9 *float32, looseness0_10 *float32,
+//	mrecentLoose0_11 *float32, mrecentmid0_12 *float32, mrecentside0_13 *float32, mchance0_15 *float32, share0_16 *float32)
 TEXT ·weighVector(SB), $64-104
 	MOVQ nowmid0_6+24(FP), BX
 	MOVQ nowside0_7+32(FP), DX
@@ -689,7 +706,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32, mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
+// func explainVector(count int, msteadymid0_2 *float32, msteadyside0_3 *float32, msteadycross0_4 *float32,
+//	mrecentmid0_5 *float32, mrecentside0_6 *float32, mrecentcross0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32,
+//	mchance0_10 *float32, pslope0_11 *float32, psides0_12 *float32, psize0_13 *float32, pleak0_14 *float32)
 TEXT ·explainVector(SB), $320-112
 	MOVQ msteadymid0_2+8(FP), BX
 	MOVQ msteadyside0_3+16(FP), DX
@@ -826,7 +845,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32, pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
+// func steerVector(count int, float32atcenter_1 float32, float32atleft_2 float32, float32atright_3 float32, pslope0_5 *float32,
+//	pleak0_6 *float32, psize0_7 *float32, gains0_8 *float32, emphasis0_9 *float32, dstmid0_10 *float32, dstside0_11 *float32)
 TEXT ·steerVector(SB), $0-80
 	MOVQ pslope0_5+24(FP), BX
 	MOVQ pleak0_6+32(FP), DX
@@ -901,7 +921,14 @@ round:
 	VZEROUPPER
 	RET
 
-// func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32, float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32, float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32, float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32, float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32, mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32, mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32, powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
+// func estimateVector(count int, _totals00_0 *float32, float32axes0mid_1 float32, float32axes0side_2 float32,
+//	float32axes1mid_3 float32, float32axes1side_4 float32, float32axes2mid_5 float32, float32axes2side_6 float32,
+//	float32axes3mid_7 float32, float32axes3side_8 float32, float32axes4mid_9 float32, float32axes4side_10 float32,
+//	float32axes5mid_11 float32, float32axes5side_12 float32, float32allowed0_13 float32, float32allowed1_14 float32,
+//	float32allowed2_15 float32, float32allowed3_16 float32, float32allowed4_17 float32, float32allowed5_18 float32,
+//	mrecentmid0_20 *float32, mrecentside0_21 *float32, mrecentcross0_22 *float32, mquickmid0_23 *float32, mquickside0_24 *float32,
+//	mquickcross0_25 *float32, mchance0_26 *float32, powers00_27 *float32, powers10_28 *float32, powers20_29 *float32,
+//	powers30_30 *float32, powers40_31 *float32, powers50_32 *float32)
 TEXT ·estimateVector(SB), $1088-192
 	MOVQ _totals00_0+8(FP), BX
 	MOVQ mrecentmid0_20+88(FP), DX
@@ -1172,7 +1199,15 @@ round:
 	VZEROUPPER
 	RET
 
-// func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32, float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32, float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32, float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32, float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32, powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32, dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32, dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32, dst5mid0_36 *float32, dst5side0_37 *float32)
+// func invertVector(count int, float32likely0_1 float32, float32likely1_2 float32, float32likely2_3 float32,
+//	float32likely3_4 float32, float32likely4_5 float32, float32likely5_6 float32, float32axes0mid_7 float32,
+//	float32axes0side_8 float32, float32axes1mid_9 float32, float32axes1side_10 float32, float32axes2mid_11 float32,
+//	float32axes2side_12 float32, float32axes3mid_13 float32, float32axes3side_14 float32, float32axes4mid_15 float32,
+//	float32axes4side_16 float32, float32axes5mid_17 float32, float32axes5side_18 float32, powers00_20 *float32,
+//	powers10_21 *float32, powers20_22 *float32, powers30_23 *float32, powers40_24 *float32, powers50_25 *float32,
+//	dst0mid0_26 *float32, dst0side0_27 *float32, dst1mid0_28 *float32, dst1side0_29 *float32, dst2mid0_30 *float32,
+//	dst2side0_31 *float32, dst3mid0_32 *float32, dst3side0_33 *float32, dst4mid0_34 *float32, dst4side0_35 *float32,
+//	dst5mid0_36 *float32, dst5side0_37 *float32)
 TEXT ·invertVector(SB), $3456-224
 	MOVQ powers00_20+80(FP), BX
 	MOVQ powers10_21+88(FP), DX
@@ -2160,7 +2195,11 @@ round:
 	VZEROUPPER
 	RET
 
-// func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32, float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32, rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32, rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32, dstmid0_20 *float32, dstside0_21 *float32)
+// func sumRowsVector(count int, float32gains0_1 float32, float32gains1_2 float32, float32gains2_3 float32,
+//	float32gains3_4 float32, float32gains4_5 float32, float32gains5_6 float32, rows0mid0_8 *float32, rows0side0_9 *float32,
+//	rows1mid0_10 *float32, rows1side0_11 *float32, rows2mid0_12 *float32, rows2side0_13 *float32, rows3mid0_14 *float32,
+//	rows3side0_15 *float32, rows4mid0_16 *float32, rows4side0_17 *float32, rows5mid0_18 *float32, rows5side0_19 *float32,
+//	dstmid0_20 *float32, dstside0_21 *float32)
 TEXT ·sumRowsVector(SB), $0-144
 	MOVQ rows0mid0_8+32(FP), BX
 	MOVQ rows0side0_9+40(FP), DX
@@ -2221,7 +2260,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32, rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32, ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
+// func decomposeVector(count int, float32cos_1 float32, float32sin_2 float32, leftRe0_4 *float32, leftIm0_5 *float32,
+//	rightRe0_6 *float32, rightIm0_7 *float32, sides0_8 *float32, directRe0_9 *float32, directIm0_10 *float32,
+//	ambientLeftRe0_11 *float32, ambientLeftIm0_12 *float32, ambientRightRe0_13 *float32, ambientRightIm0_14 *float32)
 TEXT ·decomposeVector(SB), $0-104
 	MOVQ leftRe0_4+16(FP), BX
 	MOVQ leftIm0_5+24(FP), DX
@@ -2298,7 +2339,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32, sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
+// func combineVector(count int, midRe0_2 *float32, midIm0_3 *float32, gainsmid0_4 *float32, sideRe0_5 *float32,
+//	sideIm0_6 *float32, gainsside0_7 *float32, dstRe0_8 *float32, dstIm0_9 *float32)
 TEXT ·combineVector(SB), $0-72
 	MOVQ midRe0_2+8(FP), BX
 	MOVQ midIm0_3+16(FP), DX
@@ -2356,7 +2398,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32, ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
+// func ambiencePowerVector(count int, float32leaving_1 float32, share0_3 *float32, cmid0_4 *float32, cside0_5 *float32,
+//	ccross0_6 *float32, acrossmid0_7 *float32, acrossside0_8 *float32, power0_9 *float32, cut0_10 *float32)
 TEXT ·ambiencePowerVector(SB), $0-80
 	MOVQ share0_3+16(FP), BX
 	MOVQ cmid0_4+24(FP), DX
@@ -2407,7 +2450,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32, rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
+// func addPowerVector(count int, power0_2 *float32, cmid0_3 *float32, cside0_4 *float32, ccross0_5 *float32, rmid0_6 *float32,
+//	rside0_7 *float32, acrossmid0_8 *float32, acrossside0_9 *float32, cut0_10 *float32)
 TEXT ·addPowerVector(SB), $0-80
 	MOVQ power0_2+8(FP), BX
 	MOVQ cmid0_3+16(FP), DX
@@ -2480,7 +2524,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
+// func finishVector(count int, rmid0_2 *float32, rside0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32,
+//	cut0_6 *float32, scale0_7 *float32, dstmid0_8 *float32, dstside0_9 *float32)
 TEXT ·finishVector(SB), $0-72
 	MOVQ rmid0_2+8(FP), BX
 	MOVQ rside0_3+16(FP), DX
@@ -2515,7 +2560,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32)
+// func takeAmbienceVector(count int, scale0_2 *float32, share0_3 *float32, acrossmid0_4 *float32, acrossside0_5 *float32,
+//	dstmid0_6 *float32, dstside0_7 *float32)
 TEXT ·takeAmbienceVector(SB), $0-56
 	MOVQ scale0_2+8(FP), BX
 	MOVQ share0_3+16(FP), DX
@@ -2545,7 +2591,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32, float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
+// func azimuthsVector(count int, float32curve_1 float32, float32center_2 float32, float32leftSpan_3 float32,
+//	float32rightSpan_4 float32, sides0_6 *float32, dst0_7 *float32)
 TEXT ·azimuthsVector(SB), $0-40
 	MOVQ sides0_6+24(FP), BX
 	MOVQ dst0_7+32(FP), DX
@@ -2586,7 +2633,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32, float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
+// func lobeVector(count int, float32lCenter_1 float32, float32lLeftSlope_2 float32, float32lRightSlope_3 float32,
+//	float32lLeftArc_4 float32, float32lRightArc_5 float32, azimuths0_7 *float32, dst0_8 *float32)
 TEXT ·lobeVector(SB), $32-48
 	MOVQ azimuths0_7+32(FP), BX
 	MOVQ dst0_8+40(FP), DX
@@ -2675,7 +2723,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32, float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32, azimuths0_8 *float32, dst0_9 *float32)
+// func emphasizeVector(count int, float32centerCenter_1 float32, float32centerLeftSlope_2 float32,
+//	float32centerRightSlope_3 float32, float32centerLeftArc_4 float32, float32centerRightArc_5 float32, float32gain_6 float32,
+//	azimuths0_8 *float32, dst0_9 *float32)
 TEXT ·emphasizeVector(SB), $64-48
 	MOVQ azimuths0_8+32(FP), BX
 	MOVQ dst0_9+40(FP), DX

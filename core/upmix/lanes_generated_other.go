@@ -28,7 +28,8 @@ func takeSpeechLanes(center vec.Spectrum, left vec.Spectrum, right vec.Spectrum,
 	return 0
 }
 
-func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32, weight float32) int {
+func tallyBassLanes(change []float32, power []float32, left vec.Spectrum, right vec.Spectrum, masks []float32, gain float32,
+	weight float32) int {
 	return 0
 }
 
@@ -36,7 +37,8 @@ func findAcrossLanes(looseness []float32, credit []float32, across row, recent c
 	return 0
 }
 
-func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32, rest float32, keep [2]float32) int {
+func weighLanes(share []float32, level []float32, past []float32, looseness []float32, now covariance, m means, room float32,
+	rest float32, keep [2]float32) int {
 	return 0
 }
 
@@ -56,7 +58,8 @@ func invertLanes(dst [6]row, powers [6][]float32, likely [6]float32, axes [6]wei
 
 func sumRowsLanes(dst row, rows [6]row, gains [6]float32) int { return 0 }
 
-func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum, left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
+func decomposeLanes(sides []float32, direct vec.Spectrum, ambientLeft vec.Spectrum, ambientRight vec.Spectrum,
+	left vec.Spectrum, right vec.Spectrum, cos float32, sin float32) int {
 	return 0
 }
 
@@ -64,7 +67,8 @@ func combineLanes(dst vec.Spectrum, mid vec.Spectrum, side vec.Spectrum, gains r
 
 func findCutLanes(cut []float32, share []float32, leaving float32, gain float32) int { return 0 }
 
-func ambiencePowerLanes(power []float32, cut []float32, share []float32, across row, c covariance, leaving float32) int {
+func ambiencePowerLanes(power []float32, cut []float32, share []float32, across row, c covariance,
+	leaving float32) int {
 	return 0
 }
 
@@ -76,7 +80,8 @@ func finishLanes(dst row, r row, across row, cut []float32, scale []float32) int
 
 func takeAmbienceLanes(dst row, across row, share []float32, scale []float32) int { return 0 }
 
-func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32, rightSpan float32) int {
+func azimuthsLanes(dst []float32, sides []float32, curve float32, center float32, leftSpan float32,
+	rightSpan float32) int {
 	return 0
 }
 

@@ -43,10 +43,12 @@ func prefilterLanes(x vec.Spectrum, late vec.Spectrum, filter vec.Spectrum, dela
 	_ = late.Re[_n-1]
 	_ = late.Im[_n-1]
 	var _totals [1]simd.Lanes
-	prefilterVector(_n, &_totals[0][0], &x.Re[0], &x.Im[0], &filter.Re[0], &filter.Im[0], &delay.Re[0], &delay.Im[0], &late.Re[0], &late.Im[0])
+	prefilterVector(_n, &_totals[0][0], &x.Re[0], &x.Im[0], &filter.Re[0], &filter.Im[0], &delay.Re[0], &delay.Im[0], &late.Re[0],
+		&late.Im[0])
 	(*energy) += _totals[0].Sum()
 	return _n
 }
 
 //go:noescape
-func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32, filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)
+func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32,
+	filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)

@@ -93,7 +93,8 @@ round:
 
 	RET
 
-// func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32, filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)
+// func prefilterVector(count int, _totals00_0 *float32, xRe0_2 *float32, xIm0_3 *float32, filterRe0_4 *float32,
+//	filterIm0_5 *float32, delayRe0_6 *float32, delayIm0_7 *float32, lateRe0_8 *float32, lateIm0_9 *float32)
 TEXT ·prefilterVector(SB), $0-80
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3

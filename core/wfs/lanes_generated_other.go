@@ -16,6 +16,7 @@ func overlapAddLanes(dst []float32, a []float32, windowA []float32, b []float32,
 	return 0
 }
 
-func prefilterLanes(x vec.Spectrum, late vec.Spectrum, filter vec.Spectrum, delay vec.Spectrum, energy *float32) int {
+func prefilterLanes(x vec.Spectrum, late vec.Spectrum, filter vec.Spectrum, delay vec.Spectrum,
+	energy *float32) int {
 	return 0
 }

@@ -27,12 +27,17 @@ func interpolatedRatiosLanes(dst []float32, nodes *[3]covariance, weights [3]flo
 	_ = nodes[2].cross.Re[_n-1]
 	_ = nodes[2].cross.Im[_n-1]
 	_ = dst[_n-1]
-	interpolatedRatiosVector(_n, float32(weights[0]), float32(weights[1]), float32(weights[2]), &nodes[0].mid[0], &nodes[0].side[0], &nodes[0].cross.Re[0], &nodes[0].cross.Im[0], &nodes[1].mid[0], &nodes[1].side[0], &nodes[1].cross.Re[0], &nodes[1].cross.Im[0], &nodes[2].mid[0], &nodes[2].side[0], &nodes[2].cross.Re[0], &nodes[2].cross.Im[0], &dst[0])
+	interpolatedRatiosVector(_n, float32(weights[0]), float32(weights[1]), float32(weights[2]), &nodes[0].mid[0],
+		&nodes[0].side[0], &nodes[0].cross.Re[0], &nodes[0].cross.Im[0], &nodes[1].mid[0], &nodes[1].side[0], &nodes[1].cross.Re[0],
+		&nodes[1].cross.Im[0], &nodes[2].mid[0], &nodes[2].side[0], &nodes[2].cross.Re[0], &nodes[2].cross.Im[0], &dst[0])
 	return _n
 }
 
 //go:noescape
-func interpolatedRatiosVector(count int, float32weights0_1 float32, float32weights1_2 float32, float32weights2_3 float32, nodes0mid0_5 *float32, nodes0side0_6 *float32, nodes0crossRe0_7 *float32, nodes0crossIm0_8 *float32, nodes1mid0_9 *float32, nodes1side0_10 *float32, nodes1crossRe0_11 *float32, nodes1crossIm0_12 *float32, nodes2mid0_13 *float32, nodes2side0_14 *float32, nodes2crossRe0_15 *float32, nodes2crossIm0_16 *float32, dst0_17 *float32)
+func interpolatedRatiosVector(count int, float32weights0_1 float32, float32weights1_2 float32, float32weights2_3 float32,
+	nodes0mid0_5 *float32, nodes0side0_6 *float32, nodes0crossRe0_7 *float32, nodes0crossIm0_8 *float32, nodes1mid0_9 *float32,
+	nodes1side0_10 *float32, nodes1crossRe0_11 *float32, nodes1crossIm0_12 *float32, nodes2mid0_13 *float32,
+	nodes2side0_14 *float32, nodes2crossRe0_15 *float32, nodes2crossIm0_16 *float32, dst0_17 *float32)
 
 func raiseLanes(x []float32, by float32) int {
 	_n := (len(x)) &^ 7
@@ -81,7 +86,8 @@ func addCovarianceLanes(c *covariance, m vec.Spectrum, s vec.Spectrum) int {
 }
 
 //go:noescape
-func addCovarianceVector(count int, mRe0_2 *float32, mIm0_3 *float32, sRe0_4 *float32, sIm0_5 *float32, cmid0_6 *float32, cside0_7 *float32, ccrossRe0_8 *float32, ccrossIm0_9 *float32)
+func addCovarianceVector(count int, mRe0_2 *float32, mIm0_3 *float32, sRe0_4 *float32, sIm0_5 *float32, cmid0_6 *float32,
+	cside0_7 *float32, ccrossRe0_8 *float32, ccrossIm0_9 *float32)
 
 func unrealRatiosLanes(c *covariance, dst []float32) int {
 	_n := (len(dst)) &^ 7
@@ -98,7 +104,8 @@ func unrealRatiosLanes(c *covariance, dst []float32) int {
 }
 
 //go:noescape
-func unrealRatiosVector(count int, cmid0_2 *float32, cside0_3 *float32, ccrossRe0_4 *float32, ccrossIm0_5 *float32, dst0_6 *float32)
+func unrealRatiosVector(count int, cmid0_2 *float32, cside0_3 *float32, ccrossRe0_4 *float32, ccrossIm0_5 *float32,
+	dst0_6 *float32)
 
 func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor float32) int {
 	_n := (len(sum.Re)) &^ 7
@@ -116,9 +123,11 @@ func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor flo
 }
 
 //go:noescape
-func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
+func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32,
+	sumRe0_7 *float32, sumIm0_8 *float32)
 
-func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum, s vec.Spectrum, floor float32) int {
+func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum,
+	s vec.Spectrum, floor float32) int {
 	_n := (len(ratios)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -131,12 +140,14 @@ func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, s
 	_ = counts[_n-1]
 	_ = midPowers[_n-1]
 	_ = sidePowers[_n-1]
-	compareBinsVector(_n, float32(floor), &m.Re[0], &m.Im[0], &s.Re[0], &s.Im[0], &ratios[0], &counts[0], &midPowers[0], &sidePowers[0])
+	compareBinsVector(_n, float32(floor), &m.Re[0], &m.Im[0], &s.Re[0], &s.Im[0], &ratios[0], &counts[0], &midPowers[0],
+		&sidePowers[0])
 	return _n
 }
 
 //go:noescape
-func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
+func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32,
+	ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
 
 func deepestLanes(x []float32, least *float32) int {
 	_n := (len(x)) &^ 7
@@ -168,12 +179,15 @@ func addTapsLanes(dst []float32, x []float32, taps *[8]float32) int {
 	_ = x[_n+4]
 	_ = x[_n+5]
 	_ = x[_n+6]
-	addTapsVector(_n, &dst[0], float32(taps[0]), float32(taps[1]), float32(taps[2]), float32(taps[3]), float32(taps[4]), float32(taps[5]), float32(taps[6]), float32(taps[7]), &x[0], &x[1], &x[2], &x[3], &x[4], &x[5], &x[6], &x[7])
+	addTapsVector(_n, &dst[0], float32(taps[0]), float32(taps[1]), float32(taps[2]), float32(taps[3]), float32(taps[4]),
+		float32(taps[5]), float32(taps[6]), float32(taps[7]), &x[0], &x[1], &x[2], &x[3], &x[4], &x[5], &x[6], &x[7])
 	return _n
 }
 
 //go:noescape
-func addTapsVector(count int, dst0_2 *float32, float32taps0_3 float32, float32taps1_4 float32, float32taps2_5 float32, float32taps3_6 float32, float32taps4_7 float32, float32taps5_8 float32, float32taps6_9 float32, float32taps7_10 float32, x0_11 *float32, x1_12 *float32, x2_13 *float32, x3_14 *float32, x4_15 *float32, x5_16 *float32, x6_17 *float32, x7_18 *float32)
+func addTapsVector(count int, dst0_2 *float32, float32taps0_3 float32, float32taps1_4 float32, float32taps2_5 float32,
+	float32taps3_6 float32, float32taps4_7 float32, float32taps5_8 float32, float32taps6_9 float32, float32taps7_10 float32,
+	x0_11 *float32, x1_12 *float32, x2_13 *float32, x3_14 *float32, x4_15 *float32, x5_16 *float32, x6_17 *float32, x7_18 *float32)
 
 func exponentiateLanes(z vec.Spectrum) int {
 	_n := (len(z.Re)) &^ 7

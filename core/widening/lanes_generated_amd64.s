@@ -4,7 +4,10 @@
 
 #include "textflag.h"
 
-// func interpolatedRatiosVector(count int, float32weights0_1 float32, float32weights1_2 float32, float32weights2_3 float32, nodes0mid0_5 *float32, nodes0side0_6 *float32, nodes0crossRe0_7 *float32, nodes0crossIm0_8 *float32, nodes1mid0_9 *float32, nodes1side0_10 *float32, nodes1crossRe0_11 *float32, nodes1crossIm0_12 *float32, nodes2mid0_13 *float32, nodes2side0_14 *float32, nodes2crossRe0_15 *float32, nodes2crossIm0_16 *float32, dst0_17 *float32)
+// func interpolatedRatiosVector(count int, float32weights0_1 float32, float32weights1_2 float32, float32weights2_3 float32,
+//	nodes0mid0_5 *float32, nodes0side0_6 *float32, nodes0crossRe0_7 *float32, nodes0crossIm0_8 *float32, nodes1mid0_9 *float32,
+//	nodes1side0_10 *float32, nodes1crossRe0_11 *float32, nodes1crossIm0_12 *float32, nodes2mid0_13 *float32,
+//	nodes2side0_14 *float32, nodes2crossRe0_15 *float32, nodes2crossIm0_16 *float32, dst0_17 *float32)
 TEXT ·interpolatedRatiosVector(SB), $0-128
 	MOVQ nodes0mid0_5+24(FP), BX
 	MOVQ nodes0side0_6+32(FP), DX
@@ -136,7 +139,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func addCovarianceVector(count int, mRe0_2 *float32, mIm0_3 *float32, sRe0_4 *float32, sIm0_5 *float32, cmid0_6 *float32, cside0_7 *float32, ccrossRe0_8 *float32, ccrossIm0_9 *float32)
+// func addCovarianceVector(count int, mRe0_2 *float32, mIm0_3 *float32, sRe0_4 *float32, sIm0_5 *float32, cmid0_6 *float32,
+//	cside0_7 *float32, ccrossRe0_8 *float32, ccrossIm0_9 *float32)
 TEXT ·addCovarianceVector(SB), $0-72
 	MOVQ mRe0_2+8(FP), BX
 	MOVQ mIm0_3+16(FP), DX
@@ -180,7 +184,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func unrealRatiosVector(count int, cmid0_2 *float32, cside0_3 *float32, ccrossRe0_4 *float32, ccrossIm0_5 *float32, dst0_6 *float32)
+// func unrealRatiosVector(count int, cmid0_2 *float32, cside0_3 *float32, ccrossRe0_4 *float32, ccrossIm0_5 *float32,
+//	dst0_6 *float32)
 TEXT ·unrealRatiosVector(SB), $0-48
 	MOVQ cmid0_2+8(FP), BX
 	MOVQ cside0_3+16(FP), DX
@@ -222,7 +227,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, sumRe0_7 *float32, sumIm0_8 *float32)
+// func addDoubledVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32,
+//	sumRe0_7 *float32, sumIm0_8 *float32)
 TEXT ·addDoubledVector(SB), $0-64
 	MOVQ mRe0_3+16(FP), BX
 	MOVQ mIm0_4+24(FP), DX
@@ -272,7 +278,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32, ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
+// func compareBinsVector(count int, float32floor_1 float32, mRe0_3 *float32, mIm0_4 *float32, sRe0_5 *float32, sIm0_6 *float32,
+//	ratios0_7 *float32, counts0_8 *float32, midPowers0_9 *float32, sidePowers0_10 *float32)
 TEXT ·compareBinsVector(SB), $0-80
 	MOVQ mRe0_3+16(FP), BX
 	MOVQ mIm0_4+24(FP), DX
@@ -335,7 +342,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func addTapsVector(count int, dst0_2 *float32, float32taps0_3 float32, float32taps1_4 float32, float32taps2_5 float32, float32taps3_6 float32, float32taps4_7 float32, float32taps5_8 float32, float32taps6_9 float32, float32taps7_10 float32, x0_11 *float32, x1_12 *float32, x2_13 *float32, x3_14 *float32, x4_15 *float32, x5_16 *float32, x6_17 *float32, x7_18 *float32)
+// func addTapsVector(count int, dst0_2 *float32, float32taps0_3 float32, float32taps1_4 float32, float32taps2_5 float32,
+//	float32taps3_6 float32, float32taps4_7 float32, float32taps5_8 float32, float32taps6_9 float32, float32taps7_10 float32,
+//	x0_11 *float32, x1_12 *float32, x2_13 *float32, x3_14 *float32, x4_15 *float32, x5_16 *float32, x6_17 *float32, x7_18 *float32)
 TEXT ·addTapsVector(SB), $0-112
 	MOVQ dst0_2+8(FP), BX
 	MOVQ x0_11+48(FP), DX

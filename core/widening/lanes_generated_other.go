@@ -20,7 +20,8 @@ func unrealRatiosLanes(c *covariance, dst []float32) int { return 0 }
 
 func addDoubledLanes(sum vec.Spectrum, m vec.Spectrum, s vec.Spectrum, floor float32) int { return 0 }
 
-func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum, s vec.Spectrum, floor float32) int {
+func compareBinsLanes(ratios []float32, counts []float32, midPowers []float32, sidePowers []float32, m vec.Spectrum,
+	s vec.Spectrum, floor float32) int {
 	return 0
 }
 

@@ -9,10 +9,12 @@ import (
 )
 
 //go:noescape
-func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
+func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
 
 //go:noescape
-func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
+func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
 
 func fromInt16Lanes(dst []float32, src []int16, scale float32) int {
 	_n := (len(dst)) &^ 7

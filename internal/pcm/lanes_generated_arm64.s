@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
+// func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+//	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
 TEXT ·interleaveVector(SB), $0-88
 	MOVD count+0(FP), R0
 	MOVD frames+8(FP), R3
@@ -87,7 +88,8 @@ round:
 
 	RET
 
-// func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
+// func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+//	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32)
 TEXT ·deinterleaveVector(SB), $0-88
 	MOVD count+0(FP), R0
 	MOVD frames+8(FP), R3

@@ -4,11 +4,13 @@
 
 package pcm
 
-func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32) {
+func interleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32) {
 	panic("no vector kernels in this build")
 }
 
-func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32, plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32) {
+func deinterleaveVector(count int, frames *float32, stride int, plane0 *float32, plane1 *float32, plane2 *float32,
+	plane3 *float32, plane4 *float32, plane5 *float32, plane6 *float32, plane7 *float32) {
 	panic("no vector kernels in this build")
 }
 

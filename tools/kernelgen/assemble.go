@@ -46,7 +46,7 @@ func assemble(t target, routines []*routine) []byte {
 		a.lowerAll(t)
 		lines, frame := allocate(t.machine(), a.code)
 		lines[within] = append(lines[within], t.repeat(a)...)
-		text = fmt.Appendf(text, "\n// %s\nTEXT ·%s(SB), $%d-%d\n\t%s\n\nround:\n\t%s\n\n\t%s\n", r.signature(), r.name, frame, size,
+		text = fmt.Appendf(text, "\n// %s\nTEXT ·%s(SB), $%d-%d\n\t%s\n\nround:\n\t%s\n\n\t%s\n", commented(r.signature()), r.name, frame, size,
 			strings.Join(lines[before], "\n\t"), strings.Join(lines[within], "\n\t"), strings.Join(lines[after], "\n\t"))
 	}
 	for _, word := range slices.Sorted(maps.Keys(constants)) {
@@ -160,3 +160,6 @@ func (a *assembler) write(results int, i instruction) []*register {
 	a.code[a.phase] = append(a.code[a.phase], i)
 	return slices.Clone(i.out)
 }
+
+// commented continues a comment on as many lines as it needs.
+func commented(text string) string { return strings.ReplaceAll(wrapLists(text), "\n", "\n//\t") }

@@ -115,10 +115,30 @@ func (g *glue) files() (map[string][]byte, error) {
 		if imports != "" {
 			imports = "import (\n" + imports + ")\n"
 		}
-		var err error
-		if files[name], err = format.Source(fmt.Appendf(nil, "%s//go:build %s\n\npackage %s\n\n%s\n%s", header, body[0], g.name, imports, body[1])); err != nil {
+		code := fmt.Appendf(nil, "%s//go:build %s\n\npackage %s\n\n%s\n%s", header, body[0], g.name, imports, wrapLists(body[1]))
+		formatted, err := format.Source(code)
+		if err != nil {
 			return nil, fmt.Errorf("%s of package %s: %w", name, g.name, err)
 		}
+		files[name] = formatted
 	}
 	return files, nil
+}
+
+// wrapLists breaks long lines of code after a comma, where Go allows it.
+func wrapLists(code string) string {
+	const longest = 128 // columns; gofmt indents by up to three tabs of 4, and the project's limit is 140
+	var wrapped strings.Builder
+	for line := range strings.Lines(code) {
+		for len(line) > longest {
+			comma := strings.LastIndex(line[:longest], ", ")
+			if comma < 0 {
+				break
+			}
+			wrapped.WriteString(line[:comma] + ",\n")
+			line = line[comma+len(", "):]
+		}
+		wrapped.WriteString(line)
+	}
+	return wrapped.String()
 }

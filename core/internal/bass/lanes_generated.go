@@ -21,7 +21,8 @@ func mixRampsLanes(dst []float32, a []float32, b []float32, fromA float32, stepA
 }
 
 //go:noescape
-func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
+func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32,
+	simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
 
 func interpolateLanes(dst []float32, src []float32) int {
 	_n := (len(dst) / 2) &^ 7

@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32, simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
+// func mixRampsVector(count int, float32fromA_1 float32, float32stepA_2 float32, float32fromB_3 float32, float32stepB_4 float32,
+//	simdCounting0_5 *int32, a0_6 *float32, b0_7 *float32, dst0_8 *float32)
 TEXT ·mixRampsVector(SB), $0-56
 	MOVQ simdCounting0_5+24(FP), BX
 	MOVQ a0_6+32(FP), DX

@@ -4,7 +4,8 @@
 
 package bass
 
-func mixRampsLanes(dst []float32, a []float32, b []float32, fromA float32, stepA float32, fromB float32, stepB float32) int {
+func mixRampsLanes(dst []float32, a []float32, b []float32, fromA float32, stepA float32, fromB float32,
+	stepB float32) int {
 	return 0
 }
 

@@ -5,10 +5,12 @@
 package fft
 
 //go:noescape
-func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32,
+	src3 *float32)
 
 //go:noescape
-func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32, src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
+func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32,
+	src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
 
 //go:noescape
 func secondPassVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
@@ -17,19 +19,24 @@ func secondPassVector(count int, dst *float32, twiddles *float32, src0 *float32,
 func thirdPassVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
 
 //go:noescape
-func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32,
+	src1 *float32, src2 *float32, src3 *float32)
 
 //go:noescape
-func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32, dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32,
+	dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
 
 //go:noescape
-func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32,
+	src1 *float32, src2 *float32, src3 *float32)
 
 //go:noescape
-func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32, src1 *float32)
+func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32,
+	src1 *float32)
 
 //go:noescape
 func halfPassToSamplesVector(count int, dst0 *float32, dst1 *float32, src0 *float32, src1 *float32)
 
 //go:noescape
-func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32, srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)
+func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32,
+	srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)

@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32,
+//	src3 *float32)
 TEXT ·firstPassOfSamplesVector(SB), $0-56
 	MOVQ dst+8(FP), BX
 	MOVQ twiddles+16(FP), DX
@@ -114,7 +115,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32, src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
+// func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32,
+//	src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
 TEXT ·firstPassOfBinsVector(SB), $0-88
 	MOVQ dst+8(FP), BX
 	MOVQ twiddles+16(FP), DX
@@ -408,7 +410,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32,
+//	src1 *float32, src2 *float32, src3 *float32)
 TEXT ·widePassVector(SB), $64-80
 	MOVQ dst0+8(FP), BX
 	MOVQ dst1+16(FP), DX
@@ -483,7 +486,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32, dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32,
+//	dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
 TEXT ·lastPassToBinsVector(SB), $0-104
 	MOVQ dst0Re+8(FP), BX
 	MOVQ dst0Im+16(FP), DX
@@ -540,7 +544,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32,
+//	src1 *float32, src2 *float32, src3 *float32)
 TEXT ·lastPassToSamplesVector(SB), $0-72
 	MOVQ dst0+8(FP), BX
 	MOVQ dst1+16(FP), DX
@@ -608,7 +613,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32, src1 *float32)
+// func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32,
+//	src1 *float32)
 TEXT ·halfPassToBinsVector(SB), $0-56
 	MOVQ dst0Re+8(FP), BX
 	MOVQ dst0Im+16(FP), DX
@@ -674,7 +680,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32, srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)
+// func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32,
+//	srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)
 TEXT ·untangleVector(SB), $0-84
 	MOVQ dstRe+8(FP), BX
 	MOVQ dstIm+16(FP), DX

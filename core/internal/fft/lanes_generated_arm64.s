@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func firstPassOfSamplesVector(count int, dst *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32,
+//	src3 *float32)
 TEXT ·firstPassOfSamplesVector(SB), $0-56
 	MOVD count+0(FP), R0
 	MOVD dst+8(FP), R3
@@ -146,7 +147,8 @@ round:
 
 	RET
 
-// func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32, src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
+// func firstPassOfBinsVector(count int, dst *float32, twiddles *float32, src0Re *float32, src0Im *float32, src1Re *float32,
+//	src1Im *float32, src2Re *float32, src2Im *float32, src3Re *float32, src3Im *float32)
 TEXT ·firstPassOfBinsVector(SB), $0-88
 	MOVD count+0(FP), R0
 	MOVD dst+8(FP), R3
@@ -544,7 +546,8 @@ round:
 
 	RET
 
-// func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func widePassVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, twiddles *float32, src0 *float32,
+//	src1 *float32, src2 *float32, src3 *float32)
 TEXT ·widePassVector(SB), $0-80
 	MOVD count+0(FP), R0
 	MOVD dst0+8(FP), R3
@@ -647,7 +650,8 @@ round:
 
 	RET
 
-// func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32, dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func lastPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, dst2Re *float32,
+//	dst2Im *float32, dst3Re *float32, dst3Im *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
 TEXT ·lastPassToBinsVector(SB), $0-104
 	MOVD count+0(FP), R0
 	MOVD dst0Re+8(FP), R3
@@ -717,7 +721,8 @@ round:
 
 	RET
 
-// func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32, src1 *float32, src2 *float32, src3 *float32)
+// func lastPassToSamplesVector(count int, dst0 *float32, dst1 *float32, dst2 *float32, dst3 *float32, src0 *float32,
+//	src1 *float32, src2 *float32, src3 *float32)
 TEXT ·lastPassToSamplesVector(SB), $0-72
 	MOVD count+0(FP), R0
 	MOVD dst0+8(FP), R3
@@ -799,7 +804,8 @@ round:
 
 	RET
 
-// func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32, src1 *float32)
+// func halfPassToBinsVector(count int, dst0Re *float32, dst0Im *float32, dst1Re *float32, dst1Im *float32, src0 *float32,
+//	src1 *float32)
 TEXT ·halfPassToBinsVector(SB), $0-56
 	MOVD count+0(FP), R0
 	MOVD dst0Re+8(FP), R3
@@ -869,7 +875,8 @@ round:
 
 	RET
 
-// func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32, srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)
+// func untangleVector(count int, dstRe *float32, dstIm *float32, dstBackRe *float32, dstBackIm *float32, srcRe *float32,
+//	srcIm *float32, srcBackRe *float32, srcBackIm *float32, twiddles *float32, scale float32)
 TEXT ·untangleVector(SB), $0-84
 	MOVD count+0(FP), R0
 	MOVD dstRe+8(FP), R3

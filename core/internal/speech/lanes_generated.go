@@ -77,7 +77,8 @@ func stretchLanes(masks []float32, bands []float32, low float32, high float32, s
 }
 
 //go:noescape
-func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32, bands0_5 *float32)
+func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
+	bands0_5 *float32)
 
 func totalLanes(x []float32, sum *float32) int {
 	_n := (len(x)) &^ 7
@@ -111,7 +112,8 @@ func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum) int {
 }
 
 //go:noescape
-func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
+func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32,
+	dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
 
 func describePowerLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
 	_n := (len(power)) &^ 7
@@ -128,7 +130,8 @@ func describePowerLanes(power []float32, rise []float32, step []float32, recent 
 }
 
 //go:noescape
-func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32, rise0_6 *float32)
+func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32,
+	rise0_6 *float32)
 
 func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int {
 	_n := (len(coherence)) &^ 7
@@ -144,14 +147,17 @@ func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale fl
 	_ = cues[2][_n-1]
 	_ = cues[3][_n-1]
 	_ = cues[4][_n-1]
-	normaliseVector(_n, float32(scale), &p.mid[0], &p.side[0], &p.cross[0], &coherence[0], &cues[0][0], &cues[1][0], &cues[2][0], &cues[3][0], &cues[4][0])
+	normaliseVector(_n, float32(scale), &p.mid[0], &p.side[0], &p.cross[0], &coherence[0], &cues[0][0], &cues[1][0], &cues[2][0],
+		&cues[3][0], &cues[4][0])
 	return _n
 }
 
 //go:noescape
-func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32, coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
+func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32,
+	coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
 
-func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum, apart vec.Spectrum) int {
+func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum,
+	apart vec.Spectrum) int {
 	_n := (len(dst[0])) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -169,12 +175,15 @@ func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, pha
 	_ = dst[0][_n-1]
 	_ = dst[1][_n-1]
 	_ = dst[4][_n-1]
-	compareHopsVector(_n, &mid.Re[0], &mid.Im[0], &phase.Re[0], &phase.Im[0], &side.Re[0], &side.Im[0], &advance.Re[0], &advance.Im[0], &apart.Re[0], &apart.Im[0], &dst[0][0], &dst[1][0], &dst[4][0])
+	compareHopsVector(_n, &mid.Re[0], &mid.Im[0], &phase.Re[0], &phase.Im[0], &side.Re[0], &side.Im[0], &advance.Re[0],
+		&advance.Im[0], &apart.Re[0], &apart.Im[0], &dst[0][0], &dst[1][0], &dst[4][0])
 	return _n
 }
 
 //go:noescape
-func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32, sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32, apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
+func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32,
+	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32,
+	apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
 
 func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase vec.Spectrum) int {
 	_n := (len(cosine)) &^ 7
@@ -194,7 +203,8 @@ func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase 
 }
 
 //go:noescape
-func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32, midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
+func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32,
+	midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
 
 func rectifyLanes(x []float32) int {
 	_n := (len(x)) &^ 7
@@ -221,12 +231,14 @@ func rememberLanes(state []float32, fromNew gates, fromOld gates) int {
 	_ = fromNew.update[_n-1]
 	_ = fromOld.update[_n-1]
 	_ = state[_n-1]
-	rememberVector(_n, &fromNew.candidate[0], &fromNew.reset[0], &fromOld.reset[0], &fromOld.candidate[0], &fromNew.update[0], &fromOld.update[0], &state[0])
+	rememberVector(_n, &fromNew.candidate[0], &fromNew.reset[0], &fromOld.reset[0], &fromOld.candidate[0], &fromNew.update[0],
+		&fromOld.update[0], &state[0])
 	return _n
 }
 
 //go:noescape
-func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32, fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
+func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32,
+	fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
 
 func followLanes(means []float32, targets []float32, paces []float32) int {
 	_n := (len(means)) &^ 7

@@ -280,7 +280,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32, bands0_5 *float32)
+// func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
+//	bands0_5 *float32)
 TEXT ·stretchVector(SB), $0-40
 	MOVQ _totals00_0+8(FP), BX
 	MOVQ masks0_4+24(FP), DX
@@ -332,7 +333,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32, dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
+// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32,
+//	dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
 TEXT ·multiplyVector(SB), $0-64
 	MOVQ midRe0_2+8(FP), BX
 	MOVQ midIm0_3+16(FP), DX
@@ -398,7 +400,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32, coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
+// func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32,
+//	coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
 TEXT ·normaliseVector(SB), $0-88
 	MOVQ pmid0_3+16(FP), BX
 	MOVQ pside0_4+24(FP), DX
@@ -451,7 +454,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32, sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32, apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
+// func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32,
+//	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32,
+//	apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
 TEXT ·compareHopsVector(SB), $0-112
 	MOVQ midRe0_2+8(FP), BX
 	MOVQ midIm0_3+16(FP), DX
@@ -528,7 +533,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32, midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
+// func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32,
+//	midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
 TEXT ·compareBinsVector(SB), $0-72
 	MOVQ phaseRe0_2+8(FP), BX
 	MOVQ phaseIm0_3+16(FP), DX
@@ -581,7 +587,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32, fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
+// func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32,
+//	fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
 TEXT ·rememberVector(SB), $0-64
 	MOVQ fromNewcandidate0_2+8(FP), BX
 	MOVQ fromNewreset0_3+16(FP), DX

@@ -40,7 +40,8 @@ func describePowerLanes(power []float32, rise []float32, step []float32, recent 
 
 func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int { return 0 }
 
-func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum, apart vec.Spectrum) int {
+func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum,
+	apart vec.Spectrum) int {
 	return 0
 }
 

@@ -24,7 +24,8 @@ func productLanes(s Spectrum, a Spectrum, b Spectrum) int {
 }
 
 //go:noescape
-func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32)
+func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32,
+	sIm0_7 *float32)
 
 func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int {
 	_n := (len(s.Re)) &^ 7
@@ -42,7 +43,8 @@ func addProductLanes(s Spectrum, a Spectrum, b Spectrum) int {
 }
 
 //go:noescape
-func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32)
+func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32,
+	bIm0_7 *float32)
 
 func powerLanes(dst []float32, x Spectrum) int {
 	_n := (len(dst)) &^ 7
@@ -189,7 +191,8 @@ func rampLanes(x []float32, to float32, step float32) int {
 }
 
 //go:noescape
-func rampVector(count int, float32to_1 float32, float32step_2 float32, simdCounting0_3 *int32, x0_4 *float32, int32lenx_5 int32)
+func rampVector(count int, float32to_1 float32, float32step_2 float32, simdCounting0_3 *int32, x0_4 *float32,
+	int32lenx_5 int32)
 
 func peakLanes(x []float32, peak *float32) int {
 	_n := (len(x)) &^ 7

@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32, sIm0_7 *float32)
+// func productVector(count int, aRe0_2 *float32, aIm0_3 *float32, bRe0_4 *float32, bIm0_5 *float32, sRe0_6 *float32,
+//	sIm0_7 *float32)
 TEXT ·productVector(SB), $0-56
 	MOVQ aRe0_2+8(FP), BX
 	MOVQ aIm0_3+16(FP), DX
@@ -32,7 +33,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32, bIm0_7 *float32)
+// func addProductVector(count int, sRe0_2 *float32, sIm0_3 *float32, aRe0_4 *float32, aIm0_5 *float32, bRe0_6 *float32,
+//	bIm0_7 *float32)
 TEXT ·addProductVector(SB), $0-56
 	MOVQ sRe0_2+8(FP), BX
 	MOVQ sIm0_3+16(FP), DX

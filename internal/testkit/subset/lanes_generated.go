@@ -21,7 +21,8 @@ func branchesLanes(dst []float32, other []float32, src []float32, edge float32, 
 }
 
 //go:noescape
-func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32, dst0_6 *float32)
+func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32,
+	dst0_6 *float32)
 
 func structuresLanes(s *settings, gain *point) int {
 	_n := (len(s.sides[0].x)) &^ 7
@@ -32,12 +33,16 @@ func structuresLanes(s *settings, gain *point) int {
 	_ = s.sides[0].x[_n-1]
 	_ = s.sides[1].y[_n-1]
 	_ = s.sides[1].x[_n-1]
-	structuresVector(_n, float32(s.point.x), float32(s.point.y), float32(s.weights[0]), float32(s.weights[1]), float32(s.weights[2]), &s.sides[0].y[0], &s.sides[0].x[0], &s.sides[1].y[0], &s.sides[1].x[0], float32(s.next.point.y), float32(gain.x), float32(gain.y))
+	structuresVector(_n, float32(s.point.x), float32(s.point.y), float32(s.weights[0]), float32(s.weights[1]),
+		float32(s.weights[2]), &s.sides[0].y[0], &s.sides[0].x[0], &s.sides[1].y[0], &s.sides[1].x[0], float32(s.next.point.y),
+		float32(gain.x), float32(gain.y))
 	return _n
 }
 
 //go:noescape
-func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32, float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32, ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
+func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32,
+	float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32,
+	ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
 
 func neighboursLanes(dst []float32, src []float32) int {
 	_n := (len(dst)) &^ 7
@@ -54,7 +59,8 @@ func neighboursLanes(dst []float32, src []float32) int {
 }
 
 //go:noescape
-func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
+func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32,
+	src1_5 *float32, src2_6 *float32, src3_7 *float32)
 
 func stridesLanes(dst []float32, odd []float32, both []float32, short []int16) int {
 	_n := (len(dst)) &^ 7
@@ -158,7 +164,20 @@ func crowdedLanes(rows [20]points, weights [20]point, sums *[20]float32) int {
 	_ = rows[19].y[_n-1]
 	_ = rows[19].x[_n-1]
 	var _totals [20]simd.Lanes
-	crowdedVector(_n, &_totals[0][0], float32(weights[0].x), float32(weights[0].y), float32(weights[1].x), float32(weights[1].y), float32(weights[2].x), float32(weights[2].y), float32(weights[3].x), float32(weights[3].y), float32(weights[4].x), float32(weights[4].y), float32(weights[5].x), float32(weights[5].y), float32(weights[6].x), float32(weights[6].y), float32(weights[7].x), float32(weights[7].y), float32(weights[8].x), float32(weights[8].y), float32(weights[9].x), float32(weights[9].y), float32(weights[10].x), float32(weights[10].y), float32(weights[11].x), float32(weights[11].y), float32(weights[12].x), float32(weights[12].y), float32(weights[13].x), float32(weights[13].y), float32(weights[14].x), float32(weights[14].y), float32(weights[15].x), float32(weights[15].y), float32(weights[16].x), float32(weights[16].y), float32(weights[17].x), float32(weights[17].y), float32(weights[18].x), float32(weights[18].y), float32(weights[19].x), float32(weights[19].y), &rows[0].y[0], &rows[0].x[0], &rows[1].y[0], &rows[1].x[0], &rows[2].y[0], &rows[2].x[0], &rows[3].y[0], &rows[3].x[0], &rows[4].y[0], &rows[4].x[0], &rows[5].y[0], &rows[5].x[0], &rows[6].y[0], &rows[6].x[0], &rows[7].y[0], &rows[7].x[0], &rows[8].y[0], &rows[8].x[0], &rows[9].y[0], &rows[9].x[0], &rows[10].y[0], &rows[10].x[0], &rows[11].y[0], &rows[11].x[0], &rows[12].y[0], &rows[12].x[0], &rows[13].y[0], &rows[13].x[0], &rows[14].y[0], &rows[14].x[0], &rows[15].y[0], &rows[15].x[0], &rows[16].y[0], &rows[16].x[0], &rows[17].y[0], &rows[17].x[0], &rows[18].y[0], &rows[18].x[0], &rows[19].y[0], &rows[19].x[0])
+	crowdedVector(_n, &_totals[0][0], float32(weights[0].x), float32(weights[0].y), float32(weights[1].x), float32(weights[1].y),
+		float32(weights[2].x), float32(weights[2].y), float32(weights[3].x), float32(weights[3].y), float32(weights[4].x),
+		float32(weights[4].y), float32(weights[5].x), float32(weights[5].y), float32(weights[6].x), float32(weights[6].y),
+		float32(weights[7].x), float32(weights[7].y), float32(weights[8].x), float32(weights[8].y), float32(weights[9].x),
+		float32(weights[9].y), float32(weights[10].x), float32(weights[10].y), float32(weights[11].x), float32(weights[11].y),
+		float32(weights[12].x), float32(weights[12].y), float32(weights[13].x), float32(weights[13].y), float32(weights[14].x),
+		float32(weights[14].y), float32(weights[15].x), float32(weights[15].y), float32(weights[16].x), float32(weights[16].y),
+		float32(weights[17].x), float32(weights[17].y), float32(weights[18].x), float32(weights[18].y), float32(weights[19].x),
+		float32(weights[19].y), &rows[0].y[0], &rows[0].x[0], &rows[1].y[0], &rows[1].x[0], &rows[2].y[0], &rows[2].x[0],
+		&rows[3].y[0], &rows[3].x[0], &rows[4].y[0], &rows[4].x[0], &rows[5].y[0], &rows[5].x[0], &rows[6].y[0], &rows[6].x[0],
+		&rows[7].y[0], &rows[7].x[0], &rows[8].y[0], &rows[8].x[0], &rows[9].y[0], &rows[9].x[0], &rows[10].y[0], &rows[10].x[0],
+		&rows[11].y[0], &rows[11].x[0], &rows[12].y[0], &rows[12].x[0], &rows[13].y[0], &rows[13].x[0], &rows[14].y[0], &rows[14].x[0],
+		&rows[15].y[0], &rows[15].x[0], &rows[16].y[0], &rows[16].x[0], &rows[17].y[0], &rows[17].x[0], &rows[18].y[0], &rows[18].x[0],
+		&rows[19].y[0], &rows[19].x[0])
 	(*sums)[0] += _totals[0].Sum()
 	(*sums)[1] += _totals[1].Sum()
 	(*sums)[2] += _totals[2].Sum()
@@ -183,4 +202,21 @@ func crowdedLanes(rows [20]points, weights [20]point, sums *[20]float32) int {
 }
 
 //go:noescape
-func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32, rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32, rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32, rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32, rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32, rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32, rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32, rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)
+func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32,
+	float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32,
+	float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32,
+	float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32,
+	float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32,
+	float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32,
+	float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32,
+	float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32,
+	float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32,
+	float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32,
+	float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32,
+	rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32,
+	rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32,
+	rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32,
+	rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32,
+	rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32,
+	rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32,
+	rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)

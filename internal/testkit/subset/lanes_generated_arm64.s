@@ -4,7 +4,8 @@
 
 #include "textflag.h"
 
-// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32, dst0_6 *float32)
+// func branchesVector(count int, float32edge_1 float32, simdMaskbooltwice_2 int32, src0_4 *float32, other0_5 *float32,
+//	dst0_6 *float32)
 TEXT ·branchesVector(SB), $0-40
 	MOVD count+0(FP), R0
 	MOVD src0_4+16(FP), R3
@@ -159,7 +160,9 @@ round:
 
 	RET
 
-// func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32, float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32, ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
+// func structuresVector(count int, float32spointx_2 float32, float32spointy_3 float32, float32sweights0_4 float32,
+//	float32sweights1_5 float32, float32sweights2_6 float32, ssides0y0_7 *float32, ssides0x0_8 *float32, ssides1y0_9 *float32,
+//	ssides1x0_10 *float32, float32snextpointy_12 float32, float32gainx_16 float32, float32gainy_17 float32)
 TEXT ·structuresVector(SB), $0-76
 	MOVD count+0(FP), R0
 	MOVD ssides0y0_7+32(FP), R3
@@ -226,7 +229,8 @@ round:
 
 	RET
 
-// func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32, src1_5 *float32, src2_6 *float32, src3_7 *float32)
+// func neighboursVector(count int, simdCounting0_1 *int32, int32lendst_2 int32, src0_3 *float32, dst0_4 *float32,
+//	src1_5 *float32, src2_6 *float32, src3_7 *float32)
 TEXT ·neighboursVector(SB), $0-64
 	MOVD count+0(FP), R0
 	MOVD simdCounting0_1+8(FP), R3
@@ -480,7 +484,24 @@ round:
 	FSTPQ (F8, F9), 128(R3)
 	RET
 
-// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32, float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32, float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32, float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32, float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32, float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32, float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32, float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32, float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32, float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32, float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32, rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32, rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32, rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32, rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32, rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32, rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32, rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)
+// func crowdedVector(count int, _totals00_0 *float32, float32weights0x_1 float32, float32weights0y_2 float32,
+//	float32weights1x_3 float32, float32weights1y_4 float32, float32weights2x_5 float32, float32weights2y_6 float32,
+//	float32weights3x_7 float32, float32weights3y_8 float32, float32weights4x_9 float32, float32weights4y_10 float32,
+//	float32weights5x_11 float32, float32weights5y_12 float32, float32weights6x_13 float32, float32weights6y_14 float32,
+//	float32weights7x_15 float32, float32weights7y_16 float32, float32weights8x_17 float32, float32weights8y_18 float32,
+//	float32weights9x_19 float32, float32weights9y_20 float32, float32weights10x_21 float32, float32weights10y_22 float32,
+//	float32weights11x_23 float32, float32weights11y_24 float32, float32weights12x_25 float32, float32weights12y_26 float32,
+//	float32weights13x_27 float32, float32weights13y_28 float32, float32weights14x_29 float32, float32weights14y_30 float32,
+//	float32weights15x_31 float32, float32weights15y_32 float32, float32weights16x_33 float32, float32weights16y_34 float32,
+//	float32weights17x_35 float32, float32weights17y_36 float32, float32weights18x_37 float32, float32weights18y_38 float32,
+//	float32weights19x_39 float32, float32weights19y_40 float32, rows0y0_42 *float32, rows0x0_43 *float32, rows1y0_44 *float32,
+//	rows1x0_45 *float32, rows2y0_46 *float32, rows2x0_47 *float32, rows3y0_48 *float32, rows3x0_49 *float32, rows4y0_50 *float32,
+//	rows4x0_51 *float32, rows5y0_52 *float32, rows5x0_53 *float32, rows6y0_54 *float32, rows6x0_55 *float32, rows7y0_56 *float32,
+//	rows7x0_57 *float32, rows8y0_58 *float32, rows8x0_59 *float32, rows9y0_60 *float32, rows9x0_61 *float32, rows10y0_62 *float32,
+//	rows10x0_63 *float32, rows11y0_64 *float32, rows11x0_65 *float32, rows12y0_66 *float32, rows12x0_67 *float32,
+//	rows13y0_68 *float32, rows13x0_69 *float32, rows14y0_70 *float32, rows14x0_71 *float32, rows15y0_72 *float32,
+//	rows15x0_73 *float32, rows16y0_74 *float32, rows16x0_75 *float32, rows17y0_76 *float32, rows17x0_77 *float32,
+//	rows18y0_78 *float32, rows18x0_79 *float32, rows19y0_80 *float32, rows19x0_81 *float32)
 TEXT ·crowdedVector(SB), $2576-496
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3

@@ -37,7 +37,8 @@ func exponentsLanes(dst []float32, positions []float32, center float32, slope fl
 //go:noescape
 func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 
-func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32, spread *float32, pull *float32, stiffness *float32) int {
+func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
+	spread *float32, pull *float32, stiffness *float32) int {
 	_n := (len(belief)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -56,7 +57,8 @@ func momentsLanes(belief []float32, density []float32, counts []float32, positio
 }
 
 //go:noescape
-func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
+func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32,
+	density0_5 *float32, positions0_6 *float32)
 
 func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32, first bool) int {
 	_n := (len(best)) &^ 7
@@ -71,7 +73,8 @@ func contendLanes(best []float32, sources []float32, exponents []float32, height
 }
 
 //go:noescape
-func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32, exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
+func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
+	exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
 
 func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
 	_n := (len(likeness)) &^ 7
@@ -90,7 +93,8 @@ func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec
 }
 
 //go:noescape
-func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
+func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32,
+	meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
 
 func claimLanes(best []float32, owners []float32, likeness []float32, index float32) int {
 	_n := (len(best)) &^ 7
@@ -107,7 +111,8 @@ func claimLanes(best []float32, owners []float32, likeness []float32, index floa
 //go:noescape
 func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
 
-func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum, firstOwners []float32, secondOwners []float32, index float32) int {
+func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
+	firstOwners []float32, secondOwners []float32, index float32) int {
 	_n := (len(sizes)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -122,12 +127,15 @@ func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.S
 	_ = labels[_n-1]
 	_ = joined.Re[_n-1]
 	_ = joined.Im[_n-1]
-	joinVector(_n, float32(index), &firstOwners[0], &first.Re[0], &first.Im[0], &secondOwners[0], &second.Re[0], &second.Im[0], &sizes[0], &labels[0], &joined.Re[0], &joined.Im[0])
+	joinVector(_n, float32(index), &firstOwners[0], &first.Re[0], &first.Im[0], &secondOwners[0], &second.Re[0], &second.Im[0],
+		&sizes[0], &labels[0], &joined.Re[0], &joined.Im[0])
 	return _n
 }
 
 //go:noescape
-func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32, joinedRe0_11 *float32, joinedIm0_12 *float32)
+func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32,
+	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32,
+	joinedRe0_11 *float32, joinedIm0_12 *float32)
 
 func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []int32, low int32, high int32, keep bool) int {
 	_n := (len(dst.Re)) &^ 7
@@ -144,4 +152,5 @@ func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []int32, low int32, hi
 }
 
 //go:noescape
-func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32, labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
+func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32,
+	labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)

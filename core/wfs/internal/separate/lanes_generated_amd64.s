@@ -47,7 +47,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32, density0_5 *float32, positions0_6 *float32)
+// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32,
+//	density0_5 *float32, positions0_6 *float32)
 TEXT ·momentsVector(SB), $0-56
 	MOVQ _totals00_0+8(FP), BX
 	MOVQ counts0_3+24(FP), DX
@@ -89,7 +90,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32, exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
+// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
+//	exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
 TEXT ·contendVector(SB), $0-48
 	MOVQ exponents0_5+24(FP), BX
 	MOVQ best0_6+32(FP), DX
@@ -117,7 +119,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32, meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
+// func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32,
+//	meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
 TEXT ·correlateVector(SB), $0-72
 	MOVQ aRe0_3+16(FP), BX
 	MOVQ aIm0_4+24(FP), DX
@@ -185,7 +188,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32, secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32, joinedRe0_11 *float32, joinedIm0_12 *float32)
+// func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32,
+//	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32,
+//	joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVQ firstOwners0_3+16(FP), BX
 	MOVQ firstRe0_4+24(FP), DX
@@ -257,7 +262,8 @@ round:
 	VZEROUPPER
 	RET
 
-// func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32, labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
+// func maskVector(count int, int32low_1 int32, int32high_2 int32, simdMaskboolkeep_3 int32, dstRe0_5 *float32, dstIm0_6 *float32,
+//	labels0_7 *int32, srcRe0_8 *float32, srcIm0_9 *float32)
 TEXT ·maskVector(SB), $0-64
 	MOVQ dstRe0_5+24(FP), BX
 	MOVQ dstIm0_6+32(FP), DX

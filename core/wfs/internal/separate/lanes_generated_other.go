@@ -12,11 +12,13 @@ func weighLanes(belief []float32, density []float32, height float32) int { retur
 
 func exponentsLanes(dst []float32, positions []float32, center float32, slope float32) int { return 0 }
 
-func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32, spread *float32, pull *float32, stiffness *float32) int {
+func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
+	spread *float32, pull *float32, stiffness *float32) int {
 	return 0
 }
 
-func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32, first bool) int {
+func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32,
+	first bool) int {
 	return 0
 }
 
@@ -26,7 +28,8 @@ func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec
 
 func claimLanes(best []float32, owners []float32, likeness []float32, index float32) int { return 0 }
 
-func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum, firstOwners []float32, secondOwners []float32, index float32) int {
+func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
+	firstOwners []float32, secondOwners []float32, index float32) int {
 	return 0
 }
 
