@@ -1,6 +1,7 @@
 PLUGIN := build/libgstsoundstage.so
 WFSPLOT := build/wfsplot
-SOURCES := Makefile go.mod go.sum VERSION version.go $(shell find cmd core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
+SOURCES := Makefile go.mod go.sum VERSION version.go \
+	$(shell find cmd/wfsplot core elements internal plugin ! -name '*_test.go' -name '*.[cghs]*' -type f)
 # With the same flags everywhere, builds, tests and linters share what has been compiled.
 export GOFLAGS := $(filter-out -trimpath,$(shell go env GOFLAGS 2>/dev/null)) -trimpath
 GO_BUILD := go build
@@ -18,16 +19,23 @@ PLUGINDIR ?= $(PREFIX)/lib/gstreamer-1.0
 DATADIR = $(PREFIX)/share/soundstage
 AS_USER = PREFIX="$(HOME)/.local" PLUGINDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/gstreamer-1.0/plugins"
 
-.PHONY: all demo test test-elements lint portable emulated kernels generate generated bench soak install install-user uninstall uninstall-user cross deb clean
+.PHONY: all demo test test-elements lint portable emulated debian13 newest-headers kernels generate generated bench soak
+.PHONY: install install-user uninstall uninstall-user cross deb clean
 .DELETE_ON_ERROR:
 
 all: $(PLUGIN) $(WFSPLOT)
+
+# Stops a recipe, or only says so, if a product lacks something to be built with.
+lacking = $(shell scripts/missing.sh $(1))
+require = missing=$$(scripts/missing.sh $(1)); [ -z "$$missing" ] || { echo "Missing: $$missing. $(HOW_TO_GET)" >&2; exit 1; }
+left_out = echo "Left out: $(2). Missing: $(call lacking,$(1)). $(HOW_TO_GET)" >&2
+HOW_TO_GET := On Debian, run scripts/setup.sh build.
 
 # Each further product or job adds its own rules, and its part of all, install and uninstall.
 include $(wildcard make/*.mk)
 
 $(PLUGIN): $(SOURCES)
-	@pkg-config --exists gstreamer-audio-1.0 || { echo "GStreamer's headers are missing: run scripts/setup.sh build" >&2; exit 1; }
+	@$(call require,plugin)
 	$(GO_BUILD) -buildmode=c-shared -ldflags='-X=runtime.godebugDefault=$(PLUGIN_GODEBUG)' -o $@ ./plugin
 	@rm -f $(@:.so=.h) && touch $@
 

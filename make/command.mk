@@ -8,19 +8,27 @@ COMMAND_ZSH := zsh/$(if $(filter /usr /usr/,$(PREFIX)),vendor-completions,site-f
 COMMAND_FISH := fish/vendor_completions.d/soundstage.fish
 COMMAND_SHARED := $(COMMAND_MAN) $(COMMAND_BASH) $(COMMAND_ZSH) $(COMMAND_FISH)
 
-.PHONY: install-command uninstall-command bench-command
+.PHONY: install-command uninstall-command bench-command without-command
+ifeq ($(call lacking,command),)
 all: $(COMMAND)
-install: install-command
+install: install-command install-sink
+else
+all: without-command
+endif
 uninstall: uninstall-command
 bench: bench-command
 
+without-command:
+	@$(call left_out,command,the soundstage command)
+
 $(COMMAND): $(COMMAND_SOURCES)
-	@pkg-config --exists gstreamer-audio-1.0 libavformat libavcodec libswresample taglib flac || { echo "Headers of GStreamer, FFmpeg, TagLib or FLAC are missing: run scripts/setup.sh build" >&2; exit 1; }
+	@$(call require,command)
 	$(GO_BUILD) -o $@ ./cmd/soundstage
 	@touch $@
 
 # The command needs no plugin to describe itself, so it neither scans for them nor writes a registry.
-describe = GST_PLUGIN_SYSTEM_PATH= GST_PLUGIN_PATH= GST_REGISTRY_DISABLE=yes $(COMMAND) $(1) | install -D -m 644 /dev/stdin "$(DESTDIR)$(PREFIX)/share/$(2)"
+describe = GST_PLUGIN_SYSTEM_PATH= GST_PLUGIN_PATH= GST_REGISTRY_DISABLE=yes $(COMMAND) $(1) | \
+	install -D -m 644 /dev/stdin "$(DESTDIR)$(PREFIX)/share/$(2)"
 
 install-command: $(COMMAND)
 	install -D -m 755 $(COMMAND) "$(DESTDIR)$(PREFIX)/bin/soundstage"

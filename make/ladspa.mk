@@ -3,13 +3,20 @@ LADSPA := build/soundstage-ladspa.so
 LADSPADIR ?= $(PREFIX)/lib/ladspa
 AS_USER += LADSPADIR="$(HOME)/.ladspa"
 
-.PHONY: install-ladspa uninstall-ladspa
+.PHONY: install-ladspa uninstall-ladspa without-ladspa
+ifeq ($(call lacking,ladspa),)
 all: $(LADSPA)
 install: install-ladspa
+else
+all: without-ladspa
+endif
 uninstall: uninstall-ladspa
 
+without-ladspa:
+	@$(call left_out,ladspa,the LADSPA library)
+
 $(LADSPA): $(SOURCES) $(filter-out %_test.go,$(wildcard ladspa/*.go ladspa/*.[ch]))
-	@echo '#include <ladspa.h>' | $$(go env CC) -E - >/dev/null 2>&1 || { echo "ladspa.h is missing: run scripts/setup.sh build" >&2; exit 1; }
+	@$(call require,ladspa)
 	$(GO_BUILD) -buildmode=c-shared -ldflags='-X=runtime.godebugDefault=$(PLUGIN_GODEBUG)' -o $@ ./ladspa
 	@rm -f $(@:.so=.h) && touch $@
 

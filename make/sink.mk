@@ -4,7 +4,6 @@ UNITDIR ?= $(PREFIX)/lib/systemd/user
 AS_USER += UNITDIR="$(or $(XDG_DATA_HOME),$(HOME)/.local/share)/systemd/user"
 
 .PHONY: install-sink uninstall-sink soak-sink
-install: install-sink
 uninstall: uninstall-sink
 
 # To systemd, % starts a specifier.

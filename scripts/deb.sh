@@ -20,7 +20,7 @@ description=" upmix turns stereo into any layout, widencancel undoes stereo wide
 if (($#)); then
   install -D -m 644 -t "$root/usr/lib/$TRIPLET/gstreamer-1.0" "$2"
   programs=(./plugin) strip=$TRIPLET-strip search=("-S$SYSROOT") needs=''
-  relations="Suggests: libmysofa1, libnetcdf19"
+  relations="Suggests: libmysofa1, netcdf-bin"
   if [[ ! -d $SYSROOT/DEBIAN ]]; then
     echo "A package can only be built against Debian's libraries. For a SYSROOT of your own, use make cross." >&2
     exit 1
@@ -34,7 +34,7 @@ else
   strip=strip search=()
   needs=", gstreamer1.0-plugins-base, gstreamer1.0-plugins-good"
   relations="Recommends: gstreamer1.0-tools
-Suggests: gstreamer1.0-alsa, gstreamer1.0-libav, gstreamer1.0-plugins-bad, libmysofa1, libnetcdf19, pulseaudio-utils"
+Suggests: gstreamer1.0-alsa, gstreamer1.0-libav, gstreamer1.0-plugins-bad, libmysofa1, netcdf-bin, pulseaudio-utils"
   description+="
  .
  The soundstage command applies them to files, streams and the desktop's sound.

@@ -1,19 +1,21 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that are missing for some groups of work, or says
-# which they are where it may not.
+# Installs the Debian packages that are missing for some groups of work, or says which they are where it may not.
+# On a system without apt it installs nothing, and names the libraries and programs that are missing.
 #
-# Usage: scripts/setup.sh [plugin] [build] [codecs] [test] [deb] [bench] [ci] [train] [arm64] [armhf]
+# Usage: scripts/setup.sh [plugin] [build] [codecs] [test] [deb] [debian13] [bench] [ci] [train] [arm64] [armhf]
 set -euo pipefail
 
+# Each name must be known to Debian 12 and 13 alike. So netcdf-bin stands for its library, whose name changes.
 plugin="ca-certificates gcc libc6-dev make pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good"
 declare -A groups=(
   [plugin]=$plugin
   [build]="$plugin ladspa-sdk g++ libavformat-dev libavcodec-dev libswresample-dev libtag1-dev libflac-dev"
   [codecs]="gstreamer1.0-libav gstreamer1.0-plugins-bad"
-  [test]="ffmpeg gstreamer1.0-alsa git dpkg-dev libmysofa1 libnetcdf19 mpv flac mkvtoolnix
+  [test]="ffmpeg gstreamer1.0-alsa git dpkg-dev libmysofa1 netcdf-bin mpv flac mkvtoolnix
     pipewire pipewire-pulse wireplumber pulseaudio-utils dbus-daemon"
   [deb]="dpkg-dev"
+  [debian13]="debootstrap git"
   [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user flake8 mypy python3-numpy"
   [train]="python3-torch python3-numpy python3-mido libtcmalloc-minimal4 ffmpeg fluidsynth fluid-soundfont-gm ancient"
@@ -33,8 +35,7 @@ for group in "$@"; do
 done
 
 if ! command -v apt-get >/dev/null; then
-  echo "This is not Debian. Make sure that you have the likes of: ${wanted[*]}" >&2
-  exit 0
+  exec "$(dirname "$0")/setup-without-apt.sh" "$@"
 fi
 
 # A package may be there under another name that provides it.
