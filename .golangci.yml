@@ -8,11 +8,15 @@ linters:
     - errorlint
     - gocritic
     - intrange
+    - lll
     - nolintlint
     - revive
     - unconvert
     - unparam
   settings:
+    lll:
+      line-length: 140
+      tab-width: 4
     gocritic:
       disabled-checks:
         - dupSubExpr # fires on the pointer checks that cgo writes

@@ -71,6 +71,7 @@ lint:
 	$(LINT) run
 	cd tools && go vet ./... && $(LINT) run --config=../.golangci.yml
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh examples/*.sh
+	scripts/long-lines.sh
 
 PURE_GO := ./core/... ./internal/pcm ./elements/internal/stream ./internal/testkit/subset
 portable:
@@ -82,6 +83,13 @@ portable:
 emulated:
 	@scripts/setup.sh build test ci
 	go test -count=1 -timeout=30m -v ./packaging -run=ARM -emulated
+
+# Builds and tests everything on FFmpeg 7, GStreamer 1.26, TagLib 2 and WirePlumber 0.5.
+debian13:
+	scripts/debian13.sh make test
+
+newest-headers:
+	scripts/newest-headers.sh
 
 kernels:
 	cd tools && go run ./kernelgen
@@ -140,4 +148,4 @@ else
 endif
 
 clean:
-	rm -rf build dist .cross .trial
+	rm -rf build dist .cross .systems .trial
