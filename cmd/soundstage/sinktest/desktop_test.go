@@ -19,9 +19,10 @@ import (
 // desktop is a session whose programs look for every server in one temporary folder.
 type desktop struct {
 	*shell.Shell
-	t       *testing.T
-	command string
-	pulse   *process
+	t              *testing.T
+	command        string
+	sessionManager *process
+	pulse          *process
 }
 
 func emptyDesktop(t *testing.T) *desktop {
@@ -38,7 +39,7 @@ func emptyDesktop(t *testing.T) *desktop {
 	)}
 }
 
-// newDesktop starts PipeWire, which works in steps of at least some frames.
+// newDesktop starts PipeWire, whose quantum is at least so many frames.
 func newDesktop(t *testing.T, quantum int) *desktop {
 	d := emptyDesktop(t)
 	config, err := filepath.Abs("testdata/pipewire.conf")
@@ -46,10 +47,21 @@ func newDesktop(t *testing.T, quantum int) *desktop {
 	d.start("pipewire", "-c", config)
 	d.await("PipeWire", func() bool { return d.Command("pw-cli", "info", "0").Run() == nil })
 	d.Run("pw-metadata", "-n", "settings", "0", "clock.min-quantum", fmt.Sprint(quantum))
-	d.start("wireplumber")
+	d.sessionManager = d.start("wireplumber")
 	d.pulse = d.start("pipewire-pulse")
 	d.await("pipewire-pulse", func() bool { return d.Command("pactl", "info").Run() == nil })
 	return d
+}
+
+// WirePlumber finds real devices through these plugins of PipeWire's, and loads them even where there is no device.
+func TestTheTestsOpenNoRealDevice(t *testing.T) {
+	d := newDesktop(t, largeQuantum)
+	d.addDevice("room", stereo) // only WirePlumber makes it the default, so that has started by then
+	libraries := d.Run("cat", fmt.Sprintf("/proc/%d/maps", d.sessionManager.Process.Pid))
+	expect.Contains(t, libraries, "libspa-support")
+	for _, plugin := range []string{"libspa-alsa", "libspa-bluez5", "libspa-v4l2", "libspa-libcamera"} {
+		expect.Equal(t, plugin+" is loaded", strings.Contains(libraries, plugin), false)
+	}
 }
 
 func (d *desktop) await(what string, done func() bool) {
@@ -106,7 +118,8 @@ func (p *process) stop(with syscall.Signal) int {
 
 // addDevice makes a null device, and returns its module's number.
 func (d *desktop) addDevice(name, channels string) string {
-	module := d.Run("pactl", "load-module", "module-null-sink", "sink_name="+name, "format=float32le", "rate=48000", "channel_map="+channels)
+	module := d.Run("pactl", "load-module", "module-null-sink", "sink_name="+name,
+		"format=float32le", "rate=48000", "channel_map="+channels)
 	d.await("a default device", func() bool {
 		name := strings.TrimSpace(d.Run("pactl", "get-default-sink"))
 		return name != "auto_null" && strings.Contains(d.sinks(), "\t"+name+"\t")
@@ -140,9 +153,11 @@ func (p *process) awaitPlayingOn(device string) {
 // what a device gets. meanwhile is called once the sound has reached the device.
 func (d *desktop) hear(x signal.Audio, device, channels string, meanwhile func()) signal.Audio {
 	d.t.Helper()
-	format, count := []string{"--raw", "--format=float32le", "--rate=48000"}, strings.Count(channels, ",")+1
+	format := []string{"--raw", "--format=float32le", "--rate=48000"}
+	count := strings.Count(channels, ",") + 1
 	expect.NoError(d.t, os.WriteFile(d.Path("played"), x.Raw(), 0o600))
-	recorder := d.start("parec", append(format, "--latency-msec=200", "--device="+device+".monitor", fmt.Sprint("--channels=", count), "--channel-map="+channels)...)
+	recorder := d.start("parec", append(format, "--latency-msec=200", "--device="+device+".monitor",
+		fmt.Sprint("--channels=", count), "--channel-map="+channels)...)
 	recorded := func() signal.Audio { return signal.FromRaw(recorder.output(), count) }
 	d.await("the recorder", func() bool { return recorder.output() != "" })
 	player := d.start("pacat", append(format, "--latency-msec=2000", "--device=soundstage", fmt.Sprint("--channels=", len(x)),
@@ -150,7 +165,11 @@ func (d *desktop) hear(x signal.Audio, device, channels string, meanwhile func()
 	d.await("sound", func() bool { return recorded().Peak() > 0 })
 	meanwhile()
 	expect.Equal(d.t, "the player's status", player.status(), 0)
-	d.await("the end of the sound", func() bool { y := recorded(); return y.From(max(0, y.Frames()-signal.Rate/2)).Peak() == 0 })
+	d.await("the end of the sound", func() bool {
+		y := recorded()
+		lastHalfSecond := y.From(max(0, y.Frames()-signal.Rate/2))
+		return lastHalfSecond.Peak() == 0
+	})
 	recorder.stop(syscall.SIGTERM)
 	return recorded()
 }

@@ -34,8 +34,8 @@ const (
 	alsa71     = alsa51 + ",side-left,side-right"
 )
 
-// longSteps keeps a busy machine from making the server itself lose sound.
-const longSteps = 2048
+// largeQuantum keeps a busy machine from making the server itself lose sound.
+const largeQuantum = 2048
 
 // programme is music and noise after a click, which is the loudest sample on the left.
 func programme(frames int) signal.Audio {
@@ -49,8 +49,9 @@ func clickIn(x []float32) int { return slices.Index(x, slices.Max(x)) }
 func (d *desktop) throughElements(x signal.Audio, elements string, channels int) signal.Audio {
 	d.t.Helper()
 	expect.NoError(d.t, os.WriteFile(d.Path("in"), x.Raw(), 0o600))
-	return signal.FromRaw(d.Run("gst-launch-1.0", strings.Fields(
-		"-f -q filesrc location=in ! rawaudioparse pcm-format=f32le sample-rate=48000 num-channels="+fmt.Sprint(len(x))+" ! "+elements+" ! fdsink")...), channels)
+	source := fmt.Sprint("filesrc location=in ! rawaudioparse pcm-format=f32le sample-rate=48000 num-channels=", len(x))
+	raw := d.Run("gst-launch-1.0", strings.Fields("-f -q "+source+" ! "+elements+" ! fdsink")...)
+	return signal.FromRaw(raw, channels)
 }
 
 // withoutGaps leaves out the runs of silence that the server puts in for sound that is late.
@@ -66,9 +67,9 @@ func withoutGaps(y signal.Audio) signal.Audio {
 	return joined
 }
 
-// agreement is the worst SDR of any channel in any tenth of a second of the programme's
+// worstSDR is the worst SDR of any channel in any tenth of a second of the programme's
 // music, counted back from the end of the click's silence. One lost frame ruins all after it.
-func agreement(got, want signal.Audio) float64 {
+func worstSDR(got, want signal.Audio) float64 {
 	const stretch = signal.Rate / 10
 	got, want = got.From(clickIn(got[0])+8192), want.From(clickIn(want[0])+8192)
 	got, worst := withoutGaps(got).Then(signal.Silence(len(got), want.Frames())), 1000.0
@@ -78,9 +79,9 @@ func agreement(got, want signal.Audio) float64 {
 	return worst
 }
 
-// likeness is the best SDR of any hundredth of a second of the programme's music, wherever it came.
+// bestSDR is the best SDR of any hundredth of a second of the programme's music, wherever it came.
 // That shows what each channel plays, however much a server loses while the machine stands still.
-func likeness(got, want signal.Audio) (best float64) {
+func bestSDR(got, want signal.Audio) (best float64) {
 	const stretch, near = signal.Rate / 100, 1e-5
 	for at := clickIn(want[0]) + 8192; at+stretch <= want.Frames(); at += signal.Rate / 20 {
 		a := want.Cut(at, at+stretch)
@@ -114,9 +115,9 @@ func (d *desktop) expectHeard(device, channels, elements string, meanwhile func(
 func (d *desktop) expectHeardOf(x signal.Audio, device, channels, elements string, meanwhile func()) {
 	d.t.Helper()
 	want, sdr := d.throughElements(x, elements, strings.Count(channels, ",")+1), 0.0
-	measure := likeness
+	measure := bestSDR
 	if *realTime {
-		measure = agreement
+		measure = worstSDR
 	}
 	for try := 0; try < 3 && sdr < 40; try++ {
 		sdr = measure(d.hear(x, device, channels, meanwhile), want)
@@ -126,7 +127,7 @@ func (d *desktop) expectHeardOf(x signal.Audio, device, channels, elements strin
 }
 
 func TestEveryChannelIsInItsPlace(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	for i, c := range []struct{ has, options, channels, elements string }{
 		{alsa51, "", surround51, "upmix method=midside layout=5.1"},
 		{alsa71, "--center-gain=-3", surround71, "upmix method=midside layout=7.1 center-gain=-3"},
@@ -144,7 +145,7 @@ func TestEveryChannelIsInItsPlace(t *testing.T) {
 }
 
 func TestASurroundSinkKeepsEveryChannelAndStillUpmixesStereo(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	d.addDevice("room", alsa71)
 	sink := d.sink("room", "--input-layout=7.1", "--buffer=400")
 	// The server's own matrix would leave a centred sound in left and right, and copy it to the sides.
@@ -163,7 +164,7 @@ func TestASurroundSinkKeepsEveryChannelAndStillUpmixesStereo(t *testing.T) {
 }
 
 func TestWhatOSCHasSetOutlastsAChangeOfDevice(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	first := d.addDevice("first", stereo)
 	port := tracker.New(t)
 	sink := d.sink("first", "--headphones", "--method=midside", "--buffer=400", "--osc="+port.Port)
@@ -179,7 +180,7 @@ func TestSoundThatIsHeldUpComesLateButWhole(t *testing.T) {
 	if !*realTime {
 		t.Skip("it needs real time: make soak")
 	}
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	d.addDevice("room", alsa51)
 	sink := d.sink("room", "--method=midside", "--buffer=200")
 	d.expectHeard("room", surround51, "upmix method=midside layout=5.1", func() {
@@ -191,7 +192,7 @@ func TestSoundThatIsHeldUpComesLateButWhole(t *testing.T) {
 }
 
 func TestTheSinkIsRemovedHoweverTheCommandEnds(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	d.addDevice("room", alsa51)
 	// One is left over, as if all its processes had been killed at once.
 	d.Run("pactl", "load-module", "module-null-sink", "sink_name=soundstage", "channels=2")
@@ -209,14 +210,15 @@ func TestTheSinkIsRemovedHoweverTheCommandEnds(t *testing.T) {
 }
 
 func TestItNeverFeedsBackIntoItself(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	room := d.addDevice("room", alsa51)
 	sink := d.sink("room", "--method=midside", "--buffer=400")
 	desk := d.addDevice("desk", alsa71)
 	d.Run("pactl", "set-default-sink", "soundstage")
 	move := func(to string) {
 		stream, _, _ := strings.Cut(d.Run("pactl", "list", "short", "sink-inputs"), "\t")
-		_ = d.Command("pactl", "move-sink-input", stream, to).Run() // PipeWire refuses a loop, and ignores a device that is very new
+		// PipeWire refuses a loop, and ignores a device that is very new.
+		_ = d.Command("pactl", "move-sink-input", stream, to).Run()
 	}
 
 	d.await("the move", func() bool { move("desk"); return strings.Contains(sink.output(), "plays on desk") })
@@ -233,7 +235,7 @@ func TestItNeverFeedsBackIntoItself(t *testing.T) {
 }
 
 func TestItSaysWhatIsWrongWithTheServer(t *testing.T) {
-	d := newDesktop(t, longSteps)
+	d := newDesktop(t, largeQuantum)
 	expect.Contains(t, d.Fail(d.command, "sink"), "no output to play on")
 	d.addDevice("desk", stereo)
 	expect.Contains(t, d.Fail(d.command, "sink", "--device=attic"), `no output "attic"`)
@@ -241,7 +243,8 @@ func TestItSaysWhatIsWrongWithTheServer(t *testing.T) {
 
 	// Without its sink, it must not go on to record something else.
 	sink := d.sink("desk")
-	module := regexp.MustCompile(`(\d+)\tmodule-null-sink\tsink_name=soundstage`).FindStringSubmatch(d.Run("pactl", "list", "short", "modules"))
+	modules := d.Run("pactl", "list", "short", "modules")
+	module := regexp.MustCompile(`(\d+)\tmodule-null-sink\tsink_name=soundstage`).FindStringSubmatch(modules)
 	d.Run("pactl", "unload-module", module[1])
 	expect.Equal(t, "status", sink.status(), 1)
 	expect.Contains(t, sink.output(), "warning: desk names no surround channels", "the sink has been removed")
@@ -260,7 +263,8 @@ func TestWithoutAServerItSaysSoInOneLine(t *testing.T) {
 		expect.Equal(t, "lines", strings.Count(output, "\n"), 1)
 	}
 	for option, want := range map[string]string{
-		"--device=soundstage": "cannot play on itself", "--buffer=0": "from 10 to 1000 ms", "--input-layout=9.1": "is no layout", "--osc=yaw": "[HOST:]PORT",
+		"--device=soundstage": "cannot play on itself", "--buffer=0": "from 10 to 1000 ms",
+		"--input-layout=9.1": "is no layout", "--osc=yaw": "[HOST:]PORT",
 	} {
 		wrong := d.start(d.command, "sink", option)
 		expect.Equal(t, "status", wrong.status(), 2)
