@@ -39,7 +39,8 @@ func (run system) launch(t *testing.T, pipeline string) string {
 
 // play returns the interleaved output for the file "music".
 func (run system) play(t *testing.T, s *shell.Shell, elements string) signal.Audio {
-	run.launch(t, "filesrc location=music ! rawaudioparse pcm-format=f32le sample-rate=48000 ! "+elements+" ! audio/x-raw,format=F32LE ! filesink location=out")
+	const source = "filesrc location=music ! rawaudioparse pcm-format=f32le sample-rate=48000"
+	run.launch(t, source+" ! "+elements+" ! audio/x-raw,format=F32LE ! filesink location=out")
 	raw, err := os.ReadFile(s.Path("out"))
 	expect.NoError(t, err)
 	return signal.FromRaw(raw, 1)
@@ -47,7 +48,8 @@ func (run system) play(t *testing.T, s *shell.Shell, elements string) signal.Aud
 
 // times lists the output buffers of a stream that starts after more frames than 32 bits can count.
 func (run system) times(t *testing.T, element string) string {
-	log := run.launch(t, "-v audiotestsrc num-buffers=12 timestamp-offset=400000000000000 ! audio/x-raw,channels=2,rate=48000 ! "+element+" ! fakesink silent=false")
+	const source = "audiotestsrc num-buffers=12 timestamp-offset=400000000000000 ! audio/x-raw,channels=2,rate=48000"
+	log := run.launch(t, "-v "+source+" ! "+element+" ! fakesink silent=false")
 	return strings.Join(regexp.MustCompile(`\d+ bytes, dts: \S+ pts: \S+ duration: \S+`).FindAllString(log, -1), "\n")
 }
 
@@ -77,7 +79,8 @@ func installForARM(t *testing.T, s *shell.Shell, architecture, triplet, qemu str
 	for _, name := range []string{"libgstcoreelements.so", "libgstrawparse.so", "libgstaudiotestsrc.so"} {
 		s.Run("cp", filepath.Join(sysroot, plugins, name), filepath.Join(architecture, plugins))
 	}
-	s = s.With("GST_PLUGIN_PATH=", "GST_PLUGIN_SYSTEM_PATH="+s.Path(architecture+"/"+plugins), "GST_REGISTRY="+s.Path(architecture+"/registry"), "GST_REGISTRY_FORK=no", "ORC_CODE=backup")
+	s = s.With("GST_PLUGIN_PATH=", "GST_PLUGIN_SYSTEM_PATH="+s.Path(architecture+"/"+plugins),
+		"GST_REGISTRY="+s.Path(architecture+"/registry"), "GST_REGISTRY_FORK=no", "ORC_CODE=backup")
 	return func(t *testing.T, tool string, arguments ...string) string {
 		return s.For(t).Run(qemu, append([]string{"-L", sysroot, sysroot + "/usr/bin/" + tool}, arguments...)...)
 	}
@@ -96,7 +99,8 @@ func TestThePackagesForARMPlayAsThisMachineDoes(t *testing.T) {
 	expect.NoError(t, os.WriteFile(s.Path("music"), []byte(music), 0o644))
 	native := system(func(t *testing.T, tool string, arguments ...string) string { return s.For(t).Run(tool, arguments...) })
 	var elements []string
-	for _, match := range regexp.MustCompile(`(?m)^  ([a-z]+): `).FindAllStringSubmatch(native(t, "gst-inspect-1.0", "soundstage"), -1) {
+	listing := native(t, "gst-inspect-1.0", "soundstage")
+	for _, match := range regexp.MustCompile(`(?m)^  ([a-z]+): `).FindAllStringSubmatch(listing, -1) {
 		elements = append(elements, match[1])
 	}
 	expect.AtLeast(t, "elements", float64(len(elements)), 5)

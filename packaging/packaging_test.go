@@ -23,8 +23,10 @@ var libraries = []string{"libc6", "libglib2.0-0", "libgstreamer1.0-0", "libgstre
 func expectWorking(t *testing.T, s *shell.Shell, prefix, plugins string) {
 	t.Helper()
 	s = s.With("GST_REGISTRY=" + filepath.Join(t.TempDir(), "registry"))
-	expect.Contains(t, s.Run("gst-inspect-1.0", "soundstage"), plugins+"/libgstsoundstage.so", "upmix:", "widen:", "widencancel:", "wfsrender:", "headphones:")
-	s.Run("gst-launch-1.0", strings.Fields("-f audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! wavenc ! filesink location=in.wav")...)
+	expect.Contains(t, s.Run("gst-inspect-1.0", "soundstage"), plugins+"/libgstsoundstage.so",
+		"upmix:", "widen:", "widencancel:", "wfsrender:", "headphones:")
+	const writeTone = "-f audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! wavenc ! filesink location=in.wav"
+	s.Run("gst-launch-1.0", strings.Fields(writeTone)...)
 	s.Run(prefix+"/share/soundstage/upmix-file.sh", "in.wav", "out.flac")
 	expect.Contains(t, s.Run("ffprobe", "-v", "error", "-show_streams", "out.flac"), "channels=6")
 	expect.Contains(t, s.Run(prefix+"/bin/wfsplot"), "channels: 32")
@@ -72,8 +74,10 @@ func TestInstallingFromAClone(t *testing.T) {
 		expect.Contains(t, s.Run("dpkg-deb", "--field", packages[0], "Depends"), append(libraries, "gstreamer1.0-plugins-good")...)
 		unpacked := s.Path("unpacked")
 		s.Run("dpkg-deb", "--extract", packages[0], unpacked)
-		expect.Contains(t, files(s, unpacked), "copyright", "docs/upmix.md", "usr/share/man/man1/soundstage.1.gz", "usr/lib/systemd/user/soundstage-sink.service")
-		s.With("LADSPA_PATH="+unpacked+"/usr/lib/ladspa").Run("ffmpeg", strings.Fields("-f lavfi -i sine=d=0.1 -af aformat=cl=stereo,ladspa=soundstage-ladspa:upmix51 -f null -")...)
+		expect.Contains(t, files(s, unpacked), "copyright", "docs/upmix.md",
+			"usr/share/man/man1/soundstage.1.gz", "usr/lib/systemd/user/soundstage-sink.service")
+		const upmixTone = "-f lavfi -i sine=d=0.1 -af aformat=cl=stereo,ladspa=soundstage-ladspa:upmix51 -f null -"
+		s.With("LADSPA_PATH="+unpacked+"/usr/lib/ladspa").Run("ffmpeg", strings.Fields(upmixTone)...)
 		expectWorking(t, s.With("GST_PLUGIN_PATH="+unpacked+system), unpacked+"/usr", unpacked+system)
 	})
 }

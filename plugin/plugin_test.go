@@ -14,7 +14,8 @@ import (
 func TestTheHostGetsNoSignal(t *testing.T) {
 	s := shell.WithPlugin(t)
 	s.CompileHost("signals", "plugin/testdata/signals.c")
-	const pipeline = "audiotestsrc wave=white-noise samplesperbuffer=480000 num-buffers=3 ! audio/x-raw,channels=6,channel-mask=(bitmask)0x3f ! wfsrender speakers=2 ! fakesink"
+	const pipeline = "audiotestsrc wave=white-noise samplesperbuffer=480000 num-buffers=3 " +
+		"! audio/x-raw,channels=6,channel-mask=(bitmask)0x3f ! wfsrender speakers=2 ! fakesink"
 	expect.Equal(t, "signals", s.Run("./signals", pipeline), "0")
 	if s.With("GODEBUG=asyncpreemptoff=0").Run("./signals", pipeline) == "0" {
 		t.Error("the pipeline draws no signal with preemption on, so it shows nothing")
@@ -25,7 +26,8 @@ func TestTheHostsChildrenInheritWhatTheyWouldWithoutThePlugin(t *testing.T) {
 	s := shell.WithPlugin(t)
 	s.CompileHost("child", "plugin/testdata/child.c")
 	inherited := func(element string) string {
-		return s.Run("sh", "-c", `ulimit -S -n 200 && trap '' PIPE && exec "$@"`, "sh", "./child", "audiotestsrc num-buffers=3 ! "+element+" ! fakesink",
+		return s.Run("sh", "-c", `ulimit -S -n 200 && trap '' PIPE && exec "$@"`, "sh",
+			"./child", "audiotestsrc num-buffers=3 ! "+element+" ! fakesink",
 			"grep", "-hE", "SigIgn|Max open files", "/proc/self/status", "/proc/self/limits")
 	}
 	plain := inherited("volume")
@@ -37,7 +39,8 @@ func TestTheHostsChildrenInheritWhatTheyWouldWithoutThePlugin(t *testing.T) {
 func TestABrokenPipeEndsTheHostAsItWouldWithoutThePlugin(t *testing.T) {
 	s := shell.WithPlugin(t)
 	status := func(element string) string {
-		return s.Run("bash", "-c", `env --default-signal=PIPE gst-launch-1.0 -q audiotestsrc ! "$1" ! fdsink | true; echo "${PIPESTATUS[0]}"`, "bash", element)
+		const script = `env --default-signal=PIPE gst-launch-1.0 -q audiotestsrc ! "$1" ! fdsink | true; echo "${PIPESTATUS[0]}"`
+		return s.Run("bash", "-c", script, "bash", element)
 	}
 	expect.Equal(t, "exit status", status("upmix"), status("volume"))
 }
