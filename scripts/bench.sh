@@ -14,8 +14,9 @@ trap 'rm -rf "$work"' EXIT
 
 if [[ -n ${MUSIC:-} ]]; then
   # The three pairs of 5.1 play the same music ten seconds apart.
-  ffmpeg -v error -stream_loop -1 -i "$MUSIC" -t $seconds -f f32le -filter_complex \
-    'asetpts=N/SR/TB,aresample=48000,aformat=channel_layouts=stereo,asplit=3[a][b][c];[b]atrim=10,asetpts=N/SR/TB[d];[c]atrim=20,asetpts=N/SR/TB[e];[a][d][e]amerge=3' "$work/6"
+  three_pairs='asetpts=N/SR/TB,aresample=48000,aformat=channel_layouts=stereo,asplit=3[a][b][c];'
+  three_pairs+='[b]atrim=10,asetpts=N/SR/TB[d];[c]atrim=20,asetpts=N/SR/TB[e];[a][d][e]amerge=3'
+  ffmpeg -v error -stream_loop -1 -i "$MUSIC" -t $seconds -f f32le -filter_complex "$three_pairs" "$work/6"
 else
   go run ./internal/testkit/scene -seconds $seconds -pairs 3 >"$work/6"
 fi
@@ -28,16 +29,23 @@ measure() {
   awk -v memory="$(<"$work/memory")" 'END { print $1 + $2, memory }' "$work/time"
 }
 
+# Prints the middle one of the lines that it reads, by the number that each begins with.
+median() {
+  sort -n | sed -n "$((runs / 2 + 1))p"
+}
+
+# compare CHANNELS ELEMENT [PROPERTY...] sets an element against the filter that $rival names.
 compare() {
-  local channels=$1 element=$2 run
+  local channels=$1 theirs ours run
   for ((run = 0; run < runs; run++)); do
-    echo "$(measure ffmpeg -v error -filter_threads 1 -f f32le -ar "$rate" -ac "$rival_channels" -i "$work/$rival_channels" -af "$rival_inputs$rival" \
-      -c:a pcm_f32le -f null -)" \
-      "$(measure gst-launch-1.0 -f -q filesrc location="$work/$channels" ! rawaudioparse pcm-format=f32le sample-rate="$rate" \
-        num-channels="$channels" ! "${@:2}" ! fakesink)"
-  done | awk '{ print $1 / $3, $3, $4 }' | sort -n |
-    awk -v name="$element ${*:3}" -v rival="${rival%%=*}" -v seconds=$((seconds * 48000 / rate)) -v middle=$((runs / 2 + 1)) \
-      'NR == middle { printf "%-40s %6.2f times as fast as %s, %.2f%% of a core, %.0f MiB\n", name, $1, rival, 100 * $2 / seconds, $3 / 1024 }'
+    theirs=$(measure ffmpeg -v error -filter_threads 1 -f f32le -ar "$rate" -ac "$rival_channels" -i "$work/$rival_channels" \
+      -af "$rival_inputs$rival" -c:a pcm_f32le -f null -)
+    ours=$(measure gst-launch-1.0 -f -q filesrc location="$work/$channels" \
+      ! rawaudioparse pcm-format=f32le sample-rate="$rate" num-channels="$channels" ! "${@:2}" ! fakesink)
+    echo "$theirs $ours"
+  done | awk '{ print $1 / $3, $3, $4 }' | median |
+    awk -v name="${*:2}" -v rival="${rival%%=*}" -v seconds=$((seconds * 48000 / rate)) \
+      '{ printf "%-40s %6.2f times as fast as %s, %.2f%% of a core, %.0f MiB\n", name, $1, rival, 100 * $2 / seconds, $3 / 1024 }'
 }
 
 gst-inspect-1.0 upmix >/dev/null # builds the registry outside the measurement
@@ -57,9 +65,10 @@ rival=sofalizer=sofa=$kemar rival_channels=6 rate=44100 compare 6 headphones sof
 
 # A HeSuVi file of half a second. FFmpeg wants a pair for each channel of 7.1 in order, the LFE channel too.
 ffmpeg -v error -f f32le -ar 48000 -ac 6 -i "$work/6" -af 'pan=7.1|c0=c0|c1=c1|c2=c2|c3=c3|c4=c4|c5=c5|c6=c1|c7=c0' -f f32le "$work/8"
-ffmpeg -v error -f lavfi -i anoisesrc=d=7:a=0.01:seed=1 -f f32le - | ffmpeg -v error -f f32le -ar 48000 -ac 14 -i - -c:a pcm_f32le "$work/room.wav"
-ffmpeg -v error -i "$work/room.wav" -c:a pcm_f32le \
-  -af 'pan=hexadecagonal|c0=c0|c1=c1|c2=c8|c3=c7|c4=c6|c5=c13|c6=c6|c7=c13|c8=c4|c9=c5|c10=c12|c11=c11|c12=c2|c13=c3|c14=c10|c15=c9' "$work/pairs.wav"
+ffmpeg -v error -f lavfi -i anoisesrc=d=7:a=0.01:seed=1 -f f32le - |
+  ffmpeg -v error -f f32le -ar 48000 -ac 14 -i - -c:a pcm_f32le "$work/room.wav"
+pairs='c0=c0|c1=c1|c2=c8|c3=c7|c4=c6|c5=c13|c6=c6|c7=c13|c8=c4|c9=c5|c10=c12|c11=c11|c12=c2|c13=c3|c14=c10|c15=c9'
+ffmpeg -v error -i "$work/room.wav" -c:a pcm_f32le -af "pan=hexadecagonal|$pairs" "$work/pairs.wav"
 rival_inputs="amovie=$work/pairs.wav[room];[in][room]" rival='headphone=map=FL|FR|FC|LFE|BL|BR|SL|SR:hrir=multich' rival_channels=8 \
   compare 8 headphones response="$work/room.wav"
 
@@ -68,7 +77,9 @@ gcc -O2 -o "$work/fftw" scripts/fftw-time.c -lfftw3f
 go test -c -o "$work/fft" ./core/internal/fft
 for size in 512 2048 16384; do
   for ((run = 0; run < runs; run++)); do
-    echo "$("$work/fftw" $size)" "$("$work/fft" -test.run='^$' -test.bench="Forward/default/^$size\$" -test.benchtime=0.3s | awk '/ns\/op/ { print $3 }')"
-  done | awk '{ print $2 / $1 }' | sort -n |
-    awk -v size=$size -v middle=$((runs / 2 + 1)) 'NR == middle { printf "FFT of %5d points: %.2f times the time of FFTW\n", size, $1 }'
+    theirs=$("$work/fftw" $size)
+    ours=$("$work/fft" -test.run='^$' -test.bench="Forward/default/^$size\$" -test.benchtime=0.3s | awk '/ns\/op/ { print $3 }')
+    echo "$theirs $ours"
+  done | awk '{ print $2 / $1 }' | median |
+    awk -v size=$size '{ printf "FFT of %5d points: %.2f times the time of FFTW\n", size, $1 }'
 done

@@ -32,7 +32,10 @@ for goarch in ${GOARCHES:-arm64 arm}; do
     { count "$qemu" "$subject" $short -1 && count "$qemu" "$subject" $long 1; } >"$work/counts"
     awk -v scale=$(((long - short) * 1000000)) -v title="million instructions a second: $subject on $goarch" '
       { spent[$1] += $2; total += $2 }
-      END { printf "%7.1f %s\n", total / scale, title; for (name in spent) printf "%8.2f   %s\n", spent[name] / scale, name }' "$work/counts" |
+      END {
+        printf "%7.1f %s\n", total / scale, title
+        for (name in spent) printf "%8.2f   %s\n", spent[name] / scale, name
+      }' "$work/counts" |
       sort -rn | sed -n "1,$((${PROFILE:-0} + 1))p"
   done
 done
