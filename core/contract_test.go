@@ -64,7 +64,7 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 					t.Error("the update was refused")
 				}
 			}
-			if learner, ok := p.(interface{ NewProgramme() }); ok {
+			if learner, ok := p.(core.Learner); ok {
 				learner.NewProgramme()
 			}
 			p.Reset()

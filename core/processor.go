@@ -20,8 +20,7 @@ const (
 // Processor turns one stream of planar float32 audio into another. Full scale
 // is ±1. It allocates nothing once built, and serves one goroutine at a time.
 //
-// One that learns from the sound may also have a method NewProgramme(), which is
-// to be called where another track or stream begins without a break.
+// A processor may also be a Learner, a Warner or a TransparencyReporter.
 type Processor interface {
 	// Process reads one slice a channel from src and fills one a channel in dst.
 	// All have the same length, which may be anything, and dst does not overlap
@@ -32,6 +31,24 @@ type Processor interface {
 	Latency() int
 	// Reset forgets all audio, as if the processor were new.
 	Reset()
+}
+
+// Learner is a Processor that adapts to the programme that it plays.
+type Learner interface {
+	// NewProgramme is to be called where another track or stream begins without a break.
+	NewProgramme()
+}
+
+// Warner is a Processor that can run with settings that it cannot fully honour.
+type Warner interface {
+	// Warning says what is not honoured, or is nil.
+	Warning() error
+}
+
+// TransparencyReporter is a Processor that knows when it changes nothing.
+type TransparencyReporter interface {
+	// Transparent reports whether the output is the input at present.
+	Transparent() bool
 }
 
 // SettingError says that a setting is impossible, and why.

@@ -59,7 +59,7 @@ func (k *Keeper) Process(dst, src [][]float32) {
 
 func (k *Keeper) processPart(frames int) {
 	k.inner.Process(k.dst[:], k.src[:])
-	inner, tells := k.inner.(interface{ Transparent() bool })
+	inner, tells := k.inner.(core.TransparencyReporter)
 	working, scaling := !tells || !inner.Transparent(), !k.gain.isOne()
 	k.working, k.touched = k.working || working, k.touched || working || scaling || !k.guard.Idle()
 	if scaling {
@@ -109,7 +109,7 @@ func (k *Keeper) Reset() {
 // NewProgramme lets the gain settle afresh from where it is, and tells the inner processor.
 func (k *Keeper) NewProgramme() {
 	k.gain.startOver(0)
-	if inner, ok := k.inner.(interface{ NewProgramme() }); ok {
+	if inner, ok := k.inner.(core.Learner); ok {
 		inner.NewProgramme()
 	}
 }
@@ -119,7 +119,7 @@ func (k *Keeper) Transparent() bool { return !k.touched }
 
 // Warning is that of the inner processor, or nil.
 func (k *Keeper) Warning() error {
-	if inner, ok := k.inner.(interface{ Warning() error }); ok {
+	if inner, ok := k.inner.(core.Warner); ok {
 		return inner.Warning()
 	}
 	return nil

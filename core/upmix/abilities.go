@@ -1,0 +1,8 @@
+package upmix
+
+import "github.com/gst-soundstage/soundstage/core"
+
+var (
+	_ core.Processor = (*Upmixer)(nil)
+	_ core.Warner    = (*Upmixer)(nil)
+)

@@ -1,0 +1,8 @@
+package wfs
+
+import "github.com/gst-soundstage/soundstage/core"
+
+var (
+	_ core.Processor = (*Renderer)(nil)
+	_ core.Warner    = (*Renderer)(nil)
+)
