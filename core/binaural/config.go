@@ -41,16 +41,10 @@ func DefaultConfig() Config { return Config{Distance: array.DefaultLine.Distance
 
 // Validate returns a *core.SettingError for the first impossible setting.
 func (c Config) Validate() error {
-	return cmp.Or(
-		array.Validate(c.Array, c.line(1)),
-		checkAngles(c.SpeakerAngles),
-		setting.Within("yaw", c.Yaw, -360, 360),
-		setting.Within("pitch", c.Pitch, -360, 360),
-		setting.Within("roll", c.Roll, -360, 360),
-		setting.Within("room", c.Room, 0, 1),
-		setting.Gain("gain", c.Gain),
-		setting.Gain("lfe-gain", c.LFEGain),
-	)
+	if len(c.Array) > 0 { // the line is not in use, and may be anything
+		c.Spacing, c.Distance = 0, array.DefaultLine.Distance
+	}
+	return cmp.Or(settings.Check(&c), array.Validate(c.Array, c.line(1)), checkAngles(c.SpeakerAngles))
 }
 
 func (c Config) line(channels int) array.Line {

@@ -102,28 +102,9 @@ func (c Config) Validate() error {
 		return setting.Errorf("block-size", "%d is not a power of two", c.BlockSize)
 	}
 	return cmp.Or(
+		settings.Check(&c),
 		checkAngles(c.SpeakerAngles),
-		setting.Within("method", c.Method, Adaptive, Matrix),
-		setting.Within("stage-width", c.StageWidth, 0, 360),
-		setting.Gain("center-gain", c.CenterGain),
-		setting.Gain("ambience-gain", c.AmbienceGain),
-		setting.Gain("surround-gain", c.SurroundGain),
-		setting.Gain("lfe-gain", c.LFEGain),
-		setting.Gain("lfe-mix", c.LFEMix),
-		setting.Gain("bass-gain", c.BassGain),
-		setting.Within("rear-delay", c.RearDelay, 0, maxDelay),
-		bass.CheckCutoff(c.LFECutoff),
-		bass.CheckMode(c.Bass),
-		setting.Within("phase", c.Phase, 0.5, 1),
-		setting.Within("pan-law", c.PanLaw, PanPower, PanLinear),
-		setting.Within("beta0", c.Beta0, 0, 100),
-		setting.Within("beta1", c.Beta1, 0, 100),
-		setting.Within("block-size", c.BlockSize, 256, 8192),
-		setting.Within("center-spread", c.CenterSpread, 0, 1),
 		speakerDelays.Check(c.SpeakerDelays),
 		speakerGains.Check(c.SpeakerGains),
-		setting.Within("multichannel", c.Multichannel, Pass, Remix),
-		setting.Within("dialogue-gain", c.DialogueGain, -20, 20),
-		setting.Within("night-mode", c.NightMode, 0, 1),
 	)
 }

@@ -2,15 +2,12 @@ package wfs
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
-	"github.com/gst-soundstage/soundstage/core/wfs/internal/separate"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
@@ -101,21 +98,11 @@ func (c *Config) line() array.Line {
 
 // Validate returns a *core.SettingError for the first impossible setting.
 func (c Config) Validate() error {
-	return cmp.Or(
-		array.Validate(c.Array, c.line()),
-		checkPositions(c.Positions),
-		setting.Within("radius", c.Radius, 0, 100),
-		setting.Within("wave", c.Wave, PointWave, PlaneWave),
-		setting.Within("sources", c.Sources, 1, separate.MaxSources),
-		setting.Within("iterations", c.Iterations, 1, 200),
-		setting.Within("speed-of-sound", c.SpeedOfSound, 300, 400),
-		setting.Gain("gain", c.Gain),
-		bass.CheckMode(c.Bass),
-		bass.CheckCutoff(c.cutoff()),
-		c.checkLatency(),
-		setting.Within("attenuation", c.Attenuation, 0, 4),
-		c.checkInputs(),
-	)
+	c.LFECutoff = c.cutoff()
+	if len(c.Array) > 0 { // the line is not in use, and may be anything
+		c.Speakers, c.Spacing, c.Distance = array.DefaultLine.Speakers, array.DefaultLine.Spacing, array.DefaultLine.Distance
+	}
+	return cmp.Or(settings.Check(&c), array.Validate(c.Array, c.line()), checkPositions(c.Positions), c.checkLatency())
 }
 
 func (c *Config) cutoff() float64 { return cmp.Or(c.LFECutoff, bass.DefaultCutoff) }
@@ -123,23 +110,6 @@ func (c *Config) cutoff() float64 { return cmp.Or(c.LFECutoff, bass.DefaultCutof
 func (c *Config) checkLatency() error {
 	if c.LowLatency && c.Separation {
 		return setting.Errorf("low-latency", "needs separation=false, as separation works on frames of 43 ms")
-	}
-	return nil
-}
-
-func (c *Config) checkInputs() error {
-	for i := range c.Inputs {
-		in := &c.Inputs[i]
-		if *in == (Input{}) {
-			continue
-		}
-		if err := cmp.Or(
-			setting.Within("x", in.X, -FarthestSource, FarthestSource),
-			setting.Within("y", in.Y, -FarthestSource, FarthestSource),
-			setting.Gain("gain", in.Gain),
-		); err != nil {
-			return &core.SettingError{Setting: fmt.Sprint("source", i), Err: err}
-		}
 	}
 	return nil
 }

@@ -108,21 +108,12 @@ func (s System) validate() error {
 	if s.Model == ModelResponse && s.Response == nil {
 		return setting.Conflictf("model and response", "model=response needs the file of a response")
 	}
-	return cmp.Or(
-		s.H1.validate("h1"),
-		s.H2.validate("h2"),
-		setting.Within("filter-gain", s.FilterGain, 0.001, 100),
-		setting.Within("delay", s.Delay, minDelay, maxDelay),
-		setting.Within("feedback", s.Feedback, 0, 0.9),
-		setting.Within("crossfeed", s.Crossfeed, 0, 0.8),
-		setting.Within("drymix", s.DryMix, 0, 1),
-		s.Crosstalk.validate(),
-	)
+	return cmp.Or(s.H1.validate("h1"), s.H2.validate("h2"))
 }
 
 // Validate returns a *core.SettingError for the first impossible setting.
 func (c WidenConfig) Validate() error {
-	return cmp.Or(setting.Within("model", c.Model, ModelFilter, lastModel), setting.Within("amount", c.Amount, 0, 1), c.validate())
+	return cmp.Or(widenSettings.Check(&c), c.validate())
 }
 
 // Validate returns a *core.SettingError for the first impossible setting. Only
@@ -137,13 +128,7 @@ func (c CancelConfig) Validate() error {
 	if c.includes(ModelResponse) && c.Response != nil && c.Response.singular {
 		return setting.Errorf("response", "it cannot be inverted: its two outputs carry the same sound, as after a fold to mono")
 	}
-	return cmp.Or(
-		setting.Within("model", c.Model, ModelAuto, lastModel),
-		setting.Within("estimator", c.Estimator, Coherence, Slope),
-		setting.Within("step-size", c.StepSize, 1, 2000),
-		setting.Within("mode", c.Mode, Cancel, Detect),
-		c.validate(),
-	)
+	return cmp.Or(cancelSettings.Check(&c), c.validate())
 }
 
 // includes reports whether a model may be the widener. With an amount given,

@@ -11,8 +11,6 @@ var models = [...]func(s *System, rate int) model{
 	ModelResponse:    newResponseModel,
 }
 
-const lastModel = Model(len(models) - 1)
-
 // model is a kind of widener, at one rate. It keeps what its effects and finders can share between the layers.
 type model interface {
 	// describe reports settings that were given.

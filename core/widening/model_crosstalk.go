@@ -1,11 +1,6 @@
 package widening
 
-import (
-	"cmp"
-	"math"
-
-	"github.com/gst-soundstage/soundstage/internal/setting"
-)
+import "math"
 
 // The limits of the crosstalk model's settings.
 const (
@@ -27,19 +22,6 @@ type Crosstalk struct {
 	PhantomGain, PhantomDelay, PhantomLowPass float64
 	// HighPassQ, if above zero, makes the high-pass one of the second order.
 	HighPassQ float64
-}
-
-func (c Crosstalk) validate() error {
-	return cmp.Or(
-		setting.Within("crosstalk-gain", c.Gain, 0, maxPathGain),
-		setting.Within("crosstalk-delay", c.Delay, 0, maxPathDelay),
-		setting.Within("crosstalk-lowpass", c.LowPass, 0, maxLowPass),
-		setting.Within("crosstalk-highpass", c.HighPass, 0, maxHighPass),
-		setting.Within("crosstalk-highpass-q", c.HighPassQ, 0, maxHighPassQ),
-		setting.Within("phantom-gain", c.PhantomGain, 0, maxPathGain),
-		setting.Within("phantom-delay", c.PhantomDelay, 0, maxPathDelay),
-		setting.Within("phantom-lowpass", c.PhantomLowPass, 0, maxLowPass),
-	)
 }
 
 func (c Crosstalk) status(confidence float64) Status {

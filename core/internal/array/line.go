@@ -15,6 +15,9 @@ type Line struct {
 	Spacing, Distance float64
 }
 
+// The range of a line's spacing, in metres.
+const MinSpacing, MaxSpacing = 0.005, 10
+
 // DefaultLine is the array that plays where no other is given.
 var DefaultLine = Line{Speakers: 32, Spacing: 0.061, Distance: 1.5}
 
@@ -37,7 +40,7 @@ func Validate(a Array, l Line) error {
 	}
 	err := cmp.Or(
 		setting.Within("speakers", l.Speakers, 1, MaxChannels),
-		setting.Within("spacing", l.Spacing, 0.005, 10),
+		setting.Within("spacing", l.Spacing, MinSpacing, MaxSpacing),
 		setting.Within("distance", l.Distance, Nearest, Farthest),
 	)
 	if reach := math.Hypot(l.Distance, l.Spacing*float64(l.Speakers-1)/2); err == nil && reach > Farthest+geometry.SamePlace {

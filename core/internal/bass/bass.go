@@ -5,14 +5,14 @@ package bass
 import (
 	"github.com/gst-soundstage/soundstage/core/internal/filter"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
-	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
-// DefaultCutoff is in Hz.
-const DefaultCutoff = 120
-
-// CheckCutoff refuses a crossover frequency that a Manager does not take.
-func CheckCutoff(hz float64) error { return setting.Within("lfe-cutoff", hz, 20, 500) }
+// The crossover frequencies that a Manager takes, in Hz.
+const (
+	MinCutoff     = 20
+	MaxCutoff     = 500
+	DefaultCutoff = 120
+)
 
 // Mode says what becomes of the mains' bass.
 type Mode int
@@ -23,9 +23,6 @@ const (
 	Redirect
 	Off
 )
-
-// CheckMode refuses a number that is no mode.
-func CheckMode(m Mode) error { return setting.Within("bass", m, Copy, Off) }
 
 // Law says how loud bass is that several channels have in phase. It should be
 // the law by which the mains play the rest of that sound.
