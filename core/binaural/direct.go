@@ -3,6 +3,7 @@ package binaural
 import (
 	"math"
 
+	"github.com/gst-soundstage/soundstage/core/internal/convolve"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -29,7 +30,7 @@ type direct struct {
 	head      *Head
 	speakers  []speaker
 	grid      *grid
-	convolver *convolver
+	convolver *convolve.Matrix
 	mixed     [][]float32
 	taps      []float32
 	// arrived is the latest hop of all loudspeakers together, where the head is. It is nil if nobody asks.
@@ -41,7 +42,7 @@ func newDirect(head *Head, s scene, t timing) *direct {
 	length := parts*t.hop - 2*t.lead()
 	d := &direct{
 		timing: t, head: head, speakers: s.speakers, grid: newGrid(newDesigner(head, t.rate, s.reference, length)),
-		convolver: newConvolver(t.hop, parts, delays(s.speakers, t.rate)), mixed: vec.Planes(2, length), taps: make([]float32, parts*t.hop),
+		convolver: convolve.NewMatrix(t.hop, parts*t.hop, delays(s.speakers, t.rate), len(sides)), mixed: vec.Planes(2, length), taps: make([]float32, parts*t.hop),
 	}
 	for _, speaker := range s.speakers { // a head that only turns then never waits
 		first := corners(0, speaker.elevation)[0].cell
@@ -69,14 +70,16 @@ func (d *direct) turnTo(o orientation, fade bool) {
 		azimuth, elevation := o.see(s)
 		half := max(-float64(d.swing), min(d.grid.mix(d.mixed, azimuth, elevation)/2, float64(d.swing)))
 		_, fraction := math.Modf(s.delay * d.rate) // the convolver has the whole frames
-		d.convolver.replace(i, fade)
+		if fade {
+			d.convolver.BeginFade(i)
+		}
 		for ear, side := range sides {
 			gain := s.gain
 			if s.distance > 0 {
 				gain *= d.head.nearness(toward(azimuth, elevation), s.distance, ear)
 			}
 			delay(d.taps, d.mixed[ear], gain, float64(d.lead())+fraction-side*half, d.reach)
-			d.convolver.load(i, ear, d.taps)
+			d.convolver.Load(i, ear, d.taps)
 		}
 	}
 }
@@ -84,11 +87,11 @@ func (d *direct) turnTo(o orientation, fade bool) {
 func (d *direct) render(ears, src [][]float32) {
 	clear(d.arrived)
 	for i, s := range d.speakers {
-		if delayed := d.convolver.feed(i, src[s.channel]); d.arrived != nil {
+		if delayed := d.convolver.Feed(i, src[s.channel]); d.arrived != nil {
 			vec.Mix(d.arrived, d.arrived, delayed, 1, float32(s.gain))
 		}
 	}
-	d.convolver.render(ears)
+	d.convolver.Render(ears)
 }
 
 // delay sets dst to gain src, later by some frames, through a sinc under a Hann

@@ -146,7 +146,7 @@ func (r *Renderer) Reset() {
 	if r.measured != nil {
 		r.measured.reset()
 	} else {
-		r.direct.convolver.reset()
+		r.direct.convolver.Reset()
 	}
 	if r.reverb != nil {
 		r.reverb.reset()

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/gst-soundstage/soundstage/core/internal/convolve"
 	"github.com/gst-soundstage/soundstage/core/internal/resample"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
@@ -22,8 +23,8 @@ type roomPlayer struct {
 	room      *room
 	kernel    *resample.Kernel
 	speakers  []speaker
-	convolver *convolver
-	tails     []*tail
+	convolver *convolve.Matrix
+	tail      *convolve.Tail
 
 	starts            []start   // by the response's index, modulo their number
 	early, late       []panning // of each loudspeaker: what the convolver has, and the tails
@@ -44,19 +45,15 @@ func newRoomPlayer(r *room, speakers []speaker, t timing) (*roomPlayer, error) {
 	if length > mostTaps/len(speakers) {
 		return nil, fmt.Errorf("%d loudspeakers with responses of %d frames are more than the limit of %d frames in all", len(speakers), length, mostTaps)
 	}
-	block := growth * t.hop
+	block := convolve.TailGrowth * t.hop
 	blocks := int(math.Ceil((float64(r.arrival)/r.rate + followedTime) * t.rate / float64(block)))
-	parts := min(growth*min(max(blocks, 2), mostFollowed), (length+t.hop-1)/t.hop)
-	p.convolver = newConvolver(t.hop, parts, delays(speakers, t.rate))
-	p.tails = newTails(t.hop, parts*t.hop, length, delays(speakers, t.rate))
+	parts := min(convolve.TailGrowth*min(max(blocks, 2), mostFollowed), (length+t.hop-1)/t.hop)
+	p.convolver = convolve.NewMatrix(t.hop, parts*t.hop, delays(speakers, t.rate), len(sides))
+	p.tail = convolve.NewTail(t.hop, parts*t.hop, length, delays(speakers, t.rate), len(sides))
 	for range min(len(r.responses), keptStarts) {
 		p.starts = append(p.starts, start{-1, vec.Planes(2, parts*t.hop)})
 	}
-	longest := parts * t.hop
-	for _, late := range p.tails {
-		longest = max(longest, late.block)
-	}
-	p.taps, p.oneResponse = make([]float32, longest), make([]float32, longest)
+	p.taps, p.oneResponse = make([]float32, parts*t.hop), make([]float32, p.tail.LongestRead())
 	return p, nil
 }
 
@@ -106,8 +103,10 @@ func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
 		return
 	}
 	p.early[input] = pan
-	p.convolver.replace(input, fade)
-	taps := p.taps[:len(p.starts[0].taps[0])]
+	if fade {
+		p.convolver.BeginFade(input)
+	}
+	taps := p.taps
 	for ear := range sides {
 		clear(taps)
 		for _, share := range pan {
@@ -115,45 +114,36 @@ func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
 				vec.Mix(taps, taps, p.startOf(share.response)[ear], 1, float32(share.gain*p.speakers[input].gain))
 			}
 		}
-		p.convolver.load(input, ear, taps)
+		p.convolver.Load(input, ear, taps)
 	}
 }
 
 func (p *roomPlayer) loadTails(input int, pan panning) {
 	p.late[input] = pan
-	for _, t := range p.tails {
-		taps, one := p.taps[:t.block], p.oneResponse[:t.block]
-		for ear, parts := range t.inputs[input].filters {
-			for i, part := range parts {
-				clear(taps)
-				for _, share := range pan {
-					if share.gain != 0 {
-						p.read(one, share.response, ear, t.start+i*t.block)
-						vec.Mix(taps, taps, one, 1, float32(share.gain*p.speakers[input].gain))
-					}
+	for ear := range sides {
+		p.tail.Load(input, ear, func(taps []float32, first int) {
+			clear(taps)
+			one := p.oneResponse[:len(taps)]
+			for _, share := range pan {
+				if share.gain != 0 {
+					p.read(one, share.response, ear, first)
+					vec.Mix(taps, taps, one, 1, float32(share.gain*p.speakers[input].gain))
 				}
-				t.loadPart(part, taps)
 			}
-		}
+		})
 	}
 }
 
 func (p *roomPlayer) render(ears, src [][]float32) {
 	for i, s := range p.speakers {
-		p.convolver.feed(i, src[s.channel])
-		for _, t := range p.tails {
-			t.feed(i, src[s.channel])
-		}
+		p.convolver.Feed(i, src[s.channel])
+		p.tail.Feed(i, src[s.channel])
 	}
-	p.convolver.render(ears)
-	for _, t := range p.tails {
-		t.add(ears)
-	}
+	p.convolver.Render(ears)
+	p.tail.Add(ears)
 }
 
 func (p *roomPlayer) reset() {
-	p.convolver.reset()
-	for _, t := range p.tails {
-		t.reset()
-	}
+	p.convolver.Reset()
+	p.tail.Reset()
 }

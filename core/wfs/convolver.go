@@ -3,6 +3,7 @@ package wfs
 import (
 	"math"
 
+	"github.com/gst-soundstage/soundstage/core/internal/convolve"
 	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -16,39 +17,42 @@ const precursorLength = 256
 // comes, by overlap-save over the last hop of each input.
 type convolver struct {
 	*desk
-	transform *fft.FFT // of a hop
-	design    *fft.FFT // of a frame, as the pre-filters are
-	precursor int
-	window    []float32 // cuts a pre-filter to the length that overlap-save allows
-	lanes     []lane    // for each input
-	done      int       // blocks since the start of the hop
+	overlapSave *convolve.OverlapSave // over a hop
+	design      *fft.FFT              // of a frame, as the pre-filters are
+	precursor   int
+	window      []float32 // cuts a pre-filter to the length that overlap-save allows
+	lanes       []lane    // for each input
+	done        int       // blocks since the start of the hop
 
-	spectrum, product, late vec.Spectrum
-	signal, response        []float32
+	late             vec.Spectrum
+	signal, response []float32
 }
 
 // lane is one input's state.
 type lane struct {
-	recent          []float32
-	silent          int            // frames at its end that are zero, up to all
-	filters, former []vec.Spectrum // on time and half a frame late
-	fading          *strip         // plays the former filters in this hop; it may be the voice's own
+	recent          *convolve.Input
+	silent          int                // frames at its end that are zero, up to all
+	filters, former [2]convolve.Filter // on time and half a frame late
+	fading          *strip             // plays the former filters in this hop; it may be the voice's own
 }
 
 func newConvolver(s *desk, design *fft.FFT) *convolver {
-	t := fft.New(s.hop)
+	o := convolve.NewOverlapSave(s.hop, s.block, 1)
 	c := &convolver{
-		desk: s, transform: t, design: design, precursor: stft.Scaled(precursorLength, s.rate), window: make([]float32, s.hop-s.block+1),
-		lanes: make([]lane, len(s.inputs)), spectrum: vec.NewSpectrum(t.Bins()), product: vec.NewSpectrum(t.Bins()),
-		late: vec.NewSpectrum(design.Bins()), signal: make([]float32, s.hop), response: make([]float32, 2*s.hop),
+		desk: s, overlapSave: o, design: design, precursor: stft.Scaled(precursorLength, s.rate), window: make([]float32, s.hop-s.block+1),
+		lanes: make([]lane, len(s.inputs)),
+		late:  vec.NewSpectrum(design.Bins()), signal: make([]float32, s.hop), response: make([]float32, 2*s.hop),
 	}
 	for n := range c.window {
-		// The outer half of each side fades. The scale undoes those of two inverse transforms.
+		// The outer half of each side fades. The scale undoes that of the inverse transform.
 		edge := min(float64(n+1)/float64(c.precursor+1), float64(len(c.window)-n)/float64(len(c.window)-c.precursor), 0.5)
-		c.window[n] = float32((0.5 - 0.5*math.Cos(2*math.Pi*edge)) / float64(2*s.hop) / float64(s.hop))
+		c.window[n] = float32((0.5 - 0.5*math.Cos(2*math.Pi*edge)) / float64(2*s.hop))
 	}
 	for i := range c.lanes {
-		c.lanes[i] = lane{recent: make([]float32, s.hop), filters: vec.NewSpectra(2, t.Bins()), former: vec.NewSpectra(2, t.Bins())}
+		c.lanes[i] = lane{recent: o.NewInput(0)}
+		for late := range c.lanes[i].filters {
+			c.lanes[i].filters[late], c.lanes[i].former[late] = o.NewFilter(), o.NewFilter()
+		}
 	}
 	s.open(len(s.inputs))
 	return c
@@ -63,7 +67,7 @@ func (c *convolver) prepare() {}
 func (c *convolver) reset() {
 	for i := range c.lanes {
 		l := &c.lanes[i]
-		clear(l.recent)
+		l.recent.Reset()
 		l.silent, l.fading = c.hop, nil
 	}
 	c.done = 0
@@ -75,7 +79,7 @@ func (c *convolver) feed(src [][]float32) {
 	}
 	for i, x := range src {
 		l, v := &c.lanes[i], &c.voices[i]
-		copy(l.recent[copy(l.recent, l.recent[c.block:]):], x)
+		l.recent.Write(x)
 		if l.silent = min(l.silent+c.block, c.hop); vec.Peak(x) > 0 {
 			l.silent = 0
 		}
@@ -105,36 +109,28 @@ func (c *convolver) play(l *lane, v *voice) {
 		c.late.Product(v.prefilter, c.designer.equalizer.halfDelay)
 		c.shorten(l.filters[1], c.late)
 	}
+	hop := c.overlapSave.Transform(l.recent, 0)
 	if c.done == 0 {
-		c.list(v, float64(vec.Dot(l.recent, l.recent))/float64(c.hop))
+		c.list(v, float64(vec.Dot(hop, hop))/float64(c.hop))
 	}
-	c.transform.Forward(c.spectrum, l.recent)
 	from, to := float32(c.done)/float32(c.steps()), float32(c.done+1)/float32(c.steps())
 	for late, filter := range l.filters {
 		plane := v.strip.planes[late]
-		copy(plane, c.filtered(filter))
+		copy(plane, c.overlapSave.Convolve(l.recent, filter))
 		if l.fading == v.strip {
-			vec.Blend(plane, c.filtered(l.former[late]), 1-from, 1-to)
+			vec.Blend(plane, c.overlapSave.Convolve(l.recent, l.former[late]), 1-from, 1-to)
 		} else if l.fading != nil {
 			vec.Ramp(plane, from, to)
-			copy(l.fading.planes[late], c.filtered(l.former[late]))
+			copy(l.fading.planes[late], c.overlapSave.Convolve(l.recent, l.former[late]))
 			vec.Ramp(l.fading.planes[late], 1-from, 1-to)
 		}
 	}
 }
 
-// filtered returns the latest block through a filter. The next call overwrites it.
-func (c *convolver) filtered(filter vec.Spectrum) []float32 {
-	c.product.Product(c.spectrum, filter)
-	c.transform.Inverse(c.signal, c.product)
-	return c.signal[c.hop-c.block:]
-}
-
 // shorten makes a causal filter of a pre-filter, whose response wraps around a frame.
-func (c *convolver) shorten(dst, prefilter vec.Spectrum) {
+func (c *convolver) shorten(dst convolve.Filter, prefilter vec.Spectrum) {
 	c.design.Inverse(c.response, prefilter)
 	vec.Multiply(c.signal[:c.precursor], c.response[len(c.response)-c.precursor:], c.window)
 	vec.Multiply(c.signal[c.precursor:len(c.window)], c.response, c.window[c.precursor:])
-	clear(c.signal[len(c.window):])
-	c.transform.Forward(dst, c.signal)
+	c.overlapSave.Load(dst, c.signal[:len(c.window)])
 }

@@ -46,7 +46,8 @@ func assemble(t target, routines []*routine) []byte {
 		a.lowerAll(t)
 		lines, frame := allocate(t.machine(), a.code)
 		lines[within] = append(lines[within], t.repeat(a)...)
-		text = fmt.Appendf(text, "\n// %s\nTEXT ·%s(SB), $%d-%d\n\t%s\n\nround:\n\t%s\n\n\t%s\n", commented(r.signature()), r.name, frame, size,
+		text = fmt.Appendf(text, "\n// %s\nTEXT ·%s(SB), $%d-%d\n", commented(r.signature()), r.name, frame, size)
+		text = fmt.Appendf(text, "\t%s\n\nround:\n\t%s\n\n\t%s\n",
 			strings.Join(lines[before], "\n\t"), strings.Join(lines[within], "\n\t"), strings.Join(lines[after], "\n\t"))
 	}
 	for _, word := range slices.Sorted(maps.Keys(constants)) {

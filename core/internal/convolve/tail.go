@@ -31,6 +31,14 @@ func NewTail(block, start, end int, delays []int, outputs int) *Tail {
 	return t
 }
 
+// LongestRead is the most taps that Load asks for at a time.
+func (t *Tail) LongestRead() (taps int) {
+	for _, s := range t.segments {
+		taps = max(taps, s.block)
+	}
+	return taps
+}
+
 // Load sets one filter, without a fade. Taps are counted from the start of the whole filter.
 func (t *Tail) Load(input, output int, read TapReader) {
 	for _, s := range t.segments {
