@@ -13,50 +13,69 @@ type analyzer struct {
 	rate      float64
 	span      int // frames that count, on each side of the onset
 	transform *fft.Precise
-	spectra   []vec.Spectrum
+	spectra   []vec.Spectrum // for each ear
 }
 
-// newAnalyzer returns one for some of a set. In a room, it hears the direct sound alone.
-func newAnalyzer(rate float64, set []Measurement, taken []int, inRoom bool) *analyzer {
-	span, longest := int(headTime*rate), 0
+// usableBand is the share of the rate up to which a measurement is trusted. Above it are its own anti-aliasing filters.
+const usableBand = 0.45
+
+// newAnalyzer returns one for the selected measurements of a set. In a room, it analyses the direct sound alone.
+func newAnalyzer(rate float64, set []Measurement, selected []int, inRoom bool) *analyzer {
+	span := int(headTime * rate)
 	if inRoom {
 		span = int(directTime * rate)
 	}
-	for _, i := range taken {
-		longest = max(longest, len(set[i].Responses[0]), len(set[i].Responses[1]))
+	longest := 0
+	for _, i := range selected {
+		longest = max(longest, set[i].frames())
 	}
-	size := 1 << bits.Len(uint(max(min(longest, 2*span), int(2*rate/gridStep))-1))
-	transform := fft.NewPrecise(size)
+	twoBinsPerLevel := int(2 * rate / levelStep)
+	transform := fft.NewPrecise(powerOfTwoAbove(max(min(longest, 2*span), twoBinsPerLevel) - 1))
 	return &analyzer{rate, span, transform, vec.NewSpectra(2, transform.Bins())}
 }
 
+// powerOfTwoAbove is the least power of two that is greater than n.
+func powerOfTwoAbove(n int) int { return 1 << bits.Len(uint(n)) }
+
 func (a *analyzer) cues(m Measurement) (c cues) {
-	binWidth, arrival := a.rate/float64(a.transform.Size()), onset(m.Responses)
-	top := min(18000, 0.45*a.rate) // Hz; above it are the measurement's own filters
+	const (
+		highestLevel = 18000  // Hz; above it, measuring loudspeakers fall off
+		lagTolerance = 250e-6 // s; long waves take at most a third longer round a head than short ones
+	)
+	binWidth := a.rate / float64(a.transform.Size())
+	arrival := onset(m.Responses)
+	top := min(highestLevel, usableBand*a.rate)
 	for ear, spectrum := range a.spectra {
-		response := m.Responses[ear][:min(arrival+a.span, len(m.Responses[ear]))]
-		a.transform.Forward(spectrum, response[min(max(arrival-a.span, 0), len(response)):])
+		end := min(arrival+a.span, len(m.Responses[ear]))
+		start := min(max(arrival-a.span, 0), end)
+		a.transform.Forward(spectrum, m.Responses[ear][start:end])
 		for k := range c.levels[ear] {
-			bin, part := math.Modf(min(gridStep*float64(k), top) / binWidth)
+			bin, part := math.Modf(min(levelStep*float64(k), top) / binWidth)
 			power := (1-part)*float64(spectrum.At(int(bin)).Power()) + part*float64(spectrum.At(int(bin)+1).Power())
 			c.levels[ear][k] = float32(10 * math.Log10(power+vec.Tiny*vec.Tiny))
 		}
 	}
-	const stray = 250e-6 // s; long waves take at most a third longer round a head than short ones
-	c.lag = phaseLag(a.spectra, binWidth, a.roughLag(binWidth), stray) + (m.Delays[1]-m.Delays[0])/a.rate
+	c.lag = phaseLag(a.spectra, binWidth, a.roughLag(binWidth), lagTolerance) + (m.Delays[1]-m.Delays[0])/a.rate
 	return c
 }
 
 // roughLag is the delay, in seconds, that the phases of most bins up to a higher frequency agree with.
 // Many heads were measured with hardly any bass, where the phase is then noise.
 func (a *analyzer) roughLag(binWidth float64) (best float64) {
-	const step, steps, highest = 50e-6, 40, 2500
-	var agreement [2*steps + 1]float32
-	for k := int(lagLow/binWidth) + 1; k <= int(min(highest, 0.45*a.rate)/binWidth); k++ {
-		cross, angle := a.spectra[0].At(k).TimesConjugate(a.spectra[1].At(k)), 2*math.Pi*binWidth*float64(k)*step
-		turned, turn := vec.Unit(math.Atan2(float64(cross.Im), float64(cross.Re))+steps*angle), vec.Unit(-angle)
+	const (
+		step    = 50e-6 // s between the delays that are tried
+		steps   = 40    // to each side, which reaches beyond longestLag
+		highest = 2500  // Hz; one step then turns the phase by 45°
+	)
+	var agreement [2*steps + 1]float32 // the sum of the cosines of the phase errors, for each delay
+	lastBin := int(min(highest, usableBand*a.rate) / binWidth)
+	for k := int(lagLow/binWidth) + 1; k <= lastBin; k++ {
+		anglePerStep := 2 * math.Pi * binWidth * float64(k) * step
+		phaseError := vec.Unit(interauralPhase(a.spectra, k) + steps*anglePerStep)
+		rotation := vec.Unit(-anglePerStep)
 		for i := range agreement {
-			agreement[i], turned = agreement[i]+turned.Re, turned.Times(turn)
+			agreement[i] += phaseError.Re
+			phaseError = phaseError.Times(rotation)
 		}
 	}
 	var most float32
@@ -68,14 +87,22 @@ func (a *analyzer) roughLag(binWidth float64) (best float64) {
 	return best
 }
 
+// interauralPhase is the angle by which the left ear leads in bin k.
+func interauralPhase(ears []vec.Spectrum, k int) float64 {
+	cross := ears[0].At(k).TimesConjugate(ears[1].At(k))
+	return math.Atan2(float64(cross.Im), float64(cross.Re))
+}
+
 // phaseLag is the mean phase delay of the right ear against the left from lagLow to lagHigh,
-// in seconds. It leaves out the bins that stray further than some seconds from a rough lag.
-func phaseLag(ears []vec.Spectrum, binWidth, rough, stray float64) float64 {
+// in seconds. It leaves out the bins that are further than a tolerance from a rough lag.
+func phaseLag(ears []vec.Spectrum, binWidth, rough, tolerance float64) float64 {
 	var sum, count float64
 	for k := int(lagLow/binWidth) + 1; k <= int(lagHigh/binWidth); k++ {
-		cross, speed := ears[0].At(k).TimesConjugate(ears[1].At(k)), 2*math.Pi*binWidth*float64(k)
-		if off := math.Remainder(math.Atan2(float64(cross.Im), float64(cross.Re))-rough*speed, 2*math.Pi) / speed; math.Abs(off) <= stray {
-			sum, count = sum+off, count+1
+		omega := 2 * math.Pi * binWidth * float64(k)
+		deviation := math.Remainder(interauralPhase(ears, k)-rough*omega, 2*math.Pi) / omega
+		if math.Abs(deviation) <= tolerance {
+			sum += deviation
+			count++
 		}
 	}
 	return rough + sum/max(count, 1)

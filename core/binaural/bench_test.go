@@ -46,7 +46,12 @@ func BenchmarkRooms(b *testing.B) {
 	for _, room := range []struct {
 		name   string
 		change func(*Config)
-	}{{"none", asItIs}, {"built-in", func(c *Config) { c.Room = 0.5 }}, {"0.5s", response(signal.Rate, 0.5)}, {"2s", response(44100, 2)}} {
+	}{
+		{"none", unchanged},
+		{"built-in", func(c *Config) { c.Room = 0.5 }},
+		{"0.5s", response(signal.Rate, 0.5)},
+		{"2s", response(44100, 2)},
+	} {
 		for _, step := range []int{0, 2} {
 			b.Run(fmt.Sprintf("room=%s/step=%d", room.name, step), func(b *testing.B) {
 				in, out := signal.Noise(8, signal.Rate/100, 1), signal.Silence(2, signal.Rate/100)

@@ -15,34 +15,52 @@ const (
 
 // timing is the frame of time that all paths to the ears share.
 type timing struct {
-	rate float64
-	hop  int
-	// A filter starts lead frames early: swing for the nearer ear, and reach for
-	// the sinc that delays by a fraction of a frame.
-	swing, reach int
+	rate      float64
+	hop       int
+	earLead   int // frames by which sound may reach the nearer ear early
+	sincReach int // frames on each side of the sinc that delays by a fraction of a frame
 }
 
-func (t timing) lead() int { return t.swing + t.reach }
+// newTiming leaves the hop open.
+func newTiming(rate int) timing {
+	const (
+		longestSinc    = 16  // frames on each side
+		lowRateDivisor = 500 // at low rates it is cut to 2 ms, for the latency's sake
+	)
+	return timing{
+		rate:      float64(rate),
+		earLead:   int(math.Ceil(earliestEar * float64(rate))),
+		sincReach: min(rate/lowRateDivisor, longestSinc),
+	}
+}
+
+// lead is the frames by which a filter starts before sound reaches the middle of the head.
+func (t timing) lead() int { return t.earLead + t.sincReach }
 
 // direct plays loudspeakers round a head, without a room.
 type direct struct {
 	timing
-	head      *Head
-	speakers  []speaker
-	grid      *grid
-	convolver *convolve.Matrix
-	mixed     [][]float32
-	taps      []float32
+	head         *Head
+	speakers     []speaker
+	grid         *grid
+	convolver    *convolve.Matrix
+	interpolated [][]float32 // the ears' taps for one direction
+	taps         []float32   // one of them after its delay
 	// arrived is the latest hop of all loudspeakers together, where the head is. It is nil if nobody asks.
 	arrived []float32
 }
 
 func newDirect(head *Head, s scene, t timing) *direct {
-	parts := int(math.Ceil((filterTime*t.rate + float64(t.reach)) / float64(t.hop)))
-	length := parts*t.hop - 2*t.lead()
+	length := t.hop * int(math.Ceil((filterTime*t.rate+float64(t.sincReach))/float64(t.hop)))
+	undelayed := length - 2*t.lead()
 	d := &direct{
-		timing: t, head: head, speakers: s.speakers, grid: newGrid(newDesigner(head, t.rate, s.reference, length)),
-		convolver: convolve.NewMatrix(t.hop, parts*t.hop, delays(s.speakers, t.rate), len(sides)), mixed: vec.Planes(2, length), taps: make([]float32, parts*t.hop),
+		timing:       t,
+		head:         head,
+		speakers:     s.speakers,
+		grid:         newGrid(newDesigner(head, t.rate, s.reference, undelayed)),
+		convolver:    convolve.NewMatrix(t.hop, length, delays(s.speakers, t.rate), len(earSides)),
+		interpolated: vec.Planes(len(earSides), undelayed),
+		taps:         make([]float32, length),
 	}
 	for _, speaker := range s.speakers { // a head that only turns then never waits
 		first := corners(0, speaker.elevation)[0].cell
@@ -57,7 +75,8 @@ func newDirect(head *Head, s scene, t timing) *direct {
 func (d *direct) prepare(o orientation) bool {
 	budget := designsPerHop
 	for _, s := range d.speakers {
-		if azimuth, elevation := o.see(s); !d.grid.prepare(azimuth, elevation, &budget) {
+		azimuth, elevation := o.relativeAngles(s)
+		if !d.grid.prepare(azimuth, elevation, &budget) {
 			return false
 		}
 	}
@@ -67,18 +86,19 @@ func (d *direct) prepare(o orientation) bool {
 // turnTo gives the convolver every loudspeaker's filters for an orientation.
 func (d *direct) turnTo(o orientation, fade bool) {
 	for i, s := range d.speakers {
-		azimuth, elevation := o.see(s)
-		half := max(-float64(d.swing), min(d.grid.mix(d.mixed, azimuth, elevation)/2, float64(d.swing)))
+		azimuth, elevation := o.relativeAngles(s)
+		extraLag := d.grid.interpolate(d.interpolated, azimuth, elevation)
+		halfLag := max(-float64(d.earLead), min(extraLag/2, float64(d.earLead)))
 		_, fraction := math.Modf(s.delay * d.rate) // the convolver has the whole frames
 		if fade {
 			d.convolver.BeginFade(i)
 		}
-		for ear, side := range sides {
+		for ear, side := range earSides {
 			gain := s.gain
 			if s.distance > 0 {
-				gain *= d.head.nearness(toward(azimuth, elevation), s.distance, ear)
+				gain *= d.head.nearFieldGain(toward(azimuth, elevation), s.distance, ear)
 			}
-			delay(d.taps, d.mixed[ear], gain, float64(d.lead())+fraction-side*half, d.reach)
+			delay(d.taps, d.interpolated[ear], gain, float64(d.lead())+fraction-side*halfLag, d.sincReach)
 			d.convolver.Load(i, ear, d.taps)
 		}
 	}
@@ -87,7 +107,8 @@ func (d *direct) turnTo(o orientation, fade bool) {
 func (d *direct) render(ears, src [][]float32) {
 	clear(d.arrived)
 	for i, s := range d.speakers {
-		if delayed := d.convolver.Feed(i, src[s.channel]); d.arrived != nil {
+		delayed := d.convolver.Feed(i, src[s.channel])
+		if d.arrived != nil {
 			vec.Mix(d.arrived, d.arrived, delayed, 1, float32(s.gain))
 		}
 	}
@@ -100,7 +121,8 @@ func delay(dst, src []float32, gain, frames float64, reach int) {
 	clear(dst)
 	for n := int(frames) - reach + 1; n <= int(frames)+reach; n++ {
 		tap := gain
-		if x := math.Pi * (float64(n) - frames); x != 0 {
+		x := math.Pi * (float64(n) - frames)
+		if x != 0 {
 			tap *= math.Sin(x) / x * (0.5 + 0.5*math.Cos(x/float64(reach)))
 		}
 		part := dst[n : n+len(src)]

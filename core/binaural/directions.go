@@ -8,11 +8,17 @@ import (
 
 const degree = math.Pi / 180
 
+// Margins for rounding, so that equal measurements are taken in their order.
+const (
+	cosineMargin = 1e-12 // by which one must be nearer than another
+	sideMargin   = 1e-9  // by which one must lie on the other side of a direction
+)
+
 // toward is the unit vector for angles in degrees: x is front, y left and z up.
 func toward(azimuth, elevation float64) r3.Vec {
 	y, x := math.Sincos(azimuth * degree)
-	z, level := math.Sincos(elevation * degree)
-	return r3.Vec{X: x * level, Y: y * level, Z: z}
+	z, horizontal := math.Sincos(elevation * degree)
+	return r3.Vec{X: x * horizontal, Y: y * horizontal, Z: z}
 }
 
 // directions are the unit vectors towards some measurements. They need no regular grid.
@@ -22,7 +28,8 @@ type directions []r3.Vec
 func (d directions) nearest(direction r3.Vec) int {
 	best, closeness := 0, math.Inf(-1)
 	for i, measured := range d {
-		if cos := r3.Dot(measured, direction); cos > closeness+1e-12 {
+		cos := r3.Dot(measured, direction)
+		if cos > closeness+cosineMargin {
 			best, closeness = i, cos
 		}
 	}
@@ -42,10 +49,11 @@ func (d directions) offset(i int, direction r3.Vec) r3.Vec {
 // beyond improves on a point that misses a direction by an offset. It returns the
 // nearest on the other side, the share of the way to it that comes closest, and the
 // offset there. This is linear on a ring. The index is -1 if there is none within 90°.
-func (d directions) beyond(direction, miss r3.Vec) (index int, share float64, left r3.Vec) {
+func (d directions) beyond(direction, miss r3.Vec) (index int, share float64, remaining r3.Vec) {
 	index, closeness := -1, 0.0
 	for i, measured := range d {
-		if cos := r3.Dot(measured, direction); cos > closeness+1e-12 && r3.Dot(measured, miss) < -1e-9 {
+		cos := r3.Dot(measured, direction)
+		if cos > closeness+cosineMargin && r3.Dot(measured, miss) < -sideMargin {
 			index, closeness = i, cos
 		}
 	}

@@ -13,7 +13,7 @@ const ringSteps, rings = 72, 19
 // of their own, those of neighbouring directions mix without a comb.
 type response struct {
 	taps     [2][]float32
-	skew     float64 // frames by which the right ear is to be later
+	extraLag float64 // frames by which the right ear is to be later
 	designed bool
 }
 
@@ -31,7 +31,8 @@ type corner struct {
 }
 
 func newGrid(d *designer) *grid {
-	g, length := &grid{d, make([]response, rings*ringSteps)}, len(d.window)
+	g := &grid{d, make([]response, rings*ringSteps)}
+	length := len(d.window)
 	memory := make([]float32, 2*length*len(g.cells))
 	for i := range g.cells {
 		g.cells[i].taps = [2][]float32{memory[2*i*length:][:length], memory[(2*i+1)*length:][:length]}
@@ -47,14 +48,21 @@ func corners(azimuth, elevation float64) [4]corner {
 	cell := func(above, further int) int {
 		return min(int(ring)+above, rings-1)*ringSteps + (int(step)+further)%ringSteps
 	}
-	return [4]corner{{cell(0, 0), (1 - up) * (1 - left)}, {cell(0, 1), (1 - up) * left}, {cell(1, 0), up * (1 - left)}, {cell(1, 1), up * left}}
+	return [4]corner{
+		{cell(0, 0), (1 - up) * (1 - left)},
+		{cell(0, 1), (1 - up) * left},
+		{cell(1, 0), up * (1 - left)},
+		{cell(1, 1), up * left},
+	}
 }
 
 // at returns a cell's response.
 func (g *grid) at(cell int) *response {
 	r := &g.cells[cell]
 	if !r.designed {
-		g.designer.design(r, 360*float64(cell%ringSteps)/ringSteps, 180*float64(cell/ringSteps)/(rings-1)-90)
+		azimuth := 360 * float64(cell%ringSteps) / ringSteps
+		elevation := 180*float64(cell/ringSteps)/(rings-1) - 90
+		g.designer.design(r, azimuth, elevation)
 	}
 	return r
 }
@@ -74,18 +82,18 @@ func (g *grid) prepare(azimuth, elevation float64, budget *int) bool {
 	return true
 }
 
-// mix sets the ears' taps for a direction, and returns their skew.
-func (g *grid) mix(ears [][]float32, azimuth, elevation float64) (skew float64) {
+// interpolate sets the ears' taps for a direction, and returns the frames by which the right one is to be later.
+func (g *grid) interpolate(ears [][]float32, azimuth, elevation float64) (extraLag float64) {
 	vec.Clear(ears...)
 	for _, c := range corners(azimuth, elevation) {
 		if c.share == 0 {
 			continue
 		}
 		r := g.at(c.cell)
-		skew += c.share * r.skew
+		extraLag += c.share * r.extraLag
 		for ear, taps := range ears {
 			vec.Mix(taps, taps, r.taps[ear], 1, float32(c.share))
 		}
 	}
-	return skew
+	return extraLag
 }

@@ -15,9 +15,10 @@ const measuredRate = 44100
 // toy is a head whose cues are known: for each 30 degrees to the left, the right
 // ear is 8 frames later and 4 dB softer. Both ears ring at 3 kHz, by about 15 dB.
 func toy(azimuth, elevation, distance float64) Measurement {
-	direction, steps := toward(azimuth, elevation), math.Round(math.Asin(math.Sin(azimuth*math.Pi/180))*6/math.Pi)
+	direction := toward(azimuth, elevation)
+	steps := math.Round(math.Asin(math.Sin(azimuth*math.Pi/180)) * 6 / math.Pi)
 	m := Measurement{X: distance * direction.X, Y: distance * direction.Y, Z: distance * direction.Z}
-	for ear, side := range sides {
+	for ear, side := range earSides {
 		m.Responses[ear] = make([]float32, 300)
 		ringing, gain := m.Responses[ear][int(60-4*side*steps):], math.Pow(10, 2*side*steps/20)
 		for n := range ringing {
@@ -99,17 +100,19 @@ func TestTheLagSurvivesNoiseInTheBass(t *testing.T) {
 	set := toySet(1.5, 0)
 	for i := range set {
 		for n := range set[i].Responses[1] {
-			set[i].Responses[1][n] += float32(0.006 * math.Sin(2*math.Pi*300*float64(n)/measuredRate+float64(i)) * (1 - math.Cos(2*math.Pi*float64(n)/300)))
+			rumble := 0.006 * math.Sin(2*math.Pi*300*float64(n)/measuredRate+float64(i))
+			set[i].Responses[1][n] += float32(rumble * (1 - math.Cos(2*math.Pi*float64(n)/300)))
 		}
 	}
 	expect.NoError(t, warningOf(t, set, false))
+	head := newHead(t, set)
 	for _, azimuth := range []float64{30, 60, -90} {
-		expect.Near(t, fmt.Sprint("lag at ", azimuth), from(t, newHead(t, set), signal.Rate, azimuth).lag(), 1e6*8*azimuth/30/measuredRate, 80)
+		expect.Near(t, fmt.Sprint("lag at ", azimuth), from(t, head, signal.Rate, azimuth).lag(), 1e6*8*azimuth/30/measuredRate, 80)
 	}
 }
 
 func TestEarsThatContradictTheDirectionsGiveAWarning(t *testing.T) {
-	for want, spoil := range map[string]func(*Measurement){
+	for want, damage := range map[string]func(*Measurement){
 		"left and right seem exchanged": func(m *Measurement) { m.Y = -m.Y },
 		"delays may be exchanged":       func(m *Measurement) { m.Delays[0] = 32 * m.Y },
 		"the far ear is the louder": func(m *Measurement) {
@@ -119,7 +122,7 @@ func TestEarsThatContradictTheDirectionsGiveAWarning(t *testing.T) {
 	} {
 		set := toySet(1.5, 0)
 		for i := range set {
-			spoil(&set[i])
+			damage(&set[i])
 		}
 		expect.Error(t, warningOf(t, set, false), want)
 	}
@@ -142,7 +145,7 @@ func TestMirrorPutsExchangedSidesRight(t *testing.T) {
 }
 
 func TestUnusableMeasurementsAreRefused(t *testing.T) {
-	for want, spoil := range map[string]func(*Measurement){
+	for want, damage := range map[string]func(*Measurement){
 		"has no direction":     func(m *Measurement) { m.X, m.Y = 0, 0 },
 		"is silent":            func(m *Measurement) { m.Responses[1] = nil },
 		"are out of range":     func(m *Measurement) { m.Responses[0][9] = float32(math.NaN()) },
@@ -151,7 +154,7 @@ func TestUnusableMeasurementsAreRefused(t *testing.T) {
 		"ms apart":             func(m *Measurement) { m.Delays[0] = 441 },
 	} {
 		m := toy(30, 0, 1)
-		spoil(&m)
+		damage(&m)
 		_, err := NewHead(measuredRate, []Measurement{m})
 		expect.Error(t, err, want)
 	}

@@ -43,7 +43,8 @@ func NewResponse(rate int, channels [][]float32) (*Response, error) {
 	r := newRoom(float64(rate))
 	for _, c := range core.Surround71.Describe() {
 		if ears, ok := hesuviChannels[c.Position]; ok {
-			r.add(toward(c.Azimuth, 0), [2][]float32{slices.Clone(channels[ears[0]%len(channels)]), slices.Clone(channels[ears[1]%len(channels)])})
+			left, right := channels[ears[0]%len(channels)], channels[ears[1]%len(channels)]
+			r.add(toward(c.Azimuth, 0), [2][]float32{slices.Clone(left), slices.Clone(right)})
 		}
 	}
 	return &Response{r}, nil

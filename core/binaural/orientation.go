@@ -15,7 +15,8 @@ func (c Config) orientation() orientation { return orientation{c.Yaw, c.Pitch, c
 // approach moves each angle towards a target's by the shorter way, and by a step at most.
 func (o orientation) approach(target orientation, step float64) orientation {
 	move := func(from, to float64) float64 {
-		if way := math.Remainder(to-from, 360); math.Abs(way) > step {
+		way := math.Remainder(to-from, 360)
+		if math.Abs(way) > step {
 			return from + math.Copysign(step, way)
 		}
 		return to
@@ -23,8 +24,8 @@ func (o orientation) approach(target orientation, step float64) orientation {
 	return orientation{move(o.yaw, target.yaw), move(o.pitch, target.pitch), move(o.roll, target.roll)}
 }
 
-// see returns a loudspeaker's azimuth and elevation as the head sees them.
-func (o orientation) see(s speaker) (azimuth, elevation float64) {
+// relativeAngles returns a loudspeaker's azimuth and elevation relative to the head.
+func (o orientation) relativeAngles(s speaker) (azimuth, elevation float64) {
 	if o.pitch == 0 && o.roll == 0 {
 		return s.azimuth - o.yaw, s.elevation
 	}

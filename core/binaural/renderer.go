@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -21,6 +20,7 @@ const (
 	longestLatency = 0.006 // s
 	turningSpeed   = 2000  // degrees a second; faster than a neck, and slow enough not to click
 	widestGap      = 30    // degrees from a loudspeaker to a measurement, without a warning
+	longestHop     = 128   // frames at 48 kHz
 	fadeHops       = 8     // about 20 ms
 )
 
@@ -51,10 +51,10 @@ func New(cfg Config, rate int, in core.Layout) (*Renderer, error) {
 		return nil, err
 	}
 	cfg.Array, cfg.SpeakerAngles = slices.Clone(cfg.Array), slices.Clone(cfg.SpeakerAngles)
-	r := &Renderer{cfg: cfg, gain: ramp.FaderOver(fadeHops), timing: timing{rate: float64(rate), swing: int(math.Ceil(earliestEar * float64(rate))), reach: min(rate/500, 16)}}
+	r := &Renderer{cfg: cfg, gain: ramp.FaderOver(fadeHops), timing: newTiming(rate)}
 
 	// The longest hop within the latency costs least.
-	r.hop = stft.Scaled(128, rate)
+	r.hop = stft.Scaled(longestHop, rate)
 	r.framer = stft.NewFramer(rate, r.hop, in.Channels, 2, r.render)
 	if float64(r.Latency()) > longestLatency*r.rate {
 		r.hop /= 2
@@ -77,29 +77,32 @@ func (r *Renderer) connect(s scene) (err error) {
 	case r.cfg.Response != nil:
 		return r.connectRoom("response", r.cfg.Response.room, s)
 	case head != nil && head.room != nil:
-		r.warning = doubts(head, s, r.cfg.orientation())
+		r.warning = headWarning(head, s, r.cfg.orientation())
 		return r.connectRoom("sofa", head.room, s)
 	case head != nil:
-		r.warning = doubts(head, s, r.cfg.orientation())
+		r.warning = headWarning(head, s, r.cfg.orientation())
 	}
-	if r.direct = newDirect(head, s, r.timing); r.cfg.Room > 0 {
+	r.direct = newDirect(head, s, r.timing)
+	if r.cfg.Room > 0 {
 		r.reverb, err = newReverb(r.direct, s)
 	}
 	return err
 }
 
 func (r *Renderer) connectRoom(name string, measured *room, s scene) (err error) {
-	if r.measured, err = newRoomPlayer(measured, r.lfe.place(s.speakers), r.timing); err != nil {
+	r.measured, err = newRoomPlayer(measured, r.lfe.withCarrier(s.speakers), r.timing)
+	if err != nil {
 		return &core.SettingError{Setting: name, Err: err}
 	}
 	return nil
 }
 
-// doubts says what may sound wrong with a measured head, or is nil.
-func doubts(h *Head, s scene, o orientation) error {
-	found := h.doubts()
+// headWarning says what may sound wrong with a measured head, or is nil.
+func headWarning(h *Head, s scene, o orientation) error {
+	found := h.warnings()
 	for _, speaker := range s.speakers {
-		if gap := h.directions.gap(toward(o.see(speaker))); gap > widestGap {
+		gap := h.directions.gap(toward(o.relativeAngles(speaker)))
+		if gap > widestGap {
 			found = append(found, fmt.Sprintf("the measurement nearest to channel %d is %.0f degrees away from it", speaker.channel+1, gap))
 			break
 		}
@@ -113,19 +116,28 @@ func doubts(h *Head, s scene, o orientation) error {
 // Update applies new settings without allocating. It returns false, and changes nothing, if they
 // are invalid, have other responses or loudspeakers, or are the first to ask for the built-in room.
 func (r *Renderer) Update(cfg Config) bool {
-	if cfg.Head != r.cfg.Head || cfg.Mirror != r.cfg.Mirror || cfg.Response != r.cfg.Response || cfg.Room > 0 && r.direct != nil && r.reverb == nil ||
-		cfg.Spacing != r.cfg.Spacing || cfg.Distance != r.cfg.Distance ||
-		!slices.Equal(cfg.Array, r.cfg.Array) || !slices.Equal(cfg.SpeakerAngles, r.cfg.SpeakerAngles) || cfg.Validate() != nil {
+	if !r.pathsFit(cfg) || cfg.Validate() != nil {
 		return false
 	}
 	cfg.Array, cfg.SpeakerAngles = r.cfg.Array, r.cfg.SpeakerAngles
-	r.cfg, r.framer.Limit = cfg, cfg.Limiter
+	r.cfg = cfg
+	r.framer.Limit = cfg.Limiter
 	r.gain.Aim(vec.Decibels(cfg.Gain))
 	r.lfe.gain.Aim(vec.Decibels(cfg.LFEGain))
 	if r.reverb != nil {
 		r.reverb.aim(cfg.Room)
 	}
 	return true
+}
+
+// pathsFit reports whether the paths to the ears, as they were built, serve other settings.
+func (r *Renderer) pathsFit(cfg Config) bool {
+	old := &r.cfg
+	sameResponses := cfg.Head == old.Head && cfg.Mirror == old.Mirror && cfg.Response == old.Response
+	sameLine := cfg.Spacing == old.Spacing && cfg.Distance == old.Distance
+	sameSpeakers := sameLine && slices.Equal(cfg.Array, old.Array) && slices.Equal(cfg.SpeakerAngles, old.SpeakerAngles)
+	lacksRoom := cfg.Room > 0 && r.direct != nil && r.reverb == nil
+	return sameResponses && sameSpeakers && !lacksRoom
 }
 
 // Warning says if a measured head contradicts its own directions, has measurements
@@ -174,7 +186,13 @@ func (r *Renderer) turn() {
 	next := r.heading.approach(r.cfg.orientation(), turningSpeed*float64(r.hop)/r.rate)
 	if r.measured != nil {
 		r.heading = next
-	} else if next != r.heading && r.direct.prepare(next) {
+		return
+	}
+	if next == r.heading {
+		return
+	}
+	ready := r.direct.prepare(next)
+	if ready {
 		r.heading = next
 		r.direct.turnTo(next, true)
 	}
@@ -187,7 +205,7 @@ func (r *Renderer) render(ears, src [][]float32) {
 	}
 	r.turn()
 	if r.measured != nil {
-		r.lfe.join(src)
+		r.lfe.addToCarrier(src)
 		r.measured.follow(r.heading)
 		r.measured.render(ears, src)
 	} else {
@@ -195,7 +213,7 @@ func (r *Renderer) render(ears, src [][]float32) {
 		if r.reverb != nil {
 			r.reverb.add(ears, src, r.heading)
 		}
-		r.lfe.add(ears, src)
+		r.lfe.addToEars(ears, src)
 	}
 	from, to := r.gain.Next()
 	for _, ear := range ears {

@@ -24,7 +24,7 @@ func build(t *testing.T, rate int, in core.Layout, change func(*Config)) *Render
 	return r
 }
 
-func asItIs(*Config) {}
+func unchanged(*Config) {}
 
 // ears is the response to an impulse, which lies at the frame start.
 type ears struct {
@@ -44,7 +44,8 @@ func impulse(r *Renderer, channels, channel int) ears {
 // from is the response to a loudspeaker of 5.0 that has been moved to an azimuth.
 func from(t *testing.T, head *Head, rate int, azimuth float64) ears {
 	t.Helper()
-	return impulse(build(t, rate, core.Surround50, func(c *Config) { c.Head, c.SpeakerAngles = head, []float64{azimuth, 30, 0, -30, 180} }), 5, 0)
+	r := build(t, rate, core.Surround50, func(c *Config) { c.Head, c.SpeakerAngles = head, []float64{azimuth, 30, 0, -30, 180} })
+	return impulse(r, 5, 0)
 }
 
 func (e ears) at(ear int, hz float64) (sum complex128) {
@@ -77,7 +78,7 @@ func (e ears) lag() (mean float64) {
 func TestAtEveryRateTheLatencyIsAtMostSixMillisecondsAndTheHeadIsTheSame(t *testing.T) {
 	want := from(t, nil, signal.Rate, 60)
 	for _, rate := range rates {
-		r := build(t, rate, core.Mono, asItIs)
+		r := build(t, rate, core.Mono, unchanged)
 		expect.AtMost(t, fmt.Sprint("latency at ", rate), float64(r.Latency())/float64(rate), 0.006)
 		ahead := impulse(r, 1, 0)
 		expect.Near(t, fmt.Sprint("mono's distance from itself at ", rate), cmplx.Abs(ahead.at(0, 1000)-math.Sqrt2/2), 0, 0.02)
@@ -94,13 +95,15 @@ func TestTheBuiltInHeadHasTheLagOfASphereAndShadesTheFarEar(t *testing.T) {
 		// Long waves take 3 a/c sin θ round a rigid sphere.
 		expect.Near(t, fmt.Sprint("lag at ", azimuth), e.lag(), 3e6*0.0875/343*lateral, 6)
 		expect.Near(t, fmt.Sprint("difference at 100 Hz at ", azimuth), e.leftOverRight(100), 0, 0.5)
-		expect.AtLeast(t, fmt.Sprint("the near ear's excess at 4 kHz at ", azimuth), e.leftOverRight(4000)*math.Copysign(1, lateral), 10*math.Abs(lateral)-0.01)
+		excess := e.leftOverRight(4000) * math.Copysign(1, lateral)
+		expect.AtLeast(t, fmt.Sprint("the near ear's excess at 4 kHz at ", azimuth), excess, 10*math.Abs(lateral)-0.01)
 	}
 }
 
 func TestBehindAndAboveSoundUnlikeAhead(t *testing.T) {
 	const topCenter, topFrontCenter, rearCenter = 15, 14, 8
-	r := build(t, signal.Rate, core.Layout{Channels: 4, Mask: 1<<core.FrontCenter | 1<<rearCenter | 1<<topFrontCenter | 1<<topCenter}, asItIs)
+	layout := core.Layout{Channels: 4, Mask: 1<<core.FrontCenter | 1<<rearCenter | 1<<topFrontCenter | 1<<topCenter}
+	r := build(t, signal.Rate, layout, unchanged)
 	ahead, behind, raised, above := impulse(r, 4, 0), impulse(r, 4, 1), impulse(r, 4, 2), impulse(r, 4, 3)
 	expect.AtMost(t, "behind at 5 kHz, dB", behind.level(5000)-ahead.level(5000), -3)
 	expect.AtLeast(t, "raised at 8 kHz, dB", raised.level(8000)-ahead.level(8000), 3)
@@ -108,13 +111,19 @@ func TestBehindAndAboveSoundUnlikeAhead(t *testing.T) {
 }
 
 func TestEachChannelOfALayoutIsAtItsAngle(t *testing.T) {
+	want := map[float64]ears{}
+	for _, azimuth := range []float64{0, 30, -30, 90, -90, 110, -110, 150, -150} {
+		want[azimuth] = from(t, nil, signal.Rate, azimuth)
+	}
 	for layout, azimuths := range map[core.Layout][]float64{
-		core.Surround51: {30, -30, 0, 0, 110, -110}, {Channels: 6}: {30, -30, 0, 0, 110, -110}, core.Surround71: {30, -30, 0, 0, 150, -150, 90, -90},
+		core.Surround51: {30, -30, 0, 0, 110, -110},
+		{Channels: 6}:   {30, -30, 0, 0, 110, -110},
+		core.Surround71: {30, -30, 0, 0, 150, -150, 90, -90},
 	} {
-		r := build(t, signal.Rate, layout, asItIs)
+		r := build(t, signal.Rate, layout, unchanged)
 		for c, azimuth := range azimuths {
 			if c != int(core.LFE) {
-				expect.AtMost(t, fmt.Sprint(layout, c), impulse(r, layout.Channels, c).Distance(from(t, nil, signal.Rate, azimuth).Audio), 1e-5)
+				expect.AtMost(t, fmt.Sprint(layout, c), impulse(r, layout.Channels, c).Distance(want[azimuth].Audio), 1e-5)
 			}
 		}
 	}
@@ -131,7 +140,7 @@ func TestPitchAndRollMoveTheSoundTheOtherWay(t *testing.T) {
 	const topFrontCenter, topCenter = 14, 15 // 40 and 90 degrees up
 	layout := core.Layout{Channels: 5, Mask: 1<<core.FrontCenter | 1<<core.RearLeft | 1<<core.SideLeft | 1<<topFrontCenter | 1<<topCenter}
 	const ahead, left, raised, above = 0, 2, 3, 4
-	level := build(t, signal.Rate, layout, asItIs)
+	level := build(t, signal.Rate, layout, unchanged)
 	for _, c := range []struct {
 		orientation
 		from, as int
@@ -145,7 +154,7 @@ func TestPitchAndRollMoveTheSoundTheOtherWay(t *testing.T) {
 }
 
 func TestJumpsOfTheHeadAndTheGainDoNotClickAndArrive(t *testing.T) {
-	cfg, r := DefaultConfig(), build(t, signal.Rate, core.Surround51, asItIs)
+	cfg, r := DefaultConfig(), build(t, signal.Rate, core.Surround51, unchanged)
 	x, y := signal.Tone(200, 0.2, 48000).Spread(1, 0, 0, 1, 0, 0), signal.Silence(2, 48000)
 	for i, yaw := range []float64{0, 90, -90, 179, -179, 40} {
 		cfg.Yaw, cfg.Gain, cfg.LFEGain = yaw, -12*float64(i%2), -20*float64(i%3)
@@ -164,18 +173,23 @@ func TestAnArraysLoudspeakersAreLaterAndSofterWithDistance(t *testing.T) {
 		return wfs.Speaker{Point: wfs.Point{X: x, Y: y}, Kind: kind, Azimuth: 180, Weight: 1}
 	}
 	r := build(t, signal.Rate, core.Layout{Channels: 6}, func(c *Config) {
-		c.Array = wfs.Array{at(0.5, 0, wfs.FullRange), at(0, 0, wfs.Skipped), at(4.321, 0, wfs.FullRange), at(0, 0.5, wfs.FullRange), at(0, 8, wfs.FullRange), at(2, 0, wfs.Subwoofer)}
+		c.Array = wfs.Array{
+			at(0.5, 0, wfs.FullRange), at(0, 0, wfs.Skipped), at(4.321, 0, wfs.FullRange),
+			at(0, 0.5, wfs.FullRange), at(0, 8, wfs.FullRange), at(2, 0, wfs.Subwoofer),
+		}
 	})
 	near := impulse(r, 6, 0)
 	for channel, metres := range map[int]float64{2: 4.321, 5: 2} {
+		far := impulse(r, 6, channel)
 		for _, hz := range []float64{100, 1000, 15000} {
 			want := cmplx.Rect(0.5/metres, -2*math.Pi*hz*(metres-0.5)/343)
-			expect.Near(t, fmt.Sprint("error against a monopole at ", hz), cmplx.Abs(impulse(r, 6, channel).at(0, hz)/near.at(0, hz)/want-1), 0, 0.02)
+			expect.Near(t, fmt.Sprint("error against a monopole at ", hz), cmplx.Abs(far.at(0, hz)/near.at(0, hz)/want-1), 0, 0.02)
 		}
 	}
 	expect.Equal(t, "a skipped channel", impulse(r, 6, 1).Peak(), 0)
 	// Half a metre to the left, the ears are 0.41 and 0.59 m away.
-	expect.Near(t, "what nearness adds to the difference, dB", impulse(r, 6, 3).leftOverRight(100)-impulse(r, 6, 4).leftOverRight(100), 2.9, 0.1)
+	added := impulse(r, 6, 3).leftOverRight(100) - impulse(r, 6, 4).leftOverRight(100)
+	expect.Near(t, "what nearness adds to the difference, dB", added, 2.9, 0.1)
 }
 
 func TestASourceBehindALineIsHeardFromItsPlace(t *testing.T) {
@@ -201,7 +215,8 @@ func TestASubwooferFillsInWhatTheArrayLeavesToIt(t *testing.T) {
 		r := build(t, signal.Rate, core.Layout{Channels: len(cfg.Array)}, func(c *Config) { c.Array = cfg.Array })
 		y := x.Through(array, len(cfg.Array)).Through(r, 2).Cut(4800, 12000)
 		for _, hz := range []float64{40, 120} {
-			expect.Near(t, fmt.Sprint(place, " at ", hz), signal.DB(math.Pow(cmplx.Abs(y.Phasor(0, hz)), 2)+math.Pow(cmplx.Abs(y.Phasor(1, hz)), 2)), -20, 1)
+			power := math.Pow(cmplx.Abs(y.Phasor(0, hz)), 2) + math.Pow(cmplx.Abs(y.Phasor(1, hz)), 2)
+			expect.Near(t, fmt.Sprint(place, " at ", hz), signal.DB(power), -20, 1)
 		}
 	}
 }
@@ -213,7 +228,8 @@ func TestTheLFEChannelReachesBothEarsAtItsOwnPower(t *testing.T) {
 	for _, gain := range []float64{0, 10} {
 		with, without := x.Plus(1, effects.Spread(0, 0, 0, 1, 0, 0)), x
 		change := func(c *Config) { c.LFEGain, c.Limiter = gain, false }
-		added := with.Through(build(t, signal.Rate, core.Surround51, change), 2).Plus(-1, without.Through(build(t, signal.Rate, core.Surround51, change), 2))
+		render := func(x signal.Audio) signal.Audio { return x.Through(build(t, signal.Rate, core.Surround51, change), 2) }
+		added := render(with).Plus(-1, render(without))
 		each := math.Pow(10, gain/20) * math.Sqrt2 / 2
 		expect.AtMost(t, "largest difference", added.From(4800).Distance(effects.Spread(each, each).From(4800)), 1e-5)
 	}
@@ -225,7 +241,7 @@ func upmixed(t *testing.T, x signal.Audio, layout core.Layout, bass upmix.Bass) 
 	cfg.Bass = bass
 	u, err := upmix.New(cfg, signal.Rate, core.Stereo, layout)
 	expect.NoError(t, err)
-	return x.Through(u, layout.Channels).Through(build(t, signal.Rate, layout, asItIs), 2)
+	return x.Through(u, layout.Channels).Through(build(t, signal.Rate, layout, unchanged), 2)
 }
 
 func TestUpmixedBassIsHeardOnceHoweverItIsManaged(t *testing.T) {
@@ -253,28 +269,33 @@ func octave(x signal.Audio, hz float64) (power float64) {
 
 func TestMusicKeepsItsTimbreAndLoudness(t *testing.T) {
 	x := signal.Music(signal.Rate, 1)
+	octaves := map[float64]float64{}
+	for hz := 100.0; hz < 10000; hz *= 2 {
+		octaves[hz] = octave(x, hz)
+	}
 	for name, y := range map[string]signal.Audio{
-		"stereo": x.Through(build(t, signal.Rate, core.Stereo, asItIs), 2),
+		"stereo": x.Through(build(t, signal.Rate, core.Stereo, unchanged), 2),
 		"5.1":    upmixed(t, x, core.Surround51, upmix.BassCopy),
 		"7.1.4":  upmixed(t, x, core.Surround714, upmix.BassCopy),
 	} {
 		expect.Near(t, name+": power, dB", signal.DB(y.Power()/x.Power()), 0, 1)
-		for hz := 100.0; hz < 10000; hz *= 2 {
-			expect.Near(t, fmt.Sprint(name, ": the octave from ", hz), signal.DB(octave(y, hz)/octave(x, hz)), 0, 2)
+		for hz, power := range octaves {
+			expect.Near(t, fmt.Sprint(name, ": the octave from ", hz), signal.DB(octave(y, hz)/power), 0, 2)
 		}
 	}
 }
 
 func TestTheLimiterKeepsBothEarsWithinFullScale(t *testing.T) {
 	x := signal.Noise(6, 9600, 1).Times(10)
-	expect.AtMost(t, "peak", x.Through(build(t, signal.Rate, core.Surround51, asItIs), 2).Peak(), 1)
-	expect.AtLeast(t, "peak without it", x.Through(build(t, signal.Rate, core.Surround51, func(c *Config) { c.Limiter = false }), 2).Peak(), 2)
+	expect.AtMost(t, "peak", x.Through(build(t, signal.Rate, core.Surround51, unchanged), 2).Peak(), 1)
+	unlimited := build(t, signal.Rate, core.Surround51, func(c *Config) { c.Limiter = false })
+	expect.AtLeast(t, "peak without it", x.Through(unlimited, 2).Peak(), 2)
 }
 
 func TestImpossibleSettingsAreNamed(t *testing.T) {
 	one := wfs.Array{{Point: wfs.Point{X: 1}, Azimuth: 180}}
 	for want, change := range map[string]func(*Config){
-		"array, spacing or speaker-angles: needed for 7": asItIs,
+		"array, spacing or speaker-angles: needed for 7": unchanged,
 		"array: has 1 channels, and the input has 7":     func(c *Config) { c.Array = one },
 		"array: a loudspeaker is":                        func(c *Config) { c.Array = wfs.Array{{Point: wfs.Point{X: math.NaN()}}} },
 		"speaker-angles: has 2 entries for 7":            func(c *Config) { c.SpeakerAngles = []float64{1, 2} },

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	wettest = 0.5 // the room's share of the power at Room = 1
+	largestRoomShare = 0.5 // the room's share of the power at Room = 1
 	// More loudspeakers than this, and those of an array, sound in the room as one source ahead.
-	mostRoomSources = 28
+	maxRoomSources = 28
 )
 
 // reverb puts the direct sound into the built-in room, and takes as much power from it as the room adds.
@@ -26,10 +26,16 @@ type reverb struct {
 
 func newReverb(d *direct, s scene) (*reverb, error) {
 	tan := math.Tan(math.Pi * roomCorner / d.rate)
-	r, speakers := &reverb{wet: vec.Planes(2, d.hop), pole: float32((1 - tan) / (1 + tan))}, s.speakers
-	r.gain, r.dry = ramp.FaderOver(fadeHops), ramp.FaderOver(fadeHops)
-	if s.isArray || len(speakers) > mostRoomSources {
-		r.merged, speakers = vec.Planes(1, d.hop), []speaker{{gain: 1}}
+	r := &reverb{
+		wet:  vec.Planes(2, d.hop),
+		gain: ramp.FaderOver(fadeHops),
+		dry:  ramp.FaderOver(fadeHops),
+		pole: float32((1 - tan) / (1 + tan)),
+	}
+	speakers := s.speakers
+	if s.isArray || len(speakers) > maxRoomSources {
+		speakers = []speaker{{gain: 1}}
+		r.merged = vec.Planes(1, d.hop)
 		d.arrived = r.merged[0]
 	}
 	var err error
@@ -38,8 +44,8 @@ func newReverb(d *direct, s scene) (*reverb, error) {
 }
 
 func (r *reverb) aim(amount float64) {
-	r.gain.Aim(float32(math.Sqrt(wettest * amount)))
-	r.dry.Aim(float32(math.Sqrt(1 - wettest*amount)))
+	r.gain.Aim(float32(math.Sqrt(largestRoomShare * amount)))
+	r.dry.Aim(float32(math.Sqrt(1 - largestRoomShare*amount)))
 }
 
 func (r *reverb) settle(o orientation) {
@@ -71,10 +77,12 @@ func (r *reverb) add(ears, src [][]float32, o orientation) {
 
 // shelve scales what lies above roomCorner by a gain that moves in a line.
 func (r *reverb) shelve(x []float32, ear int, from, to float32) {
-	in, low, drive := r.previous[ear].in, r.previous[ear].low, (1-r.pole)/2
+	in, low := r.previous[ear].in, r.previous[ear].low
+	inputGain := (1 - r.pole) / 2
 	gain, step := from, (to-from)/float32(len(x))
 	for i, sample := range x {
-		low, in = r.pole*low+drive*(sample+in), sample
+		low = r.pole*low + inputGain*(sample+in)
+		in = sample
 		gain += step
 		x[i] = low + gain*(sample-low)
 	}

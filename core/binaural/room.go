@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -25,9 +26,12 @@ type room struct {
 func newRoom(rate float64) *room { return &room{rate: rate, gain: 1, flat: true} }
 
 func (r *room) add(direction r3.Vec, responses [2][]float32) {
-	r.directions, r.responses = append(r.directions, direction), append(r.responses, responses)
-	r.length, r.arrival = max(r.length, len(responses[0]), len(responses[1])), max(r.arrival, onset(responses))
-	r.flat = r.flat && math.Abs(direction.Z) < 0.2
+	const nearEarHeight = 0.2 // the sine of 12°
+	r.directions = append(r.directions, direction)
+	r.responses = append(r.responses, responses)
+	r.length = max(r.length, len(responses[0]), len(responses[1]))
+	r.arrival = max(r.arrival, onset(responses))
+	r.flat = r.flat && math.Abs(direction.Z) < nearEarHeight
 }
 
 // onset is the first frame at which either ear is within 20 dB of their peak.
@@ -67,4 +71,24 @@ func (r *room) pan(azimuth, elevation float64) panning {
 	}
 	other, own := math.Sincos(share * math.Pi / 2)
 	return panning{{first, own}, {second, other}}
+}
+
+// loudnessGain is the one factor at which the front loudspeakers give pink noise
+// its own power in the ears, over the band that has most of music's.
+func loudnessGain(r *room) float64 {
+	const low, high = 100, 5000 // Hz
+	transform := fft.NewPrecise(powerOfTwoAbove(max(r.length, int(r.rate/low)*2, fft.MinSize)))
+	spectrum := vec.NewSpectrum(transform.Bins())
+	binWidth := r.rate / float64(transform.Size())
+	var power, weights float64
+	for _, azimuth := range sourceReference.azimuths {
+		for _, response := range r.responses[r.directions.nearest(toward(azimuth, 0))] {
+			transform.Forward(spectrum, response)
+			for k := int(low/binWidth) + 1; k < min(int(high/binWidth), transform.Bins()); k++ {
+				power += float64(spectrum.At(k).Power()) / float64(k)
+				weights += 0.5 / float64(k) // each ear is due half
+			}
+		}
+	}
+	return math.Sqrt(weights / (power + vec.Tiny))
 }

@@ -2,7 +2,6 @@ package binaural
 
 import (
 	"math"
-	"math/bits"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -13,22 +12,26 @@ import (
 )
 
 // The built-in room is a box, in metres from the head, which is off its middle.
-var walls = [3][2]float64{{-2.9, 2.6}, {-2.45, 2.2}, {-1.2, 1.55}} // behind and in front, right and left, below and above
+var walls = [3][2]float64{
+	{-2.9, 2.6},  // behind and in front
+	{-2.45, 2.2}, // right and left
+	{-1.2, 1.55}, // below and above
+}
 
 const (
-	roomDirections  = 12
+	roomDirections  = 12   // 30° apart, at ear height
 	speakerDistance = 1.5  // m
 	wallGain        = 0.7  // of each reflection
 	reflectedShare  = 0.5  // of the room's power; the rest is the diffuse tail
 	roomTime        = 0.25 // s that its responses last
 	// The tail swells between these times after the direct sound, in seconds.
-	tailBegins, tailFull = 0.01, 0.03
+	tailStart, tailFull = 0.01, 0.03
 	// It takes this long to fall by 60 dB, in seconds, below and above a frequency in Hz.
 	lowDecay, highDecay, decayCorner = 0.3, 0.18, 4000
 	// A reflection that is only a few periods late colours the sound, and places nothing.
 	// So each is left out at frequencies where it is fewer, and the whole room in the bass.
-	leastPeriods = 5
-	roomCorner   = 300 // Hz
+	minPeriods = 5
+	roomCorner = 300 // Hz
 )
 
 // roomBuilder makes the responses of the built-in room, without the direct sound.
@@ -44,12 +47,20 @@ type roomBuilder struct {
 // builtInRoom returns a room as the head of a grid hears it. Each response has unit power above roomCorner.
 func builtInRoom(g *grid, rate float64) *room {
 	length := int(roomTime * rate)
-	size := 1 << bits.Len(uint(length+length/4))
-	b := roomBuilder{rate: rate, grid: g, transform: fft.NewPrecise(size), frame: make([]float32, size), other: make([]float32, size), random: rand.New(rand.NewPCG(1, 1))}
+	size := powerOfTwoAbove(length + length/4) // with room for the equalizer to ring
+	b := roomBuilder{
+		rate:      rate,
+		grid:      g,
+		transform: fft.NewPrecise(size),
+		frame:     make([]float32, size),
+		other:     make([]float32, size),
+		random:    rand.New(rand.NewPCG(1, 1)),
+	}
 	b.spectra = vec.NewSpectra(2, b.transform.Bins())
 	r := newRoom(rate)
 	for step := range roomDirections {
-		direction, ears := toward(360*float64(step)/roomDirections, 0), vec.Planes(2, length)
+		direction := toward(360*float64(step)/roomDirections, 0)
+		ears := vec.Planes(2, length)
 		b.reflect(ears, r3.Scale(speakerDistance, direction))
 		early := vec.Dot(ears[0], ears[0]) + vec.Dot(ears[1], ears[1])
 		for _, ear := range ears {
@@ -69,8 +80,13 @@ func (b *roomBuilder) reflect(ears [][]float32, source r3.Vec) {
 	for x := -order; x <= order; x++ {
 		for y := -order; y <= order; y++ {
 			for z := -order; z <= order; z++ {
-				if bounces := math.Abs(float64(x)) + math.Abs(float64(y)) + math.Abs(float64(z)); bounces > 0 && bounces <= order {
-					image := r3.Vec{X: mirrored(source.X, walls[0], x), Y: mirrored(source.Y, walls[1], y), Z: mirrored(source.Z, walls[2], z)}
+				bounces := math.Abs(float64(x)) + math.Abs(float64(y)) + math.Abs(float64(z))
+				if bounces > 0 && bounces <= order {
+					image := r3.Vec{
+						X: mirrored(source.X, walls[0], x),
+						Y: mirrored(source.Y, walls[1], y),
+						Z: mirrored(source.Z, walls[2], z),
+					}
 					b.addImage(ears, image, math.Pow(wallGain, bounces))
 				}
 			}
@@ -89,17 +105,22 @@ func mirrored(at float64, walls [2]float64, rooms int) float64 {
 func (b *roomBuilder) addImage(ears [][]float32, image r3.Vec, gain float64) {
 	distance := r3.Norm(image)
 	late := (distance - speakerDistance) / speedOfSound
-	// Coarse directions are enough here, and need few designs.
-	const step = 30
-	azimuth, elevation := math.Atan2(image.Y, image.X)/degree, math.Asin(image.Z/distance)/degree
-	heard := b.grid.at(corners(step*math.Round(azimuth/step)+1e-6, step*math.Round(elevation/step))[0].cell)
-	for ear, side := range sides {
-		taps := b.frame[:2*len(heard.taps[ear])]
-		clear(taps[copy(taps, heard.taps[ear]):])
+	const (
+		step          = 30   // degrees; coarse directions are enough here, and need few designs
+		intoCell      = 1e-6 // degrees that keep rounding from choosing the cell before
+		highestCutoff = 0.4  // of the rate
+	)
+	azimuth := step * math.Round(math.Atan2(image.Y, image.X)/degree/step)
+	elevation := step * math.Round(math.Asin(image.Z/distance)/degree/step)
+	head := b.grid.at(corners(azimuth+intoCell, elevation)[0].cell)
+	for ear, side := range earSides {
+		taps := b.frame[:2*len(head.taps[ear])]
+		clear(taps)
+		copy(taps, head.taps[ear])
 		var high filter.Crossover
-		high.Tune(min(leastPeriods/late/b.rate, 0.4))
+		high.Tune(min(minPeriods/late/b.rate, highestCutoff))
 		high.HighPass(taps)
-		part := ears[ear][int(late*b.rate-side*heard.skew/2):][:len(taps)]
+		part := ears[ear][int(late*b.rate-side*head.extraLag/2):][:len(taps)]
 		vec.Mix(part, part, taps, 1, float32(gain*speakerDistance/distance))
 	}
 }
@@ -111,14 +132,15 @@ func (b *roomBuilder) diffuse(length int) []float32 {
 		high[n] = b.random.Float32() - 0.5
 	}
 	var split filter.Crossover
-	split.Tune(min(decayCorner/b.rate, 0.45))
+	split.Tune(min(decayCorner/b.rate, usableBand))
 	split.LowPass(low, high)
 	split.Reset()
 	split.HighPass(high)
 	fall := func(decay float64) float32 { return vec.Decibels(-60 / decay / b.rate) }
-	lowFall, highFall, lowGain, highGain := fall(lowDecay), fall(highDecay), float32(1), float32(1)
+	lowFall, highFall := fall(lowDecay), fall(highDecay)
+	lowGain, highGain := float32(1), float32(1)
 	for n := range low {
-		swell := min(max((float64(n)/b.rate-tailBegins)/(tailFull-tailBegins), 0), 1)
+		swell := min(max((float64(n)/b.rate-tailStart)/(tailFull-tailStart), 0), 1)
 		low[n] = float32(swell) * (lowGain*low[n] + highGain*high[n])
 		lowGain, highGain = lowGain*lowFall, highGain*highFall
 	}
@@ -134,7 +156,8 @@ func (b *roomBuilder) flatten(ears [][]float32) {
 			power[k] += float64(spectrum.At(k).Power())
 		}
 	}
-	gains, binWidth := b.other[:len(power)], b.rate/float64(len(b.frame))
+	gains := b.other[:len(power)]
+	binWidth := b.rate / float64(len(b.frame))
 	for k, mean := range smoothed(smoothed(power)) {
 		w := binWidth * float64(k) / roomCorner
 		gains[k] = float32(w * w / math.Sqrt((1+w*w*w*w)*(mean+vec.Tiny)) / float64(len(b.frame)))

@@ -10,10 +10,11 @@ import (
 )
 
 const (
-	followedTime = 0.015   // s after the sound arrives that follow the head, at least
-	mostFollowed = 32      // blocks of the first tail, about a third of a second
-	mostTaps     = 1 << 24 // of all loudspeakers together; each takes 24 bytes
-	keptStarts   = 72      // responses whose start is kept at the stream's rate
+	followedTime      = 0.015   // s after the sound arrives that follow the head, at least
+	minFollowedBlocks = 2       // of the tail's first blocks, as it needs that head start
+	maxFollowedBlocks = 32      // about a third of a second
+	maxTaps           = 1 << 24 // of all loudspeakers together; each takes 24 bytes
+	keptStarts        = 72      // responses whose start is kept at the stream's rate
 )
 
 // roomPlayer plays loudspeakers through a room's responses. Their starts follow the
@@ -21,16 +22,17 @@ const (
 type roomPlayer struct {
 	timing
 	room      *room
-	kernel    *resample.Kernel
+	resampler *resample.Kernel
 	speakers  []speaker
 	convolver *convolve.Matrix
 	tail      *convolve.Tail
 
-	starts            []start   // by the response's index, modulo their number
-	early, late       []panning // of each loudspeaker: what the convolver has, and the tails
-	heading           orientation
-	turn, unvisited   int // the next loudspeaker to follow the heading, and how many have yet to
-	taps, oneResponse []float32
+	starts              []start   // by the response's index, modulo their number
+	startPans, tailPans []panning // of each loudspeaker: what the convolver has, and the tail
+	heading             orientation
+	nextSpeaker         int // to follow the heading
+	outdated            int // loudspeakers that have yet to
+	taps, oneResponse   []float32
 }
 
 // start is the part of a response that follows the head.
@@ -40,31 +42,49 @@ type start struct {
 }
 
 func newRoomPlayer(r *room, speakers []speaker, t timing) (*roomPlayer, error) {
-	p := &roomPlayer{timing: t, room: r, kernel: resample.New(r.rate, t.rate), speakers: speakers, early: make([]panning, len(speakers)), late: make([]panning, len(speakers))}
-	length := t.lead() + p.kernel.Length(r.length)
-	if length > mostTaps/len(speakers) {
-		return nil, fmt.Errorf("%d loudspeakers with responses of %d frames are more than the limit of %d frames in all", len(speakers), length, mostTaps)
+	resampler := resample.New(r.rate, t.rate)
+	length := t.lead() + resampler.Length(r.length)
+	if length > maxTaps/len(speakers) {
+		const format = "%d loudspeakers with responses of %d frames are more than the limit of %d frames in all"
+		return nil, fmt.Errorf(format, len(speakers), length, maxTaps)
 	}
-	block := convolve.TailGrowth * t.hop
-	blocks := int(math.Ceil((float64(r.arrival)/r.rate + followedTime) * t.rate / float64(block)))
-	parts := min(convolve.TailGrowth*min(max(blocks, 2), mostFollowed), (length+t.hop-1)/t.hop)
-	p.convolver = convolve.NewMatrix(t.hop, parts*t.hop, delays(speakers, t.rate), len(sides))
-	p.tail = convolve.NewTail(t.hop, parts*t.hop, length, delays(speakers, t.rate), len(sides))
+	followed := followedFrames(r, t, length)
+	p := &roomPlayer{
+		timing:    t,
+		room:      r,
+		resampler: resampler,
+		speakers:  speakers,
+		convolver: convolve.NewMatrix(t.hop, followed, delays(speakers, t.rate), len(earSides)),
+		tail:      convolve.NewTail(t.hop, followed, length, delays(speakers, t.rate), len(earSides)),
+		startPans: make([]panning, len(speakers)),
+		tailPans:  make([]panning, len(speakers)),
+		taps:      make([]float32, followed),
+	}
+	p.oneResponse = make([]float32, p.tail.LongestRead())
 	for range min(len(r.responses), keptStarts) {
-		p.starts = append(p.starts, start{-1, vec.Planes(2, parts*t.hop)})
+		p.starts = append(p.starts, start{-1, vec.Planes(len(earSides), followed)})
 	}
-	p.taps, p.oneResponse = make([]float32, parts*t.hop), make([]float32, p.tail.LongestRead())
 	return p, nil
+}
+
+// followedFrames is how much of filters of some length follows the head. It is a whole number of hops.
+func followedFrames(r *room, t timing, length int) int {
+	tailBlock := convolve.TailGrowth * t.hop
+	blocks := int(math.Ceil((float64(r.arrival)/r.rate + followedTime) * t.rate / float64(tailBlock)))
+	blocks = min(max(blocks, minFollowedBlocks), maxFollowedBlocks)
+	hops := (length + t.hop - 1) / t.hop
+	return min(blocks*tailBlock, hops*t.hop)
 }
 
 // settle loads all of each loudspeaker's response for an orientation, without a fade.
 func (p *roomPlayer) settle(o orientation) {
-	p.heading, p.turn, p.unvisited = o, 0, 0
+	p.heading = o
+	p.nextSpeaker, p.outdated = 0, 0
 	for i, s := range p.speakers {
-		pan := p.room.pan(o.see(s))
+		pan := p.room.pan(o.relativeAngles(s))
 		p.loadStart(i, pan, false)
-		if pan != p.late[i] {
-			p.loadTails(i, pan)
+		if pan != p.tailPans[i] {
+			p.loadTail(i, pan)
 		}
 	}
 }
@@ -72,17 +92,21 @@ func (p *roomPlayer) settle(o orientation) {
 // follow brings one loudspeaker up to date with the head, which bounds the work of a hop.
 func (p *roomPlayer) follow(o orientation) {
 	if o != p.heading {
-		p.heading, p.unvisited = o, len(p.speakers)
+		p.heading = o
+		p.outdated = len(p.speakers)
 	}
-	if p.unvisited > 0 {
-		p.loadStart(p.turn, p.room.pan(o.see(p.speakers[p.turn])), true)
-		p.turn, p.unvisited = (p.turn+1)%len(p.speakers), p.unvisited-1
+	if p.outdated == 0 {
+		return
 	}
+	pan := p.room.pan(o.relativeAngles(p.speakers[p.nextSpeaker]))
+	p.loadStart(p.nextSpeaker, pan, true)
+	p.nextSpeaker = (p.nextSpeaker + 1) % len(p.speakers)
+	p.outdated--
 }
 
 // read fills dst with a response at the stream's rate, from a frame of the filter on.
 func (p *roomPlayer) read(dst []float32, response, ear, first int) {
-	p.kernel.Read(dst, p.room.responses[response][ear], first-p.lead())
+	p.resampler.Read(dst, p.room.responses[response][ear], first-p.lead())
 	vec.Scale(dst, dst, float32(p.room.gain))
 	vec.Flush(dst)
 }
@@ -99,15 +123,15 @@ func (p *roomPlayer) startOf(response int) [][]float32 {
 }
 
 func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
-	if pan == p.early[input] {
+	if pan == p.startPans[input] {
 		return
 	}
-	p.early[input] = pan
+	p.startPans[input] = pan
 	if fade {
 		p.convolver.BeginFade(input)
 	}
 	taps := p.taps
-	for ear := range sides {
+	for ear := range earSides {
 		clear(taps)
 		for _, share := range pan {
 			if share.gain != 0 {
@@ -118,9 +142,9 @@ func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
 	}
 }
 
-func (p *roomPlayer) loadTails(input int, pan panning) {
-	p.late[input] = pan
-	for ear := range sides {
+func (p *roomPlayer) loadTail(input int, pan panning) {
+	p.tailPans[input] = pan
+	for ear := range earSides {
 		p.tail.Load(input, ear, func(taps []float32, first int) {
 			clear(taps)
 			one := p.oneResponse[:len(taps)]

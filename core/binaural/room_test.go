@@ -31,8 +31,8 @@ func withResponse(t *testing.T, rate int, channels signal.Audio) func(*Config) {
 	return func(c *Config) { c.Response = response }
 }
 
-// answer is the output for a unit impulse in one channel, at a frame off the grid of blocks.
-func answer(r *Renderer, channels, channel, frames int) signal.Audio {
+// impulseResponse is the output for a unit impulse in one channel, at a frame off the grid of blocks.
+func impulseResponse(r *Renderer, channels, channel, frames int) signal.Audio {
 	const at, size = 77, 0.125
 	x := signal.Silence(channels, at+frames)
 	x[channel][at] = size
@@ -51,8 +51,9 @@ func TestAHeSuViFileIsAppliedAsItIs(t *testing.T) {
 		whole, half := build(t, rate, layout, withResponse(t, rate, h)), build(t, rate, layout, withResponse(t, rate, h[:7]))
 		for c, ears := range columns {
 			if ears != nil {
-				expect.AtMost(t, fmt.Sprint(layout, c), answer(whole, layout.Channels, c, 700).Distance(h.Pick(ears...)), 1e-6)
-				expect.AtMost(t, fmt.Sprint("symmetric ", layout, c), answer(half, layout.Channels, c, 700).Distance(h.Pick(ears[0]%7, ears[1]%7)), 1e-6)
+				expect.AtMost(t, fmt.Sprint(layout, c), impulseResponse(whole, layout.Channels, c, 700).Distance(h.Pick(ears...)), 1e-6)
+				symmetric := impulseResponse(half, layout.Channels, c, 700)
+				expect.AtMost(t, fmt.Sprint("symmetric ", layout, c), symmetric.Distance(h.Pick(ears[0]%7, ears[1]%7)), 1e-6)
 			}
 		}
 	}
@@ -77,7 +78,7 @@ func TestResponsesOfAnyLengthAreConvolvedWhole(t *testing.T) {
 func TestAResponseIsFittedToTheRate(t *testing.T) {
 	h := signal.Noise(7, 1500, 1).Delayed(100)
 	for _, rates := range [][2]int{{44100, 48000}, {96000, 44100}, {16000, 48000}} {
-		got := ears{answer(build(t, rates[1], core.Mono, withResponse(t, rates[0], h)), 1, 0, 5000), rates[1], 0}
+		got := ears{impulseResponse(build(t, rates[1], core.Mono, withResponse(t, rates[0], h)), 1, 0, 5000), rates[1], 0}
 		for _, hz := range []float64{50, 1000, 7000} {
 			expect.AtMost(t, fmt.Sprint(rates, " at ", hz), cmplx.Abs(got.at(0, hz)-ears{h, rates[0], 0}.at(6, hz)), 2e-3)
 		}
@@ -88,14 +89,72 @@ func TestLoudspeakersThatAResponseLacksArePanned(t *testing.T) {
 	const rate, half = 8000, math.Sqrt2 / 2
 	h := signal.Noise(14, 700, 1)
 	r := build(t, rate, core.Surround61Side, withResponse(t, rate, h))
-	expect.AtMost(t, "the rear centre", answer(r, 7, 4, 700).Distance(h.Pick(4, 5).Plus(1, h.Pick(12, 11)).Times(half)), 1e-6)
+	expect.AtMost(t, "the rear centre", impulseResponse(r, 7, 4, 700).Distance(h.Pick(4, 5).Plus(1, h.Pick(12, 11)).Times(half)), 1e-6)
 	r = build(t, rate, core.Mono, func(c *Config) { withResponse(t, rate, h)(c); c.Yaw = -60 })
-	expect.AtMost(t, "the centre of a turned head", answer(r, 1, 0, 700).Distance(h.Pick(0, 1).Plus(1, h.Pick(2, 3)).Times(half)), 1e-6)
+	turned := impulseResponse(r, 1, 0, 700)
+	expect.AtMost(t, "the centre of a turned head", turned.Distance(h.Pick(0, 1).Plus(1, h.Pick(2, 3)).Times(half)), 1e-6)
+}
+
+// Between the loudspeakers at 30 and 90 degrees, the gains follow the sine and cosine law of constant power.
+func TestTheNearerOfTwoPannedResponsesIsTheLouder(t *testing.T) {
+	const rate, frames = 8000, 700
+	const frontLeft, sideLeft = 0, 2 // the file's channels for the left ear
+	h := signal.Silence(14, frames)
+	early, late := 10, frames-10 // in the part that follows the head, and in the tail
+	h[frontLeft][early], h[frontLeft][late] = 1, 1
+	h[sideLeft][early+1], h[sideLeft][late+1] = 1, 1
+	response := withResponse(t, rate, h)
+	for _, azimuth := range []float64{40, 50, 70, 80} {
+		r := build(t, rate, core.Mono, func(c *Config) {
+			response(c)
+			c.Yaw = -azimuth
+		})
+		leftEar := impulseResponse(r, 1, 0, frames)[0]
+		side, front := math.Sincos((azimuth - 30) / 60 * math.Pi / 2)
+		for _, at := range []int{early, late} {
+			what := fmt.Sprintf("at %v degrees and frame %d, the gain of the ", azimuth, at)
+			expect.Near(t, what+"front", float64(leftEar[at]), front, 0.03)
+			expect.Near(t, what+"side", float64(leftEar[at+1]), side, 0.03)
+		}
+	}
+}
+
+// The first turn is over within one hop, so the renderer sees a single change of the heading.
+func TestEveryLoudspeakerFollowsATurnOfTheHead(t *testing.T) {
+	const rate, followed = 16000, 200
+	azimuths := []float64{30, -30, 0, 120, -90}
+	for name, change := range map[string]func(*Config){
+		"free field":    unchanged,
+		"built-in room": func(c *Config) { c.Room = 1 },
+		"measured room": func(c *Config) { c.Head = newHead(t, toyRoom(3000)) },
+	} {
+		cfg := DefaultConfig()
+		change(&cfg)
+		cfg.SpeakerAngles, cfg.Yaw = azimuths, 6
+		turning := build(t, rate, core.Surround50, func(c *Config) { *c = cfg })
+		reference := build(t, rate, core.Surround50, func(c *Config) { *c = cfg })
+		pause := signal.Silence(len(azimuths), rate/3) // long enough for the head to arrive, and the room to fall silent
+		pause.Through(turning, 2)
+		for _, yaw := range []float64{9.5, -70, -73} {
+			cfg.Yaw = yaw
+			expect.Equal(t, "updated", turning.Update(cfg) && reference.Update(cfg), true)
+			for c := range azimuths {
+				x := signal.Silence(len(azimuths), followed)
+				x[c][0] = 0.125
+				got := pause.Then(x).Through(turning, 2).From(pause.Frames()).Times(8)
+				want := impulseResponse(reference, len(azimuths), c, followed)
+				expect.AtMost(t, fmt.Sprintf("%s, yaw %v, channel %d", name, cfg.Yaw, c), got.Distance(want), 1e-5)
+			}
+		}
+	}
 }
 
 func TestUnusableResponsesAreRefused(t *testing.T) {
 	for want, h := range map[string]signal.Audio{
-		"has 2 channels": signal.Noise(2, 9, 1), "limit is 2 s": signal.Silence(7, 8001), "is silent": signal.Silence(14, 9), "out of range": signal.Noise(7, 9, 1).Times(1e30),
+		"has 2 channels": signal.Noise(2, 9, 1),
+		"limit is 2 s":   signal.Silence(7, 8001),
+		"is silent":      signal.Silence(14, 9),
+		"out of range":   signal.Noise(7, 9, 1).Times(1e30),
 	} {
 		_, err := NewResponse(4000, h)
 		expect.Error(t, err, want)
@@ -113,21 +172,22 @@ func TestAMeasuredRoomIsPlayedAsItIsAndFollowsTheHead(t *testing.T) {
 	cfg := DefaultConfig()
 	cfg.Head = newHead(t, set)
 	r := build(t, measuredRate, core.Stereo, func(c *Config) { *c = cfg })
-	expect.AtLeast(t, "SDR at 30 degrees", answer(r, 2, 0, frames).SDR(set[1].Responses[:]), 100)
+	expect.AtLeast(t, "SDR at 30 degrees", impulseResponse(r, 2, 0, frames).SDR(set[1].Responses[:]), 100)
 
 	cfg.Yaw = -57
 	expect.Equal(t, "updated", r.Update(cfg), true)
 	x := signal.Silence(2, 3*frames)
 	x[0][2*frames] = 0.125
-	expect.AtLeast(t, "SDR of the start, once turned", x.Through(r, 2).From(2*frames).Cut(0, followed).SDR(signal.Audio(set[3].Responses[:]).Cut(0, followed)), 100)
-	expect.AtLeast(t, "SDR of all, after a reset", answer(r, 2, 0, frames).SDR(set[3].Responses[:]), 100)
+	start := x.Through(r, 2).From(2*frames).Cut(0, followed)
+	expect.AtLeast(t, "SDR of the start, once turned", start.SDR(signal.Audio(set[3].Responses[:]).Cut(0, followed)), 100)
+	expect.AtLeast(t, "SDR of all, after a reset", impulseResponse(r, 2, 0, frames).SDR(set[3].Responses[:]), 100)
 }
 
 func TestAMeasuredRoomOfAnyLevelIsAsLoudAsTheInput(t *testing.T) {
 	pulse := signal.Silence(2, 2000)
 	pulse[0][10], pulse[1][1500] = 300, 400
 	head := newHead(t, []Measurement{{X: 1, Responses: [2][]float32(pulse)}})
-	got := answer(build(t, measuredRate, core.Mono, func(c *Config) { c.Head = head }), 1, 0, 2000)
+	got := impulseResponse(build(t, measuredRate, core.Mono, func(c *Config) { c.Head = head }), 1, 0, 2000)
 	expect.AtMost(t, "largest error", got.Distance(pulse.Times(1.0/500)), 1e-5)
 }
 
@@ -136,7 +196,7 @@ func energy(x signal.Audio) float64 { return x.Power() * float64(x.Frames()) }
 func TestTheBuiltInRoomHasReflectionsAndATailAtTheSameTimbre(t *testing.T) {
 	const rate = 24000
 	for _, amount := range []float64{0.5, 1} {
-		y := answer(build(t, rate, core.Mono, func(c *Config) { c.Room = amount }), 1, 0, rate/3)
+		y := impulseResponse(build(t, rate, core.Mono, func(c *Config) { c.Room = amount }), 1, 0, rate/3)
 		share := func(from, to int) float64 { return energy(y.Cut(from*rate/1000, to*rate/1000)) }
 		expect.Near(t, "share of the room", share(3, 333), amount/2, 0.03)
 		expect.AtLeast(t, "share before 15 ms", share(3, 15), amount/10)
@@ -156,7 +216,7 @@ func TestAnArraySoundsInTheRoomAsOneSource(t *testing.T) {
 	const rate = 16000
 	at := func(x float64) wfs.Speaker { return wfs.Speaker{Point: wfs.Point{X: x}, Azimuth: 180, Weight: 1} }
 	r := build(t, rate, core.Layout{Channels: 2}, func(c *Config) { c.Room, c.Array = 1, wfs.Array{at(3.43), at(6.87)} })
-	near, far := answer(r, 2, 0, 2000), answer(r, 2, 1, 2000)
+	near, far := impulseResponse(r, 2, 0, 2000), impulseResponse(r, 2, 1, 2000)
 	expect.AtLeast(t, "SDR of the reverberation, 10 ms later", far.From(500).SDR(near.Delayed(160).From(500)), 60)
 	expect.Near(t, "and twice as far, dB", signal.DB(far.From(500).Power()/near.Delayed(160).From(500).Power()), -6, 0.1)
 }

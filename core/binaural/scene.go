@@ -35,54 +35,69 @@ var (
 )
 
 func newScene(cfg Config, in core.Layout) (scene, error) {
-	var s scene
 	switch {
 	case len(cfg.Array) > 0:
 		if len(cfg.Array) != in.Channels {
-			return s, setting.Errorf("array", "has %d channels, and the input has %d", len(cfg.Array), in.Channels)
+			return scene{}, setting.Errorf("array", "has %d channels, and the input has %d", len(cfg.Array), in.Channels)
 		}
 		return arrayScene(cfg.Array), nil
 	case len(cfg.SpeakerAngles) > 0:
 		if len(cfg.SpeakerAngles) != in.Channels {
-			return s, setting.Errorf("speaker-angles", "has %d entries for %d input channels", len(cfg.SpeakerAngles), in.Channels)
+			return scene{}, setting.Errorf("speaker-angles", "has %d entries for %d input channels", len(cfg.SpeakerAngles), in.Channels)
 		}
-		for c, azimuth := range cfg.SpeakerAngles {
-			s.speakers = append(s.speakers, speaker{channel: c, azimuth: azimuth, gain: 1})
-		}
+		return anglesScene(cfg.SpeakerAngles), nil
 	case cfg.Spacing > 0:
 		line := cfg.line(in.Channels)
 		if err := array.Validate(nil, line); err != nil {
-			return s, err
+			return scene{}, err
 		}
 		return arrayScene(line.Array()), nil
-	default:
-		channels := in.Usual().Describe()
-		if channels == nil {
-			return s, setting.Errorf("array, spacing or speaker-angles", "needed for %d input channels that have no positions", in.Channels)
-		}
-		for c, channel := range channels {
-			if cfg.Response != nil {
-				channel.Azimuth = hesuviAzimuth(channel)
-			}
-			if channel.Bass {
-				s.lfe = append(s.lfe, c)
-			} else {
-				s.speakers = append(s.speakers, speaker{channel: c, azimuth: channel.Azimuth, elevation: elevation(channel), gain: 1})
-			}
-		}
 	}
-	switch {
-	case in.Channels == 1:
-		s.reference = monoReference
-	case slices.ContainsFunc(s.speakers, speaker.central):
-		s.reference = surroundReference
-	default:
-		s.reference = stereoReference
+	channels := in.Usual().Describe()
+	if channels == nil {
+		const format = "needed for %d input channels that have no positions"
+		return scene{}, setting.Errorf("array, spacing or speaker-angles", format, in.Channels)
 	}
-	return s, nil
+	return layoutScene(channels, cfg.Response != nil), nil
 }
 
-func (s speaker) central() bool { return math.Abs(s.azimuth) < 10 && s.elevation == 0 }
+func anglesScene(azimuths []float64) (s scene) {
+	for c, azimuth := range azimuths {
+		s.speakers = append(s.speakers, speaker{channel: c, azimuth: azimuth, gain: 1})
+	}
+	s.reference = referenceFor(s.speakers, len(azimuths))
+	return s
+}
+
+func layoutScene(channels []core.Channel, hesuvi bool) (s scene) {
+	for c, channel := range channels {
+		if hesuvi {
+			channel.Azimuth = hesuviAzimuth(channel)
+		}
+		if channel.Bass {
+			s.lfe = append(s.lfe, c)
+		} else {
+			s.speakers = append(s.speakers, speaker{channel: c, azimuth: channel.Azimuth, elevation: elevation(channel), gain: 1})
+		}
+	}
+	s.reference = referenceFor(s.speakers, len(channels))
+	return s
+}
+
+func referenceFor(speakers []speaker, channels int) reference {
+	switch {
+	case channels == 1:
+		return monoReference
+	case slices.ContainsFunc(speakers, speaker.central):
+		return surroundReference
+	}
+	return stereoReference
+}
+
+func (s speaker) central() bool {
+	const tolerance = 10 // degrees; the nearest usual place beside the centre is at 15
+	return math.Abs(s.azimuth) < tolerance && s.elevation == 0
+}
 
 // delays lists the whole frames of each loudspeaker's delay.
 func delays(speakers []speaker, rate float64) []int {
@@ -94,16 +109,17 @@ func delays(speakers []speaker, rate float64) []int {
 }
 
 func elevation(c core.Channel) float64 {
-	const topCenter, firstBottom = 15, 21 // as GStreamer numbers positions
+	const topCenter, firstBottom = 15, 21     // as GStreamer numbers positions
+	const overhead, top, bottom = 90, 40, -30 // degrees
 	switch {
 	case !c.Raised:
 		return 0
 	case c.Position == topCenter:
-		return 90
+		return overhead
 	case c.Position >= firstBottom:
-		return -30
+		return bottom
 	}
-	return 40
+	return top
 }
 
 // arrayScene has the loudspeakers as monopoles in a free field. The first to
@@ -117,7 +133,8 @@ func arrayScene(a array.Array) scene {
 		}
 		distance := math.Hypot(s.X, s.Y)
 		speakers = append(speakers, speaker{channel: c, azimuth: math.Atan2(s.Y, s.X) * 180 / math.Pi, distance: distance})
-		if first = min(first, distance); s.Kind == array.FullRange {
+		first = min(first, distance)
+		if s.Kind == array.FullRange {
 			nearest = min(nearest, distance)
 		}
 	}
