@@ -56,8 +56,13 @@ func (a Audio) Click() (peak float64) {
 // Phasor is the complex amplitude of a frequency in one channel, under a Hann window.
 func (a Audio) Phasor(channel int, hz float64) (sum complex128) {
 	n := float64(a.Frames())
-	for i, x := range a[channel] {
-		sum += cmplx.Rect(float64(x)*(1-math.Cos(2*math.Pi*float64(i)/n)), -2*math.Pi*hz*float64(i)/Rate)
+	// Both phasors turn by multiplication, which is far quicker than a sine for each frame, and good to 1e-10.
+	carrier, carrierStep := complex(1, 0), cmplx.Rect(1, -2*math.Pi*hz/Rate)
+	window, windowStep := complex(1, 0), cmplx.Rect(1, 2*math.Pi/n)
+	for _, x := range a[channel] {
+		sum += carrier * complex(float64(x)*(1-real(window)), 0)
+		carrier *= carrierStep
+		window *= windowStep
 	}
 	return sum * complex(2/n, 0)
 }
