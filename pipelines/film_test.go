@@ -27,7 +27,7 @@ func (s studio) offset(path string, track, channels int, x signal.Audio) float64
 }
 
 func (s studio) pictures(path string) string {
-	return s.make("-i " + path + " -map 0:v -vsync passthrough -f md5 -")
+	return s.make("-i " + path + " -map 0:v -fps_mode passthrough -f md5 -")
 }
 
 func centredNoise(frames int) signal.Audio { return signal.Noise(1, frames, 7).Pan(0) }
@@ -155,7 +155,7 @@ func TestAJumpIsClosedUpAndAPauseIsKept(t *testing.T) {
 		{"null", "asetpts=PTS+gte(T\\,0.5)*36000/TB", "closed up", 1},
 		{"setpts=PTS*100", "asetpts=PTS+gte(T\\,0.5)*70/TB", "missing", 71}, // the pictures go on
 	} {
-		s.make(video(1) + " -i speech.wav -vsync passthrough -c:v libx264 -bf 0 -c:a flac -vf " + c.picture + " -af " + c.sound + " in.mkv")
+		s.make(video(1) + " -i speech.wav -fps_mode passthrough -c:v libx264 -bf 0 -c:a flac -vf " + c.picture + " -af " + c.sound + " in.mkv")
 		warnings := s.soundstage("upmix", "-f", "in.mkv", "out.mkv", "--layout=mono")
 		expect.Contains(t, warnings, c.warning)
 		expect.Equal(t, "lines of "+warnings, strings.Count(warnings, "\n"), 1)

@@ -2,13 +2,12 @@
 #include "_cgo_export.h"
 
 static int on_read(void *handle, uint8_t *data, int size) { return readMedium((uintptr_t)handle, data, size); }
-static int on_write(void *handle, uint8_t *data, int size) { return writeMedium((uintptr_t)handle, data, size); }
+static int on_write(void *handle, written_bytes *data, int size) { return writeMedium((uintptr_t)handle, (uint8_t *)data, size); }
 static int64_t on_seek(void *handle, int64_t offset, int whence) { return seekMedium((uintptr_t)handle, offset, whence); }
 
 AVIOContext *new_io(uintptr_t handle, int writable, int seekable) {
   enum { size = 1 << 16 };
-  // The cast is for FFmpeg 7, whose data to be written is const.
-  return avio_alloc_context(av_malloc(size), size, writable, (void *)handle, on_read, (void *)on_write, seekable ? on_seek : NULL);
+  return avio_alloc_context(av_malloc(size), size, writable, (void *)handle, on_read, on_write, seekable ? on_seek : NULL);
 }
 
 int refuse_to_open(AVFormatContext *s, AVIOContext **io, const char *url, int flags, AVDictionary **options) { return AVERROR(EPERM); }

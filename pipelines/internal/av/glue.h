@@ -9,6 +9,8 @@
 #include <libavutil/spherical.h>
 #include <libswresample/swresample.h>
 
+#include "versions.h"
+
 // new_io makes a context over the Go medium with that handle.
 AVIOContext *new_io(uintptr_t handle, int writable, int seekable);
 // refuse_to_open is an io_open for a demuxer that must follow no name.

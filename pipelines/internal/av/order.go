@@ -34,7 +34,7 @@ func newPictureOrder(d *demuxer, s *Stream) *pictureOrder {
 		return nil
 	}
 	d.flags &^= C.AVFMT_FLAG_GENPTS
-	o := &pictureOrder{parser: C.av_parser_init(C.int(stored.codec_id)), codec: C.avcodec_alloc_context3(nil)}
+	o := &pictureOrder{parser: C.new_parser(stored.codec_id), codec: C.avcodec_alloc_context3(nil)}
 	o.parser.flags |= C.PARSER_FLAG_COMPLETE_FRAMES
 	o.lead = C.av_rescale_q(mostReordered, C.av_inv_q(rate), s.st.time_base)
 	C.avcodec_parameters_to_context(o.codec, stored)

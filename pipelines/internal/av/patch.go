@@ -19,7 +19,7 @@ import (
 // FFmpeg 5 writes Matroska's CodecDelay only for Opus, and a picture's rotation only for a panorama. So a track's
 // name gets a marker of CodecDelay's size, a rotated picture is called a panorama, and patch mends both at the end.
 const (
-	muxerNotesDelay = C.LIBAVFORMAT_VERSION_MAJOR >= 60
+	muxerNotesDelay = C.matroska_writes_codec_delay != 0
 	delayMarker     = "\x7fDELAY%05d"
 )
 
@@ -41,19 +41,29 @@ func (w *Writer) setDelay(out *outStream, delay time.Duration) {
 	}
 }
 
+// muxerOffset is the codec delay that Matroska's muxer adds to each timestamp, in the stream's time base.
+func (out *outStream) muxerOffset() C.int64_t {
+	stored := out.st.codecpar
+	if !muxerNotesDelay || stored.initial_padding <= 0 {
+		return 0
+	}
+	return C.av_rescale_q(C.int64_t(stored.initial_padding), C.AVRational{num: 1, den: stored.sample_rate}, out.st.time_base)
+}
+
 func (w *Writer) setRotation(out *outStream) {
-	matrix := (*[9]C.int32_t)(unsafe.Pointer(C.av_stream_get_side_data(out.st, C.AV_PKT_DATA_DISPLAYMATRIX, nil)))
-	if matrix == nil || w.Container != Matroska || C.LIBAVFORMAT_VERSION_MAJOR > 60 {
+	matrix := (*[9]C.int32_t)(unsafe.Pointer(C.stream_side_data(out.st, C.AV_PKT_DATA_DISPLAYMATRIX)))
+	if matrix == nil || w.Container != Matroska || C.matroska_writes_rotation != 0 {
 		return
 	}
 	turn := float64(C.av_display_rotation_get(&matrix[0]))
 	switch mirrored := int64(matrix[0])*int64(matrix[4]) < int64(matrix[1])*int64(matrix[3]); {
 	case !mirrored && !(math.Abs(turn) >= 1):
-	case mirrored || w.File == nil || C.av_stream_get_side_data(out.st, C.AV_PKT_DATA_SPHERICAL, nil) != nil:
+	case mirrored || w.File == nil || C.stream_side_data(out.st, C.AV_PKT_DATA_SPHERICAL) != nil:
 		w.Warn(errors.New("the note that its picture is to be rotated is left out: a .mp4 file would keep it"))
 	default:
-		panorama := (*C.AVSphericalMapping)(unsafe.Pointer(C.av_stream_new_side_data(out.st, C.AV_PKT_DATA_SPHERICAL, C.sizeof_AVSphericalMapping)))
-		*panorama, out.rotated = C.AVSphericalMapping{projection: C.AV_SPHERICAL_EQUIRECTANGULAR, roll: C.int32_t(math.Round(turn * (1 << 16)))}, true
+		panorama := C.AVSphericalMapping{projection: C.AV_SPHERICAL_EQUIRECTANGULAR, roll: C.int32_t(math.Round(turn * (1 << 16)))}
+		C.set_stream_side_data(out.st, C.AV_PKT_DATA_SPHERICAL, unsafe.Pointer(&panorama), C.sizeof_AVSphericalMapping)
+		out.rotated = true
 	}
 }
 

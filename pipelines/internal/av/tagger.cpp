@@ -1,4 +1,5 @@
 #include "tagger.h"
+#include "versions.h"
 
 #include <cerrno>
 #include <memory>
@@ -12,7 +13,6 @@
 #include <taglib/attachedpictureframe.h>
 #include <taglib/fileref.h>
 #include <taglib/flacfile.h>
-#include <taglib/id3v2framefactory.h>
 #include <taglib/mp4file.h>
 #include <taglib/mpegfile.h>
 #include <taglib/opusfile.h>
@@ -34,9 +34,8 @@ struct tagger {
 };
 
 static File *open_as(const std::string &format, IOStream *s) {
-  auto frames = ID3v2::FrameFactory::instance();
-  if (format == "flac") return new FLAC::File(s, frames, false);
-  if (format == "mp3" || format == "aac" || format == "adts") return new MPEG::File(s, frames, false);
+  if (format == "flac") return open_with_id3<FLAC::File>(s);
+  if (format == "mp3" || format == "aac" || format == "adts") return open_with_id3<MPEG::File>(s);
   if (format == "mov" || format == "mp4" || format == "ipod") return new MP4::File(s, false);
   if (format == "wav") return new RIFF::WAV::File(s, false);
   if (format == "aiff") return new RIFF::AIFF::File(s, false);

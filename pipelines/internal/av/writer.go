@@ -13,7 +13,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
@@ -159,7 +158,7 @@ func (w *Writer) addLike(st *C.AVStream) *C.AVStream { return addLike(w.muxer, s
 
 func addLike(muxer *C.AVFormatContext, st *C.AVStream) *C.AVStream {
 	out := C.avformat_new_stream(muxer, nil)
-	C.avcodec_parameters_copy(out.codecpar, st.codecpar)
+	C.copy_stream_parameters(out, st)
 	if tags := muxer.oformat.codec_tag; C.av_codec_get_id(tags, st.codecpar.codec_tag) != st.codecpar.codec_id {
 		out.codecpar.codec_tag = 0 // it has another meaning here, or none
 	}
@@ -168,9 +167,6 @@ func addLike(muxer *C.AVFormatContext, st *C.AVStream) *C.AVStream {
 		out.codecpar.sample_aspect_ratio = st.sample_aspect_ratio
 	}
 	C.av_dict_copy(&out.metadata, st.metadata, 0)
-	for _, side := range unsafe.Slice(st.side_data, st.nb_side_data) { // HDR, Dolby Vision, rotation and the like
-		C.memcpy(unsafe.Pointer(C.av_stream_new_side_data(out, side._type, side.size)), unsafe.Pointer(side.data), side.size)
-	}
 	return out
 }
 
@@ -216,7 +212,7 @@ func (w *Writer) mux(out *outStream, p *C.AVPacket, base C.AVRational) error {
 		p.dts = p.pts
 	}
 	if w.Container == Matroska {
-		p.pts = max(p.pts, 0)
+		p.pts = max(p.pts, -out.muxerOffset())
 	}
 	p.dts = max(min(p.dts, p.pts), least)
 	p.pts, p.stream_index, p.pos, out.last = max(p.pts, p.dts), out.st.index, -1, p.dts
