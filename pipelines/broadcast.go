@@ -8,6 +8,8 @@ import (
 	"io"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/link"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
@@ -46,7 +48,7 @@ type Relay struct {
 // the new sound over the old: no packet moves. A live run ends without an error when it is cancelled.
 func Broadcast(ctx context.Context, r Relay) error {
 	effects, err := r.effects()
-	if err = cmp.Or(err, checkBitrate(r.Bitrate), r.checkRanges()); err != nil {
+	if err = cmp.Or(err, output.CheckBitrate(r.Bitrate), r.checkRanges()); err != nil {
 		return err
 	}
 	in, out, err := r.open(ctx)
@@ -81,15 +83,14 @@ func Broadcast(ctx context.Context, r Relay) error {
 	}
 	switch {
 	case writeErr != nil && in.Kind != link.File: // what has been recorded cannot be had again
-		out.salvage()
-		fallthrough
+		return fileerr.About(r.outputName(), out.salvage(writeErr))
 	case writeErr != nil:
-		return about(r.outputName(), writeErr)
+		return fileerr.About(r.outputName(), writeErr)
 	case err != nil:
-		return about(r.inputName(), err)
+		return fileerr.About(r.inputName(), err)
 	}
 	if err := out.finish(); err != nil {
-		return about(r.outputName(), err)
+		return fileerr.About(r.outputName(), err)
 	}
 	if in.Kind == link.File {
 		r.progress(1)
@@ -122,18 +123,18 @@ func (r Relay) open(ctx context.Context) (in *link.Input, out multiplexOutput, e
 	if r.Interface != "" {
 		options.Interface, err = link.FindInterface(r.Interface)
 	}
-	if err = cmp.Or(about(r.Input, fromErr), about(r.Output, toErr), err); err != nil {
+	if err = cmp.Or(fileerr.About(r.Input, fromErr), fileerr.About(r.Output, toErr), err); err != nil {
 		return nil, nil, err
 	}
 	if from != nil && to != nil && to.Feeds(from) {
-		return nil, nil, about(r.Output, errors.New("the output would come back as the input"))
+		return nil, nil, fileerr.About(r.Output, errors.New("the output would come back as the input"))
 	}
 	if in, err = link.OpenInput(r.Input, from, options); err != nil {
-		return nil, nil, about(r.inputName(), err)
+		return nil, nil, fileerr.About(r.inputName(), err)
 	}
 	if out, err = r.openMultiplexOutput(ctx, in, to, options); err != nil {
 		in.Close()
-		return nil, nil, about(r.outputName(), err)
+		return nil, nil, fileerr.About(r.outputName(), err)
 	}
 	return in, out, nil
 }

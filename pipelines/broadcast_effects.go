@@ -13,6 +13,7 @@ import (
 	"github.com/go-gst/go-gst/gst"
 
 	"github.com/gst-soundstage/soundstage/core/loudness"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 )
@@ -28,8 +29,8 @@ type broadcastEffects struct {
 }
 
 func (r Relay) effects() (*broadcastEffects, error) {
-	cancel := Settings{"post-messages": "true", "interval": fmt.Sprint(int64(findingInterval))}.over(r.Cancel).part("widencancel")
-	widen := r.Widen.part("widen")
+	cancel := effect.Cancel.Part(effect.Merge(r.Cancel, Settings{"post-messages": "true", "interval": fmt.Sprint(int64(findingInterval))}))
+	widen := effect.Widen.Part(r.Widen)
 	// GStreamer takes several spellings for one value, so the elements are asked.
 	mode, modeErr := readBack(cancel, "mode")
 	keep, keepErr := readBack(widen, "keep-loudness")
@@ -41,7 +42,7 @@ func (r Relay) effects() (*broadcastEffects, error) {
 	e := &broadcastEffects{parts: []graph.Part{cancel}, recode: mode == cancelMode, keep: keep == true, limit: limit == true, warn: func(error) {}}
 	if e.recode && !r.CancelOnly {
 		// One keeper goes round both elements, as they partly cancel. It also does the limiting.
-		e.parts = append(e.parts, Settings{"keep-loudness": "false", "limiter": fmt.Sprint(e.limit && !e.keep)}.over(r.Widen).part("widen"))
+		e.parts = append(e.parts, effect.Widen.Part(effect.Merge(r.Widen, Settings{"keep-loudness": "false", "limiter": fmt.Sprint(e.limit && !e.keep)})))
 	}
 	// Some settings are refused only with a rate. That must not wait until the stream is on the air.
 	trial, err := e.start(48000)

@@ -7,6 +7,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/link"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
@@ -25,8 +26,8 @@ type multiplexOutput interface {
 	isLive() bool
 	isPaced() bool
 	finish() error
-	// salvage keeps what was written before a write failed.
-	salvage()
+	// salvage keeps what was written before a write failed, and adds to the cause where that is.
+	salvage(cause error) error
 	discard()
 }
 
@@ -41,7 +42,7 @@ func (r Relay) openMultiplexOutput(ctx context.Context, in *link.Input, to *link
 		return nil, err
 	}
 	if stream == nil {
-		file, err := createOutput(r.Output, r.Input, r.Force)
+		file, err := output.Create(r.Output, output.NewPolicy(r.Force, r.Input))
 		if err != nil {
 			return nil, err
 		}
@@ -85,10 +86,10 @@ func (pacedOutput) hold(in *link.Input) time.Duration {
 	return link.Delay - link.Margin
 }
 
-func (pacedOutput) isLive() bool    { return true }
-func (pacedOutput) isPaced() bool   { return true }
-func (pacedOutput) salvage()        {}
-func (p pacedOutput) finish() error { return p.Close() }
+func (pacedOutput) isLive() bool              { return true }
+func (pacedOutput) isPaced() bool             { return true }
+func (pacedOutput) salvage(cause error) error { return cause }
+func (p pacedOutput) finish() error           { return p.Close() }
 
 func (p pacedOutput) discard() {
 	_ = p.Close() // the job has failed already, or has finished
@@ -99,7 +100,7 @@ func (p pacedOutput) discard() {
 // line alone sets the pace: so a live stream keeps its own, and a recording runs at full speed.
 type streamOutput struct {
 	writer *bufio.Writer
-	file   *output
+	file   *output.File
 	stream *os.File
 	paced  bool
 	// ends has where the last pieces end: more of them than a failed write can lose.
@@ -130,13 +131,13 @@ func (s *streamOutput) finish() error {
 	if err := s.writer.Flush(); err != nil || s.file == nil {
 		return err
 	}
-	return s.file.commit()
+	return s.file.Commit()
 }
 
 // salvage keeps whole packets, and replaces no file with a part of one.
-func (s *streamOutput) salvage() {
+func (s *streamOutput) salvage(cause error) error {
 	if s.file == nil {
-		return
+		return cause
 	}
 	size, err := s.file.Seek(0, io.SeekEnd)
 	whole := int64(0)
@@ -146,13 +147,13 @@ func (s *streamOutput) salvage() {
 		}
 	}
 	if err == nil && whole > 0 && s.file.Truncate(whole) == nil {
-		s.file.force = false
-		_ = s.file.commit() // the job fails anyway
+		return s.file.Salvage(cause)
 	}
+	return cause
 }
 
 func (s *streamOutput) discard() {
 	if closeStream(s.stream); s.file != nil {
-		s.file.discard()
+		s.file.Discard()
 	}
 }

@@ -10,8 +10,12 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
 // The lengths of a primer's parts, in steps at which the element reports.
@@ -24,10 +28,66 @@ const (
 // Cancel runs widencancel on a file or a folder. What was never widened keeps its samples.
 // A widener that is found within a track's first minute is undone from the first sample.
 func Cancel(ctx context.Context, c Conversion) error {
-	return c.run(ctx, job{
-		element: "widencancel", ofFolders: av.FLAC, name: func(pcm.Format) string { return "Widening undone" },
-		prime: func(head [][]float32, rate int) ([][]float32, error) { return primer(ctx, c.Settings, head, rate) },
+	if err := c.check(effect.Cancel); err != nil {
+		return err
+	}
+	return convert.Run(ctx, c.options(), convert.Job{
+		FolderCodec: av.FLAC, NewStage: c.newCancelStage,
+		TrackName: func(core.Layout) string { return "Widening undone" },
+		DownmixWarning: func(in, out core.Layout) error {
+			return fmt.Errorf("it turns to %s, which is mixed down to %s", pcm.Name(in), pcm.Name(out))
+		},
 	})
+}
+
+// newCancelStage gives the output the largest layout of the track's first minute.
+func (c Conversion) newCancelStage(ctx context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
+	head, err := start.Head(time.Minute)
+	if err != nil {
+		return nil, core.Layout{}, err
+	}
+	layout := slices.MaxFunc(head, func(a, b av.Chunk) int { return a.Channels - b.Channels }).Layout
+	sound, err := primerFor(ctx, c.Settings, head, start.In)
+	if err != nil {
+		return nil, layout, err
+	}
+	skip := len(sound) / start.In.FrameBytes()
+	write := func(format pcm.Format, data []byte) error {
+		skipped := min(skip, len(data)/format.FrameBytes())
+		skip -= skipped
+		return start.Write(format, data[skipped*format.FrameBytes():])
+	}
+	parts := append(effect.Cancel.Parts(c.Settings, c.Headphones), graph.Filter(start.Out.Caps()))
+	elements, err := stage.NewElements(write, start.Warn, parts...)
+	if err != nil {
+		return nil, layout, err
+	}
+	if err := stage.NewFeed(elements, start.In.Rate).Send(av.Chunk{Format: start.In, Data: sound}); err != nil {
+		elements.Close()
+		return nil, layout, err
+	}
+	return elements, layout, nil
+}
+
+// primerFor returns the primer in the track's sample format, so that the element sees no change.
+func primerFor(ctx context.Context, settings Settings, head []av.Chunk, format pcm.Format) ([]byte, error) {
+	if format.Layout != core.Stereo {
+		return nil, nil
+	}
+	planes, err := input.Planes(head, format.Rate)
+	if err != nil {
+		return nil, err
+	}
+	planes, err = primer(ctx, settings, planes, format.Rate)
+	if err != nil || planes == nil {
+		return nil, err
+	}
+	converter, err := av.NewConverter(pcm.Format{Sample: pcm.F32, Rate: format.Rate, Layout: core.Stereo}, format)
+	if err != nil {
+		return nil, err
+	}
+	defer converter.Close()
+	return converter.Convert(pcm.Interleave(planes))
 }
 
 // primer returns the sound after which the element has found the widener of a track's
@@ -59,20 +119,17 @@ func primer(ctx context.Context, settings Settings, head [][]float32, rate int) 
 func rehearse(ctx context.Context, settings Settings, rate, step int, sounds ...[][]float32) (found []bool, err error) {
 	format := pcm.Format{Sample: pcm.F32, Rate: rate, Layout: core.Stereo}
 	watching := Settings{"post-messages": "true", "interval": fmt.Sprint(format.Duration(int64(step)).Nanoseconds())}
-	chain, err := graph.NewChain(nil, watching.over(settings).part("widencancel"), graph.Discard())
+	chain, err := stage.NewElements(nil, nil, effect.Cancel.Part(effect.Merge(settings, watching)), graph.Discard())
 	if err != nil {
 		return nil, err
 	}
 	defer chain.Close()
 	chain.OnMessage = func(message *gst.Structure) { found = append(found, message.Values()["detected"] == true) }
-	f := &feed{chain: chain, rate: rate}
-	if err := f.setFormat(format); err != nil {
-		return nil, err
-	}
+	feed := stage.NewFeed(chain, rate)
 	for _, sound := range sounds {
 		// The element posts at most one message for each buffer.
-		for data := range slices.Chunk(interleave(sound), step*format.FrameBytes()) {
-			if err := f.push(data); err != nil {
+		for data := range slices.Chunk(pcm.Interleave(sound), step*format.FrameBytes()) {
+			if err := feed.Send(av.Chunk{Format: format, Data: data}); err != nil {
 				return nil, err
 			}
 		}

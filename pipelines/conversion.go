@@ -5,14 +5,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
+	"maps"
+	"slices"
 
-	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
-// Conversion says what Upmix and Render do. Only Input and Output are needed.
+// Conversion says what Upmix, Render and Cancel do. Only Input and Output are needed.
 type Conversion struct {
 	// Input is a file or a folder. The extension of an Output file chooses its format. "-" is standard input or output.
 	Input, Output string
@@ -39,127 +45,64 @@ type Conversion struct {
 	OSC string
 }
 
-// job is what sets one kind of conversion apart.
-type job struct {
-	element string
-	// ofFolders is the codec of a folder's files, where none is given.
-	ofFolders *av.Codec
-	// fit, if set, returns the element's settings for an input, and the layout to ask of it, if any.
-	fit func(c Conversion, in pcm.Format) (Settings, pcm.Format)
-	// name is that of the new track in a film.
-	name   func(pcm.Format) string
-	remote *remote
-	// quiet is an output that needs 24 bits, whatever the input has.
-	quiet bool
-	// prime, if set, gets up to a minute of stereo from the track's start. The stereo that it
-	// returns goes through the element first, and is not written. The output has the input's layout.
-	prime func(head [][]float32, rate int) ([][]float32, error)
+func (c Conversion) options() convert.Options {
+	return convert.Options{
+		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Workers: c.Jobs,
+		// Any setting may name a file, such as a response.
+		OtherInputs: slices.AppendSeq(slices.Collect(maps.Values(c.Settings)), maps.Values(c.Headphones)),
+		Selection:   input.Selection{Track: c.Track, Layout: c.InputLayout},
+		Encoding:    output.Encoding{Codec: c.Codec, Extension: c.Format, Bitrate: c.Bitrate, Bits: c.Bits},
+		Warn:        c.warn, Fail: c.fail, Progress: c.progress,
+	}
 }
 
-func (c Conversion) run(ctx context.Context, j job) error {
-	if err := c.check(j.element); err != nil {
-		return err
-	}
-	var err error
-	if j.remote, err = startRemote(c.OSC, effects(j.element, c.Settings, c.Headphones), c.Observer); err != nil {
-		return err
-	}
-	defer j.remote.close()
-	if info, err := os.Stat(c.Input); err == nil && info.IsDir() && c.Input != standardStream {
-		return c.convertFolder(ctx, j)
-	}
-	// Standard output may yet turn out to be a film, which takes more codecs.
-	if _, err := c.target(true); err != nil && (c.Output != standardStream || c.Format != "") {
-		return about(c.Output, err)
-	}
-	if !c.skips(c.Output) {
-		file, err := openInput(ctx, c.Input)
-		if err == nil {
-			err = c.convert(ctx, j, file)
-		}
-		if err != nil {
-			return about(c.Input, cmp.Or(ctx.Err(), err))
-		}
-	}
-	c.progress(1)
-	return nil
-}
-
-func (c Conversion) skips(output string) bool {
-	info, err := os.Stat(output)
-	return c.SkipExisting && output != standardStream && err == nil && info.Mode().IsRegular()
-}
-
-func (c Conversion) check(element string) error {
-	switch _, known := depths[c.Bits]; {
-	case c.Codec != "" && codecNamed(c.Codec) == nil:
-		return fmt.Errorf("codec: %q is not one of %s", c.Codec, strings.Join(Codecs(), ", "))
-	case c.Bits != 0 && !known:
-		return fmt.Errorf("bits: %d is not 16, 24 or 32", c.Bits)
+// check returns an error for what no input could make possible.
+func (c Conversion) check(element effect.Element) error {
+	switch {
 	case c.Jobs < 0:
 		return fmt.Errorf("jobs: %d is less than none", c.Jobs)
 	case c.Force && c.SkipExisting:
 		return errors.New("an output cannot be both replaced and skipped")
 	}
-	for _, part := range effects(element, c.Settings, c.Headphones) {
+	for _, part := range element.Parts(c.Settings, c.Headphones) {
 		if err := part.Check(); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(checkBitrate(c.Bitrate), CheckInputLayout(c.InputLayout))
+	options := c.options()
+	return cmp.Or(options.Encoding.Check(), options.Selection.Check())
 }
 
-func checkBitrate(kbits int) error {
-	if kbits != 0 && (kbits < 32 || kbits > 640) {
-		return fmt.Errorf("bitrate: %d is not from 32 to 640 kbit/s", kbits)
-	}
-	return nil
-}
+// elementSetup returns an element's settings for an input, and the layout to ask of it. A zero layout leaves that to the element.
+type elementSetup func(in core.Layout) (effect.Settings, core.Layout)
 
-// convert turns the file that is open as Input into Output, and closes it.
-func (c Conversion) convert(ctx context.Context, j job, file *av.File) error {
-	to, err := c.target(file.HasVideo())
-	var out destination
-	if err == nil {
-		out, err = openDestination(ctx, c.Output, c.Input, c.Force)
+// runElement runs a job whose stage is an element, with headphones after it if they are asked for.
+func (c Conversion) runElement(ctx context.Context, element effect.Element, setup elementSetup, job convert.Job) error {
+	if err := c.check(element); err != nil {
+		return err
 	}
-	if err != nil {
-		file.Close()
-		return about(c.Output, err)
-	}
-	defer out.discard()
-	t, err := openTrack(file, c.Input, trackChoice{c.Track, c.InputLayout, to.keepsAll(file)}, c.Observer)
+	remote, err := control.Listen(c.OSC, element.Parts(c.Settings, c.Headphones), c.warn)
 	if err != nil {
 		return err
 	}
-	defer t.close()
-
-	var writer *av.Writer
-	e, err := c.connect(ctx, j, t, to.codec, func(samples []byte) error { return about(c.Output, writer.Write(samples)) })
-	if err != nil {
-		return err
+	defer remote.Close()
+	if c.Headphones != nil {
+		job.TrackName = func(core.Layout) string { return "Headphones" }
+		job.DownmixWarning = nil
 	}
-	defer e.close()
-	if err := to.container.Check(to.codec, e.format.Layout); err != nil {
-		return about(c.Output, err)
+	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
+		settings, layout := setup(start.In.Layout)
+		start.Out.Layout = layout
+		parts := append(element.Parts(settings, c.Headphones), graph.Filter(start.Out.Caps()))
+		elements, err := remote.NewElements(start.Write, start.Warn, parts...)
+		if err != nil {
+			return nil, core.Layout{}, err
+		}
+		if err := elements.SetFormat(start.In); err != nil {
+			elements.Close()
+			return nil, core.Layout{}, err
+		}
+		return elements, elements.FixOutput().Layout, nil
 	}
-	writing := av.Writing{Container: to.container, Codec: to.codec, Format: e.format, Bitrate: c.Bitrate, Name: "Headphones", Chosen: c.Track != "", Warn: c.warnAbout(c.Input)}
-	if writing.File, writing.Pipe = out.medium(); c.Headphones == nil {
-		writing.Name = j.name(e.format)
-	}
-	if t.first.Time != av.NoTime {
-		writing.Start = t.first.Time
-	}
-	if writer, err = av.Create(ctx, writing, t.decoder); err != nil {
-		return about(c.Output, err)
-	}
-	defer writer.Close()
-	e.inSync, e.onChunk = t.decoder.Keep, func() error { return about(c.Output, writer.Copy()) }
-	if err := e.run(ctx, t); err != nil {
-		return err
-	}
-	if err := cmp.Or(writer.Finish(), ctx.Err()); err != nil {
-		return about(c.Output, err)
-	}
-	return about(c.Output, out.commit())
+	return convert.Run(ctx, c.options(), job)
 }

@@ -10,6 +10,9 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/internal/measure"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 )
 
 const longestRecording = 2 * time.Minute
@@ -27,20 +30,26 @@ type Measurement struct {
 // Measure writes a test signal, or turns a recording of it into a file for the property "response".
 func Measure(ctx context.Context, m Measurement) error {
 	if extension := strings.ToLower(filepath.Ext(m.Output)); extension != ".wav" && extension != "" {
-		return about(m.Output, fmt.Errorf("it is written as .wav, not %s", extension))
+		return fileerr.About(m.Output, fmt.Errorf("it is written as .wav, not %s", extension))
 	} else if m.Recording == "" {
-		return writePlanes(ctx, m.Output, "", m.Force, measure.Signal(), measure.SignalRate)
-	}
-	recording, rate, err := readPlanes(ctx, m.Recording, longestRecording, m.Observer)
-	if err != nil {
-		return err
-	} else if rate < core.MinRate || rate > core.MaxRate {
-		return about(m.Recording, fmt.Errorf("its rate of %d Hz is not from %d to %d", rate, core.MinRate, core.MaxRate))
+		return m.write(ctx, measure.Signal(), measure.SignalRate)
 	}
 	warn := m.warnAbout(m.Recording)
+	track, err := input.OpenTrack(ctx, m.Recording, input.Selection{}, warn)
+	if err != nil {
+		return fileerr.About(m.Recording, err)
+	}
+	defer track.Close()
+	rate := track.First.Rate
+	recording, err := track.ReadPlanes(longestRecording)
+	if err != nil {
+		return fileerr.About(m.Recording, err)
+	} else if rate < core.MinRate || rate > core.MaxRate {
+		return fileerr.About(m.Recording, fmt.Errorf("its rate of %d Hz is not from %d to %d", rate, core.MinRate, core.MaxRate))
+	}
 	responses, err := measure.Response(recording, rate, warn)
 	if err != nil {
-		return about(m.Recording, err)
+		return fileerr.About(m.Recording, err)
 	}
 	cfg := widening.DefaultCancelConfig()
 	if cfg.Response, err = widening.NewResponse(rate, responses); err == nil {
@@ -49,5 +58,9 @@ func Measure(ctx context.Context, m Measurement) error {
 	if err != nil {
 		warn(fmt.Errorf("widencancel will refuse it: %w", err))
 	}
-	return writePlanes(ctx, m.Output, m.Recording, m.Force, responses, rate)
+	return m.write(ctx, responses, rate)
+}
+
+func (m Measurement) write(ctx context.Context, planes [][]float32, rate int) error {
+	return fileerr.About(m.Output, output.WritePlanes(ctx, m.Output, output.NewPolicy(m.Force, m.Recording), planes, rate))
 }

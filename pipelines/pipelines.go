@@ -6,36 +6,21 @@
 package pipelines
 
 import (
-	"context"
-	"errors"
-	"io/fs"
-	"maps"
-	"os"
-
+	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 )
 
 // Settings are values for an element's properties, by name, as text: {"layout": "7.1"}.
 // A child's property is "child::property".
 type Settings map[string]string
 
-// defaults are where the jobs differ from the elements: they deliver the layout that they are asked for, and never clip.
-var defaults = map[string]Settings{"upmix": {"multichannel": "remix"}, "widen": {"limiter": "true", "keep-loudness": "true"}}
-
-// over returns the settings, with those of the base that they lack.
-func (s Settings) over(base Settings) Settings {
-	all := Settings{}
-	maps.Copy(all, base)
-	maps.Copy(all, s)
-	return all
-}
-
-func (s Settings) part(element string) graph.Part {
-	return graph.Part{Factory: element, Settings: s.over(defaults[element])}
-}
-
 // Check returns an error if the element would refuse the settings.
-func (s Settings) Check(element string) error { return s.part(element).Check() }
+func (s Settings) Check(element string) error { return effect.Named(element).Part(s).Check() }
 
 // Property describes a writable property of an element.
 type Property = graph.Property
@@ -44,12 +29,28 @@ type Property = graph.Property
 func Properties(element string) ([]Property, error) {
 	properties, err := graph.Properties(element)
 	for i, p := range properties {
-		if value, ok := defaults[element][p.Name]; ok {
+		if value, ok := effect.Named(element).Defaults[p.Name]; ok {
 			properties[i].Default = value
 		}
 	}
 	return properties, err
 }
+
+// Codecs lists the values of Conversion.Codec.
+func Codecs() []string { return output.CodecNames() }
+
+// CheckInputLayout returns an error if a job would refuse that InputLayout.
+func CheckInputLayout(layout string) error { return input.Selection{Layout: layout}.Check() }
+
+// CheckOSC returns an error if a job would refuse that address for OSC. An empty one is none.
+func CheckOSC(address string) error { return control.CheckOSC(address) }
+
+// FileError is what went wrong with one file: Path names it, and Err is the cause.
+type FileError = fileerr.FileError
+
+// FailedFiles is the error of a job that went on after some files had failed, and has reported each.
+// Failed is their number, and Of that of all files.
+type FailedFiles = batch.FailedFiles
 
 // Observer hears from a job while it runs, maybe on several goroutines. Any function may be nil.
 type Observer struct {
@@ -68,40 +69,16 @@ func (o Observer) warn(err error) {
 }
 
 // warnAbout returns a function that puts a file's name before warnings.
-func (o Observer) warnAbout(path string) func(error) {
-	return func(err error) { o.warn(about(path, err)) }
+func (o Observer) warnAbout(path string) func(error) { return fileerr.Warner(path, o.warn) }
+
+func (o Observer) fail(err error) {
+	if o.Fail != nil {
+		o.Fail(err)
+	}
 }
 
 func (o Observer) progress(done float64) {
 	if o.Progress != nil {
 		o.Progress(done)
 	}
-}
-
-// FileError is what went wrong with one file.
-type FileError struct {
-	Path string
-	Err  error
-}
-
-func (e *FileError) Error() string { return e.Path + ": " + e.Err.Error() }
-func (e *FileError) Unwrap() error { return e.Err }
-
-// about names the file of an error that names none yet. The system's errors
-// lose their own paths, which may be those of temporary files.
-func about(path string, err error) error {
-	var named *FileError
-	var ofPath *fs.PathError
-	var ofRename *os.LinkError
-	switch {
-	case err == nil || errors.Is(err, context.Canceled):
-		return err
-	case errors.As(err, &named):
-		return named
-	case errors.As(err, &ofPath):
-		err = ofPath.Err
-	case errors.As(err, &ofRename):
-		err = ofRename.Err
-	}
-	return &FileError{path, err}
 }

@@ -4,12 +4,16 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/go-gst/go-gst/gst"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
 // Playback says what Play and PlayOnArray do. Input, Settings, Headphones, Track and InputLayout are as in a Conversion.
@@ -27,57 +31,72 @@ type Playback struct {
 }
 
 // Play plays a file through upmix.
-func Play(ctx context.Context, p Playback) error { return p.listenAndPlay(ctx, "upmix") }
-
-// PlayOnArray plays a file through wfsrender.
-func PlayOnArray(ctx context.Context, p Playback) error { return p.listenAndPlay(ctx, "wfsrender") }
-
-func (p Playback) listenAndPlay(ctx context.Context, element string) error {
-	control, err := startRemote(p.OSC, effects(element, p.Settings, p.Headphones), p.Observer)
-	if err != nil {
-		return err
-	}
-	defer control.close()
-	return about(p.Input, p.play(ctx, element, control))
+func Play(ctx context.Context, p Playback) error {
+	return p.run(ctx, effect.Upmix, func(in core.Layout, accepted *graph.Caps) effect.Settings {
+		isLarge := in.Channels > core.Surround51.Channels
+		if p.Headphones != nil || isLarge && accepted.Fits(fmt.Sprint("audio/x-raw, channels=", in.Channels)) {
+			return effect.FitLayout(p.Settings, in)
+		}
+		return p.Settings
+	})
 }
 
-func (p Playback) play(ctx context.Context, element string, control *remote) error {
-	file, err := openInput(ctx, p.Input)
+// PlayOnArray plays a file through wfsrender.
+func PlayOnArray(ctx context.Context, p Playback) error {
+	return p.run(ctx, effect.Array, func(core.Layout, *graph.Caps) effect.Settings { return p.Settings })
+}
+
+// playbackSetup returns an element's settings for an input, and for an output that accepts some caps.
+type playbackSetup func(in core.Layout, accepted *graph.Caps) effect.Settings
+
+func (p Playback) run(ctx context.Context, element effect.Element, setup playbackSetup) error {
+	remote, err := control.Listen(p.OSC, element.Parts(p.Settings, p.Headphones), p.warn)
 	if err != nil {
 		return err
 	}
-	t, err := openTrack(file, p.Input, trackChoice{track: p.Track, layout: p.InputLayout}, p.Observer)
+	defer remote.Close()
+	track, err := input.OpenTrack(ctx, p.Input, input.Selection{Track: p.Track, Layout: p.InputLayout}, p.warnAbout(p.Input))
 	if err != nil {
-		return err
+		return fileerr.About(p.Input, err)
 	}
-	defer t.close()
-	name := cmp.Or(p.Device, p.Sink, "the default output")
+	defer track.Close()
+
+	outputName := cmp.Or(p.Device, p.Sink, "the default output")
 	sink, err := p.openSink()
 	if err != nil {
-		return about(name, err)
+		return fileerr.About(outputName, err)
 	}
 	defer func() { _ = sink.SetState(gst.StateNull) }() // going down cannot fail
-	takes := &graph.Caps{Caps: sink.GetStaticPad("sink").QueryCaps(nil)}
-	in, settings := t.first.Format, p.Settings
-	if element == "upmix" && (p.Headphones != nil || in.Channels > 6 && takes.Fits(fmt.Sprint("audio/x-raw, channels=", in.Channels))) {
-		settings = settings.fitting(in.Layout)
-	}
-	parts, detach := control.attach(effects(element, settings, p.Headphones))
-	defer detach()
-	chain, err := graph.NewChain(nil, append(parts, graph.Part{Element: sink})...)
+	accepted := &graph.Caps{Caps: sink.GetStaticPad("sink").QueryCaps(nil)}
+	parts := append(element.Parts(setup(track.First.Layout, accepted), p.Headphones), graph.Part{Element: sink})
+	elements, err := remote.NewElements(nil, p.warnAbout(outputName), parts...)
 	if err != nil {
-		return about(name, err)
+		return fileerr.About(outputName, err)
 	}
-	defer chain.Close()
-	chain.OnWarning = p.warnAbout(name)
-	rates := []int{min(max(in.Rate, core.MinRate), core.MaxRate), 48000, 44100, 96000, 192000}
-	rate := rates[max(0, slices.IndexFunc(rates, func(rate int) bool { return takes.Fits(fmt.Sprint("audio/x-raw, rate=", rate)) }))]
-	defer context.AfterFunc(ctx, chain.Stop)() // the sink holds up a push until it is due
-	err = (&feed{chain: chain, rate: rate, observer: p.Observer}).run(ctx, t)
-	if ctx.Err() == nil && chain.Poll() != nil {
-		return about(name, err)
+	defer elements.Close()
+	defer context.AfterFunc(ctx, elements.Stop)() // the sink holds up a push until it is due
+
+	feed := stage.NewFeed(elements, playbackRate(track.First.Rate, accepted))
+	defer feed.Close()
+	err = feed.SendTrack(ctx, track, p.progress)
+	if err == nil {
+		err = feed.Finish(ctx)
 	}
-	return cmp.Or(ctx.Err(), err)
+	if ctx.Err() == nil && elements.Poll() != nil {
+		return fileerr.About(outputName, err)
+	}
+	return fileerr.About(p.Input, cmp.Or(ctx.Err(), err))
+}
+
+// playbackRate is the sound's own rate if the output accepts it, or else a common one that it does.
+func playbackRate(own int, accepted *graph.Caps) int {
+	own = min(max(own, core.MinRate), core.MaxRate)
+	for _, rate := range []int{own, 48000, 44100, 96000, 192000} {
+		if accepted.Fits(fmt.Sprint("audio/x-raw, rate=", rate)) {
+			return rate
+		}
+	}
+	return own
 }
 
 // openSink returns a sink that has opened its device, and so knows what it takes.

@@ -2,11 +2,19 @@ package pipelines
 
 import (
 	"context"
+	"fmt"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 )
 
 // Render runs wfsrender on a file or a folder.
 func Render(ctx context.Context, c Conversion) error {
-	return c.run(ctx, job{element: "wfsrender", ofFolders: av.WAV, name: loudspeakers, quiet: true}) // each of an array's loudspeakers is quiet
+	setup := func(core.Layout) (effect.Settings, core.Layout) { return c.Settings, core.Layout{} }
+	// Each of an array's loudspeakers plays only a small share of the sound.
+	return c.runElement(ctx, effect.Array, setup, convert.Job{FolderCodec: av.WAV, Needs24Bits: true, TrackName: arrayTrackName})
 }
+
+func arrayTrackName(out core.Layout) string { return fmt.Sprint(out.Channels, " loudspeakers") }

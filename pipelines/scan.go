@@ -8,7 +8,12 @@ import (
 	"github.com/go-gst/go-gst/gst"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
 // Search says what Scan does. Track and Jobs are as in a Conversion.
@@ -47,36 +52,37 @@ func Scan(ctx context.Context, s Search, report func(Finding)) error {
 	if err := s.Settings.Check("widencancel"); err != nil {
 		return err
 	}
-	var files []listed
+	var files []batch.File
 	for _, path := range s.Paths {
-		files = append(files, list(path)...)
+		files = append(files, batch.List(path)...)
 	}
 	parts := make([][]Part, len(files))
-	scan := func(i int, o Observer) (err error) {
-		parts[i], err = s.scan(ctx, files[i], o)
+	all := batch.Batch{Files: files, Workers: max(0, s.Jobs), Progress: s.progress, Report: func(i int, err error) {
+		report(Finding{files[i].Path, parts[i], err})
+	}}
+	return fileerr.About(strings.Join(s.Paths, ", "), all.Run(ctx, func(task *batch.Task) (err error) {
+		parts[task.Index], err = s.scan(ctx, task)
 		return err
-	}
-	return about(strings.Join(s.Paths, ", "), inParallel(ctx, files, max(0, s.Jobs), s.Observer, scan, func(i int, err error) {
-		report(Finding{files[i].path, parts[i], err})
 	}))
 }
 
-func (s Search) scan(ctx context.Context, l listed, o Observer) (parts []Part, err error) {
-	file, err := l.open(ctx)
+func (s Search) scan(ctx context.Context, task *batch.Task) (parts []Part, err error) {
+	file, err := task.Open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	t, err := openTrack(file, l.path, trackChoice{track: s.Track}, o)
+	warn := s.warnAbout(task.Path)
+	track, err := input.Decode(file, input.Selection{Track: s.Track}, warn)
 	if err != nil {
 		return nil, err
 	}
-	defer t.close()
-	chain, err := graph.NewChain(nil, Settings{"mode": "detect", "post-messages": "true"}.over(s.Settings).part("widencancel"), graph.Discard())
+	defer track.Close()
+	settings := effect.Merge(s.Settings, Settings{"mode": "detect", "post-messages": "true"})
+	chain, err := stage.NewElements(nil, warn, effect.Cancel.Part(settings), graph.Discard())
 	if err != nil {
 		return nil, err
 	}
 	defer chain.Close()
-	chain.OnWarning = o.warnAbout(l.path)
 	chain.OnMessage = func(message *gst.Structure) {
 		p := readPart(message.Values())
 		if last := len(parts) - 1; last >= 0 && parts[last].continuesAs(p) {
@@ -84,8 +90,12 @@ func (s Search) scan(ctx context.Context, l listed, o Observer) (parts []Part, e
 		}
 		parts = append(parts, p)
 	}
-	f := &feed{chain: chain, rate: min(max(t.first.Rate, core.MinRate), core.MaxRate), observer: o}
-	if err := f.run(ctx, t); err != nil {
+	feed := stage.NewFeed(chain, min(max(track.First.Rate, core.MinRate), core.MaxRate))
+	defer feed.Close()
+	if err := feed.SendTrack(ctx, track, task.Progress); err != nil {
+		return nil, err
+	}
+	if err := feed.Finish(ctx); err != nil {
 		return nil, err
 	}
 	return parts, nil

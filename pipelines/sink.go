@@ -10,6 +10,8 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/layouts"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pulse"
@@ -67,11 +69,11 @@ func RunSink(ctx context.Context, s Sink) error {
 		return err
 	}
 	input, _ := s.input() // it has been checked
-	control, err := startRemote(s.OSC, effects("upmix", s.Settings, s.Headphones), s.Observer)
+	remote, err := control.Listen(s.OSC, effect.Upmix.Parts(s.Settings, s.Headphones), s.warn)
 	if err != nil {
 		return err
 	}
-	defer control.close()
+	defer remote.Close()
 	server, err := pulse.Connect(ctx)
 	if err != nil {
 		return err
@@ -93,7 +95,7 @@ func RunSink(ctx context.Context, s Sink) error {
 	for {
 		// The user may move the sound. So does the server when a device is gone, even onto the sink itself.
 		var moved pulse.MovedError
-		failure := s.play(ctx, device, pcm.Format{Sample: pcm.F32, Rate: rate, Layout: input}, control)
+		failure := s.play(ctx, device, pcm.Format{Sample: pcm.F32, Rate: rate, Layout: input}, remote)
 		if !errors.As(failure, &moved) {
 			return failure
 		}
@@ -123,58 +125,55 @@ func findDevice(server *pulse.Server, names ...string) (pulse.Device, error) {
 }
 
 // play carries the sink's sound to a device, until an error.
-func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, control *remote) error {
+func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, remote *control.Remote) error {
 	route, err := pulse.NewRoute(ctx, device, input.Rate, input.Layout, cmp.Or(s.Buffer, DefaultSinkBuffer))
 	if err != nil {
 		return err
 	}
 	defer route.Close()
 	route.Overrun = func() { s.warn(fmt.Errorf("%s is not keeping up, so sound is dropped", device.Name)) }
-	parts, detach := control.attach(s.parts(device, input))
-	defer detach()
 	opened := false
-	chain, err := graph.NewChain(func(p graph.Packet) error {
+	write := func(format pcm.Format, data []byte) error {
 		if !opened {
-			if err := route.OpenOutput(pcm.FormatOf(p.Caps).Layout); err != nil {
+			if err := route.OpenOutput(format.Layout); err != nil {
 				return err
 			}
-			if opened = true; s.Playing != nil {
+			opened = true
+			if s.Playing != nil {
 				s.Playing(device.Name)
 			}
 		}
-		return route.Write(p.Data)
-	}, parts...)
+		return route.Write(data)
+	}
+	elements, err := remote.NewElements(write, s.warn, s.parts(device, input)...)
 	if err != nil {
 		return err
 	}
-	defer chain.Close()
-	chain.OnWarning = s.warn
-	in := pcm.Format{Sample: input.Sample, Rate: input.Rate}
-	for done := int64(0); ; {
+	defer elements.Close()
+	for {
 		sound, layout, err := route.Read(ctx)
 		if err != nil {
 			return err
 		}
-		if layout != in.Layout {
-			in.Layout = layout
-			chain.SetCaps(in.Caps())
-		}
-		frames := int64(len(sound) / in.FrameBytes())
-		if err := chain.Push(sound, in.Duration(done), in.Duration(frames)); err != nil {
+		if err := elements.SetFormat(pcm.Format{Sample: input.Sample, Rate: input.Rate, Layout: layout}); err != nil {
 			return err
 		}
-		done += frames
+		if err := elements.Push(sound); err != nil {
+			return err
+		}
 	}
 }
 
 func (s Sink) parts(device pulse.Device, input pcm.Format) []graph.Part {
 	settings, out := s.Settings, pcm.Format{Sample: pcm.F32, Rate: input.Rate}
-	if s.Headphones != nil {
-		settings = settings.fitting(input.Layout)
-	} else if settings.choosesLayout() {
-		if out.Layout = device.Layout(); out.Layout == core.Stereo && input.Layout == core.Stereo {
-			s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
-		}
+	switch {
+	case s.Headphones != nil:
+		settings = effect.FitLayout(settings, input.Layout)
+	case effect.LayoutIsOpen(settings):
+		out.Layout = device.Layout()
 	}
-	return append(effects("upmix", settings, s.Headphones), graph.Filter(out.Caps()))
+	if out.Layout == core.Stereo && input.Layout == core.Stereo {
+		s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
+	}
+	return append(effect.Upmix.Parts(settings, s.Headphones), graph.Filter(out.Caps()))
 }

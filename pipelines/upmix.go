@@ -4,26 +4,38 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
 // Upmix runs upmix on a file or a folder.
 func Upmix(ctx context.Context, c Conversion) error {
-	return c.run(ctx, job{element: "upmix", ofFolders: av.FLAC, fit: fitUpmix, name: func(out pcm.Format) string {
-		if out.Mask == 0 && out.Channels > 1 {
-			return loudspeakers(out)
+	job := convert.Job{FolderCodec: av.FLAC, TrackName: upmixTrackName}
+	if effect.LayoutIsOpen(c.Settings) {
+		job.DownmixWarning = func(in, out core.Layout) error {
+			return fmt.Errorf("it turns to %s, which is mixed down to %s: --layout=%[1]s keeps it", pcm.Name(in), pcm.Name(out))
 		}
-		return "Upmix " + pcm.Name(out.Layout)
-	}})
+	}
+	return c.runElement(ctx, effect.Upmix, c.setUpUpmix, job)
 }
 
-func loudspeakers(out pcm.Format) string { return fmt.Sprint(out.Channels, " loudspeakers") }
-
-func fitUpmix(c Conversion, in pcm.Format) (settings Settings, out pcm.Format) {
-	settings = c.Settings.fitting(in.Layout)
-	if rears := pcm.WithRears(in.Layout); rears != in.Layout && settings["layout"] == pcm.Name(rears) && settings["speaker-angles"] == "" && c.Headphones == nil {
-		out.Layout = in.Layout // sides stay sides
+func upmixTrackName(out core.Layout) string {
+	if out.Mask == 0 && out.Channels > 1 {
+		return arrayTrackName(out)
 	}
-	return settings, out
+	return "Upmix " + pcm.Name(out)
+}
+
+// setUpUpmix fits the layout to the input. Surrounds that the input calls sides stay sides.
+func (c Conversion) setUpUpmix(in core.Layout) (effect.Settings, core.Layout) {
+	settings := effect.FitLayout(c.Settings, in)
+	withRears := pcm.WithRears(in)
+	keepsLayout := settings["layout"] == pcm.Name(withRears) && settings["speaker-angles"] == "" && c.Headphones == nil
+	if keepsLayout && withRears != in {
+		return settings, in
+	}
+	return settings, core.Layout{}
 }

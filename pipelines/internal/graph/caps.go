@@ -5,6 +5,9 @@ import (
 	"runtime"
 
 	"github.com/go-gst/go-gst/gst"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
 // Caps are the caps of a stream. go-gst lets the collector free its objects in the
@@ -19,8 +22,17 @@ func CapsOf(pad *gst.Pad) *Caps {
 	return &Caps{pad.QueryCaps(nil)}
 }
 
-// Field returns a field of the caps, or the zero T.
-func Field[T any](c *Caps, name string) (value T) {
+// Format reads caps of raw audio.
+func (c *Caps) Format() pcm.Format {
+	layout := core.Layout{Channels: field[int](c, "channels"), Mask: uint64(field[gst.Bitmask](c, "channel-mask"))}
+	if layout.Channels == 1 {
+		layout = core.Mono
+	}
+	return pcm.Format{Sample: pcm.Sample(field[string](c, "format")), Rate: field[int](c, "rate"), Layout: layout}
+}
+
+// field returns a field of the caps, or the zero T.
+func field[T any](c *Caps, name string) (value T) {
 	defer runtime.KeepAlive(c)
 	if c.GetSize() > 0 {
 		field, _ := c.GetStructureAt(0).GetValue(name)

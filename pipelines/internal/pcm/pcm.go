@@ -2,13 +2,12 @@
 package pcm
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math"
 	"time"
 
-	"github.com/go-gst/go-gst/gst"
-
 	"github.com/gst-soundstage/soundstage/core"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 )
 
 // Sample is a sample format, by its name in GStreamer.
@@ -40,16 +39,6 @@ type Format struct {
 	core.Layout
 }
 
-// FormatOf reads caps.
-func FormatOf(caps *graph.Caps) Format {
-	f := Format{Sample(graph.Field[string](caps, "format")), graph.Field[int](caps, "rate"),
-		core.Layout{Channels: graph.Field[int](caps, "channels"), Mask: uint64(graph.Field[gst.Bitmask](caps, "channel-mask"))}}
-	if f.Channels == 1 {
-		f.Layout = core.Mono
-	}
-	return f
-}
-
 // Caps describes the format, without what it leaves at zero.
 func (f Format) Caps() string {
 	text := fmt.Sprintf("audio/x-raw, layout=interleaved, rate=%d", f.Rate)
@@ -76,6 +65,17 @@ func (f Format) Duration(frames int64) time.Duration {
 
 // Frames is the inverse of Duration.
 func (f Format) Frames(d time.Duration) int64 { return int64(d.Seconds()*float64(f.Rate) + 0.5) }
+
+// Interleave returns channels of one length as F32 frames.
+func Interleave(planes [][]float32) []byte {
+	data := make([]byte, 0, F32.Bytes()*len(planes)*len(planes[0]))
+	for frame := range planes[0] {
+		for _, plane := range planes {
+			data = binary.LittleEndian.AppendUint32(data, math.Float32bits(plane[frame]))
+		}
+	}
+	return data
+}
 
 // Name is what people call a layout, such as 5.1.2.
 func Name(l core.Layout) string {

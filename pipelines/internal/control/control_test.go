@@ -1,4 +1,4 @@
-package pipelines
+package control
 
 import (
 	"fmt"
@@ -9,11 +9,12 @@ import (
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/tracker"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/osc"
 )
 
-func made(t *testing.T, r *remote, parts []graph.Part) (row []*gst.Element) {
+func made(t *testing.T, r *Remote, parts []graph.Part) (row []*gst.Element) {
 	t.Helper()
 	parts, detach := r.attach(parts)
 	t.Cleanup(detach)
@@ -37,8 +38,8 @@ func values(t *testing.T, element *gst.Element, names ...string) string {
 }
 
 func TestOSCSetsControllablePropertiesAndCountsBadPackets(t *testing.T) {
-	warnings, port, parts := make(chan error, 10), tracker.New(t), effects("wfsrender", nil, Settings{"gain": "-3"})
-	r, err := startRemote(port.Port, parts, Observer{Warn: func(err error) { warnings <- err }})
+	warnings, port, parts := make(chan error, 10), tracker.New(t), effect.Array.Parts(nil, effect.Settings{"gain": "-3"})
+	r, err := Listen(port.Port, parts, func(err error) { warnings <- err })
 	expect.NoError(t, err)
 	playing := made(t, r, parts)
 	port.Send(tracker.Message("/headphones/ypr", 1, 2, 3), tracker.Message("/headphones/yaw", 22.5), tracker.Message("/wfsrender/source1/x", 4), "junk")
@@ -47,22 +48,22 @@ func TestOSCSetsControllablePropertiesAndCountsBadPackets(t *testing.T) {
 	expect.Equal(t, "in a later element", values(t, made(t, r, parts)[1], "yaw", "pitch", "roll", "gain"), "[22.5 2 3 -3]")
 	expect.Equal(t, "a child's", r.values[control{"wfsrender", "source1::x"}], "4")
 
-	_, err = startRemote(port.Port, parts, Observer{})
+	_, err = Listen(port.Port, parts, func(error) {})
 	expect.Error(t, err, "osc: ", "127.0.0.1:"+port.Port, "in use")
 	for range 9 {
 		port.Send("junk")
 	}
 	expect.Error(t, <-warnings, "bad packet 10 is ignored")
 	r.ignore(err)
-	r.close()
+	r.Close()
 	expect.Error(t, <-warnings, "11 bad packets")
 }
 
 func TestOSCReachesNothingElse(t *testing.T) {
-	parts := effects("wfsrender", nil, Settings{})
-	r, err := startRemote(tracker.New(t).Port, parts, Observer{})
+	parts := effect.Array.Parts(nil, effect.Settings{})
+	r, err := Listen(tracker.New(t).Port, parts, func(error) {})
 	expect.NoError(t, err)
-	defer r.close()
+	defer r.Close()
 	obey := func(address string, arguments ...float64) error {
 		return r.obey(osc.Message{Address: address, Arguments: arguments})
 	}

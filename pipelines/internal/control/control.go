@@ -1,4 +1,5 @@
-package pipelines
+// Package control changes the settings of a running job from outside.
+package control
 
 import (
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/osc"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
 // CheckOSC returns an error if a job would refuse that address for OSC. An empty one is none.
@@ -26,10 +28,10 @@ func CheckOSC(address string) error {
 	return nil
 }
 
-// remote sets the controllable properties of a job's elements from OSC messages. A nil one does nothing.
-type remote struct {
+// Remote sets the controllable properties of a job's elements from OSC messages. A nil one does nothing.
+type Remote struct {
 	listener *osc.Listener
-	observer Observer
+	warn     func(error)
 	controls map[string][]control // by address, one for each argument
 	// An idle element of each kind judges the values, as they may come while none plays.
 	judges        map[string]*gst.Element
@@ -43,12 +45,12 @@ type remote struct {
 // control is a property, or "child::property", of the elements of one factory.
 type control struct{ factory, property string }
 
-// startRemote listens for the kinds of element in some parts, unless the address is empty.
-func startRemote(address string, parts []graph.Part, o Observer) (*remote, error) {
+// Listen listens for the kinds of element in some parts, unless the address is empty.
+func Listen(address string, parts []graph.Part, warn func(error)) (*Remote, error) {
 	if err := CheckOSC(address); err != nil || address == "" {
 		return nil, err
 	}
-	r := &remote{observer: o, controls: map[string][]control{}, judges: map[string]*gst.Element{}, values: map[control]string{}, playing: map[*gst.Element]string{}}
+	r := &Remote{warn: warn, controls: map[string][]control{}, judges: map[string]*gst.Element{}, values: map[control]string{}, playing: map[*gst.Element]string{}}
 	for _, part := range parts {
 		judge, err := graph.Of(part.Factory).Make()
 		if err != nil {
@@ -73,18 +75,30 @@ func startRemote(address string, parts []graph.Part, o Observer) (*remote, error
 	return r, nil
 }
 
-// close stops listening, and gives the count of bad packets.
-func (r *remote) close() {
+// Close stops listening, and gives the count of bad packets.
+func (r *Remote) Close() {
 	if r == nil {
 		return
 	}
 	if r.listener.Close(); r.ignored > r.told {
-		r.observer.warn(fmt.Errorf("osc: %d bad packets were ignored in all", r.ignored))
+		r.warn(fmt.Errorf("osc: %d bad packets were ignored in all", r.ignored))
 	}
 }
 
+// NewElements is stage.NewElements, for elements that follow the remote control until they are closed.
+func (r *Remote) NewElements(output stage.Output, warn func(error), parts ...graph.Part) (*stage.Elements, error) {
+	parts, detach := r.attach(parts)
+	elements, err := stage.NewElements(output, warn, parts...)
+	if err != nil {
+		detach()
+		return nil, err
+	}
+	elements.OnClose = detach
+	return elements, nil
+}
+
 // attach returns the parts, whose elements start with what has been set so far and follow until detach is called.
-func (r *remote) attach(parts []graph.Part) (attached []graph.Part, detach func()) {
+func (r *Remote) attach(parts []graph.Part) (attached []graph.Part, detach func()) {
 	if r == nil {
 		return parts, func() {}
 	}
@@ -117,7 +131,7 @@ func (c control) apply(element *gst.Element, factory, value string) {
 }
 
 // obey sets all of a message's values, or none.
-func (r *remote) obey(m osc.Message) error {
+func (r *Remote) obey(m osc.Message) error {
 	controls := r.controls[m.Address]
 	if controls == nil {
 		return fmt.Errorf("%.60q is not the address of a controllable property", m.Address)
@@ -144,9 +158,9 @@ func (r *remote) obey(m osc.Message) error {
 }
 
 // ignore counts a packet. A sender may go on for months, so only the first, the tenth, the hundredth and so on are told.
-func (r *remote) ignore(cause error) {
+func (r *Remote) ignore(cause error) {
 	if r.ignored++; r.ignored >= 10*r.told {
 		r.told = r.ignored
-		r.observer.warn(fmt.Errorf("osc: bad packet %d is ignored: %w", r.ignored, cause))
+		r.warn(fmt.Errorf("osc: bad packet %d is ignored: %w", r.ignored, cause))
 	}
 }

@@ -1,0 +1,115 @@
+// Package convert turns a file or a folder into another: it decodes, runs a job's stage, and encodes.
+package convert
+
+import (
+	"cmp"
+	"context"
+	"os"
+	"time"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
+)
+
+// Options are what a user chooses, as pipelines.Conversion describes it. No function may be nil.
+type Options struct {
+	Input, Output string
+	// OtherInputs are further files that the job may read, which no output may replace.
+	OtherInputs         []string
+	Selection           input.Selection
+	Encoding            output.Encoding
+	Force, SkipExisting bool
+	Workers             int
+	Warn, Fail          func(error)
+	Progress            func(done float64)
+}
+
+// Job is what sets one kind of conversion apart.
+type Job struct {
+	// FolderCodec is the codec of a folder's files, where none is chosen.
+	FolderCodec *av.Codec
+	// Needs24Bits says that the output is too quiet for 16 bits, even if the input has no more.
+	Needs24Bits bool
+	// TrackName is the title of the new track in a film.
+	TrackName func(core.Layout) string
+	// NewStage returns the processing of one track, and the layout to write. It may be called on several goroutines.
+	NewStage func(context.Context, Start) (stage.Stage, core.Layout, error)
+	// DownmixWarning, if set, is asked where a track turns to more channels than the output has. It may return nil.
+	DownmixWarning func(in, out core.Layout) error
+}
+
+// Start is what a job knows of a track when it builds the stage.
+type Start struct {
+	// In is the format that the stage gets first. Out has the sample format and the rate to write.
+	In, Out pcm.Format
+	// Write takes the stage's output, and converts it if its format is not the one to write.
+	Write stage.Output
+	Warn  func(error)
+	// Head decodes ahead, and returns about that much from the track's start, in the formats of the file.
+	Head func(time.Duration) ([]av.Chunk, error)
+}
+
+// converter runs a job with some options.
+type converter struct {
+	Options
+	job    Job
+	policy output.Policy
+}
+
+// Run converts a file or a folder.
+func Run(ctx context.Context, options Options, job Job) error {
+	c := &converter{Options: options, job: job}
+	if isFolder(c.Input) {
+		return c.convertFolder(ctx)
+	}
+	// Standard output may yet turn out to be a film, which takes more codecs.
+	if c.Output != output.Standard || c.Encoding.Extension != "" {
+		if _, err := c.Encoding.Target(c.Output, true); err != nil {
+			return fileerr.About(c.Output, err)
+		}
+	}
+	if !c.skips(c.Output) {
+		c.protect(c.Input)
+		if err := c.convertSingle(ctx); err != nil {
+			return fileerr.About(c.Input, cmp.Or(ctx.Err(), err))
+		}
+	}
+	c.Progress(1)
+	return nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != input.Standard
+}
+
+// protect keeps every output from replacing one of the inputs.
+func (c *converter) protect(inputs ...string) {
+	c.policy = output.NewPolicy(c.Force, append(inputs, c.OtherInputs...)...)
+}
+
+func (c *converter) skips(path string) bool {
+	if !c.SkipExisting || path == output.Standard {
+		return false
+	}
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular()
+}
+
+func (c *converter) convertSingle(ctx context.Context) error {
+	file, err := input.Open(ctx, c.Input)
+	if err != nil {
+		return err
+	}
+	f, err := c.openFile(ctx, file, c.Input, c.Output)
+	if err != nil {
+		return err
+	}
+	defer f.close()
+	return f.convert(ctx, c.Progress)
+}

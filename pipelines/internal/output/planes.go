@@ -1,0 +1,36 @@
+package output
+
+import (
+	"context"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
+)
+
+// WritePlanes writes a WAV file in floating point. Two channels are stereo, and more have no positions.
+func WritePlanes(ctx context.Context, path string, policy Policy, planes [][]float32, rate int) error {
+	destination, err := Open(ctx, path, policy)
+	if err != nil {
+		return err
+	}
+	defer destination.Discard()
+	layout := core.Layout{Channels: len(planes)}
+	if len(planes) == core.Stereo.Channels {
+		layout = core.Stereo
+	}
+	writing := av.Writing{Container: av.Wave, Codec: av.WAV, Format: pcm.Format{Sample: pcm.F32, Rate: rate, Layout: layout}}
+	writing.File, writing.Pipe = destination.Writer()
+	writer, err := av.Create(ctx, writing, nil)
+	if err != nil {
+		return err
+	}
+	defer writer.Close()
+	if err := writer.Write(pcm.Interleave(planes)); err != nil {
+		return err
+	}
+	if err := writer.Finish(); err != nil {
+		return err
+	}
+	return destination.Commit()
+}
