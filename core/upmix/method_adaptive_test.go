@@ -3,7 +3,6 @@ package upmix
 import (
 	"fmt"
 	"math"
-	"slices"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -106,19 +105,30 @@ func TestCenterSpreadMovesItsShareToLeftAndRight(t *testing.T) {
 	expect.AtMost(t, "at 1, the difference from the input", upmixer(t, core.Surround30, spreadBy(1))(x).Distance(append(x, make([]float32, x.Frames()))), 1e-5)
 }
 
-func TestBandsKeepALine(t *testing.T) {
-	for _, bins := range []int{33, 65, 1025} {
-		b := newBands(bins)
-		line, perBand, back := make([]float32, bins+1), b.plane(), make([]float32, bins)
-		for k := range line {
-			line[k] = float32(k)
-		}
-		b.gather(perBand, line)
-		expect.Equal(t, "the bands rise", slices.IsSorted(perBand), true)
-		b.spread(back, perBand)
-		for k := 1; k < bins*9/10; k++ {
-			expect.Near(t, "a line through the bands", float64(back[k]), float64(k), 0.004*float64(k)+1e-4)
-			expect.Near(t, "a bin's band", float64(perBand[b.at(k)]), float64(k), float64(k)/perOctave)
-		}
+func TestAdaptiveKeepsPowerAndTimbre(t *testing.T) {
+	x := signal.Music(2*signal.Rate, 1)
+	y := upmixer(t, core.Surround51)(x).Pick(mains...)
+	treble := func(a signal.Audio) float64 { return a.Plus(-1, a.Delayed(1)).Power() }
+	expect.Near(t, "power, dB", signal.DB(y.Power()/x.Power()), 0, 0.5)
+	expect.Near(t, "treble, dB", signal.DB(treble(y)/treble(x)), 0, 0.5)
+}
+
+func TestAdaptiveHoldsAVoiceInTheCenterUnderMusic(t *testing.T) {
+	music := signal.Music(2*signal.Rate, 1)
+	voice := signal.Voice(160, music.Frames(), 99).Pan(0).Times(math.Sqrt(3))
+	own, _ := voice.Parts(music, upmixer(t, core.Surround51))
+	expect.AtLeast(t, "share in the centre", share(own, fc), 0.95)
+	expect.AtMost(t, "share in the surrounds, dB", signal.DB(share(own, rl, rr)), -20)
+}
+
+func TestAdaptivePutsMoreReverberationBehindThanMidSide(t *testing.T) {
+	voice := signal.Voice(220, 3*signal.Rate, 1)
+	behind := func(m Method) (room, dry float64) {
+		wet, direct := voice.Reverb().Times(0.5).Parts(voice.Pan(0.1), upmixer(t, core.Surround51, using(m)))
+		return share(wet, rl, rr), share(direct, rl, rr)
 	}
+	room, dry := behind(Adaptive)
+	published, _ := behind(MidSide)
+	expect.AtLeast(t, "share of the reverberation", room, 1.2*published)
+	expect.AtLeast(t, "against the share of the dry sound, dB", signal.DB(room/dry), 7.5)
 }

@@ -11,8 +11,8 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// potted is eq. 9 of Luo for a tone: pan from 0 (left) to 180 degrees, and a phase by which the left leads.
-func potted(hz, pan, phase float64) signal.Audio {
+// pannedTone is eq. 9 of Luo for a tone: pan from 0 (left) to 180 degrees, and a phase by which the left leads.
+func pannedTone(hz, pan, phase float64) signal.Audio {
 	x := signal.Silence(2, 12000)
 	for i := range x[0] {
 		angle := 2 * math.Pi * hz * float64(i) / signal.Rate
@@ -35,31 +35,12 @@ func TestHalfPowerAnglesOfSectionIV(t *testing.T) {
 		"CB3": {upmixer(t, core.Mono, linear, at(90, 45, 0, -45, -90)), 67},
 	} {
 		kept := func(pan float64) float64 {
-			x := potted(1000, pan, 0)
+			x := pannedTone(1000, pan, 0)
 			return 2 * steadyPower(c.process(x).Pick(2)) / steadyPower(x.Pick(0).Plus(1, x.Pick(1)))
 		}
 		expect.Near(t, name+" at 90 degrees", kept(90), 1, 1e-3)
 		expect.AtMost(t, name+" a degree outside", kept(c.degrees-1), 0.5)
 		expect.AtLeast(t, name+" a degree inside", kept(c.degrees+1), 0.5)
-	}
-}
-
-func TestBinsKeepThePowerBoundAndTheEqualPowerConstraint(t *testing.T) {
-	x := spectraOf(signal.Noise(4, 2000, 1))
-	for k := range x[0].Re {
-		l, r := x[0].At(k), x[1].At(k).Scaled(float32(k%9)/4)
-		mid, side := midAndSide(l, r)
-		bound := float64(max(l.Power(), r.Power())) * 1.0001
-		expect.AtMost(t, "|C_U|²", float64(centerU(mid, side).Power()), bound)
-		// C_V is the point of the segment from left to right that is nearest the origin.
-		nearest := math.Inf(1)
-		for step := range 1001 {
-			nearest = min(nearest, float64(l.Plus(r.Minus(l).Scaled(float32(step)/1000)).Power()))
-		}
-		expect.Near(t, "|C_V|²", float64(centerV(mid, side).Power()), nearest, 1e-4*bound)
-		for _, lean := range []float32{-1, 1} {
-			expect.Near(t, "|C_P|²", float64(equalPowerAverage(l, r, lean).Power()), float64(l.Power()+r.Power())/2, 1e-4*bound)
-		}
 	}
 }
 
@@ -89,9 +70,9 @@ func TestBeamsHaveConstantPowerOrConstantSum(t *testing.T) {
 		power := upmixer(t, core.Mono, using(Beamform), at(angles...))
 		linear := upmixer(t, core.Mono, using(Beamform), at(angles...), func(c *Config) { c.PanLaw = PanLinear })
 		for pan := 0.0; pan <= 180; pan += 22.5 {
-			x := potted(1000, pan, 0)
+			x := pannedTone(1000, pan, 0)
 			expect.Near(t, "power", steadyPower(power(x))/steadyPower(x), 1, 1e-3)
-			expect.Near(t, "power out of phase, dB", signal.DB(steadyPower(power(potted(1000, pan, 120)))/steadyPower(x)), 0, 0.2)
+			expect.Near(t, "power out of phase, dB", signal.DB(steadyPower(power(pannedTone(1000, pan, 120)))/steadyPower(x)), 0, 0.2)
 			sum, y := signal.Silence(1, x.Frames()), linear(x)
 			for c := range y {
 				sum = sum.Plus(1, y.Pick(c))
@@ -105,10 +86,10 @@ func TestFigure6HalfPowerPointsLieMidwayBetweenLoudspeakers(t *testing.T) {
 	paper := []float64{0, 20, 60, 150, 180} // from the left
 	process := upmixer(t, core.Mono, using(Beamform), at(90, 70, 30, -60, -90), func(c *Config) { c.Beta0 = 100 })
 	for i, angle := range paper {
-		x := potted(1000, angle, 0)
+		x := pannedTone(1000, angle, 0)
 		expect.Near(t, fmt.Sprint("share at ", angle), steadyPower(process(x).Pick(i))/steadyPower(x), 1, 1e-3)
 		if i > 0 {
-			y := process(potted(1000, (paper[i-1]+angle)/2, 0))
+			y := process(pannedTone(1000, (paper[i-1]+angle)/2, 0))
 			expect.Near(t, "share of one neighbour", steadyPower(y.Pick(i-1))/steadyPower(x), 0.5, 1e-3)
 			expect.Near(t, "share of the other", steadyPower(y.Pick(i))/steadyPower(x), 0.5, 1e-3)
 		}
@@ -125,7 +106,7 @@ func TestBeamsSteerByPanAndPhase(t *testing.T) {
 		ratio := right / left
 		bias := math.Pow(min(cmplx.Abs(ratio), 1/cmplx.Abs(ratio)), beta0+c.hz/1450*beta1)
 		psi := (1-bias)*theta + bias*(math.Pi/2+math.Atan2(imag(ratio), math.Abs(real(ratio))))
-		y := process(potted(c.hz, c.pan, c.phase)).Cut(3600, 8400)
+		y := process(pannedTone(c.hz, c.pan, c.phase)).Cut(3600, 8400)
 		for n := range y {
 			look := float64(n) * math.Pi / 4
 			beam := complex(math.Cos(look/2), 0)*left + complex(math.Sin(look/2), 0)*right

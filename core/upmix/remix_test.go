@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/speakers"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -148,16 +149,16 @@ func TestEveryChannelOfAnyInputIsHeardOnItsOwnSide(t *testing.T) {
 				angles = ring
 			}
 			u := newRemixer(t, in, out, short, at(angles...))
-			speakers, _ := describe(out, angles)
+			described, _ := speakers.Describe(out, angles)
 			for c, channel := range in.Describe() {
 				u.Reset()
 				y, what := only(source, in.Channels, c).Through(u, out.Channels), fmt.Sprintf("position %d of %#x to %v", channel.Position, mask, out)
 				if channel.Bass {
-					expect.Equal(t, what+": heard", y.Power() > 0, count(speakers, bassRole) > 0)
+					expect.Equal(t, what+": heard", y.Power() > 0, speakers.Count(described, speakers.LFE) > 0)
 					continue
 				}
 				expect.Near(t, what+": gain, dB", signal.DB(y.Power()/source.Power()), -3, 3.1)
-				for o, speaker := range speakers {
+				for o, speaker := range described {
 					if math.Abs(channel.Azimuth) >= 30 && math.Abs(channel.Azimuth) < 180 && speaker.Azimuth*channel.Azimuth < 0 {
 						expect.AtMost(t, what+": share on the other side", shareOfAll(y, o), 1e-6)
 					}

@@ -4,13 +4,14 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/filter"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/stage"
 )
 
 // trims gives each output channel a delay and a gain of its own.
 type trims struct {
 	rate     int
 	channels []trim
-	other    []float32
+	scratch  []float32
 }
 
 type trim struct {
@@ -22,9 +23,9 @@ type trim struct {
 }
 
 func newTrims(channels, rate, hop int) *trims {
-	t := &trims{rate: rate, other: make([]float32, hop)}
+	t := &trims{rate: rate, scratch: make([]float32, hop)}
 	for range channels {
-		line := filter.NewDelay(hop + frames(maxDelay, rate))
+		line := filter.NewDelay(hop + stage.Frames(maxDelay, rate))
 		t.channels = append(t.channels, trim{gain: ramp.NewFader(rate, hop), line: line, fade: ramp.NewFader(rate, hop)})
 	}
 	return t
@@ -39,7 +40,7 @@ func (t *trims) configure(cfg Config) {
 		if len(cfg.SpeakerGains) > 0 {
 			db = cfg.SpeakerGains[i]
 		}
-		t.channels[i].wanted = frames(ms, t.rate)
+		t.channels[i].wanted = stage.Frames(ms, t.rate)
 		t.channels[i].gain.Aim(vec.Decibels(db))
 	}
 }
@@ -67,9 +68,9 @@ func (t *trims) render(planes [][]float32) {
 			c.fade.Aim(1)
 		}
 		if c.next != c.delay {
-			c.line.Read(t.other, len(x)+c.next)
+			c.line.Read(t.scratch, len(x)+c.next)
 			from, to := c.fade.Next()
-			vec.Blend(x, t.other, from, to)
+			vec.Blend(x, t.scratch, from, to)
 			if to == 1 {
 				c.delay = c.next
 			}

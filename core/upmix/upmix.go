@@ -1,9 +1,13 @@
 // Package upmix fits mono, stereo or surround to any loudspeaker layout.
 //
-// In each frame a method takes the spectra of two channels apart into direct
-// sound and ambience. The stage pans the first and the room spreads the second.
-// A remix does that to some pairs of its input, and routes the other channels.
-// Speech is raised, or taken out for the centre, before any of that.
+// The work is done by the packages below internal. Each imports only those after it:
+//
+//	remix     routes the channels of surround, and upmixes some pairs of them
+//	stereo    takes a pair of channels through the next three, and manages the bass
+//	dialogue  raises speech, takes it out for the centre, and compresses loud scenes
+//	method    takes the spectra of two channels apart into direct sound and ambience
+//	stage     pans the first, and spreads the second over the surrounds
+//	speakers  knows the loudspeakers' angles and roles, and the pan law
 package upmix
 
 import (
@@ -15,11 +19,18 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/dialogue"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/remix"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/speakers"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/stereo"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // MaxInputs is the most channels that an Upmixer remixes.
 const MaxInputs = 24
+
+// minBlockSize is for low rates, at which the scaled block would leave too few bins for the bands.
+const minBlockSize = 64
 
 // Programme is what an Upmixer finds in its input.
 type Programme int
@@ -38,17 +49,16 @@ type Upmixer struct {
 	inputs  int
 	hop     int
 	framer  *stft.Framer
-	upmix   *stereoUpmix // nil for surround without a front pair
-	remix   *remix       // nil for mono and stereo
+	upmix   *stereo.Upmix // nil for surround without a front pair
+	remix   *remix.Remix  // nil for mono and stereo
 	trims   *trims
 	started bool // until then, settings apply without a ramp
 
-	dialogue *dialogue
-	night    *night
+	dialogue *dialogue.Control
 
-	// Where there are both an upmix and a remix, the finder fades between them.
-	finder  *stereoFinder
-	upmixed [][]float32
+	// Where there are both an upmix and a remix, the detector fades between them.
+	hiddenStereo *remix.HiddenStereoDetector
+	upmixed      [][]float32
 }
 
 // New returns an Upmixer from in to out. More than two input channels need
@@ -59,24 +69,25 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), cfg.checkTrims(out.Channels), checkInput(in, cfg.Multichannel)); err != nil {
 		return nil, err
 	}
-	channels, err := describe(out, cfg.SpeakerAngles)
+	channels, err := speakers.Describe(out, cfg.SpeakerAngles)
 	if err != nil {
 		return nil, err
 	}
-	t := stft.New(max(64, stft.Scaled(cfg.BlockSize, rate)))
+	t := stft.New(max(minBlockSize, stft.Scaled(cfg.BlockSize, rate)))
 	u := &Upmixer{inputs: in.Channels, hop: t.Hop, trims: newTrims(len(channels), rate, t.Hop)}
-	u.night = newNight(rate, t.Hop)
-	u.dialogue = newDialogue(u.night, rate, t.Hop)
+	u.dialogue = dialogue.NewControl(rate, t.Hop)
 	u.framer = stft.NewFramer(rate, t.Hop, in.Channels, len(channels), u.render)
+	ctx := stereo.Context{Rate: rate, Transform: t, Dialogue: u.dialogue}
 	in = in.Usual()
 	if cfg.Multichannel == Remix && in.Channels > 1 && in != core.Stereo {
-		u.remix = newRemix(in.Describe(), channels, u.dialogue, rate, t)
+		u.remix = remix.New(ctx, in.Describe(), channels)
 	}
-	if u.remix == nil || in.Mask&core.Stereo.Mask == core.Stereo.Mask {
-		u.upmix = newStereoUpmix(channels, freelyPlaced(out, cfg.SpeakerAngles), u.dialogue, rate, t)
+	if u.remix == nil || speakers.HasFrontPair(in) {
+		u.upmix = stereo.NewUpmix(ctx, channels, speakers.FreelyPlaced(out, cfg.SpeakerAngles))
 	}
 	if u.remix != nil && u.upmix != nil {
-		u.finder, u.upmixed = newStereoFinder(rate, t.Hop), vec.Planes(len(channels), t.Hop)
+		u.hiddenStereo = remix.NewHiddenStereoDetector(rate, t.Hop)
+		u.upmixed = vec.Planes(len(channels), t.Hop)
 	}
 	u.cfg.SpeakerAngles = slices.Clone(cfg.SpeakerAngles)
 	u.configure(cfg)
@@ -100,8 +111,9 @@ func checkInput(in core.Layout, mode Multichannel) error {
 // Update changes the settings without a click. It changes nothing and returns false
 // if they are impossible, or need a new Upmixer: BlockSize, SpeakerAngles and Multichannel do.
 func (u *Upmixer) Update(cfg Config) bool {
-	if cfg.BlockSize != u.cfg.BlockSize || !slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles) || cfg.Multichannel != u.cfg.Multichannel ||
-		cfg.Validate() != nil || cfg.checkTrims(len(u.trims.channels)) != nil {
+	sameStructure := cfg.BlockSize == u.cfg.BlockSize && cfg.Multichannel == u.cfg.Multichannel &&
+		slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles)
+	if !sameStructure || cfg.Validate() != nil || cfg.checkTrims(len(u.trims.channels)) != nil {
 		return false
 	}
 	u.configure(cfg)
@@ -113,13 +125,12 @@ func (u *Upmixer) configure(cfg Config) {
 	u.cfg = cfg
 	u.framer.Limit = cfg.Limiter
 	u.trims.configure(cfg)
-	u.dialogue.configure(cfg)
-	u.night.configure(cfg)
+	u.dialogue.Configure(cfg.dialogueSettings())
 	if u.upmix != nil {
-		u.upmix.configure(cfg)
+		u.upmix.Configure(cfg.stereoSettings())
 	}
 	if u.remix != nil {
-		u.remix.configure(cfg)
+		u.remix.Configure(cfg.stereoSettings(), cfg.lfeMixGain())
 	}
 	if !u.started {
 		u.restart()
@@ -129,16 +140,15 @@ func (u *Upmixer) configure(cfg Config) {
 // restart forgets the audio of every part but the framer, and ends all ramps.
 func (u *Upmixer) restart() {
 	u.trims.reset()
-	u.dialogue.reset()
-	u.night.reset()
+	u.dialogue.Reset()
 	if u.upmix != nil {
-		u.upmix.reset()
+		u.upmix.Reset()
 	}
 	if u.remix != nil {
-		u.remix.reset()
+		u.remix.Reset()
 	}
-	if u.finder != nil {
-		u.finder.reset()
+	if u.hiddenStereo != nil {
+		u.hiddenStereo.Reset()
 	}
 }
 
@@ -149,17 +159,18 @@ func (u *Upmixer) Programme() Programme {
 		return ProgrammeMono
 	case u.remix == nil:
 		return ProgrammeStereo
-	case u.finder != nil && u.finder.found:
+	case u.hiddenStereo != nil && u.hiddenStereo.Found():
 		return ProgrammeHiddenStereo
 	}
 	return ProgrammeSurround
 }
 
-var errNoLFE = errors.New("the layout has no LFE channel, so the input's is left out, as in ITU-R BS.775; lfe-mix=0 keeps it, and bass=off accepts the loss")
+var errNoLFE = errors.New("the layout has no LFE channel, so the input's is left out, as in ITU-R BS.775; " +
+	"lfe-mix=0 keeps it, and bass=off accepts the loss")
 
 // Warning says why a channel of the input is not played, or is nil.
 func (u *Upmixer) Warning() error {
-	if u.remix != nil && u.remix.strandsLFE && u.cfg.Bass != BassOff && u.cfg.LFEMix == core.MinGain {
+	if u.remix != nil && u.remix.LacksLFE() && u.cfg.Bass != BassOff && u.cfg.LFEMix == core.MinGain {
 		return errNoLFE
 	}
 	return nil
@@ -180,38 +191,33 @@ func (u *Upmixer) Reset() {
 
 func (u *Upmixer) render(dst, src [][]float32) {
 	u.started = true
-	u.dialogue.advance()
-	if u.night.active() {
-		u.night.lookAhead(src)
-	}
+	u.dialogue.BeginHop(src)
 	switch {
 	case u.remix == nil:
-		u.upmix.render(dst, src)
+		u.upmix.Render(dst, src)
 	case u.upmix == nil:
-		u.remix.render(dst, src)
+		u.remix.Render(dst, src)
 	default:
 		u.renderEither(dst, src)
 	}
-	if u.night.active() {
-		u.night.apply(dst, u.dialogue.found, u.dialogue.gain)
-	}
+	u.dialogue.EndHop(dst)
 	u.trims.render(dst)
 }
 
 // renderEither plays the remix, or the upmix of the front pair while that is all
 // there is. The output lags src by a hop, so a fade ends before surround returns.
 func (u *Upmixer) renderEither(dst, src [][]float32) {
-	from, to := u.finder.follow(src)
+	from, to := u.hiddenStereo.Update(src)
 	if from+to == 0 {
-		u.remix.render(dst, src)
+		u.remix.Render(dst, src)
 		return
 	}
 	if from == 0 {
-		u.upmix.reset()
+		u.upmix.Reset()
 	}
-	u.upmix.render(u.upmixed, src[:2])
-	u.dialogue.found = powers{} // the remix finds the same again
-	u.remix.render(dst, src)
+	u.upmix.Render(u.upmixed, src[:2])
+	u.dialogue.DiscardLevels() // the remix measures the same again
+	u.remix.Render(dst, src)
 	for c, plane := range dst {
 		vec.Blend(plane, u.upmixed[c], from, to)
 	}

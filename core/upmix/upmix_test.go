@@ -226,6 +226,7 @@ func TestBadAnglesAreNamed(t *testing.T) {
 // What a front loudspeaker lacks of its input is that side's ambience. The all-passes let a part of it
 // through at once, and the other side's is turned by φ = 0.6π, whose cosine is negative.
 func TestEachSurroundPlaysTheAmbienceOfItsOwnSide(t *testing.T) {
+	const allPassGain = 0.7 // of each of the two
 	x := signal.Noise(2, signal.Rate/2, 1)
 	y := upmixer(t, core.Quad, using(MidSide), func(c *Config) { c.RearDelay = 0 })(x)
 	for side := range 2 {
