@@ -129,7 +129,7 @@ func (r Relay) open(ctx context.Context) (in *link.Input, out multiplexOutput, e
 	if from != nil && to != nil && to.Feeds(from) {
 		return nil, nil, fileerr.About(r.Output, errors.New("the output would come back as the input"))
 	}
-	if in, err = link.OpenInput(r.Input, from, options); err != nil {
+	if in, err = link.OpenInput(ctx, r.Input, from, options); err != nil {
 		return nil, nil, fileerr.About(r.inputName(), err)
 	}
 	if out, err = r.openMultiplexOutput(ctx, in, to, options); err != nil {

@@ -1,6 +1,7 @@
 package link
 
 import (
+	"context"
 	"errors"
 	"io"
 	"net"
@@ -40,10 +41,10 @@ type Input struct {
 }
 
 // OpenInput opens an address or, without one, a file or "-".
-func OpenInput(name string, address *Address, o Options) (*Input, error) {
+func OpenInput(ctx context.Context, name string, address *Address, o Options) (*Input, error) {
 	in := &Input{Kind: Pipe, Opened: time.Now(), closed: make(chan struct{})}
 	var err error
-	backlog := 4
+	backlog := 4 // reads
 	switch {
 	case address != nil:
 		in.Kind, in.RTP, backlog = Network, address.RTP, 1<<14 // datagrams: some seconds of a whole multiplex
@@ -51,7 +52,7 @@ func OpenInput(name string, address *Address, o Options) (*Input, error) {
 	case name == "-":
 		in.source = io.NopCloser(os.Stdin)
 	default:
-		err = in.openFile(name)
+		err = in.openFile(ctx, name)
 	}
 	if err != nil {
 		return nil, err
@@ -61,7 +62,7 @@ func OpenInput(name string, address *Address, o Options) (*Input, error) {
 	return in, nil
 }
 
-func (in *Input) openFile(name string) error {
+func (in *Input) openFile(ctx context.Context, name string) error {
 	info, err := os.Stat(name)
 	switch {
 	case err != nil:
@@ -71,7 +72,7 @@ func (in *Input) openFile(name string) error {
 	case info.Mode().IsRegular():
 		in.Kind, in.Size = File, info.Size()
 	}
-	in.source, err = os.Open(name)
+	in.source, err = OpenFile(ctx, name, os.O_RDONLY)
 	return err
 }
 

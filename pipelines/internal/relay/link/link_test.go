@@ -2,13 +2,17 @@ package link
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"fmt"
-	"math/rand/v2"
+	"io"
 	"net"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 
@@ -16,7 +20,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
-// The address is only read: no socket here joins a group or sends to one.
+// No socket here sends to a group, or joins one but on the loopback interface.
 var group = &Address{UDPAddr: &net.UDPAddr{IP: net.IPv4(239, 255, 0, 1), Port: 9}}
 
 func option(t *testing.T, conn *net.UDPConn, name int) (value int) {
@@ -34,9 +38,10 @@ func TestMulticastSettingsReachTheSocket(t *testing.T) {
 		conn, err := Options{TTL: 17, Interface: loopback}.openSending(group)
 		expect.NoError(t, err)
 		expect.Equal(t, "TTL", fmt.Sprint(option(t, conn, unix.IP_MULTICAST_TTL), option(t, conn, unix.IP_TTL)), "17 17")
-		expect.Equal(t, "interface", string(binary.NativeEndian.AppendUint32(nil, uint32(option(t, conn, unix.IP_MULTICAST_IF)))), "\x7f\x00\x00\x01")
-		expect.NoError(t, hearOwnGroupsOnly(conn, true))
-		expect.Equal(t, "hears all groups", option(t, conn, unix.IP_MULTICAST_ALL), 0)
+		address := binary.NativeEndian.AppendUint32(nil, uint32(option(t, conn, unix.IP_MULTICAST_IF)))
+		expect.Equal(t, "interface", net.IP(address).String(), "127.0.0.1")
+		expect.NoError(t, receiveOwnGroupsOnly(conn, true))
+		expect.Equal(t, "receives all groups", option(t, conn, unix.IP_MULTICAST_ALL), 0)
 		expect.NoError(t, conn.Close())
 	}
 	conn, err := Options{}.openSending(group)
@@ -45,66 +50,110 @@ func TestMulticastSettingsReachTheSocket(t *testing.T) {
 	expect.NoError(t, conn.Close())
 }
 
+// sourceFilter reads a struct group_filter back from a socket (RFC 3678, 5.2.2).
+func sourceFilter(t *testing.T, conn *net.UDPConn, on *net.Interface, group *Address) (mode uint32, sources []net.IP) {
+	type storage struct {
+		_      [0]uintptr
+		family uint16
+		rest   [126]byte
+	}
+	level, family, offset, ip := unix.IPPROTO_IPV6, unix.AF_INET6, 6, group.IP
+	if group.isIPv4() {
+		level, family, offset, ip = unix.IPPROTO_IP, unix.AF_INET, 2, group.IP.To4()
+	}
+	filter := struct {
+		index       uint32
+		group       storage
+		mode, count uint32
+		sources     [2]storage
+	}{index: uint32(on.Index), group: storage{family: uint16(family)}, count: 2}
+	copy(filter.group.rest[offset:], ip)
+	size := uint32(unsafe.Sizeof(filter))
+	expect.NoError(t, control(conn, func(socket int) error {
+		_, _, errno := unix.Syscall6(unix.SYS_GETSOCKOPT, uintptr(socket), uintptr(level), unix.MCAST_MSFILTER,
+			uintptr(unsafe.Pointer(&filter)), uintptr(unsafe.Pointer(&size)), 0)
+		if errno != 0 {
+			return errno
+		}
+		return nil
+	}))
+	for _, source := range filter.sources[:filter.count] {
+		sources = append(sources, source.rest[offset:][:len(ip)])
+	}
+	return filter.mode, sources
+}
+
+func TestASourceReachesTheSocketsFilter(t *testing.T) {
+	for name, want := range map[string]string{
+		"udp://127.0.0.2@232.0.0.1:0":  fmt.Sprint(unix.MCAST_INCLUDE, " [127.0.0.2]"),
+		"udp://239.255.0.1:0":          fmt.Sprint(unix.MCAST_EXCLUDE, " []"),
+		"rtp://[::1]@[ff31::8000:1]:0": fmt.Sprint(unix.MCAST_INCLUDE, " [::1]"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			address, err := ParseAddress(name)
+			expect.NoError(t, err)
+			loopback, err := FindInterface(map[bool]string{true: "127.0.0.1", false: "::1"}[address.isIPv4()])
+			if err != nil {
+				t.Skip(err)
+			}
+			conn, err := Options{Interface: loopback}.listen(address)
+			expect.NoError(t, err)
+			expect.Equal(t, "mode and sources", fmt.Sprint(sourceFilter(t, conn, loopback, address)), want)
+			if address.isIPv4() {
+				expect.Equal(t, "receives all groups", option(t, conn, unix.IP_MULTICAST_ALL), 0)
+			}
+			expect.NoError(t, conn.Close())
+		})
+	}
+	_, err := Options{}.openSending(&Address{UDPAddr: group.UDPAddr, Source: net.IPv4(127, 0, 0, 1)})
+	expect.Error(t, err, "only an input")
+}
+
 func TestAddresses(t *testing.T) {
-	for name, want := range map[string]string{"rtp://127.0.0.1:9": "127.0.0.1:9 true", "udp://@[::1]:9": "[::1]:9 false", "udp://:9": ":9 false"} {
+	for name, want := range map[string]string{
+		"rtp://127.0.0.1:9": "127.0.0.1:9 true", "udp://@[::1]:9": "[::1]:9 false", "udp://:9": ":9 false",
+	} {
 		a, err := ParseAddress(name)
 		expect.NoError(t, err)
 		expect.Equal(t, name, fmt.Sprint(a.UDPAddr, a.RTP), want)
 	}
-	for _, name := range []string{"udp://127.0.0.1", "srt://127.0.0.1:9", "rtp://127.0.0.1:9?ttl=3", "udp://127.0.0.2@127.0.0.1:9"} {
+	for name, cause := range map[string]string{
+		"udp://127.0.0.1":              "rtp://HOST:PORT",
+		"srt://127.0.0.1:9":            "rtp://HOST:PORT",
+		"rtp://127.0.0.1:9?ttl=3":      "rtp://HOST:PORT",
+		"udp://127.0.0.2@@232.0.0.1:9": "SOURCE@GROUP",
+		"udp://127.0.0.2@127.0.0.1:9":  "multicast group",
+		"udp://[::1]@232.0.0.1:9":      "same IP version",
+		"udp://232.0.0.2@232.0.0.1:9":  "one host",
+	} {
 		_, err := ParseAddress(name)
-		expect.Error(t, err, "rtp://HOST:PORT")
+		expect.Error(t, err, cause)
 	}
 	a, err := ParseAddress("folder/udp://file")
 	expect.Equal(t, "a file's name", a == nil && err == nil, true)
 }
 
-// sorted gives a Sorter datagrams 10 ms apart, which are a source and a sequence number each, and lists what comes out.
-func sorted(datagrams ...[2]int) (out []int, lost int64) {
-	s := Sorter{RTP: true, Out: func(a Arrival) { out = append(out, int(binary.BigEndian.Uint16(a.Data))) }}
-	for i, d := range datagrams {
-		stamper, at := rtpStamper{sequence: uint16(d[1] - 1), ssrc: uint32(d[0])}, time.Duration(i)*10*time.Millisecond
-		s.Add(Arrival{stamper.wrap(binary.BigEndian.AppendUint16(nil, uint16(d[1])), at), at})
-		s.Advance(at)
-	}
-	s.Flush()
-	return out, s.Lost
-}
+func TestACancelledJobLeavesAPipeThatBlocks(t *testing.T) {
+	t.Parallel()
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	name := filepath.Join(t.TempDir(), "pipe")
+	expect.NoError(t, unix.Mkfifo(name, 0o600))
+	_, err := OpenInput(ctx, name, nil, Options{})
+	expect.Equal(t, "opening it without a writer", err, context.Canceled)
+	writer, err := os.OpenFile(name, os.O_RDWR, 0) // which lets the abandoned call return
+	expect.NoError(t, err)
+	expect.NoError(t, writer.Close())
 
-func run(source, from, count int) (datagrams [][2]int) {
-	for n := range count {
-		datagrams = append(datagrams, [2]int{source, (from + n) % 65536})
-	}
-	return datagrams
-}
+	from, to := io.Pipe()
+	_, err = InterruptibleWriter(ctx, to).Write([]byte("unread"))
+	expect.Equal(t, "writing without a reader", err, context.Canceled)
+	expect.NoError(t, from.Close())
 
-func TestDatagramsComeOutInOrderAndOnce(t *testing.T) {
-	random, overWrap := rand.New(rand.NewPCG(1, 1)), run(1, 65500, 100)
-	shuffled := slices.Concat(overWrap, overWrap[90:])
-	for part := range slices.Chunk(shuffled, 15) {
-		random.Shuffle(len(part), func(i, j int) { part[i], part[j] = part[j], part[i] })
-	}
-	for name, c := range map[string]struct {
-		in, want [][2]int
-		lost     int64
-	}{
-		"shuffled and repeated":  {in: shuffled, want: overWrap},
-		"a loss":                 {in: slices.Concat(run(1, 0, 30), run(1, 33, 30)), lost: 3},
-		"a restart further on":   {in: slices.Concat(run(1, 0, 30), run(1, 20000, 30))},
-		"a restart further back": {in: slices.Concat(run(1, 100, 30), run(1, 90, 30))},
-		"another source":         {in: slices.Concat(run(1, 100, 30), run(2, 110, 30))},
-		"strays":                 {in: slices.Concat(run(1, 0, 30), run(2, 30, 2), run(1, 9000, 1), run(1, 30, 30)), want: run(1, 0, 60)},
-	} {
-		if c.want == nil {
-			c.want = c.in
-		}
-		var want []int
-		for _, d := range c.want {
-			want = append(want, d[1])
-		}
-		got, lost := sorted(c.in...)
-		expect.Equal(t, name, fmt.Sprint(got, lost), fmt.Sprint(want, c.lost))
-	}
+	var read bytes.Buffer
+	_, err = InterruptibleWriter(ctx, &read).Write([]byte("the rest"))
+	expect.NoError(t, err)
+	expect.Equal(t, "what a reader still gets", read.String(), "the rest")
 }
 
 func TestRTPThatWasNotNamedIsToldFromABareStreamCutAnywhere(t *testing.T) {

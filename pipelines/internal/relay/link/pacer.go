@@ -17,8 +17,8 @@ const (
 	Margin = 150 * time.Millisecond
 
 	datagramSize = 7 * ts.PacketSize
-	// gathering is how far apart the packets of a recording may be and still share a datagram.
-	gathering = 100 * time.Millisecond
+	// maxDatagramSpan is how far apart the packets of a recording may be and still share a datagram.
+	maxDatagramSpan = 100 * time.Millisecond
 )
 
 type datagram struct {
@@ -96,7 +96,8 @@ func (p *Pacer) run(queue <-chan datagram) {
 			continue
 		}
 		time.Sleep(time.Until(d.due))
-		if p.err = p.send(d); p.err != nil {
+		p.err = p.send(d)
+		if p.err != nil {
 			return
 		}
 	}
@@ -109,14 +110,15 @@ func (p *Pacer) Write(data []byte, packet bool, at time.Duration) error {
 	} else if p.packetsOnly {
 		data = data[:ts.PacketSize]
 	}
-	if gap := at - p.pendingSince; gap > gathering || p.live && gap > 0 {
+	if gap := at - p.pendingSince; gap > maxDatagramSpan || p.live && gap > 0 {
 		p.enqueue()
 	}
 	if len(p.pending.data) == 0 {
-		p.keepStep(at, at-p.pendingSince)
+		p.followClock(at, at-p.pendingSince)
 		p.pending.data, p.pendingSince = make([]byte, 0, datagramSize), at
 	}
-	if p.pending = (datagram{append(p.pending.data, data...), p.origin.Add(at)}); len(p.pending.data) >= datagramSize {
+	p.pending = datagram{append(p.pending.data, data...), p.origin.Add(at)}
+	if len(p.pending.data) >= datagramSize {
 		p.enqueue()
 	}
 	select {
@@ -127,13 +129,13 @@ func (p *Pacer) Write(data []byte, packet bool, at time.Duration) error {
 	}
 }
 
-// keepStep ties a recording's times to the clock: at its start, and again when its source has fallen behind.
+// followClock ties a recording's times to the clock: at its start, and again when its source has fallen behind.
 // A live source in a pipe has a clock of its own, which is followed by up to 60 ppm, twice what ISO/IEC 13818-1 allows it.
-func (p *Pacer) keepStep(at, step time.Duration) {
+func (p *Pacer) followClock(at, step time.Duration) {
 	drift := step * 60 / 1e6
 	switch ahead := time.Until(p.origin.Add(at)); {
 	case p.live:
-	case ahead < -gathering:
+	case ahead < -maxDatagramSpan:
 		p.origin = time.Now().Add(Margin - at)
 	case ahead < Margin/2:
 		p.origin = p.origin.Add(drift)
@@ -141,7 +143,7 @@ func (p *Pacer) keepStep(at, step time.Duration) {
 		p.origin = p.origin.Add(-drift)
 	case ahead > Delay:
 		select {
-		case <-time.After(ahead - Delay + gathering):
+		case <-time.After(ahead - Delay + maxDatagramSpan):
 		case <-p.ctx.Done():
 		}
 	}
@@ -172,7 +174,8 @@ func (p *Pacer) Close() error {
 	p.enqueue()
 	close(p.queue)
 	<-p.done
-	if p.queue = nil; p.socket == nil {
+	p.queue = nil
+	if p.socket == nil {
 		return p.err
 	}
 	return cmp.Or(p.err, p.socket.Close())

@@ -2,51 +2,17 @@
 package link
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
-	"net/url"
 	"os"
 	"strings"
 
+	"golang.org/x/net/ipv4"
+	"golang.org/x/net/ipv6"
 	"golang.org/x/sys/unix"
 )
-
-// Address is where datagrams come from or go to.
-type Address struct {
-	*net.UDPAddr
-	RTP bool
-}
-
-// ParseAddress returns nil for a name that is no URL.
-func ParseAddress(name string) (*Address, error) {
-	if scheme, _, found := strings.Cut(name, "://"); !found || strings.Contains(scheme, "/") {
-		return nil, nil
-	}
-	u, err := url.Parse(name)
-	if err != nil || u.Scheme != "udp" && u.Scheme != "rtp" || u.Port() == "" || u.RawQuery != "" || u.User.String() != "" {
-		return nil, errors.New("it is not of the form udp://HOST:PORT or rtp://HOST:PORT")
-	}
-	address, err := net.ResolveUDPAddr("udp", u.Host)
-	if err != nil {
-		return nil, err
-	}
-	return &Address{address, u.Scheme == "rtp"}, nil
-}
-
-// Feeds reports whether what is sent to a comes back to a socket that listens at in.
-func (a *Address) Feeds(in *Address) bool {
-	return a.Port == in.Port && (a.IP.Equal(in.IP) || a.IP.IsLoopback() && (in.IP == nil || in.IP.IsUnspecified()))
-}
-
-func (a *Address) isIPv4() bool { return a.IP.To4() != nil }
-
-func (a *Address) network() string {
-	if a.isIPv4() {
-		return "udp4"
-	}
-	return "udp6"
-}
 
 // Options are those of the sockets. The zero value leaves all to the system.
 type Options struct {
@@ -88,14 +54,8 @@ func control(conn *net.UDPConn, use func(socket int) error) error {
 	return errors.Join(err, useErr)
 }
 
-func (o Options) listen(at *Address) (conn *net.UDPConn, err error) {
-	if !at.IP.IsMulticast() {
-		conn, err = net.ListenUDP("udp", at.UDPAddr)
-	} else if conn, err = net.ListenMulticastUDP(at.network(), o.Interface, at.UDPAddr); err == nil {
-		if err = hearOwnGroupsOnly(conn, at.isIPv4()); err != nil {
-			_ = conn.Close() // nothing was sent
-		}
-	}
+func (o Options) listen(at *Address) (*net.UDPConn, error) {
+	conn, err := o.openListening(at)
 	var cause *os.SyscallError
 	if errors.As(err, &cause) {
 		return nil, fmt.Errorf("cannot listen there: %w", cause.Err)
@@ -106,11 +66,40 @@ func (o Options) listen(at *Address) (conn *net.UDPConn, err error) {
 	return conn, nil
 }
 
-// hearOwnGroupsOnly stops Linux from handing a socket every group on its port
+func (o Options) openListening(at *Address) (*net.UDPConn, error) {
+	if !at.IP.IsMulticast() {
+		return net.ListenUDP("udp", at.UDPAddr)
+	}
+	conn, err := net.ListenUDP(at.network(), at.UDPAddr) // which binds the port alone, and shares it
+	if err != nil {
+		return nil, err
+	}
+	if err := cmp.Or(receiveOwnGroupsOnly(conn, at.isIPv4()), o.join(conn, at)); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return conn, nil
+}
+
+// join makes a socket a member of a group, for one source or for any.
+func (o Options) join(conn *net.UDPConn, group *Address) error {
+	var member interface {
+		JoinGroup(on *net.Interface, group net.Addr) error
+		JoinSourceSpecificGroup(on *net.Interface, group, source net.Addr) error
+	} = ipv6.NewPacketConn(conn)
+	if group.isIPv4() {
+		member = ipv4.NewPacketConn(conn)
+	}
+	if group.Source == nil {
+		return member.JoinGroup(o.Interface, group.UDPAddr)
+	}
+	return member.JoinSourceSpecificGroup(o.Interface, group.UDPAddr, &net.UDPAddr{IP: group.Source})
+}
+
+// receiveOwnGroupsOnly stops Linux from handing a socket every group on its port
 // that any program of the host has joined, which could be our own output.
-func hearOwnGroupsOnly(conn *net.UDPConn, ipv4 bool) error {
+func receiveOwnGroupsOnly(conn *net.UDPConn, isIPv4 bool) error {
 	return control(conn, func(socket int) error {
-		if ipv4 {
+		if isIPv4 {
 			return unix.SetsockoptInt(socket, unix.IPPROTO_IP, unix.IP_MULTICAST_ALL, 0)
 		}
 		return unix.SetsockoptInt(socket, unix.IPPROTO_IPV6, unix.IPV6_MULTICAST_ALL, 0)
@@ -122,6 +111,9 @@ func (o Options) openSending(to *Address) (*net.UDPConn, error) {
 	if to.IP == nil {
 		return nil, errors.New("it names no host to send to")
 	}
+	if to.Source != nil {
+		return nil, errors.New("only an input can name a source: --interface says where an output is sent from")
+	}
 	conn, err := net.ListenUDP(to.network(), nil)
 	if err != nil {
 		return nil, err
@@ -132,9 +124,9 @@ func (o Options) openSending(to *Address) (*net.UDPConn, error) {
 	return conn, nil
 }
 
-func (o Options) apply(socket int, ipv4 bool) (err error) {
+func (o Options) apply(socket int, isIPv4 bool) (err error) {
 	level, unicast, multicast := unix.IPPROTO_IPV6, unix.IPV6_UNICAST_HOPS, unix.IPV6_MULTICAST_HOPS
-	if ipv4 {
+	if isIPv4 {
 		level, unicast, multicast = unix.IPPROTO_IP, unix.IP_TTL, unix.IP_MULTICAST_TTL
 	}
 	if o.TTL > 0 {
@@ -143,8 +135,9 @@ func (o Options) apply(socket int, ipv4 bool) (err error) {
 	switch {
 	case err != nil || o.Interface == nil:
 		return err
-	case ipv4:
-		return unix.SetsockoptIPMreqn(socket, level, unix.IP_MULTICAST_IF, &unix.IPMreqn{Address: firstIPv4(o.Interface), Ifindex: int32(o.Interface.Index)})
+	case isIPv4:
+		request := &unix.IPMreqn{Address: firstIPv4(o.Interface), Ifindex: int32(o.Interface.Index)}
+		return unix.SetsockoptIPMreqn(socket, level, unix.IP_MULTICAST_IF, request)
 	}
 	return unix.SetsockoptInt(socket, level, unix.IPV6_MULTICAST_IF, o.Interface.Index)
 }
