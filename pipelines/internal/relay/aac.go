@@ -63,11 +63,11 @@ func (b *aacBudget) bitrates(f *es.Frame) (mean, own int) {
 }
 
 // learn steers towards one frame in eight being too large, which costs it its highest bands.
-func (b *aacBudget) learn(f *es.Frame, fresh []byte) {
+func (b *aacBudget) learn(f *es.Frame, encoded []byte) {
 	const step, lowest, highest = 0.004, -0.3, 0.25
 	switch {
 	case f.Room <= aacSilence:
-	case float64(8*len(fresh)) > b.usable(float64(f.Room), f.Rate):
+	case float64(8*len(encoded)) > b.usable(float64(f.Room), f.Rate):
 		b.boost = max(b.boost-7*step, lowest)
 	default:
 		b.boost = min(b.boost+step, highest)

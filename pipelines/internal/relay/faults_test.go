@@ -15,7 +15,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
-// twoTracks is a constant multiplex whose second track is to be harmed. The first has the PCRs.
+// twoTracks is a constant multiplex whose second track is to be corrupted. The first has the PCRs.
 const twoTracks = "-map 0 -map 0 -b:a 192k -c:a:1 ac3 -muxrate 752k -muxdelay 0.1 -pes_payload_size 0"
 
 // packetTime is that of such a multiplex.
@@ -27,7 +27,7 @@ func TestFaultsStayLocal(t *testing.T) {
 	null := append([]byte{0x47, 0x1f, 0xff, 0x10}, make([]byte, 184)...)
 	for _, c := range []struct {
 		name, counter string
-		harm          func(p analyser.Packet) []byte
+		corrupt       func(p analyser.Packet) []byte
 	}{
 		{"a lost packet", "lost", func(analyser.Packet) []byte { return null }},
 		{"a marked packet", "lost", func(p analyser.Packet) []byte { p[1], p[2] = p[1]|0x80, 0; return p }},
@@ -37,7 +37,7 @@ func TestFaultsStayLocal(t *testing.T) {
 	} {
 		in := edit(clean, func(p analyser.Packet, nth int) []byte {
 			if p.PID() == secondPID && nth == 102 {
-				return c.harm(p)
+				return c.corrupt(p)
 			}
 			return p
 		})
@@ -243,20 +243,20 @@ func TestLateDatagramsAreWaitedForAndALostOneHarmsNoOtherPID(t *testing.T) {
 func FuzzRelay(f *testing.F) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 40 {
-		harm := make([]byte, 3*(1+random.IntN(60)))
-		for i := range harm {
-			harm[i] = byte(random.Uint32())
+		corrupt := make([]byte, 3*(1+random.IntN(60)))
+		for i := range corrupt {
+			corrupt[i] = byte(random.Uint32())
 		}
-		f.Add(harm)
+		f.Add(corrupt)
 	}
 	var clean []byte
-	f.Fuzz(func(t *testing.T, harm []byte) {
+	f.Fuzz(func(t *testing.T, corrupt []byte) {
 		if clean == nil {
 			clean = newStudio(t).multiplex("-t 0.2 -map 0 -map 0 -map 0 -map 0 -map 0 -b:a 96k -c:a:1 libmp3lame -c:a:2 aac -c:a:3 ac3 -c:a:4 eac3")
 		}
 		in := slices.Clone(clean)
-		for ; len(harm) >= 3; harm = harm[3:] {
-			in[(int(harm[0])<<8|int(harm[1]))%len(in)] = harm[2]
+		for ; len(corrupt) >= 3; corrupt = corrupt[3:] {
+			in[(int(corrupt[0])<<8|int(corrupt[1]))%len(in)] = corrupt[2]
 		}
 		j := newJob(t, always, Config{})
 		if j.Feed(in) != nil || j.Finish() != nil {

@@ -178,7 +178,7 @@ func (r *Relay) selects(pid int) bool { return len(r.PIDs) == 0 || slices.Contai
 // audio returns the tracks in the order of their PIDs, without private data that has not turned out to be audio.
 func (r *Relay) audio() []*track {
 	all := slices.SortedFunc(maps.Values(r.tracks), func(a, b *track) int { return cmp.Compare(a.stream.PID, b.stream.PID) })
-	return slices.DeleteFunc(all, func(t *track) bool { return t.stream.Unnamed })
+	return slices.DeleteFunc(all, func(t *track) bool { return t.stream.Unidentified })
 }
 
 func (r *Relay) followTables() {
@@ -187,11 +187,11 @@ func (r *Relay) followTables() {
 	r.listed = r.directory.Streams()
 	for _, pid := range slices.Sorted(maps.Keys(r.tracks)) {
 		t := r.tracks[pid]
-		if s, listed := r.listed[pid]; listed && s.Foreign == before[pid].Foreign && s.Unnamed == before[pid].Unnamed {
-			t.stream.Obstacle = s.Obstacle
+		if s, listed := r.listed[pid]; listed && s.OtherCodec == before[pid].OtherCodec && s.Unidentified == before[pid].Unidentified {
+			t.stream.CopyReason = s.CopyReason
 			continue
 		}
-		if t.finish(); !t.stream.Unnamed {
+		if t.finish(); !t.stream.Unidentified {
 			r.retired[pid], r.hadStereo = t.summary(), r.hadStereo || t.log.stereo
 		}
 		delete(r.tracks, pid)
@@ -268,7 +268,7 @@ func (r *Relay) warnAtTheEnd(whole bool) {
 		r.Warn(fmt.Errorf("%d bytes were part of no packet", r.framer.Stray))
 	}
 	for _, pid := range r.PIDs {
-		if t := r.tracks[pid]; (t == nil || t.stream.Unnamed) && r.retired[pid] == "" {
+		if t := r.tracks[pid]; (t == nil || t.stream.Unidentified) && r.retired[pid] == "" {
 			r.Warn(fmt.Errorf("no programme has audio on PID %#x", pid))
 		}
 	}

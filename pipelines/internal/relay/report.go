@@ -44,12 +44,12 @@ type trackLog struct {
 	relay *Relay
 	pid   int
 
-	codec    string
-	obstacle es.Obstacle
-	heard    time.Duration // when the last packet came
-	stopped  bool
-	stereo   bool // there have been frames without an obstacle
-	warned   map[string]bool
+	codec   string
+	reason  es.CopyReason
+	heard   time.Duration // when the last packet came
+	stopped bool
+	stereo  bool // there have been frames without a reason to copy
+	warned  map[string]bool
 
 	lost, damaged, missed int64
 	in, out               *loudness.Meter
@@ -90,11 +90,11 @@ func (l *trackLog) miss(cause error) {
 	}
 }
 
-func (l *trackLog) show(o es.Obstacle) {
-	if o != l.obstacle && o.Kind > es.NotStereo && l.relay.Recode {
+func (l *trackLog) show(o es.CopyReason) {
+	if o != l.reason && o.Kind > es.NotStereo && l.relay.Recode {
 		l.warnOnce("the audio on PID %#x is %s, so it is copied as it is", o.What)
 	}
-	l.obstacle, l.stereo = o, l.stereo || o == es.Obstacle{}
+	l.reason, l.stereo = o, l.stereo || o == es.CopyReason{}
 }
 
 func (l *trackLog) setFormat(rate int, weights []float64) {
@@ -132,7 +132,7 @@ func (t *track) state() string {
 	switch {
 	case t.log.stopped:
 		return "stopped"
-	case t.log.obstacle != es.Obstacle{}:
+	case t.log.reason != es.CopyReason{}:
 		return "copied"
 	case t.splicer.recoding:
 		return "recoding"
@@ -148,8 +148,8 @@ func (t *track) reportStatus() {
 		"pid": l.pid, "codec": cmp.Or(l.codec, "unknown"), "state": t.state(), "widened": l.finding.Kind != "", "loudness": nil, "input-loudness": nil,
 		"errors": l.lost + l.damaged + l.missed, "lost": l.lost, "damaged": l.damaged, "missed": l.missed, "recoded": t.splicer.replaced,
 	}
-	if l.obstacle != (es.Obstacle{}) {
-		e["reason"] = l.obstacle.What
+	if l.reason != (es.CopyReason{}) {
+		e["reason"] = l.reason.What
 	}
 	if l.in != nil {
 		e["input-loudness"], e["loudness"] = round(l.in.Lap(), 10), round(l.out.Lap(), 10)
@@ -177,8 +177,8 @@ func (t *track) summary() string {
 	switch {
 	case t.splicer.replaced > 0:
 		parts = append(parts, count(t.splicer.replaced, "frame")+" recoded")
-	case l.obstacle != es.Obstacle{}:
-		parts = append(parts, fmt.Sprintf("copied (%s)", l.obstacle.What))
+	case l.reason != es.CopyReason{}:
+		parts = append(parts, fmt.Sprintf("copied (%s)", l.reason.What))
 	default:
 		parts = append(parts, "unchanged")
 	}

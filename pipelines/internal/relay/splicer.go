@@ -70,20 +70,20 @@ func (s *splicer) work(ended bool) {
 
 // settle replaces the first frame of the queue or leaves it, or returns false if that needs more sound.
 func (s *splicer) settle(f waitingFrame, wanted, ended bool) bool {
-	var fresh []byte
+	var encoded []byte
 	var err error
 	if late := !s.line.holds(f.where); late && wanted && !ended {
 		s.onMiss(nil)
 	} else if !late && (wanted || s.recoding) {
-		if fresh, err = s.encode(f, ended); fresh == nil && err == nil {
+		if encoded, err = s.encode(f, ended); encoded == nil && err == nil {
 			return false
 		}
 	}
-	replace := fresh != nil && s.decide(f, fresh, wanted)
+	replace := encoded != nil && s.decide(f, encoded, wanted)
 	if f.Codec == es.MP3 {
-		err = s.spliceMP3(f, fresh, replace, err)
+		err = s.spliceMP3(f, encoded, replace, err)
 	} else if replace {
-		err = s.splice(f, fresh)
+		err = s.splice(f, encoded)
 	}
 	if s.recoding = replace && err == nil; s.recoding {
 		s.replaced++
@@ -98,21 +98,21 @@ func (s *splicer) encode(f waitingFrame, ended bool) ([]byte, error) {
 	if isAAC(f.Codec) {
 		r.bitrate, own = s.budget.bitrates(f.Frame)
 	}
-	fresh, err := s.encoder.frame(s.number, r, own, &s.tape, ended)
-	if fresh != nil {
-		s.budget.learn(f.Frame, fresh)
+	encoded, err := s.encoder.frame(s.number, r, own, &s.tape, ended)
+	if encoded != nil {
+		s.budget.learn(f.Frame, encoded)
 	}
-	return fresh, err
+	return encoded, err
 }
 
 // decide puts a seam off until old and new frames fit together there.
-func (s *splicer) decide(f waitingFrame, fresh []byte, wanted bool) (replace bool) {
+func (s *splicer) decide(f waitingFrame, encoded []byte, wanted bool) (replace bool) {
 	if f.Codec == es.MP3 && s.recoding {
 		if borrowed, _ := f.Reservoir(); borrowed > s.spare { // some of its sound has been written over
 			return true
 		}
 	}
-	if wanted != s.recoding && s.number > 0 && s.waited < patience && !f.Joins(fresh) {
+	if wanted != s.recoding && s.number > 0 && s.waited < patience && !f.Joins(encoded) {
 		s.waited++
 		return s.recoding
 	}
@@ -120,8 +120,8 @@ func (s *splicer) decide(f waitingFrame, fresh []byte, wanted bool) (replace boo
 	return wanted
 }
 
-func (s *splicer) splice(f waitingFrame, fresh []byte) error {
-	frame, err := f.Graft(fresh)
+func (s *splicer) splice(f waitingFrame, encoded []byte) error {
+	frame, err := f.Repack(encoded)
 	if err == nil {
 		s.line.write(f.where, frame)
 	}
@@ -129,7 +129,7 @@ func (s *splicer) splice(f waitingFrame, fresh []byte) error {
 }
 
 // spliceMP3 puts the sound as early in the reservoir as it can, so that the old frames' sound survives behind it.
-func (s *splicer) spliceMP3(f waitingFrame, fresh []byte, replace bool, err error) error {
+func (s *splicer) spliceMP3(f waitingFrame, encoded []byte, replace bool, err error) error {
 	borrowed, slot := f.Reservoir()
 	for !s.line.holds(s.reservoir) {
 		s.reservoir = s.reservoir[1:]
@@ -142,7 +142,7 @@ func (s *splicer) spliceMP3(f waitingFrame, fresh []byte, replace bool, err erro
 	if !s.recoding {
 		s.spare = borrowed
 	}
-	head, sound, borrowed, err := f.GraftMP3(fresh, min(s.spare, before))
+	head, sound, borrowed, err := f.RepackMP3(encoded, min(s.spare, before))
 	if err == nil {
 		s.line.write(f.where.cut(0, slot), head)
 		s.line.write(all.cut(before-borrowed, before-borrowed+len(sound)), sound)

@@ -11,14 +11,14 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
-// holdOff is how long an obstacle that only some frames show goes on counting, so that recoding does not flicker.
+// holdOff is how long a reason to copy that only some frames show goes on counting, so that recoding does not flicker.
 const holdOff = 500 * time.Millisecond
 
-// The obstacles that a track's packets can show.
+// The reasons to copy that a track's packets can show.
 var (
-	scrambled   = es.Obstacle{Kind: es.Unsupported, What: "scrambled"}
-	checkedPES  = es.Obstacle{Kind: es.Unsupported, What: "in PES packets with a CRC"}
-	notSelected = es.Obstacle{Kind: es.NotStereo, What: "not selected"}
+	scrambled   = es.CopyReason{Kind: es.Unsupported, What: "scrambled"}
+	checkedPES  = es.CopyReason{Kind: es.Unsupported, What: "in PES packets with a CRC"}
+	notSelected = es.CopyReason{Kind: es.NotStereo, What: "not selected"}
 )
 
 // unnamedCodecs are told by how their PES packets begin, where the table is silent.
@@ -45,8 +45,8 @@ type track struct {
 	format     format
 	sinceBreak int // frames
 
-	// lingering is an obstacle that holds for some more of the sound.
-	lingering    es.Obstacle
+	// lingering is a reason to copy that holds for some more of the sound.
+	lingering    es.CopyReason
 	lingeringFor time.Duration
 
 	effect    Effect
@@ -82,15 +82,15 @@ func (t *track) takePacket(number int64) {
 		t.interrupt()
 	}
 	from, to, first := t.pes.Audio(p)
-	if t.stream.Unnamed && !t.recognise(p[from:to], first && !p.Scrambled()) {
+	if t.stream.Unidentified && !t.recognise(p[from:to], first && !p.Scrambled()) {
 		return
 	}
-	t.log.codec = cmp.Or(t.stream.Foreign, t.log.codec)
+	t.log.codec = cmp.Or(t.stream.OtherCodec, t.log.codec)
 	switch {
 	case !t.relay.selects(t.stream.PID):
 		t.log.show(notSelected)
-	case t.stream.Foreign != "":
-		t.log.show(es.Obstacle{Kind: es.Unsupported, What: t.stream.Foreign})
+	case t.stream.OtherCodec != "":
+		t.log.show(es.CopyReason{Kind: es.Unsupported, What: t.stream.OtherCodec})
 	case p.Scrambled() || t.pes.Scrambled:
 		t.interrupt()
 		t.log.show(scrambled)
@@ -106,12 +106,12 @@ func (t *track) recognise(data []byte, first bool) bool {
 	}
 	for start, name := range unnamedCodecs {
 		if bytes.HasPrefix(data, []byte(start)) {
-			t.stream.Foreign = name
+			t.stream.OtherCodec = name
 		}
 	}
 	_, known := es.Parse(data)
-	t.stream.Unnamed = !known && t.stream.Foreign == ""
-	return !t.stream.Unnamed
+	t.stream.Unidentified = !known && t.stream.OtherCodec == ""
+	return !t.stream.Unidentified
 }
 
 // interrupt says that the next bytes do not follow the last.
@@ -142,7 +142,7 @@ func (t *track) takeFrame(data []byte, where extent) {
 		t.damage()
 		return
 	case f.Substream:
-		t.linger(f.Obstacle)
+		t.linger(f.CopyReason)
 		return
 	case f.Rate == 0:
 		return
@@ -154,40 +154,40 @@ func (t *track) takeFrame(data []byte, where extent) {
 	}
 	t.log.codec = cmp.Or(f.Profile, string(f.Codec))
 	dry, err := t.decode(f)
-	obstacle := t.obstacle(f)
-	if err != nil && obstacle != (es.Obstacle{}) {
-		t.log.show(obstacle)
+	reason := t.reason(f)
+	if err != nil && reason != (es.CopyReason{}) {
+		t.log.show(reason)
 	}
-	if err != nil && obstacle == (es.Obstacle{}) && (f.Codec != es.MP3 || t.sinceBreak > 0) {
+	if err != nil && reason == (es.CopyReason{}) && (f.Codec != es.MP3 || t.sinceBreak > 0) {
 		t.damage()
 	} else if err == nil {
-		t.takeSound(f, where, dry, obstacle)
+		t.takeSound(f, where, dry, reason)
 	}
 }
 
-func (t *track) linger(o es.Obstacle) {
-	if o != (es.Obstacle{}) {
+func (t *track) linger(o es.CopyReason) {
+	if o != (es.CopyReason{}) {
 		t.lingering, t.lingeringFor = o, holdOff
 	}
 }
 
-// obstacle is the weightiest reason not to recode a frame that has just been decoded.
-func (t *track) obstacle(f *es.Frame) es.Obstacle {
-	if f.Obstacle.Kind == es.Unsupported {
-		t.linger(f.Obstacle)
+// reason is the weightiest reason not to recode a frame that has just been decoded.
+func (t *track) reason(f *es.Frame) es.CopyReason {
+	if f.CopyReason.Kind == es.Unsupported {
+		t.linger(f.CopyReason)
 	} else if t.lingeringFor <= 0 {
-		t.lingering = es.Obstacle{}
+		t.lingering = es.CopyReason{}
 	}
 	t.lingeringFor -= time.Duration(t.format.length) * time.Second / time.Duration(max(1, t.format.rate))
 	switch {
-	case f.Obstacle.Kind == es.NotStereo:
-		return f.Obstacle
+	case f.CopyReason.Kind == es.NotStereo:
+		return f.CopyReason
 	case t.pes.Description:
 		return es.Description
 	case t.pes.Checked:
 		t.linger(checkedPES)
 	}
-	return cmp.Or(t.stream.Obstacle, f.Obstacle, t.lingering)
+	return cmp.Or(t.stream.CopyReason, f.CopyReason, t.lingering)
 }
 
 func (t *track) decode(f *es.Frame) (dry [][]float32, err error) {
@@ -195,7 +195,7 @@ func (t *track) decode(f *es.Frame) (dry [][]float32, err error) {
 		t.endRun()
 		t.closeDecoder()
 		if t.decoder, err = av.NewFrameDecoder(decoders[f.Codec]); err != nil {
-			t.linger(es.Obstacle{Kind: es.Unsupported, What: fmt.Sprintf("not to be decoded (%v)", err)})
+			t.linger(es.CopyReason{Kind: es.Unsupported, What: fmt.Sprintf("not to be decoded (%v)", err)})
 			return nil, err
 		}
 		t.format.codec, t.format.length = f.Codec, 0
@@ -218,20 +218,20 @@ func (t *track) decode(f *es.Frame) (dry [][]float32, err error) {
 	return dry, nil
 }
 
-func (t *track) takeSound(f *es.Frame, where extent, dry [][]float32, obstacle es.Obstacle) {
+func (t *track) takeSound(f *es.Frame, where extent, dry [][]float32, reason es.CopyReason) {
 	if len(dry) != 2 {
-		obstacle = cmp.Or(obstacle, es.Surround)
+		reason = cmp.Or(reason, es.Surround)
 	}
 	// What cannot be recoded is still listened to, so that an operator hears of its widening.
-	if len(dry) != 2 || obstacle.Kind == es.NotStereo || obstacle.Kind == es.Protected {
+	if len(dry) != 2 || reason.Kind == es.NotStereo || reason.Kind == es.Protected {
 		t.log.find(Finding{})
 	} else if err := t.process(dry); err != nil {
-		obstacle = cmp.Or(obstacle, es.Obstacle{Kind: es.Unsupported, What: fmt.Sprintf("not to be processed (%v)", err)})
+		reason = cmp.Or(reason, es.CopyReason{Kind: es.Unsupported, What: fmt.Sprintf("not to be processed (%v)", err)})
 	} else {
 		t.log.find(t.effect.Finding())
 	}
 	out := dry
-	if obstacle != (es.Obstacle{}) {
+	if reason != (es.CopyReason{}) {
 		t.splicer.end(false)
 	} else if t.relay.Recode {
 		out = t.wet
@@ -240,7 +240,7 @@ func (t *track) takeSound(f *es.Frame, where extent, dry [][]float32, obstacle e
 			t.log.warnOnce("the AAC on PID %#x has no room for %d kbit/s, and keeps its own bit rate", t.relay.MaxBitrate/1000)
 		}
 	}
-	t.log.show(obstacle)
+	t.log.show(reason)
 	t.log.measure(dry, out)
 }
 

@@ -25,7 +25,7 @@ type aacFrame struct {
 // aacConfig is what both wrappings say of the sound.
 type aacConfig struct {
 	object, rate, channels int
-	obstacle               Obstacle // of the wrapping's own
+	reason                 CopyReason // of the wrapping's own
 }
 
 func parseADTS(b []byte) Header {
@@ -41,15 +41,19 @@ func (f *Frame) openADTS() bool {
 	f.Checked = !r.flag()
 	config := aacConfig{object: r.read(2) + 1, rate: f.Rate, channels: r.skip(5).read(3)}
 	if r.skip(28).read(2) > 0 {
-		config.obstacle = unsupported("AAC with several blocks in a frame")
+		config.reason = unsupported("AAC with several blocks in a frame")
 	}
 	if f.Checked {
 		r.skip(16)
 	}
-	if r.overrun() || !f.openAAC(config, span{r.at, 8 * f.Size}) {
+	if r.overrun() {
 		return false
 	}
-	return !f.Checked || f.Obstacle != Obstacle{} || f.aac.block.crc(f.Data) == binary.BigEndian.Uint16(f.Data[adtsHeaderBits/8:])
+	ok := f.openAAC(config, span{r.at, 8 * f.Size})
+	if !ok {
+		return false
+	}
+	return !f.Checked || f.CopyReason != CopyReason{} || f.aac.block.crc(f.Data) == binary.BigEndian.Uint16(f.Data[adtsHeaderBits/8:])
 }
 
 func latmValue(r *bitReader) (value int) {
@@ -59,7 +63,7 @@ func latmValue(r *bitReader) (value int) {
 	return value
 }
 
-// readLATM reads a StreamMuxConfig. It stops at an obstacle.
+// readLATM reads a StreamMuxConfig. It stops at a reason to copy.
 func (c *aacConfig) readLATM(r *bitReader) {
 	version1 := r.flag()
 	if version1 {
@@ -80,9 +84,9 @@ func (c *aacConfig) readLATM(r *bitReader) {
 	r.at = max(r.at+1, start+length)
 	switch {
 	case !plain || r.read(3) != 0: // frameLengthType
-		c.obstacle = unsupported("AAC in a LATM multiplex of its own")
+		c.reason = unsupported("AAC in a LATM multiplex of its own")
 	case shortFrames:
-		c.obstacle = unsupported("AAC in frames of 960 samples")
+		c.reason = unsupported("AAC in frames of 960 samples")
 	}
 	if r.skip(8).flag() { // otherDataPresent
 		if version1 {
@@ -106,38 +110,42 @@ func (f *Frame) openLATM(known *aacConfig) bool {
 	for step := 255; step == 255; length += step {
 		step = r.read(8)
 	}
-	if f.Rate = config.rate; f.Rate == 0 || !f.openAAC(config, span{r.at, r.at + 8*length}) {
+	f.Rate = config.rate
+	if f.Rate == 0 {
 		return false
 	}
-	*known = config
-	return true
+	ok := f.openAAC(config, span{r.at, r.at + 8*length})
+	if ok {
+		*known = config
+	}
+	return ok
 }
 
-func highEfficiency(version2 bool) Obstacle {
+func highEfficiency(version2 bool) CopyReason {
 	if version2 {
 		return unsupported("HE-AAC v2")
 	}
 	return unsupported("HE-AAC")
 }
 
-// openAAC walks the block wherever it can, as nothing else tells HE-AAC from AAC at half the rate.
+// openAAC parses the block wherever it can, as nothing else tells HE-AAC from AAC at half the rate.
 func (f *Frame) openAAC(c aacConfig, payload span) bool {
 	bands := aacBandTables[c.rate]
 	switch {
 	case c.channels > 2:
-		f.Obstacle = Surround
+		f.CopyReason = Surround
 	case c.object == bandReplication || c.object == parametricStereo:
-		f.Obstacle, f.Profile = highEfficiency(c.object == parametricStereo), "HE-AAC"
+		f.CopyReason, f.Profile = highEfficiency(c.object == parametricStereo), "HE-AAC"
 	case c.object != lowComplexity:
-		f.Obstacle = unsupported("AAC of another profile than LC")
+		f.CopyReason = unsupported("AAC of another profile than LC")
 	case c.channels == 0:
-		f.Obstacle = unsupported("AAC with a channel layout of its own")
+		f.CopyReason = unsupported("AAC with a channel layout of its own")
 	case bands == nil:
-		f.Obstacle = unsupported("AAC at an unusual sample rate")
+		f.CopyReason = unsupported("AAC at an unusual sample rate")
 	default:
-		f.Obstacle = c.obstacle
+		f.CopyReason = c.reason
 	}
-	if f.Obstacle != (Obstacle{}) {
+	if f.CopyReason != (CopyReason{}) {
 		return true
 	}
 	if payload.to > 8*f.Size {
@@ -150,27 +158,28 @@ func (f *Frame) openAAC(c aacConfig, payload span) bool {
 	f.aac, f.Room = &aacFrame{bands, payload, block}, payload.bits()-block.carriedBits()
 	switch {
 	case block.replicated && block.singles > 0: // parametric stereo hides in the same data
-		f.Obstacle, f.Profile = unsupported("HE-AAC v2 or mono HE-AAC"), "HE-AAC"
+		f.CopyReason, f.Profile = unsupported("HE-AAC v2 or mono HE-AAC"), "HE-AAC"
 	case block.replicated:
-		f.Obstacle, f.Profile = highEfficiency(false), "HE-AAC"
+		f.CopyReason, f.Profile = highEfficiency(false), "HE-AAC"
 	case block.singles == 1:
-		f.Obstacle = mono
+		f.CopyReason = mono
 	case block.singles > 1:
-		f.Obstacle = TwoMono
+		f.CopyReason = TwoMono
 	}
-	f.Obstacle = cmp.Or(f.Obstacle, block.obstacle)
-	return f.Obstacle != Obstacle{} || block.pair != nil
+	f.CopyReason = cmp.Or(f.CopyReason, block.reason)
+	return f.CopyReason != CopyReason{} || block.pair != nil
 }
 
-// graftAAC fills the old payload exactly. It makes room by leaving out the highest bands.
-func (f *Frame) graftAAC(fresh []byte) ([]byte, error) {
-	sound, ok := parseAACBlock(fresh, f.aac.bands)
+// repackAAC fills the old payload exactly. It makes room by leaving out the highest bands.
+func (f *Frame) repackAAC(encoded []byte) ([]byte, error) {
+	sound, ok := parseAACBlock(encoded, f.aac.bands)
 	if !ok || sound.pair == nil {
 		return nil, ErrDamaged
 	}
 	raw := f.aac.block.around(sound, f.aac.payload.bits())
 	for raw == nil {
-		if !sound.pair.dropBand() {
+		dropped := sound.pair.dropBand()
+		if !dropped {
 			return nil, errNoRoom
 		}
 		raw = f.aac.block.around(sound, f.aac.payload.bits())

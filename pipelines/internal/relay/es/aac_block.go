@@ -13,7 +13,7 @@ const (
 	kindBits, tagBits = 3, 4
 )
 
-// aacElement is one that a graft carries over, or the place of the channel pair.
+// aacElement is one that repacking carries over, or the place of the channel pair.
 type aacElement struct {
 	kind int
 	// Both leave out the kind. A data element may have padding between its head and its body.
@@ -27,7 +27,7 @@ type aacBlock struct {
 	singles  int
 	// replicated says that the block has the data of spectral band replication.
 	replicated bool
-	obstacle   Obstacle
+	reason     CopyReason
 }
 
 func parseAACBlock(data []byte, bands *aacBands) (*aacBlock, bool) {
@@ -39,14 +39,17 @@ func parseAACBlock(data []byte, bands *aacBands) (*aacBlock, bool) {
 		case endElement:
 			return b, !r.overrun()
 		case singleElement:
-			if b.singles++; !new(aacChannel).read(r.skip(tagBits), bands, nil) {
+			b.singles++
+			ok := new(aacChannel).read(r.skip(tagBits), bands, nil)
+			if !ok {
 				return nil, false
 			}
 		case pairElement:
 			if b.pair != nil {
 				return nil, false
 			}
-			if b.pair = readAACPair(r, bands); b.pair == nil {
+			b.pair = readAACPair(r, bands)
+			if b.pair == nil {
 				return nil, false
 			}
 			e.head.to = r.at
@@ -54,7 +57,7 @@ func parseAACBlock(data []byte, bands *aacBands) (*aacBlock, bool) {
 		case dataElement, fillElement:
 			b.readData(r, e)
 		default:
-			b.obstacle = unsupported("AAC with further elements")
+			b.reason = unsupported("AAC with further elements")
 			return b, true
 		}
 	}
@@ -68,31 +71,39 @@ func (b *aacBlock) readData(r *bitReader, e aacElement) {
 	aligned := false
 	if e.kind == dataElement {
 		aligned = r.skip(tagBits).flag()
-		if count = r.read(8); count == 255 {
+		count = r.read(8)
+		if count == 255 {
 			count += r.read(8)
 		}
-	} else if count = r.read(4); count == 15 {
-		count += r.read(8) - 1
+	} else {
+		count = r.read(4)
+		if count == 15 {
+			count += r.read(8) - 1
+		}
 	}
-	if e.head.to = r.at; aligned {
+	e.head.to = r.at
+	if aligned {
 		r.skip(-r.at & 7)
 	}
-	extension := r.peek(4)
+	extension, start := r.peek(4), r.peek(16)
 	e.body = span{r.at, r.at + 8*count}
 	r.at = e.body.to
 	switch {
 	case e.kind == dataElement:
+		if count >= 2 && flagsMatrixAAC(byte(start>>8), byte(start)) {
+			b.reason = MatrixSurround
+		}
 	case count == 0 || extension == filling || extension == fillingData:
 		return
 	case extension == replication || extension == checkedReplication:
 		b.replicated = true
 	case extension == spatial:
-		b.obstacle = Obstacle{Protected, "MPEG Surround"}
+		b.reason = CopyReason{Protected, "MPEG Surround"}
 	}
 	b.elements = append(b.elements, e)
 }
 
-// carriedBits is what a graft needs for all but the channel pair.
+// carriedBits is what repacking needs for all but the channel pair.
 func (b *aacBlock) carriedBits() (bits int) {
 	for _, e := range b.elements {
 		if e.kind != pairElement {
@@ -109,7 +120,9 @@ func (b *aacBlock) around(sound *aacBlock, bits int) []byte {
 		w.write(e.kind, kindBits)
 		switch tag := (span{e.head.from, e.head.from + tagBits}); e.kind {
 		case pairElement:
-			if !sound.pair.write(w.copy(b.data, tag), sound.data) {
+			w.copy(b.data, tag)
+			written := sound.pair.write(w, sound.data)
+			if !written {
 				return nil
 			}
 		case dataElement: // without padding, which decoders reckon in two ways in LATM
@@ -124,7 +137,8 @@ func (b *aacBlock) around(sound *aacBlock, bits int) []byte {
 	for free := bits - kindBits - w.at; free >= 8; free = bits - kindBits - w.at {
 		const shortest, escape, longest = kindBits + 4, 15, 269
 		count := (free - shortest) / 8
-		if w.write(fillElement, kindBits); count <= escape {
+		w.write(fillElement, kindBits)
+		if count <= escape {
 			count = min(count, escape-1)
 			w.write(count, 4)
 		} else {

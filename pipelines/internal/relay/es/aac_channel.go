@@ -28,8 +28,11 @@ func readAACWindow(r *bitReader, bands *aacBands) *aacWindow {
 			}
 			w.groups[len(w.groups)-1]++
 		}
-	} else if w.bands = r.read(6); r.flag() { // prediction is no part of LC
-		return nil
+	} else {
+		w.bands = r.read(6)
+		if r.flag() { // prediction is no part of LC
+			return nil
+		}
 	}
 	if w.bands >= len(w.edges) {
 		return nil
@@ -73,14 +76,16 @@ type aacChannel struct {
 
 // read takes the pair's window, or nil if the channel has its own.
 func (c *aacChannel) read(r *bitReader, bands *aacBands, common *aacWindow) bool {
-	if c.gain, c.window = r.read(8), common; common == nil {
+	c.gain, c.window = r.read(8), common
+	if common == nil {
 		c.window = readAACWindow(r, bands)
 	}
 	if c.window == nil || !c.readSections(r) {
 		return false
 	}
 	c.readScales(r)
-	if c.tools.from = r.at; r.flag() {
+	c.tools.from = r.at
+	if r.flag() {
 		r.skip(6 + 9*(r.read(2)+1))
 	}
 	if r.flag() {
@@ -154,7 +159,9 @@ func (c *aacChannel) skipNoiseShaping(r *bitReader) {
 }
 
 // spectrumBooks says how many lines a word has, and for a book without signs how many values each has.
-var spectrumBooks = [...]struct{ lines, values int }{1: {4, 0}, {4, 0}, {4, 3}, {4, 3}, {2, 0}, {2, 0}, {2, 8}, {2, 8}, {2, 13}, {2, 13}, {2, 17}}
+var spectrumBooks = [...]struct{ lines, values int }{
+	1: {4, 0}, {4, 0}, {4, 3}, {4, 3}, {2, 0}, {2, 0}, {2, 8}, {2, 8}, {2, 13}, {2, 13}, {2, 17},
+}
 
 func skipSpectrum(r *bitReader, book, lines int) {
 	const escape = 16
@@ -180,7 +187,8 @@ func skipSpectrum(r *bitReader, book, lines int) {
 
 // write writes the bands that the window still has. It cannot write noise or intensity bands, which the encoder is told to do without.
 func (c *aacChannel) write(w *bitWriter, data []byte, ownWindow bool) bool {
-	if w.write(c.gain, 8); ownWindow {
+	w.write(c.gain, 8)
+	if ownWindow {
 		c.window.write(w)
 	}
 	bits, scale := c.window.pick(5, 3), 0
@@ -232,10 +240,12 @@ func readAACPair(r *bitReader, bands *aacBands) *aacPair {
 	const byBand = 1
 	p := new(aacPair)
 	if r.skip(tagBits).flag() {
-		if p.common = readAACWindow(r, bands); p.common == nil {
+		p.common = readAACWindow(r, bands)
+		if p.common == nil {
 			return nil
 		}
-		if p.midSide = r.read(2); p.midSide == byBand {
+		p.midSide = r.read(2)
+		if p.midSide == byBand {
 			for range p.common.groups {
 				p.masks = append(p.masks, r.at)
 				r.skip(p.common.bands)
@@ -243,7 +253,9 @@ func readAACPair(r *bitReader, bands *aacBands) *aacPair {
 		}
 	}
 	for c := range p.channels {
-		if p.secondAt = r.at; !p.channels[c].read(r, bands, p.common) {
+		p.secondAt = r.at
+		ok := p.channels[c].read(r, bands, p.common)
+		if !ok {
 			return nil
 		}
 	}

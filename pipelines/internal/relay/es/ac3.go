@@ -37,9 +37,9 @@ func parseEAC3(b []byte) Header {
 	return Header{Codec: EAC3, Size: 2 * words, Rate: rate, Bitrate: words * rate / (blocks * ac3BlockSamples / 16)}
 }
 
-// ac3Information is what matters here of the bit stream information. Only a frame without an obstacle has an end.
+// ac3Information is what matters here of the bit stream information. Only a frame without a reason to copy has an end.
 type ac3Information struct {
-	obstacle  Obstacle
+	reason    CopyReason
 	substream bool
 	end       int
 }
@@ -51,8 +51,8 @@ func parseAC3Information(data []byte, codec Codec) ac3Information {
 	const alternateSyntax = 6
 	r := &bitReader{data, 40}
 	version, service, mode, surround, headphones := r.read(5), r.read(3), r.read(3), r.read(2), 0
-	if obstacle := ac3ModeObstacle(mode, r.flag()); obstacle != (Obstacle{}) {
-		return ac3Information{obstacle: obstacle}
+	if reason := ac3ModeCopyReason(mode, r.flag()); reason != (CopyReason{}) {
+		return ac3Information{reason: reason}
 	}
 	r.skip(5).optional(8)  // dialnorm, compr
 	r.optional(8)          // langcod
@@ -63,24 +63,24 @@ func parseAC3Information(data []byte, codec Codec) ac3Information {
 			headphones = field >> 10 & 3
 		}
 	}
-	return ac3Information{obstacle: ac3FlagObstacle(service, surround, headphones), end: skipAdditionalInformation(r)}
+	return ac3Information{reason: ac3FlagCopyReason(service, surround, headphones), end: skipAdditionalInformation(r)}
 }
 
 func parseEAC3Information(data []byte) ac3Information {
 	const independent, dependent, sixBlocks = 0, 1, 3
 	r := &bitReader{data, 16}
 	kind, id, blocks, mode, lfe := r.read(2), r.read(3), r.skip(13).read(2), r.read(3), r.flag()
-	switch obstacle := ac3ModeObstacle(mode, lfe); {
+	switch reason := ac3ModeCopyReason(mode, lfe); {
 	case kind == dependent:
-		return ac3Information{substream: true, obstacle: Surround}
+		return ac3Information{substream: true, reason: Surround}
 	case id != 0:
 		return ac3Information{substream: true}
-	case obstacle != Obstacle{}:
-		return ac3Information{obstacle: obstacle}
+	case reason != CopyReason{}:
+		return ac3Information{reason: reason}
 	case kind != independent:
-		return ac3Information{obstacle: unsupported("E-AC-3 that was converted from AC-3")}
+		return ac3Information{reason: unsupported("E-AC-3 that was converted from AC-3")}
 	case blocks != sixBlocks:
-		return ac3Information{obstacle: unsupported("E-AC-3 in short frames")}
+		return ac3Information{reason: unsupported("E-AC-3 in short frames")}
 	}
 	r.skip(10).optional(8) // bsid, dialnorm, compr
 	if r.flag() {          // mixmdate
@@ -95,13 +95,13 @@ func parseEAC3Information(data []byte) ac3Information {
 			r.optional(5) // blkmixcfginfo
 		}
 	}
-	var obstacle Obstacle
+	var reason CopyReason
 	if r.flag() { // infomdate
-		obstacle = ac3FlagObstacle(r.read(3), r.skip(2).read(2), r.read(2))
+		reason = ac3FlagCopyReason(r.read(3), r.skip(2).read(2), r.read(2))
 		r.optional(8) // mixlevel, roomtyp, adconvtyp
 		r.skip(1)     // sourcefscod
 	}
-	return ac3Information{obstacle: obstacle, end: skipAdditionalInformation(r)}
+	return ac3Information{reason: reason, end: skipAdditionalInformation(r)}
 }
 
 func skipAdditionalInformation(r *bitReader) (end int) {
@@ -111,8 +111,8 @@ func skipAdditionalInformation(r *bitReader) (end int) {
 	return r.at
 }
 
-// ac3ModeObstacle takes acmod and lfeon.
-func ac3ModeObstacle(mode int, lfe bool) Obstacle {
+// ac3ModeCopyReason takes acmod and lfeon.
+func ac3ModeCopyReason(mode int, lfe bool) CopyReason {
 	switch {
 	case mode == 0:
 		return TwoMono
@@ -121,11 +121,11 @@ func ac3ModeObstacle(mode int, lfe bool) Obstacle {
 	case mode > 2 || lfe:
 		return Surround
 	}
-	return Obstacle{}
+	return CopyReason{}
 }
 
-// ac3FlagObstacle takes bsmod, dsurmod and dheadphonmod.
-func ac3FlagObstacle(service, surround, headphones int) Obstacle {
+// ac3FlagCopyReason takes bsmod, dsurmod and dheadphonmod.
+func ac3FlagCopyReason(service, surround, headphones int) CopyReason {
 	const visuallyImpaired, encoded = 2, 2
 	switch {
 	case service == visuallyImpaired:
@@ -133,29 +133,29 @@ func ac3FlagObstacle(service, surround, headphones int) Obstacle {
 	case surround == encoded:
 		return MatrixSurround
 	case headphones == encoded:
-		return Obstacle{Protected, "made for headphones"}
+		return CopyReason{Protected, "made for headphones"}
 	}
-	return Obstacle{}
+	return CopyReason{}
 }
 
 func (f *Frame) openAC3() bool {
 	information := parseAC3Information(f.Data, f.Codec)
-	f.Obstacle, f.Substream = information.obstacle, information.substream
+	f.CopyReason, f.Substream = information.reason, information.substream
 	return crc(0).over(f.Data, span{16, 8 * f.Size}) == 0
 }
 
-func (f *Frame) graftAC3(fresh []byte) ([]byte, error) {
+func (f *Frame) repackAC3(encoded []byte) ([]byte, error) {
 	old, err := parseAC3Frame(f.Data)
 	if err != nil {
 		return nil, err
 	}
-	return old.graft(fresh)
+	return old.repack(encoded)
 }
 
-// graft puts together the old bit stream information, compression words and auxiliary
-// data with the fresh blocks. It makes room by lowering their SNR offset.
-func (f *ac3Frame) graft(fresh []byte) ([]byte, error) {
-	sound, err := parseAC3Frame(slices.Clone(fresh))
+// repack puts together the old bit stream information, compression words and auxiliary
+// data with the encoded blocks. It makes room by lowering their SNR offset.
+func (f *ac3Frame) repack(encoded []byte) ([]byte, error) {
+	sound, err := parseAC3Frame(slices.Clone(encoded))
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +170,8 @@ func (f *ac3Frame) graft(fresh []byte) ([]byte, error) {
 	for i, b := range sound.blocks {
 		room -= b.mantissasAt - b.start + f.blocks[i].compression.bits() - b.compression.bits()
 	}
-	if !sound.fit(room) {
+	fits := sound.fit(room)
+	if !fits {
 		return nil, errNoRoom
 	}
 	w := &bitWriter{data: make([]byte, f.Size)}

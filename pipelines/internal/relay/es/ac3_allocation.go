@@ -44,7 +44,8 @@ func (a *allocator) readExponents(r *bitReader, strategy int) bool {
 	for bin < a.end {
 		group := r.read(7)
 		for _, step := range [...]int{group / 25, group / 5 % 5, group % 5} {
-			if exponent += step - 2; step > 4 || exponent < 0 || exponent > highest {
+			exponent += step - 2
+			if step > 4 || exponent < 0 || exponent > highest {
 				return false
 			}
 			for range 1 << (strategy - 1) {

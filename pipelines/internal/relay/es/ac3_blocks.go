@@ -6,7 +6,7 @@ import (
 )
 
 // Each block has a compression word, and where a block begins follows only from all
-// of the one before. So this file walks whole stereo frames: A/52, 5.3.3, E2.2.3 and E2.2.4.
+// of the one before. So this file parses whole stereo frames: A/52, 5.3.3, E2.2.3 and E2.2.4.
 
 // The channels of a stereo frame, in the order of their fields.
 const coupled, left, right = 0, 1, 2
@@ -44,8 +44,8 @@ type ac3Channel struct {
 	hybrid                    bool // all six blocks are transformed again, and sent in the first
 }
 
-// ac3Walker holds what one block hands on to the next.
-type ac3Walker struct {
+// ac3Parser holds what one block hands on to the next.
+type ac3Parser struct {
 	*bitReader
 	*ac3Frame
 	enhanced bool
@@ -76,18 +76,18 @@ func parseAC3Frame(data []byte) (*ac3Frame, error) {
 	if f.start == 0 {
 		return nil, ErrDamaged
 	}
-	return f, newAC3Walker(f).walk()
+	return f, newAC3Parser(f).parse()
 }
 
-func newAC3Walker(f *ac3Frame) *ac3Walker {
-	return &ac3Walker{
+func newAC3Parser(f *ac3Frame) *ac3Parser {
+	return &ac3Parser{
 		bitReader: &bitReader{f.data, f.start}, ac3Frame: f, enhanced: f.Codec == EAC3, model: newAC3Model(int(f.data[4] >> 6)),
 		switches: true, dither: true, parameters: true, deltas: true, skips: true,
 		couplingJoins: 0b11_1110_1101_0000_0000, extensionJoins: 0b1_0101_0101_0000_0000, // defcplbndstrc and defspxbndstrc
 	}
 }
 
-func (w *ac3Walker) walk() error {
+func (w *ac3Parser) parse() error {
 	if w.enhanced {
 		w.frameFields()
 	}
@@ -96,14 +96,15 @@ func (w *ac3Walker) walk() error {
 			return err
 		}
 	}
-	if w.end = w.at; w.end > 8*w.Size-ac3TailBits {
+	w.end = w.at
+	if w.end > 8*w.Size-ac3TailBits {
 		return ErrDamaged
 	}
 	return nil
 }
 
 // present is the channels that a block has.
-func (w *ac3Walker) present(n int) []ac3Channel {
+func (w *ac3Parser) present(n int) []ac3Channel {
 	if w.coupling[n] {
 		return w.channels[:]
 	}
@@ -111,14 +112,20 @@ func (w *ac3Walker) present(n int) []ac3Channel {
 }
 
 // frameFields reads audfrm.
-func (w *ac3Walker) frameFields() {
+func (w *ac3Parser) frameFields() {
 	byBlock, hybrid := w.flag(), w.flag()
 	w.offsetStrategy = w.read(2)
 	transients := w.flag()
-	w.switches, w.dither, w.parameters, w.gains, w.deltas, w.skips = w.flag(), w.flag(), w.flag(), w.flag(), w.flag(), w.flag()
+	w.switches = w.flag()   // blkswe
+	w.dither = w.flag()     // dithflage
+	w.parameters = w.flag() // bamode
+	w.gains = w.flag()      // frmfgaincode
+	w.deltas = w.flag()     // dbaflde
+	w.skips = w.flag()      // skipflde
 	attenuation := w.flag()
 	for n := range ac3Blocks {
-		if w.newCoupling[n] = n == 0 || w.flag(); w.newCoupling[n] {
+		w.newCoupling[n] = n == 0 || w.flag()
+		if w.newCoupling[n] {
 			w.coupling[n] = w.flag()
 		} else {
 			w.coupling[n] = w.coupling[n-1]
@@ -163,21 +170,22 @@ func (w *ac3Walker) frameFields() {
 func frameStrategies(code int) (strategies [ac3Blocks]int) {
 	run := 0
 	for n := ac3Blocks - 1; n >= 0; n-- {
-		if run++; n == 0 || code>>(ac3Blocks-1-n)&1 == 1 {
+		run++
+		if n == 0 || code>>(ac3Blocks-1-n)&1 == 1 {
 			strategies[n], run = 4-bits.Len(uint(run)), 0
 		}
 	}
 	return strategies
 }
 
-func (w *ac3Walker) strategies(n int) {
+func (w *ac3Parser) strategies(n int) {
 	channels := w.present(n)
 	for c := range channels {
 		channels[c].strategies[n] = w.read(2)
 	}
 }
 
-func (w *ac3Walker) block(n int) error {
+func (w *ac3Parser) block(n int) error {
 	b := &w.blocks[n]
 	b.start = w.at
 	for _, present := range [...]bool{w.switches, w.dither} {
@@ -211,7 +219,7 @@ func (w *ac3Walker) block(n int) error {
 }
 
 // bands reads, if asked to, which subbands are joined, and counts the bands that they make.
-func (w *ac3Walker) bands(joins *uint32, first, end int, given bool) (count int) {
+func (w *ac3Parser) bands(joins *uint32, first, end int, given bool) (count int) {
 	for subband := first + 1; subband < end; subband++ {
 		if given {
 			*joins = *joins&^(1<<subband) | uint32(w.read(1))<<subband
@@ -221,13 +229,14 @@ func (w *ac3Walker) bands(joins *uint32, first, end int, given bool) (count int)
 	return count + 1
 }
 
-func (w *ac3Walker) spectralExtension(n int) bool {
+func (w *ac3Parser) spectralExtension(n int) bool {
 	if n == 0 || w.flag() {
 		w.extension = w.flag()
 		w.channels[left].extended, w.channels[right].extended = w.extension && w.flag(), w.extension && w.flag()
 		if w.extension {
 			first, end := w.skip(2).read(3), w.read(3)
-			if first, end = max(first+2, 2*first-3), max(end+5, 2*end+3); first >= end {
+			first, end = max(first+2, 2*first-3), max(end+5, 2*end+3)
+			if first >= end {
 				return false
 			}
 			w.extensionStart, w.extensionBands = firstExtendedBin+subbandBins*first, w.bands(&w.extensionJoins, first, end, w.flag())
@@ -243,9 +252,10 @@ func (w *ac3Walker) spectralExtension(n int) bool {
 	return true
 }
 
-func (w *ac3Walker) couplingStrategy(n int) error {
+func (w *ac3Parser) couplingStrategy(n int) error {
 	if !w.enhanced {
-		if w.newCoupling[n] = w.flag(); w.newCoupling[n] {
+		w.newCoupling[n] = w.flag()
+		if w.newCoupling[n] {
 			w.coupling[n] = w.flag()
 		} else if n > 0 {
 			w.coupling[n] = w.coupling[n-1]
@@ -274,7 +284,7 @@ func (w *ac3Walker) couplingStrategy(n int) error {
 	return nil
 }
 
-func (w *ac3Walker) couplingCoordinates(n int) {
+func (w *ac3Parser) couplingCoordinates(n int) {
 	given := false
 	for c := left; c <= right; c++ {
 		channel := &w.channels[c]
@@ -289,7 +299,7 @@ func (w *ac3Walker) couplingCoordinates(n int) {
 	}
 }
 
-func (w *ac3Walker) rematrixing(n int) {
+func (w *ac3Parser) rematrixing(n int) {
 	const lastBandStart = 61
 	if (!w.enhanced || n > 0) && !w.flag() {
 		return
@@ -304,7 +314,7 @@ func (w *ac3Walker) rematrixing(n int) {
 	}
 }
 
-func (w *ac3Walker) exponents(n int) bool {
+func (w *ac3Parser) exponents(n int) bool {
 	for c := left; c <= right; c++ {
 		switch channel := &w.channels[c]; {
 		case channel.strategies[n] == reuse:
@@ -319,31 +329,35 @@ func (w *ac3Walker) exponents(n int) bool {
 	channels := w.present(n)
 	for c := range channels {
 		channel := &channels[c]
-		if channel.end == 0 || channel.end > ac3Bins || channel.strategies[n] != reuse && !channel.readExponents(w.bitReader, channel.strategies[n]) {
+		ok := channel.end > 0 && channel.end <= ac3Bins
+		if ok && channel.strategies[n] != reuse {
+			ok = channel.readExponents(w.bitReader, channel.strategies[n])
+		}
+		if !ok {
 			return false
 		}
 	}
 	return true
 }
 
-func (w *ac3Walker) coarseOffset() int {
+func (w *ac3Parser) coarseOffset() int {
 	w.coarseFields = append(w.coarseFields, w.at)
 	return w.read(coarseBits) << fineBits
 }
 
-func (w *ac3Walker) fineOffset() int {
+func (w *ac3Parser) fineOffset() int {
 	w.fineFields = append(w.fineFields, w.at)
 	return w.read(fineBits)
 }
 
-func (w *ac3Walker) sharedOffset() {
+func (w *ac3Parser) sharedOffset() {
 	offset := w.coarseOffset() + w.fineOffset()
 	for c := range w.channels {
 		w.channels[c].offset = offset
 	}
 }
 
-func (w *ac3Walker) offsets(n int) {
+func (w *ac3Parser) offsets(n int) {
 	const shared, defaultGain = 1, 4
 	channels := w.present(n)
 	switch {
@@ -353,24 +367,27 @@ func (w *ac3Walker) offsets(n int) {
 	default:
 		coarse := w.coarseOffset()
 		for c := range channels {
-			if channels[c].offset = coarse + w.fineOffset(); !w.enhanced {
+			channels[c].offset = coarse + w.fineOffset()
+			if !w.enhanced {
 				channels[c].fastGain = w.read(3)
 			}
 		}
 	}
-	if w.offset = w.channels[left].offset; !w.enhanced {
+	w.offset = w.channels[left].offset
+	if !w.enhanced {
 		return
 	}
 	given := w.gains && w.flag()
 	for c := range channels {
-		if channels[c].fastGain = defaultGain; given {
+		channels[c].fastGain = defaultGain
+		if given {
 			channels[c].fastGain = w.read(3)
 		}
 	}
 	w.optional(10) // convsnroffst
 }
 
-func (w *ac3Walker) allocationFields(n int) bool {
+func (w *ac3Parser) allocationFields(n int) bool {
 	const newDeltas, noDeltas = 1, 2
 	if w.parameters && w.flag() {
 		w.model.set(w.read(2), w.read(2), w.read(2), w.read(2), w.read(3))
@@ -398,14 +415,15 @@ func (w *ac3Walker) allocationFields(n int) bool {
 }
 
 // mantissas reads those of a block. The coupling channel's follow those of the first channel in it.
-func (w *ac3Walker) mantissas(n int) {
+func (w *ac3Parser) mantissas(n int) {
 	order := []int{left, right}
 	if w.channels[left].inCoupling {
 		order = []int{left, coupled, right}
 	} else if w.channels[right].inCoupling {
 		order = []int{left, right, coupled}
 	}
-	all, groups := make([]mantissa, 0, w.channels[left].end+w.channels[right].end+w.channels[coupled].end-w.channels[coupled].start), mantissaGroups{}
+	bins := w.channels[left].end + w.channels[right].end + w.channels[coupled].end - w.channels[coupled].start
+	all, groups := make([]mantissa, 0, bins), mantissaGroups{}
 	for _, c := range order {
 		channel, first := &w.channels[c], len(all)
 		switch {

@@ -111,10 +111,12 @@ func skipHybridMantissas(r *bitReader, mantissas []mantissa, offset int) {
 	wanted := 0
 	for i := range mantissas {
 		m := &mantissas[i]
-		if m.quantizer = m.pointer(&hybridQuantizers, offset); !hasGain(m.quantizer) {
+		m.quantizer = m.pointer(&hybridQuantizers, offset)
+		if !hasGain(m.quantizer) {
 			continue
 		}
-		if wanted++; mode != packedGains {
+		wanted++
+		if mode != packedGains {
 			gains = append(gains, mode*r.read(1))
 		} else if wanted > len(gains) {
 			word := min(r.read(5), 26)

@@ -3,6 +3,7 @@ package es
 import "encoding/binary"
 
 // bitReader reads zeros past the end, so that a parser need only ask at its own end whether it has overrun.
+// The parsers follow the syntax tables of the standards, in which a condition reads its flag.
 type bitReader struct {
 	data []byte
 	at   int

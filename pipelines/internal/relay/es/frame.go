@@ -1,4 +1,4 @@
-// Package es reads the frames of compressed audio, and grafts newly encoded sound
+// Package es reads the frames of compressed audio, and repacks newly encoded sound
 // into an old frame: the result has the old one's size, header and metadata.
 //
 // libavcodec decodes and encodes. What it cannot do is here: it neither reports nor
@@ -59,36 +59,36 @@ func (h Header) Follows(previous Header) bool {
 	return h.Rate == previous.Rate && (h.Codec == previous.Codec || dolby(h.Codec) && dolby(previous.Codec))
 }
 
-// Obstacle is why a frame must stay as it is. The zero value is none.
-type Obstacle struct {
+// CopyReason is why a frame must stay as it is. The zero value is none.
+type CopyReason struct {
 	Kind Kind
 	// What completes "the audio is".
 	What string
 }
 
-// Kind is a kind of Obstacle.
+// Kind is a kind of CopyReason.
 type Kind int
 
-// The kinds of Obstacle.
+// The kinds of CopyReason.
 const (
 	NotStereo   Kind = iota + 1
 	Protected        // the stream says that its two channels are no plain stereo programme
 	Unsupported      // stereo that cannot be encoded as it was
 )
 
-// The obstacles that both frames and a programme's table can state.
+// The reasons to copy that both frames and a programme's table can state.
 var (
-	TwoMono        = Obstacle{NotStereo, "two mono channels"}
-	Surround       = Obstacle{NotStereo, "surround"}
-	MatrixSurround = Obstacle{Protected, "matrix surround"}
-	Description    = Obstacle{Protected, "audio description"}
+	TwoMono        = CopyReason{NotStereo, "two mono channels"}
+	Surround       = CopyReason{NotStereo, "surround"}
+	MatrixSurround = CopyReason{Protected, "matrix surround"}
+	Description    = CopyReason{Protected, "audio description"}
 )
 
-var mono = Obstacle{NotStereo, "mono"}
+var mono = CopyReason{NotStereo, "mono"}
 
-func unsupported(what string) Obstacle { return Obstacle{Unsupported, what} }
+func unsupported(what string) CopyReason { return CopyReason{Unsupported, what} }
 
-// The errors of Open and Graft.
+// The errors of Open and Repack.
 var (
 	ErrDamaged = errors.New("the frame is damaged")
 	errNoRoom  = errors.New("the new sound does not fit the frame")
@@ -97,24 +97,29 @@ var (
 // Frame is a whole frame that has been opened.
 type Frame struct {
 	Header
-	Data     []byte
-	Obstacle Obstacle
+	Data       []byte
+	CopyReason CopyReason
 	// Profile names the codec more exactly, where there is more to say.
 	Profile string
 	// Joint says that MPEG audio is coded as joint stereo, and Checked that it has a CRC.
 	Joint, Checked bool
 	// Substream is an E-AC-3 frame that is no part of the first programme's timeline.
-	// Its Obstacle, if any, is that programme's.
+	// Its CopyReason, if any, is that programme's.
 	Substream bool
 	// Room is the number of bits that AAC has for the sound itself.
 	Room int
+	// ScaleFactorCRC must be written anew for an MP2 frame that has been recoded.
+	ScaleFactorCRC CRCField
 
 	mp2 *mp2Frame
 	aac *aacFrame
 }
 
 // Reader opens the frames of one stream, in order.
-type Reader struct{ latm aacConfig }
+type Reader struct {
+	latm aacConfig
+	crc  crcFinder
+}
 
 // Open checks a frame as far as its format allows, and reads what it says of itself.
 // A LATM frame that comes before the first configuration has a Rate of 0.
@@ -137,32 +142,33 @@ func (r *Reader) Open(data []byte) (*Frame, error) {
 	if !ok {
 		return nil, ErrDamaged
 	}
+	f.ScaleFactorCRC = r.crc.find(f.mp2)
 	return f, nil
 }
 
-// Graft returns a frame like f, which has no Obstacle, with the sound of one that
+// Repack returns a frame like f, which has no CopyReason, with the sound of one that
 // libavcodec has encoded at about the same rate. For AAC, that is a raw block. Where
-// the sound does not fit, it is made a little coarser or duller. MP3 needs GraftMP3.
-func (f *Frame) Graft(fresh []byte) ([]byte, error) {
+// the sound does not fit, it is made a little coarser or duller. MP3 needs RepackMP3.
+func (f *Frame) Repack(encoded []byte) ([]byte, error) {
 	switch f.Codec {
 	case MP2:
-		return f.graftMP2(fresh)
+		return f.repackMP2(encoded)
 	case AC3, EAC3:
-		return f.graftAC3(fresh)
+		return f.repackAC3(encoded)
 	case ADTS, LATM:
-		return f.graftAAC(fresh)
+		return f.repackAAC(encoded)
 	}
 	return nil, errors.ErrUnsupported
 }
 
 // Joins reports whether the windows of both frames begin alike. Only then does the aliasing
-// cancel where a stream goes from old frames to fresh ones, or back, just before these two.
-func (f *Frame) Joins(fresh []byte) bool {
+// cancel where a stream goes from old frames to new ones, or back, just before these two.
+func (f *Frame) Joins(encoded []byte) bool {
 	switch f.Codec {
 	case MP3:
-		return f.takesMP3(fresh) && mp3BeginsShort(f.Data) == mp3BeginsShort(fresh)
+		return f.takesMP3(encoded) && mp3BeginsShort(f.Data) == mp3BeginsShort(encoded)
 	case ADTS, LATM:
-		block, ok := parseAACBlock(fresh, f.aac.bands)
+		block, ok := parseAACBlock(encoded, f.aac.bands)
 		return ok && block.beginsShort() == f.aac.block.beginsShort()
 	}
 	return true

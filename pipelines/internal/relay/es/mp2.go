@@ -41,11 +41,11 @@ func mp2Table(h mpegHeader) (ranges []mp2Range, subbands int) {
 	return mp2LowBitrate, 8
 }
 
-const mp2Granules = 12
+const mp2Granules, scaleFactorBits = 12, 6
 
 // mp2Cell is a subband of one channel or, in joint stereo, of both.
 type mp2Cell struct {
-	channels                         int
+	subband, channels                int
 	allocation, selection, scaleBits span
 	samples                          span // in the first granule
 }
@@ -60,6 +60,8 @@ type mp2Frame struct {
 	cells                    []mp2Cell
 	start, sideEnd, audioEnd int
 	granuleBits              int
+	// reserved is the number of bytes at the end that are kept even if they look like filling.
+	reserved int
 }
 
 // parseMP2 returns nil if the sound overruns the frame.
@@ -78,14 +80,15 @@ func parseMP2(data []byte) *mp2Frame {
 		}
 		for range 2 / channels {
 			field := span{r.at, r.at + ranges[0].fieldBits}
-			f.cells = append(f.cells, mp2Cell{channels: channels, allocation: field, samples: span{0, ranges[0].tripletBits[r.read(field.bits())]}})
+			samples := span{0, ranges[0].tripletBits[r.read(field.bits())]}
+			f.cells = append(f.cells, mp2Cell{subband: subband, channels: channels, allocation: field, samples: samples})
 		}
 	}
 	for i := range f.cells {
 		if c := &f.cells[i]; c.samples.bits() > 0 {
 			c.selection = span{r.at, r.at + 2*c.channels}
 			for range c.channels {
-				c.scaleBits.to += 6 * [...]int{3, 2, 1, 2}[r.read(2)]
+				c.scaleBits.to += scaleFactorBits * [...]int{3, 2, 1, 2}[r.read(2)]
 			}
 		}
 	}
@@ -99,46 +102,25 @@ func parseMP2(data []byte) *mp2Frame {
 		place(&f.cells[i].samples)
 	}
 	f.granuleBits = r.at - first
-	if f.audioEnd = first + mp2Granules*f.granuleBits; f.audioEnd > 8*len(data) {
+	f.audioEnd = first + mp2Granules*f.granuleBits
+	if f.audioEnd > 8*len(data) {
 		return nil
 	}
 	return f
 }
 
-// ancillary is the data after the sound, such as RDS or DVB's compression words, without
-// the filling before it. It is read from the frame's end, so it may begin with a few zeros.
-func (f *mp2Frame) ancillary() []byte {
-	const margin, longRun = 4, 16
-	run := func(b []byte) (length int) {
-		for length < len(b) && b[length] == b[0] {
-			length++
-		}
-		return length
-	}
-	tail := f.data[(f.audioEnd+7)/8:]
-	for skip := range min(margin, len(tail)) { // an encoder may flush a word of stale bits before it fills
-		if run(tail[skip:]) >= longRun {
-			tail = tail[skip:]
-			break
-		}
-	}
-	filling := run(tail)
-	if filling == len(tail) && (filling == 0 || filling > 2*margin || tail[0] == 0) {
-		return nil
-	}
-	return tail[max(0, filling-margin):]
-}
-
-// graftMP2 makes room by leaving out the highest subbands.
-func (f *Frame) graftMP2(fresh []byte) ([]byte, error) {
-	if h, ok := Parse(fresh); !ok || h.Codec != MP2 || h.Bitrate != f.Bitrate || h.Rate != f.Rate || parseMPEG(fresh).mode >= dualChannel {
+// repackMP2 makes room by leaving out the highest subbands.
+func (f *Frame) repackMP2(encoded []byte) ([]byte, error) {
+	h, ok := Parse(encoded)
+	if !ok || h.Codec != MP2 || h.Bitrate != f.Bitrate || h.Rate != f.Rate || parseMPEG(encoded).mode >= dualChannel {
 		return nil, ErrDamaged
 	}
-	sound := parseMP2(fresh)
+	sound := parseMP2(encoded)
 	if sound == nil {
 		return nil, ErrDamaged
 	}
-	w, ancillary := f.graftHeader(fresh), f.mp2.ancillary()
+	w := f.repackHeader(encoded)
+	ancillary := f.Data[f.Size-max(len(f.mp2.ancillary()), f.mp2.reserved):]
 	kept, excess := len(sound.cells), w.at+sound.audioEnd-sound.start-8*(f.Size-len(ancillary))
 	for ; excess > 0 && kept > 1; kept-- {
 		excess -= sound.cells[kept-1].bits()
@@ -146,7 +128,8 @@ func (f *Frame) graftMP2(fresh []byte) ([]byte, error) {
 	if excess > 0 {
 		return nil, errNoRoom
 	}
-	f.sealMPEG(w.data, sound.write(w, kept))
+	sideEnd := sound.write(w, kept)
+	f.writeCRC(w.data, sideEnd)
 	copy(w.data[f.Size-len(ancillary):], ancillary)
 	return w.data, nil
 }

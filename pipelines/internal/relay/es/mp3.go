@@ -44,22 +44,22 @@ func mp3BeginsShort(frame []byte) (short [2]bool) {
 	return short
 }
 
-func (f *Frame) takesMP3(fresh []byte) bool {
-	h, ok := Parse(fresh)
-	return ok && h.Codec == MP3 && h.Rate == f.Rate && parseMPEG(fresh).mode < dualChannel
+func (f *Frame) takesMP3(encoded []byte) bool {
+	h, ok := Parse(encoded)
+	return ok && h.Codec == MP3 && h.Rate == f.Rate && parseMPEG(encoded).mode < dualChannel
 }
 
-// GraftMP3 is Graft for MP3. The fresh frame borrows nothing, and the reservoir has some bytes
+// RepackMP3 is Repack for MP3. The encoded frame borrows nothing, and the reservoir has some bytes
 // spare. It returns what goes before f's slot, and the sound, which begins with the bytes borrowed.
 // What the sound leaves of the slot can stay as it was, for the old frames that may follow.
-func (f *Frame) GraftMP3(fresh []byte, spare int) (head, sound []byte, borrowed int, err error) {
-	if !f.takesMP3(fresh) {
+func (f *Frame) RepackMP3(encoded []byte, spare int) (head, sound []byte, borrowed int, err error) {
+	if !f.takesMP3(encoded) {
 		return nil, nil, 0, ErrDamaged
 	}
-	old, h := parseMPEG(f.Data), parseMPEG(fresh)
-	side, w := h.mp3Side(), f.graftHeader(fresh)
+	old, h := parseMPEG(f.Data), parseMPEG(encoded)
+	side, w := h.mp3Side(), f.repackHeader(encoded)
 	start, borrowed := w.at, min(spare, 1<<side.beginBits-1)
-	w.write(borrowed, side.beginBits).copy(fresh, span{8*h.body() + side.beginBits, 8 * h.mp3Slot()})
+	w.write(borrowed, side.beginBits).copy(encoded, span{8*h.body() + side.beginBits, 8 * h.mp3Slot()})
 	bits, room := 0, 8*(borrowed+f.Size-old.mp3Slot())
 	for n := range side.parts {
 		length := (&bitReader{w.data, start + side.part(n)}).read(mp3LengthBits)
@@ -70,9 +70,9 @@ func (f *Frame) GraftMP3(fresh []byte, spare int) (head, sound []byte, borrowed 
 		bits += length
 	}
 	end := h.mp3Slot() + (bits+7)/8
-	if end > len(fresh) {
+	if end > len(encoded) {
 		return nil, nil, 0, ErrDamaged
 	}
-	f.sealMPEG(w.data, 8*old.mp3Slot())
-	return w.data[:old.mp3Slot()], fresh[h.mp3Slot():end], borrowed, nil
+	f.writeCRC(w.data, 8*old.mp3Slot())
+	return w.data[:old.mp3Slot()], encoded[h.mp3Slot():end], borrowed, nil
 }

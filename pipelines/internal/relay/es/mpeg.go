@@ -33,11 +33,13 @@ func parseMPEG(b []byte) mpegHeader {
 	h.Codec, h.Rate = [...]Codec{MP1, MP2, MP3}[layer-1], [...]int{44100, 48000, 32000}[rate]/[...]int{4, 0, 2, 1}[version]
 	row, samples, slot := layer-1, [...]int{384, 1152, 1152}[layer-1], [...]int{4, 1, 1}[layer-1]
 	if h.lowRate {
-		if row = min(row+3, 4); layer == 3 {
+		row = min(row+3, 4)
+		if layer == 3 {
 			samples /= 2
 		}
 	}
-	if h.Bitrate = 1000 * mpegBitrates[row][bitrate]; h.Bitrate > 0 {
+	h.Bitrate = 1000 * mpegBitrates[row][bitrate]
+	if h.Bitrate > 0 {
 		h.Size = (samples/8/slot*h.Bitrate/h.Rate + padding) * slot
 	}
 	return h
@@ -62,36 +64,36 @@ func (f *Frame) openMPEG() bool {
 	sideEnd := 0
 	switch {
 	case h.mode == singleChannel:
-		f.Obstacle = mono
+		f.CopyReason = mono
 	case h.mode == dualChannel:
-		f.Obstacle = TwoMono
+		f.CopyReason = TwoMono
 	case h.Codec == MP1:
-		f.Obstacle = unsupported("MPEG layer I")
+		f.CopyReason = unsupported("MPEG layer I")
 	case h.Codec == MP3:
-		if sideEnd = 8 * h.mp3Slot(); h.mp3Slot() > h.Size {
+		sideEnd = 8 * h.mp3Slot()
+		if h.mp3Slot() > h.Size {
 			return false
 		}
 	default:
-		if f.mp2 = parseMP2(f.Data); f.mp2 == nil {
+		f.mp2 = parseMP2(f.Data)
+		if f.mp2 == nil {
 			return false
 		}
-		// So much is no programme data but further channels, which the stereo pair must go on matching.
-		if sideEnd = f.mp2.sideEnd; len(f.mp2.ancillary()) > h.Size/4 {
-			f.Obstacle = unsupported("MP2 with an extension")
-		}
+		sideEnd = f.mp2.sideEnd
+		f.CopyReason = f.mp2.ancillaryCopyReason()
 	}
 	return sideEnd == 0 || !h.checked || mpegCRC(f.Data, sideEnd) == binary.BigEndian.Uint16(f.Data[4:])
 }
 
-// graftHeader starts a frame with f's header. Only the mode and its extension, which say how the new sound is coded, are the fresh one's.
-func (f *Frame) graftHeader(fresh []byte) *bitWriter {
+// repackHeader starts a frame with f's header, but for the mode and its extension, which say how the new sound is coded.
+func (f *Frame) repackHeader(encoded []byte) *bitWriter {
 	w := &bitWriter{make([]byte, f.Size), 8 * parseMPEG(f.Data).body()}
 	copy(w.data, f.Data[:3])
-	w.data[3] = fresh[3]&0xf0 | f.Data[3]&0x0f
+	w.data[3] = encoded[3]&0xf0 | f.Data[3]&0x0f
 	return w
 }
 
-func (f *Frame) sealMPEG(frame []byte, sideEnd int) {
+func (f *Frame) writeCRC(frame []byte, sideEnd int) {
 	if f.Checked {
 		binary.BigEndian.PutUint16(frame[4:], mpegCRC(frame, sideEnd))
 	}

@@ -9,8 +9,8 @@ const (
 	wrap = 1<<33 - 1 // they count modulo this plus one
 	// A longer step between two stamps is a jump, and takes no time.
 	longestStep = 2 * time.Second
-	// silence is how long the leading PID may have no stamp before another takes over.
-	silence = 200 * time.Millisecond
+	// leaderTimeout is how long the leading PID may have no stamp before another takes over.
+	leaderTimeout = 200 * time.Millisecond
 )
 
 // anchor ties a stamp to the clock's time.
@@ -46,7 +46,8 @@ func (c *Clock) Time(p *Packet) time.Duration {
 		stamp, ok = p.audioPTS()
 	}
 	expected := max(c.now, c.last.at+min(c.interval, c.pace*time.Duration(c.packets-c.last.packet)))
-	if c.now = expected; ok {
+	c.now = expected
+	if ok {
 		c.take(p.PID(), anchor{stamp, expected, c.packets})
 	}
 	return c.now
@@ -59,15 +60,17 @@ func (c *Clock) take(pid int, next anchor) {
 	previous, known := c.anchors[pid]
 	step := time.Duration((next.stamp-previous.stamp)&wrap) * time.Second / TicksPerSecond
 	steady := known && step < longestStep
-	if pid != c.leader && (!steady || step < silence) {
+	if pid != c.leader && (!steady || step < leaderTimeout) {
 		if !steady {
 			c.anchors[pid] = next
 		}
 		return
 	}
 	if steady {
-		next.at, c.interval, c.pace = previous.at+step, step, step/time.Duration(next.packet-previous.packet)
+		next.at = previous.at + step
+		c.interval, c.pace = step, step/time.Duration(next.packet-previous.packet)
 	}
 	clear(c.anchors)
-	c.leader, c.anchors[pid], c.last, c.now = pid, next, next, max(c.now, next.at)
+	c.leader, c.anchors[pid], c.last = pid, next, next
+	c.now = max(c.now, next.at)
 }

@@ -4,9 +4,9 @@ package ts
 var strides = [...]int{PacketSize, 192, PacketSize + ParitySize}
 
 const (
-	// proofPackets in a row show where the packets are.
-	proofPackets = 5
-	proofBytes   = (proofPackets-1)*(PacketSize+ParitySize) + 4
+	// syncPackets in a row show where the packets are.
+	syncPackets = 5
+	syncBytes   = (syncPackets-1)*(PacketSize+ParitySize) + 4
 )
 
 // Framer cuts bytes into packets, and finds its way back after damage. Every
@@ -34,10 +34,10 @@ func (f *Framer) Feed(data []byte) {
 // Finish passes on what is held, and reports whether the stream ended with a packet.
 func (f *Framer) Finish() (whole bool) {
 	f.cut(true)
-	if whole = len(f.buffer) == 0; f.Found {
+	if f.Found {
 		f.OnOther(f.buffer)
 	}
-	return whole
+	return len(f.buffer) == 0
 }
 
 func (f *Framer) cut(last bool) {
@@ -63,7 +63,7 @@ func (f *Framer) step(b []byte, last bool) int {
 	case len(b) < PacketSize:
 		return 0
 	case b[0] == SyncByte && (len(b) == PacketSize || len(b) == n || len(b) > n && b[n] == SyncByte):
-	case len(b) < PacketSize+proofBytes && !last:
+	case len(b) < PacketSize+syncBytes && !last:
 		return 0
 	case b[0] != SyncByte && len(b) > 2*n && b[n] == SyncByte && b[2*n] == SyncByte: // only the sync byte is hit
 		return f.stray(b[:n])
@@ -79,7 +79,7 @@ func (f *Framer) step(b []byte, last bool) int {
 // cutShort reports whether other packets begin inside the one that b begins with.
 func cutShort(b []byte) bool {
 	for i := 1; i < PacketSize; i++ {
-		if strideAt(b[i:], proofPackets) != 0 {
+		if strideAt(b[i:], syncPackets) != 0 {
 			return true
 		}
 	}
@@ -93,12 +93,13 @@ func (f *Framer) stray(b []byte) int {
 }
 
 func (f *Framer) search(b []byte, last bool) int {
-	for ; len(b)-f.searched >= proofBytes || last && len(b)-f.searched >= PacketSize; f.searched++ {
-		proof := proofPackets
-		if last && (f.Found || f.searched <= 4) { // a stream may be shorter than the proof
-			proof = min(proof, (len(b)-f.searched)/PacketSize)
+	for ; len(b)-f.searched >= syncBytes || last && len(b)-f.searched >= PacketSize; f.searched++ {
+		packets := syncPackets
+		if last && (f.Found || f.searched <= 4) { // a stream may be shorter than that
+			packets = min(packets, (len(b)-f.searched)/PacketSize)
 		}
-		if f.stride = strideAt(b[f.searched:], proof); f.stride != 0 {
+		f.stride = strideAt(b[f.searched:], packets)
+		if f.stride != 0 {
 			f.Found = true
 			break
 		}
@@ -107,7 +108,8 @@ func (f *Framer) search(b []byte, last bool) int {
 		return 0
 	}
 	n := f.searched
-	if f.searched = 0; n == 0 && f.stride != 0 {
+	f.searched = 0
+	if n == 0 && f.stride != 0 {
 		return f.step(b, last)
 	}
 	return f.stray(b[:n])

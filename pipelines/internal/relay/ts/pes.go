@@ -42,7 +42,8 @@ func (s *PES) Audio(p *Packet) (from, to int, first bool) {
 	if p.StartsUnit() && len(b) > 0 {
 		s.header, s.inHeader, s.skipping = s.header[:0], true, false
 	}
-	if first = s.inHeader; first {
+	first = s.inHeader
+	if first {
 		b = s.readHeader(b)
 	}
 	if s.inHeader || s.skipping {
@@ -63,24 +64,31 @@ func (s *PES) Ended() bool { return s.bounded && s.left == 0 }
 func (s *PES) Lose() { s.inHeader, s.skipping, s.bounded = false, s.inHeader, false }
 
 func (s *PES) readHeader(b []byte) (rest []byte) {
-	fill := func(size int) bool {
-		n := min(max(0, size-len(s.header)), len(b))
-		s.header, b = append(s.header, b[:n]...), b[n:]
-		return len(s.header) >= size
-	}
-	if !fill(pesFixedSize) {
+	b = s.fillHeader(b, pesFixedSize)
+	if len(s.header) < pesFixedSize {
 		return nil
 	}
 	if !isAudioPES(s.header) {
 		s.inHeader, s.skipping = false, true
 		return nil
 	}
-	if !fill(pesFixedSize + int(s.header[8])) {
+	size := pesFixedSize + int(s.header[8])
+	b = s.fillHeader(b, size)
+	if len(s.header) < size {
 		return nil
 	}
 	h := s.header
 	length := int(h[4])<<8 | int(h[5])
 	s.inHeader, s.bounded, s.left = false, length > 0, max(0, pesLengthEnd+length-len(h))
-	s.Scrambled, s.Checked, s.Description = h[6]&0x30 != 0, h[7]&0x02 != 0, bytes.Contains(h[pesFixedSize:], []byte("DTGAD"))
+	s.Scrambled = h[6]&0x30 != 0 // PES_scrambling_control
+	s.Checked = h[7]&0x02 != 0   // PES_CRC_flag
+	s.Description = bytes.Contains(h[pesFixedSize:], []byte("DTGAD"))
 	return b
+}
+
+// fillHeader takes bytes until the header has a size.
+func (s *PES) fillHeader(b []byte, size int) (rest []byte) {
+	n := min(max(0, size-len(s.header)), len(b))
+	s.header = append(s.header, b[:n]...)
+	return b[n:]
 }

@@ -10,11 +10,11 @@ import (
 // Stream is what a programme's table says of a PID that carries audio, or may.
 type Stream struct {
 	PID int
-	// Unnamed is private data of which the table says nothing: only its frames can tell.
-	Unnamed bool
-	// Foreign names a codec that package es does not know.
-	Foreign  string
-	Obstacle es.Obstacle
+	// Unidentified is private data of which the table says nothing: only its frames can tell.
+	Unidentified bool
+	// OtherCodec names a codec that package es does not know.
+	OtherCodec string
+	CopyReason es.CopyReason
 }
 
 func programmeStreams(body []byte) (streams []Stream) {
@@ -50,15 +50,17 @@ const (
 	supplementaryExtension = 0x06
 )
 
-// Each of these gives the name of a foreign codec, or "" for one of package es.
+// Each of these gives the name of another codec, or "" for one of package es.
 var (
 	streamTypes = map[byte]string{
 		0x03: "", 0x04: "", 0x0f: "", 0x11: "", 0x81: "", 0x87: "",
-		0x1c: "raw MPEG-4 audio", 0x2d: "MPEG-H", 0x82: "DTS", 0x83: "TrueHD", 0x85: "DTS-HD", 0x88: "DTS-HD",
+		0x1c: "raw MPEG-4 audio", 0x2d: "MPEG-H", 0x88: "DTS-HD",
 	}
-	// Elsewhere, 0x80 is video and 0x86 is cue messages.
-	bluRayTypes = map[byte]string{0x80: "LPCM", 0x84: "", 0x86: "DTS-HD", 0xa1: "", 0xa2: "DTS-HD"}
-	formats     = map[string]string{
+	// On cable, 0x80 is video, 0x82 subtitles, 0x83 data, 0x85 a programme identifier and 0x86 cue messages.
+	bluRayTypes = map[byte]string{
+		0x80: "LPCM", 0x82: "DTS", 0x83: "TrueHD", 0x84: "", 0x85: "DTS-HD", 0x86: "DTS-HD", 0xa1: "", 0xa2: "DTS-HD",
+	}
+	formats = map[string]string{
 		"AC-3": "", "EAC3": "", "AC-4": "AC-4", "BSSD": "SMPTE 302M", "Opus": "Opus",
 		"DTS1": "DTS", "DTS2": "DTS", "DTS3": "DTS", "DTSH": "DTS-HD",
 	}
@@ -68,8 +70,9 @@ var (
 
 func describe(kind byte, bluRay bool, descriptors []byte) (s Stream, audio bool) {
 	const private = 0x06
-	if s.Foreign, audio = streamTypes[kind]; !audio && bluRay {
-		s.Foreign, audio = bluRayTypes[kind]
+	s.OtherCodec, audio = streamTypes[kind]
+	if !audio && bluRay {
+		s.OtherCodec, audio = bluRayTypes[kind]
 	}
 	other := false
 	eachDescriptor(descriptors, func(tag byte, d string) {
@@ -81,17 +84,19 @@ func describe(kind byte, bluRay bool, descriptors []byte) (s Stream, audio bool)
 			name, known = codecExtensions[d[0]]
 		}
 		if known && (kind == private || kind >= 0x80 && tag == registrationTag) {
-			s.Foreign, audio = cmp.Or(name, s.Foreign), true
+			s.OtherCodec, audio = cmp.Or(name, s.OtherCodec), true
 		}
 		other = other || tag == vbiTag || tag == teletextTag || tag == captionTag
-		s.Obstacle = cmp.Or(s.Obstacle, obstacleIn(tag, d))
+		s.CopyReason = cmp.Or(s.CopyReason, copyReasonIn(tag, d))
 	})
-	s.Unnamed = !audio && !other && kind == private
-	return s, audio || s.Unnamed
+	// FFmpeg writes Blu-ray's types for DTS and TrueHD in any stream, so their packets get a look.
+	mayBeAudio := kind == private || kind == 0x82 || kind == 0x83 || kind == 0x85
+	s.Unidentified = !audio && !other && mayBeAudio
+	return s, audio || s.Unidentified
 }
 
-// obstacleIn leaves the number of channels to the frames, as tables often have it wrong.
-func obstacleIn(tag byte, d string) (obstacle es.Obstacle) {
+// copyReasonIn leaves the number of channels to the frames, as tables often have it wrong.
+func copyReasonIn(tag byte, d string) (reason es.CopyReason) {
 	const visuallyImpaired, matrixEncoded = 2, 2 // AC-3's bsmod and dsurmod
 	var description, matrix bool
 	switch {
@@ -119,5 +124,5 @@ func obstacleIn(tag byte, d string) (obstacle es.Obstacle) {
 	case matrix:
 		return es.MatrixSurround
 	}
-	return obstacle
+	return reason
 }

@@ -30,9 +30,11 @@ func (s *sections) append(data []byte, use func([]byte)) {
 	if !s.started {
 		return
 	}
-	for s.buffer = append(s.buffer, data...); len(s.buffer) >= 3; {
+	s.buffer = append(s.buffer, data...)
+	for len(s.buffer) >= 3 {
 		size := 3 + lengthAt(s.buffer[1:])
-		if s.started = s.buffer[0] != 0xff; !s.started || len(s.buffer) < size {
+		s.started = s.buffer[0] != 0xff // which is stuffing
+		if !s.started || len(s.buffer) < size {
 			return
 		}
 		use(s.buffer[:size])
@@ -53,6 +55,9 @@ func intact(section []byte) bool {
 
 // Directory follows the tables that say which PIDs carry audio.
 type Directory struct {
+	// OnBadCRC, if not nil, is told the PID of each table that is ignored because it fails its CRC.
+	OnBadCRC func(pid int)
+
 	readers map[int]*sections
 	// association has the PID of each programme's table, for each of its own sections.
 	association map[byte]map[int]int
@@ -72,7 +77,16 @@ func (d *Directory) Add(p *Packet) (changed bool) {
 
 func (d *Directory) read(pid int, section []byte) (changed bool) {
 	const headerSize, crcSize = 8, 4
-	if len(section) < headerSize+crcSize || section[5]&1 == 0 || !intact(section) { // the bit says that it holds now
+	if len(section) < headerSize+crcSize || section[0] != associationTable && section[0] != programmeTable {
+		return false
+	}
+	if !intact(section) {
+		if d.OnBadCRC != nil {
+			d.OnBadCRC(pid)
+		}
+		return false
+	}
+	if section[5]&1 == 0 { // current_next_indicator: it does not hold yet
 		return false
 	}
 	number, body := int(section[3])<<8|int(section[4]), section[headerSize:len(section)-crcSize]
@@ -115,12 +129,12 @@ func (d *Directory) associate(section, lastSection byte, body []byte) (changed b
 	return len(d.programmes) != before
 }
 
-// Streams returns the audio by PID. Where programmes share one, an obstacle that any of them states holds.
+// Streams returns the audio by PID. Where programmes share one, a reason to copy that any of them states holds.
 func (d *Directory) Streams() map[int]Stream {
 	all := map[int]Stream{}
 	for _, programme := range slices.Sorted(maps.Keys(d.programmes)) {
 		for _, s := range d.programmes[programme] {
-			s.Obstacle = cmp.Or(all[s.PID].Obstacle, s.Obstacle)
+			s.CopyReason = cmp.Or(all[s.PID].CopyReason, s.CopyReason)
 			all[s.PID] = s
 		}
 	}

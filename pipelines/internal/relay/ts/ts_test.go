@@ -66,6 +66,15 @@ func TestProgrammesComeAndGoAndMayShareAPID(t *testing.T) {
 	expect.Equal(t, "streams then", fmt.Sprint(d.Streams()), "map[257:{257 false  {0 }} 258:{258 false DTS-HD {0 }}]")
 }
 
+func TestBluRaysTypesAreAudioOnlyOnADisc(t *testing.T) {
+	for kind, codec := range map[byte]string{0x82: "DTS", 0x83: "TrueHD", 0x85: "DTS-HD"} {
+		entry := append([]byte{kind}, "\xe1\x01\xf0\x00"...)
+		disc := programmeStreams(append([]byte("\xff\xff\xf0\x06\x05\x04HDMV"), entry...))
+		expect.Equal(t, "on a disc", disc[0], Stream{PID: 0x101, OtherCodec: codec})
+		expect.Equal(t, "elsewhere", programmeStreams(append([]byte(noProgramme), entry...))[0], Stream{PID: 0x101, Unidentified: true})
+	}
+}
+
 func TestTheClockPassesOverWrapsJumpsAndTheEndOfItsProgramme(t *testing.T) {
 	const step = 20 * time.Millisecond
 	var c Clock
@@ -113,7 +122,7 @@ func TestParityMakesAWordOfTheCode(t *testing.T) {
 	expect.Equal(t, "2 to the power of 16 in the field of QR codes and DVB", root, 76)
 }
 
-func harm(random *rand.Rand, data []byte) []byte {
+func corrupt(random *rand.Rand, data []byte) []byte {
 	data = slices.Clone(data)
 	for range random.IntN(8) {
 		if at := random.IntN(len(data)); random.IntN(4) == 0 {
@@ -132,9 +141,10 @@ func FuzzPackets(f *testing.F) {
 		var stream []byte
 		for n := range 6 {
 			between := make([]byte, strides[i%3]-PacketSize)
-			stream = slices.Concat(stream, withPCR(1, time.Duration(n)*time.Second/25)[:], between, packet(1, true, n, harm(random, []byte("\x00\x00\x01\xc0\x00\x10\x80\x80\x05stamp and sound")))[:], between)
+			audio := packet(1, true, n, corrupt(random, []byte("\x00\x00\x01\xc0\x00\x10\x80\x80\x05stamp and sound")))
+			stream = slices.Concat(stream, withPCR(1, time.Duration(n)*time.Second/25)[:], between, audio[:], between)
 		}
-		f.Add(harm(random, stream), uint8(random.Uint32()))
+		f.Add(corrupt(random, stream), uint8(random.Uint32()))
 	}
 	f.Fuzz(func(t *testing.T, stream []byte, size uint8) {
 		var (
@@ -151,13 +161,15 @@ func FuzzPackets(f *testing.F) {
 			from, to, _ := pes.Audio(p)
 			continuity.Follow(p)
 			directory.Add(p)
-			expect.Equal(t, "in order", now >= last && from <= to && to <= PacketSize && (from == to || from >= PacketSize-len(p.Payload())), true)
+			expect.Equal(t, "in order", now >= last && from <= to && to <= PacketSize, true)
+			expect.Equal(t, "within the payload", from == to || from >= PacketSize-len(p.Payload()), true)
 			last = now
 		}}
 		for piece := range slices.Chunk(stream, 1+int(size)) {
 			framer.Feed(piece)
 		}
-		if framer.Finish(); !framer.Found {
+		framer.Finish()
+		if !framer.Found {
 			stream = nil
 		}
 		expect.Equal(t, "the same bytes", bytes.Equal(out, stream), true)
@@ -167,9 +179,10 @@ func FuzzPackets(f *testing.F) {
 // FuzzTables gets any bodies past the CRC.
 func FuzzTables(f *testing.F) {
 	random := rand.New(rand.NewPCG(1, 1))
-	entries := noProgramme + "\x06\xe1\x01\xf0\x13\x6a\x02\x80\x43\x7f\x02\x06\x84\x7c\x03\x51\x80\x47\x05\x04EAC3" + "\x81\xe1\x02\xf0\x0b\x81\x03\x08\x2a\x05\x0a\x04eng\x00"
+	entries := noProgramme + "\x06\xe1\x01\xf0\x13\x6a\x02\x80\x43\x7f\x02\x06\x84\x7c\x03\x51\x80\x47\x05\x04EAC3" +
+		"\x81\xe1\x02\xf0\x0b\x81\x03\x08\x2a\x05\x0a\x04eng\x00"
 	for range 300 {
-		f.Add(harm(random, []byte(twoProgrammes+twoProgrammes)), harm(random, []byte(entries)))
+		f.Add(corrupt(random, []byte(twoProgrammes+twoProgrammes)), corrupt(random, []byte(entries)))
 	}
 	f.Fuzz(func(t *testing.T, association, programme []byte) {
 		var d Directory
