@@ -3,7 +3,7 @@ package relay
 import (
 	"strconv"
 
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 const (

@@ -3,7 +3,7 @@ package relay
 import (
 	"slices"
 
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 // assembler finds the frames in a track's bytes, wherever packets cut them, and remembers where those bytes are.

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 // decoders has libavcodec's names.

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/loudness"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 // Event is a line of the report. It holds only text, finite numbers and nil.

@@ -3,7 +3,7 @@ package relay
 import (
 	"slices"
 
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 // patience is the number of frames that a seam may wait for windows that fit.

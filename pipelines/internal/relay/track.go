@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/es"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
 // Stream is what a programme's table says of a PID that carries audio, or may.
