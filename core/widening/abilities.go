@@ -8,5 +8,7 @@ var (
 	_ core.Processor            = (*Canceller)(nil)
 	_ core.Learner              = (*Canceller)(nil)
 	_ core.TransparencyReporter = (*Canceller)(nil)
+	_ core.Processor            = (*Inverse)(nil)
+	_ core.TransparencyReporter = (*Inverse)(nil)
 	_ core.Warner               = (*Canceller)(nil)
 )

@@ -23,7 +23,7 @@ func BenchmarkWorstBuffer(b *testing.B) {
 			return x
 		}
 	}
-	response := lopsided[:5].system(b, 0.8)
+	response := asymmetric[:5].system(b, 0.8)
 	for _, widener := range append(slices.Clone(textbook),
 		treatment{"Virtualizer", through(virtualizerSystem(0.8))}, treatment{"Response", through(response)},
 		treatment{"Cascade", through(virtualizerSystem(0.8), oneOfEach[1])},

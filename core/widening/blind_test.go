@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -17,15 +18,6 @@ var oneOfEach = []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8), defa
 
 func blind(t testing.TB, changes ...func(*CancelConfig)) *Canceller {
 	return canceller(t, DefaultCancelConfig().System, changes...)
-}
-
-func finderOf[F finder](c *Canceller) (none F) {
-	for _, candidate := range c.cascade.detectors[outer].candidates {
-		if f, ok := candidate.finder.(F); ok {
-			return f
-		}
-	}
-	return none
 }
 
 // noiseModel is eq. 15-16 with β = 0.8.
@@ -61,7 +53,9 @@ func TestCoherenceSettlesWithinFiveSeconds(t *testing.T) {
 
 func TestDelayAndDepthsAreFoundWithinFiveSeconds(t *testing.T) {
 	x := music().Cut(0, 7*second)
-	for _, s := range []System{delaySystem(1, 0.3, 0.3, 0.8), delaySystem(7, 0.25, 0.15, 0.9), delaySystem(20, 0.3, 0.3, 0.8), delaySystem(100, 0.3, 0.3, 0.8)} {
+	for _, s := range []System{
+		delaySystem(1, 0.3, 0.3, 0.8), delaySystem(7, 0.25, 0.15, 0.9), delaySystem(20, 0.3, 0.3, 0.8), delaySystem(100, 0.3, 0.3, 0.8),
+	} {
 		c, wide := blind(t), widened(t, x, s)
 		y, found := wide.Through(c, 2).From(5*second), c.Status()
 		expect.Equal(t, "model", found.Model, ModelDelay)
@@ -87,7 +81,11 @@ func TestEveryModelIsFoundAtOtherRates(t *testing.T) {
 		dulled := crosstalkSystem(Crosstalk{Gain: 0.6, Delay: max(0.25, 3000/float64(rate)), LowPass: min(2500, float64(rate)/8)})
 		for _, s := range []System{filterSystem(0.8), delaySystem(20, 0.3, 0.3, 0.8), dulled, virtualizerSystem(0.8)} {
 			y := x.Through(widenerAt(t, s, rate), 2).Through(cancellerAt(t, DefaultCancelConfig().System, rate), 2)
-			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(settled).SDR(y.From(settled)), map[bool]float64{false: 25, true: 20}[s.Model == ModelVirtualizer])
+			least := 25.0
+			if s.Model == ModelVirtualizer {
+				least = 20
+			}
+			expect.AtLeast(t, fmt.Sprint("SDR of model ", s.Model, " at ", rate), x.From(settled).SDR(y.From(settled)), least)
 		}
 	}
 }
@@ -140,8 +138,10 @@ func expectUntouched(t *testing.T, name string, x signal.Audio) {
 func TestWhatOnlyLooksWidenedIsLeftBitForBit(t *testing.T) {
 	expect.Slow(t)
 	noise := signal.Noise(3, 6*second, 1)
-	for name, x := range map[string]signal.Audio{"music": music().Cut(0, 6*second), "a lopsided mix": noise.Pan(-0.3).Plus(0.1, noise[1:])} {
-		for _, k := range lookalikes {
+	for name, x := range map[string]signal.Audio{
+		"music": music().Cut(0, 6*second), "a lopsided mix": noise.Pan(-0.3).Plus(0.1, noise[1:]),
+	} {
+		for _, k := range unwidenedEffects {
 			expectUntouched(t, k.name+" of "+name, k.apply(x))
 		}
 	}
@@ -178,7 +178,8 @@ func TestTheFindingHoldsThroughSilenceAndMonoAndEndsWithTheProgramme(t *testing.
 
 			y := next.Through(c, 2)
 			expect.Equal(t, "detected in "+name, c.Status().Detected, false)
-			expect.AtMost(t, fmt.Sprint("change to ", name, " after 7 s, by model ", s.Model), y.From(7*second).Distance(next.From(7*second)), 1e-12)
+			expect.AtMost(t, fmt.Sprint("change to ", name, " after 7 s, by model ", s.Model),
+				y.From(7*second).Distance(next.From(7*second)), 1e-12)
 		}
 	}
 }
@@ -200,16 +201,14 @@ func TestFindingAndLettingGoMakeNoClick(t *testing.T) {
 	x, tone := music().Cut(0, 6*second), signal.Tone(30, 0.1, 12*second).Pan(0.6)
 	for _, s := range oneOfEach {
 		programme, c := widened(t, x, s).Then(x), blind(t)
-		shadow := newEngine(signal.Rate, newLayer(c.cfg.build(signal.Rate), true))
-		var latest plan
-		c.engine.plan = func() plan { latest = c.plan(); return latest }
-		shadow.plan = func() plan { return latest }
+		shadow := newEngine(signal.Rate, c.cfg.models(signal.Rate).newLayer(true))
+		shadow.nextPlan = func() plan { return c.engine.plan }
 		y := signal.Silence(2, tone.Frames())
-		for at := 0; at+tickLength <= tone.Frames(); at += tickLength {
-			programme.Cut(at, at+tickLength).Through(c, 2)
-			shadow.process(y.Cut(at, at+tickLength), tone.Cut(at, at+tickLength))
+		for at := 0; at+dsp.TickLength <= tone.Frames(); at += dsp.TickLength {
+			programme.Cut(at, at+dsp.TickLength).Through(c, 2)
+			shadow.process(y.Cut(at, at+dsp.TickLength), tone.Cut(at, at+dsp.TickLength))
 		}
-		y = y.Cut(0, tone.Frames()-tickLength)
+		y = y.Cut(0, tone.Frames()-dsp.TickLength)
 		expect.AtLeast(t, "change to the tone", y.Distance(tone), 0.01)
 		expect.AtMost(t, "click", y.Click(), 1e-4)
 	}

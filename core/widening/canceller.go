@@ -3,46 +3,24 @@ package widening
 import (
 	"cmp"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/estimate"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
-
-const (
-	// findingTime is how long the inverse takes to follow a finding by 1, in
-	// seconds: slow enough to be no jump in loudness.
-	findingTime = 1
-	// greatestGain limits the gain that keeps the power as it arrives.
-	greatestGain = 2
-)
-
-// Status is what a Canceller has found, or has been told.
-type Status struct {
-	Detected bool
-	Model    Model // ModelAuto while nothing is detected
-	// Amount is α of eq. 3-5, the depth of the delay model's echo in the mid
-	// signal, or the crosstalk model's gain.
-	Amount float64
-	// The delay model's settings, with Delay in ms. A blind estimate cannot know
-	// the overall gain, so Feedback and Crossfeed are for a DryMix of 1.
-	Delay, Feedback, Crossfeed float64
-	// Confidence runs from 0 to 1, and is one half where detection sets in.
-	Confidence float64
-	Crosstalk  Crosstalk // the crosstalk model's settings
-}
 
 // Canceller is a core.Processor that undoes widening. Its analysis runs beside
 // the audio, and until that has strong evidence the output is the input.
 type Canceller struct {
 	cfg        CancelConfig
+	models     modelSet
 	engine     engine
 	invertible float64 // the highest amount with a stable inverse
 	warning    error
-	given      finding              // where the amount is not Blind
-	describe   func(*System) Status // of that
-	cascade    *cascade             // nil where there is nothing to find
+	cascade    *decision.Cascade // nil where the amount is given, or nothing can be found
+	finding    Finding
 
 	frames    int64 // since the start or Reset
-	model     Model // of Status, at the last tick
-	changedAt int64 // the frame from which that holds
+	changedAt int64 // the frame from which the model of Status holds
 }
 
 // NewCanceller returns a Canceller for two channels. It refuses filters whose
@@ -53,21 +31,27 @@ func NewCanceller(cfg CancelConfig, rate int) (*Canceller, error) {
 		return nil, err
 	}
 	cfg.H1, cfg.H2 = cfg.H1.clone(), cfg.H2.clone()
-	c := &Canceller{cfg: cfg, invertible: invertible}
-	built := cfg.build(rate)
-	c.engine = newEngine(rate, newLayer(built, true))
-	c.engine.plan, c.engine.limit = c.plan, true
-	if cfg.Amount != Blind {
-		for m, model := range built {
-			if model != nil {
-				c.given.system.Model, c.describe = Model(m), model.describe
-			}
-		}
-		c.give()
-	} else if c.cascade, c.warning = newCascade(built, rate, &c.cfg); c.cascade != nil {
-		c.engine.layers, c.engine.listen = append(c.engine.layers, newLayer(built, true)), c.cascade.listen
+	c := &Canceller{cfg: cfg, models: cfg.models(rate), invertible: invertible}
+	c.engine = newEngine(rate, c.models.newLayer(true))
+	c.engine.nextPlan, c.engine.limit = c.nextPlan, true
+	if cfg.Amount == Blind {
+		c.prepareSearch(rate)
+	} else {
+		c.finding = givenFinding(cfg.System, c.models)
 	}
 	return c, nil
+}
+
+func (c *Canceller) prepareSearch(rate int) {
+	factory := &estimate.Factory{}
+	if c.cfg.Estimator == Slope {
+		factory.SlopeStep = &c.cfg.StepSize
+	}
+	c.cascade, c.warning = decision.NewCascade(c.models.models, factory, rate)
+	if c.cascade != nil {
+		c.engine.layers = append(c.engine.layers, c.models.newLayer(true))
+		c.engine.tap = c.cascade.Write
+	}
 }
 
 // invertibleUpTo checks the settings, and returns the highest amount with a stable inverse.
@@ -78,20 +62,11 @@ func (c CancelConfig) invertibleUpTo(rate int) (float64, error) {
 	if !c.includes(ModelFilter) {
 		return 1, nil
 	}
-	amount, err := c.filters(rate).invertibleUpTo()
+	amount, err := c.pair(rate).InvertibleUpTo()
 	if c.Amount != Blind && c.Amount <= amount {
 		return amount, nil
 	}
 	return amount, err
-}
-
-// give makes the settings the finding, if there is an amount.
-func (c *Canceller) give() {
-	model := c.given.system.Model
-	c.given = finding{system: c.cfg.System}
-	if c.given.system.Model = model; c.cfg.Amount > 0 {
-		c.given.status = c.describe(&c.given.system)
-	}
 }
 
 // Update changes the settings without a click. It changes nothing and returns
@@ -104,66 +79,62 @@ func (c *Canceller) Update(cfg CancelConfig) bool {
 	}
 	cfg.H1, cfg.H2 = c.cfg.H1, c.cfg.H2
 	c.cfg = cfg
-	c.give()
+	if cfg.Amount != Blind {
+		c.finding = givenFinding(cfg.System, c.models)
+	}
 	return true
 }
 
 // NewProgramme says that another programme starts with the next frame. Unless
 // its sound confirms the finding, the output is the input again within half a second.
 func (c *Canceller) NewProgramme() {
-	if c.cascade != nil && c.cascade.newProgramme() {
-		c.engine.drop()
+	if c.cascade == nil {
+		return
+	}
+	nothingFound := c.cascade.NewProgramme()
+	if nothingFound {
+		c.engine.fadeOut()
 	}
 }
 
-func (c *Canceller) plan() plan {
-	p := plan{seconds: settingTime, unheard: c.cfg.Mode == Detect}
+func (c *Canceller) nextPlan() plan {
+	p := plan{seconds: settingTime, bypass: c.cfg.Mode == Detect}
 	if c.cascade != nil {
-		if c.engine.started && c.cascade.tick() {
-			c.engine.drop()
-		}
 		p.seconds = findingTime
-		if model := c.Status().Model; model != c.model {
-			c.model, c.changedAt = model, c.frames
+		if c.engine.started {
+			c.search()
 		}
 	}
-	for layer := range p.goals {
-		p.goals[layer] = c.finding(layer)
-	}
+	p.targets = c.finding.targets
 	return p
 }
 
-func (c *Canceller) finding(layer int) *finding {
-	if c.cascade != nil {
-		return c.cascade.detectors[layer].finding()
-	} else if layer == outer && c.given.status.Detected {
-		return &c.given
+// search does the work on the tick that has just ended.
+func (c *Canceller) search() {
+	refuted := c.cascade.Tick()
+	if refuted {
+		c.engine.fadeOut()
 	}
-	return nil
-}
-
-func (c *Canceller) status(layer int) Status {
-	if found := c.finding(layer); found != nil {
-		return found.status
+	before := c.Status().Model
+	c.finding = Finding{}
+	for layer := range decision.Layers {
+		if found, index := c.cascade.Finding(layer); found != nil {
+			c.finding.set(layer, found, c.models, index)
+		}
 	}
-	return Status{}
+	if c.Status().Model != before {
+		c.changedAt = c.frames
+	}
 }
 
 // Status returns the current finding. Of two wideners in a row, it is the one that is undone first.
-func (c *Canceller) Status() Status { return c.status(outer) }
+func (c *Canceller) Status() Status { return c.finding.statuses[decision.Outer] }
 
 // InnerStatus returns the widener that is found in what is left once that of Status is undone.
-func (c *Canceller) InnerStatus() Status { return c.status(inner) }
+func (c *Canceller) InnerStatus() Status { return c.finding.statuses[decision.Inner] }
 
 // Finding returns what the Canceller undoes, or would undo in Cancel mode, for an Inverse.
-func (c *Canceller) Finding() (f Finding) {
-	for layer := range f.layers {
-		if found := c.finding(layer); found != nil {
-			f.layers[layer] = *found
-		}
-	}
-	return f
-}
+func (c *Canceller) Finding() Finding { return c.finding }
 
 // Age returns how many frames ago the sound changed to what Status says: when the widener set in or, if none is
 // detected, when the last one ended. It is an estimate, and is at most the number of frames since the start or Reset.
@@ -184,9 +155,10 @@ func (c *Canceller) Latency() int { return 0 }
 // Reset implements core.Processor. It forgets the finding too.
 func (c *Canceller) Reset() {
 	c.engine.reset()
-	c.frames, c.model, c.changedAt = 0, ModelAuto, 0
+	c.frames, c.changedAt = 0, 0
 	if c.cascade != nil {
-		c.cascade.reset()
+		c.cascade.Reset()
+		c.finding = Finding{}
 	}
 }
 

@@ -8,6 +8,9 @@
 //
 // The paper takes the filters as known. The delay and crosstalk models, which
 // need no coefficients, are this package's own.
+//
+// Below internal, imports point one way: decision chooses among the fits that estimate makes
+// of each model to what analysis measures. All their thresholds stand in tuning.
 package widening
 
 import (
@@ -50,8 +53,18 @@ const (
 // Blind is the amount that has a Canceller estimate it.
 const Blind = -1
 
-// The range of the delay model's delay, in ms.
-const minDelay, maxDelay = 1, 100
+// Crosstalk holds the crosstalk model's settings. The model multiplies side over
+// mid by (1 + G) / (1 - G), where G is the way from a loudspeaker to the far
+// ear: a gain, a delay, and a low-pass and a high-pass of the first order.
+// Delays are in ms and corners in Hz. A corner of zero leaves its filter out.
+type Crosstalk struct {
+	Gain, Delay, LowPass, HighPass float64
+	// A phantom pair also adds the crosstalk P of loudspeakers that stand further
+	// apart, which is a factor of (1 - P) / (1 + P). A gain of zero means none.
+	PhantomGain, PhantomDelay, PhantomLowPass float64
+	// HighPassQ, if above zero, makes the high-pass one of the second order.
+	HighPassQ float64
+}
 
 // System describes a widener.
 type System struct {
@@ -122,36 +135,14 @@ func (c CancelConfig) Validate() error {
 	if c.Amount != Blind && !(c.Amount >= 0 && c.Amount <= 1) {
 		return setting.Errorf("amount", "%v is neither -1 nor from 0 to 1", c.Amount)
 	}
-	if c.Model == ModelDelay && c.Amount > 0 && !c.echo().invertible() {
-		return setting.Errorf("feedback", "%v leaves no stable inverse: it must be below the difference of drymix and crossfeed", c.Feedback)
+	if c.Model == ModelDelay && c.Amount > 0 && !c.echo().Invertible() {
+		return setting.Errorf("feedback",
+			"%v leaves no stable inverse: it must be below the difference of drymix and crossfeed", c.Feedback)
 	}
-	if c.includes(ModelResponse) && c.Response != nil && c.Response.singular {
+	if c.includes(ModelResponse) && c.Response != nil && c.Response.measured.Singular() {
 		return setting.Errorf("response", "it cannot be inverted: its two outputs carry the same sound, as after a fold to mono")
 	}
 	return cmp.Or(cancelSettings.Check(&c), c.validate())
-}
-
-// includes reports whether a model may be the widener. With an amount given,
-// ModelAuto means the response if there is one, and otherwise the filter model.
-func (s System) includes(m Model) bool {
-	switch {
-	case s.Model != ModelAuto || m == ModelAuto:
-		return s.Model == m && m != ModelAuto
-	case m == ModelResponse:
-		return s.Response != nil
-	}
-	return s.Amount == Blind || m == ModelFilter && s.Response == nil
-}
-
-// build returns the models that the system includes, and nil for the others.
-func (s System) build(rate int) *[len(models)]model {
-	var built [len(models)]model
-	for m, build := range models {
-		if s.includes(Model(m)) {
-			built[m] = build(&s, rate)
-		}
-	}
-	return &built
 }
 
 // sameStructure reports whether one processor can serve both systems.

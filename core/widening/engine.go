@@ -5,44 +5,49 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/internal/limiter"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
-	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 )
 
 const (
-	// tickLength is the grid, in frames at 44.1 kHz, on which settings move and
-	// analysis runs. It is fixed to the stream, so buffer sizes do not matter.
-	tickLength = 512
 	// settingTime is how long a changed setting takes to move by 1, in seconds.
 	settingTime = 0.05
-	// dropTicks is how long a fade to the input takes: 0.07 s.
-	dropTicks = 6
+	// findingTime is the same for a finding: slow enough to be no jump in loudness.
+	findingTime = 1
+	// fadeTicks is how long a fade between the input and the filtered sound takes: 0.07 s.
+	fadeTicks = 6
 )
 
-// The layers of a cascade, in the order in which they are undone.
-const outer, inner, mostLayers = 0, 1, 2
+const mid, side = dsp.Mid, dsp.Side
 
-// layer deals with one widener. It has an effect for each model that may be it, and nil for the others.
-type layer [len(models)]effect
+// layer deals with one widener. It has an effect for each model that may be it.
+type layer []model.Effect
 
-func newLayer(built *[len(models)]model, inverse bool) (l layer) {
-	for i, m := range built {
-		if m != nil {
-			l[i] = m.newEffect(inverse)
-		}
+func (s modelSet) newLayer(inverse bool) (l layer) {
+	for _, m := range s.models {
+		l = append(l, m.NewEffect(inverse))
 	}
 	return l
 }
 
-func (l *layer) active() bool {
-	return slices.ContainsFunc(l[:], func(s effect) bool { return s != nil && !s.idle() })
+func (l layer) active() bool {
+	return slices.ContainsFunc(l, func(e model.Effect) bool { return !e.Idle() })
+}
+
+// target is what a layer is to apply or undo.
+type target struct {
+	active   bool
+	model    int // an index into the layer
+	settings model.Settings
 }
 
 // plan is where an engine is heading.
 type plan struct {
-	goals   [mostLayers]*finding
+	targets [decision.Layers]target
 	seconds float64 // for a move by 1
-	unheard bool    // the layers work, but the output is the input
+	bypass  bool    // the layers work, but the output is the input
 }
 
 // engine runs layers in a row.
@@ -50,14 +55,15 @@ type engine struct {
 	rate, tick int
 	layers     []layer
 	limit      bool
-	// listen, if set, hears the mid and side signals that go into each layer.
-	listen func(layer int, signals [2][]float32)
-	// plan is asked at the start of each tick.
-	plan func() plan
+	// tap, if set, gets the mid and side signals that go into each layer.
+	tap func(layer int, signals [2][]float32)
+	// nextPlan is asked at the start of each tick.
+	nextPlan func() plan
+	plan     plan
 
-	guard    *limiter.Guard
-	dropping bool
-	dry      ramp.Line // the input's share of the output
+	guard     *limiter.Guard
+	fadingOut bool
+	dry       ramp.Line // the input's share of the output
 
 	signals, inputs [][]float32
 	position        int // in the tick
@@ -65,51 +71,57 @@ type engine struct {
 	touched         bool // by the last Process
 }
 
-func tickAt(rate int) int { return stft.Scaled(tickLength, rate) }
-
 func newEngine(rate int, layers ...layer) engine {
-	tick := tickAt(rate)
-	return engine{rate: rate, tick: tick, layers: layers, guard: limiter.NewGuard(rate), signals: vec.Planes(2, tick), inputs: vec.Planes(2, tick)}
+	tick := dsp.TickAt(rate)
+	return engine{
+		rate: rate, tick: tick, layers: layers, guard: limiter.NewGuard(rate),
+		signals: vec.Planes(2, tick), inputs: vec.Planes(2, tick),
+	}
 }
 
 func (e *engine) reset() {
-	for i := range e.layers {
-		for _, s := range e.layers[i] {
-			if s != nil {
-				s.reset()
-			}
+	for _, l := range e.layers {
+		for _, effect := range l {
+			effect.Reset()
 		}
 	}
 	e.guard.Reset()
-	e.position, e.started, e.dropping, e.dry = 0, false, false, ramp.Line{}
+	e.position, e.started, e.fadingOut, e.dry = 0, false, false, ramp.Line{}
 }
 
-// drop fades quickly to the input, past the limiter too, and goes on from there
-// with what is planned by then.
-func (e *engine) drop() { e.dropping = e.dropping || e.started && (e.active() || !e.guard.Idle()) }
+// fadeOut goes quickly to the input, past the limiter too, and goes on from there with what is planned by then.
+func (e *engine) fadeOut() {
+	if e.started && (e.active() || !e.guard.Idle()) {
+		e.fadingOut = true
+	}
+}
 
-func (e *engine) active() bool { return e.layers[outer].active() || e.layers[len(e.layers)-1].active() }
+func (e *engine) active() bool { return slices.ContainsFunc(e.layers, layer.active) }
 
 func (e *engine) startTick() {
-	p, jump := e.plan(), !e.started
-	if e.dropping && e.dry.To == 1 {
+	e.plan = e.nextPlan()
+	jump := !e.started
+	if e.fadingOut && e.dry.To == 1 {
 		e.guard.Reset()
-		e.dropping, jump = false, true
+		e.fadingOut, jump = false, true
 	}
-	stride, dry := float64(e.tick)/float64(e.rate)/p.seconds, 0.0
-	for i := range e.layers {
-		for model, s := range e.layers[i] {
-			if goal := p.goals[i]; goal != nil && goal.system.Model == Model(model) {
-				s.steer(goal, stride, jump)
-			} else if s != nil {
-				s.steer(nil, stride, jump)
+	step := float64(e.tick) / float64(e.rate) / e.plan.seconds
+	for i, l := range e.layers {
+		target := &e.plan.targets[i]
+		for index, effect := range l {
+			if target.active && target.model == index {
+				effect.StartTick(&target.settings, step, jump)
+			} else {
+				effect.StartTick(nil, step, jump)
 			}
 		}
 	}
-	if p.unheard || e.dropping {
+	dry := 0.0
+	if e.plan.bypass || e.fadingOut {
 		dry = 1
 	}
-	e.dry.Towards(dry, 1.0/dropTicks+1e-9, !e.started || jump && !e.active())
+	const fadeStep = 1.0/fadeTicks + 1e-9 // so that rounding adds no tick
+	e.dry.Towards(dry, fadeStep, !e.started || jump && !e.active())
 	e.started = true
 }
 
@@ -123,7 +135,8 @@ func (e *engine) process(dst, src [][]float32) {
 		left, right := dst[0][done:done+part.Frames], dst[1][done:done+part.Frames]
 		vec.Sanitize(left, src[0][done:])
 		vec.Sanitize(right, src[1][done:])
-		switch e.filter(left, right, part); {
+		e.filter(left, right, part)
+		switch {
 		case e.dry.RestsAt(1):
 			e.guard.Reset()
 		case e.dry.RestsAt(0):
@@ -131,7 +144,8 @@ func (e *engine) process(dst, src [][]float32) {
 		default:
 			e.writeAndFade(left, right, part)
 		}
-		done, e.position = done+part.Frames, (e.position+part.Frames)%e.tick
+		done += part.Frames
+		e.position = (e.position + part.Frames) % e.tick
 	}
 }
 
@@ -140,14 +154,12 @@ func (e *engine) filter(left, right []float32, part ramp.Span) {
 	signals := [2][]float32{e.signals[mid][:part.Frames], e.signals[side][:part.Frames]}
 	vec.Mix(signals[mid], left, right, 0.5, 0.5)
 	vec.Mix(signals[side], left, right, 0.5, -0.5)
-	for i := range e.layers {
-		if e.listen != nil {
-			e.listen(i, signals)
+	for i, l := range e.layers {
+		if e.tap != nil {
+			e.tap(i, signals)
 		}
-		for _, s := range e.layers[i] {
-			if s != nil {
-				s.apply(signals, part)
-			}
+		for _, effect := range l {
+			effect.Apply(signals, part)
 		}
 	}
 }
@@ -167,7 +179,9 @@ func (e *engine) writeAndFade(left, right []float32, part ramp.Span) {
 	if !e.active() && e.guard.Idle() {
 		return
 	}
-	dryLeft, dryRight := e.inputs[0][:copy(e.inputs[0], left)], e.inputs[1][:copy(e.inputs[1], right)]
+	dryLeft, dryRight := e.inputs[0][:len(left)], e.inputs[1][:len(right)]
+	copy(dryLeft, left)
+	copy(dryRight, right)
 	e.write(left, right)
 	from, to := e.dry.During(part)
 	vec.Blend(left, dryLeft, float32(from), float32(to))

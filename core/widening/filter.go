@@ -8,10 +8,12 @@ import (
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
-const maxCoefficients = 64
+// maxGain limits a coefficient against a0, so that no sample can overflow.
+const maxGain = 1e6
 
 // Filter is B(z) / A(z), with up to 64 coefficients each in powers of 1/z.
 type Filter struct{ B, A []float64 }
@@ -47,7 +49,7 @@ func (f Filter) validate(name string) error {
 }
 
 var (
-	errTooLong  = fmt.Errorf("more than %d coefficients on one side of the slash", maxCoefficients)
+	errTooLong  = fmt.Errorf("more than %d coefficients on one side of the slash", model.MaxCoefficients)
 	errNoA0     = errors.New("a0 must not be zero")
 	errUnstable = errors.New("the filter is unstable: it has a pole on or outside the unit circle")
 	errTooLarge = errors.New("a coefficient is more than a million times a0")
@@ -55,26 +57,14 @@ var (
 
 func (f Filter) check() error {
 	switch {
-	case max(len(f.B), len(f.A)) > maxCoefficients:
+	case max(len(f.B), len(f.A)) > model.MaxCoefficients:
 		return errTooLong
 	case len(f.A) == 0 || f.A[0] == 0:
 		return errNoA0
-	case !stable(f.A):
+	case !model.Stable(f.A):
 		return errUnstable
-	case slices.ContainsFunc(f.B, func(b float64) bool { return !(math.Abs(b/f.A[0]) <= 1e6) }):
+	case slices.ContainsFunc(f.B, func(b float64) bool { return !(math.Abs(b/f.A[0]) <= maxGain) }):
 		return errTooLarge
 	}
 	return nil
-}
-
-// response is the filter's value at a frequency, as a fraction of the rate.
-func (f Filter) response(frequency float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * frequency)
-	at := func(p []float64) (sum complex128) {
-		for _, c := range slices.Backward(p) {
-			sum = sum*complex(cos, -sin) + complex(c, 0)
-		}
-		return sum
-	}
-	return at(f.B) / at(f.A)
 }

@@ -1,16 +1,5 @@
 package widening
 
-// Finding is what a Canceller undoes at one moment. The zero value undoes nothing.
-type Finding struct {
-	layers [mostLayers]finding
-}
-
-// Status describes the widener that is undone first.
-func (f Finding) Status() Status { return f.layers[outer].status }
-
-// InnerStatus describes a second widener, which is undone after that of Status.
-func (f Finding) InnerStatus() Status { return f.layers[inner].status }
-
 // Inverse is a core.Processor that undoes a known Finding, and looks for none. With a Canceller
 // that runs ahead of it in Detect mode, it undoes a widener from where that began.
 type Inverse struct {
@@ -26,9 +15,9 @@ func NewInverse(cfg CancelConfig, rate int) (*Inverse, error) {
 	if _, err := cfg.invertibleUpTo(rate); err != nil {
 		return nil, err
 	}
-	built := cfg.build(rate)
-	v := &Inverse{engine: newEngine(rate, newLayer(built, true), newLayer(built, true)), bypassed: cfg.Mode == Detect}
-	v.engine.plan, v.engine.limit = v.plan, true
+	models := cfg.models(rate)
+	v := &Inverse{engine: newEngine(rate, models.newLayer(true), models.newLayer(true)), bypassed: cfg.Mode == Detect}
+	v.engine.nextPlan, v.engine.limit = v.nextPlan, true
 	return v, nil
 }
 
@@ -40,21 +29,16 @@ func (v *Inverse) Set(f Finding) {
 		v.quickTicks = transitionTicks
 	}
 	if v.finding.Status().Detected && !f.Status().Detected {
-		v.engine.drop()
+		v.engine.fadeOut()
 	}
 	v.finding = f
 }
 
-func (v *Inverse) plan() plan {
-	p := plan{seconds: findingTime, unheard: v.bypassed}
+func (v *Inverse) nextPlan() plan {
+	p := plan{seconds: findingTime, targets: v.finding.targets, bypass: v.bypassed}
 	if v.quickTicks > 0 {
 		v.quickTicks--
 		p.seconds = settingTime
-	}
-	for layer := range p.goals {
-		if found := &v.finding.layers[layer]; found.status.Detected {
-			p.goals[layer] = found
-		}
 	}
 	return p
 }

@@ -12,7 +12,7 @@ func TestAnInverseUndoesAKnownFindingFromTheFirstSampleAndFollowsChanges(t *test
 	x := music().Cut(0, second)
 	for _, s := range oneOfEach {
 		what, wide := fmt.Sprint(" for model ", s.Model), widened(t, x, s)
-		found := having(t, s, music().Cut(0, 5*second)).Finding()
+		found := cancellerThatFound(t, s, music().Cut(0, 5*second)).Finding()
 		inverse, err := NewInverse(DefaultCancelConfig(), signal.Rate)
 		expect.NoError(t, err)
 

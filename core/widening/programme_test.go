@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// having returns a Canceller that has found a system in some sound.
-func having(t *testing.T, s System, x signal.Audio) *Canceller {
+// cancellerThatFound returns a Canceller that has found a system in some sound.
+func cancellerThatFound(t *testing.T, s System, x signal.Audio) *Canceller {
 	c := blind(t)
 	widened(t, x, s).Through(c, 2)
 	expect.Equal(t, "model", c.Status().Model, s.Model)
@@ -24,7 +26,7 @@ func TestAPlainProgrammeIsLeftAloneAfterHalfASecond(t *testing.T) {
 			"music": plain, "music that is limited": plain.Times(30), "mono": plain.Pan(0),
 			"music after silence": signal.Silence(2, second).Then(plain),
 		} {
-			c := having(t, s, first)
+			c := cancellerThatFound(t, s, first)
 			c.NewProgramme()
 			y := next.Through(c, 2)
 			expect.AtMost(t, fmt.Sprint("change to ", name, " by model ", s.Model), y.From(second/2).Distance(next.From(second/2)), 1e-12)
@@ -35,13 +37,13 @@ func TestAPlainProgrammeIsLeftAloneAfterHalfASecond(t *testing.T) {
 
 // A tick lasts longest at 44.1 kHz and its multiples.
 func TestLettingGoTakesUnderHalfASecondAtTheSlowestTick(t *testing.T) {
-	expect.AtMost(t, "seconds", (1+probationTicks+dropTicks)*tickLength/44100.0, 0.5)
+	expect.AtMost(t, "seconds", (1+decision.ConfirmTicks+fadeTicks)*dsp.TickLength/44100.0, 0.5)
 }
 
 func TestLettingGoAtANewProgrammeMakesNoClick(t *testing.T) {
 	tone := signal.Tone(30, 0.1, second).Pan(0.6)
 	for _, s := range oneOfEach {
-		c := having(t, s, music().Cut(0, 4*second))
+		c := cancellerThatFound(t, s, music().Cut(0, 4*second))
 		c.NewProgramme()
 		y := tone.Through(c, 2).From(second / 4) // once the music has rung out
 		expect.AtLeast(t, "change to the tone", y.Distance(tone.From(second/4)), 0.005)

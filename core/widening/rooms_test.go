@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -31,9 +32,11 @@ func room(spacing, degrees float64, sources [2]r3.Vec) func(signal.Audio) signal
 		facing := r3.Vec{X: math.Cos(degrees * math.Pi / 180), Y: outwards * math.Sin(degrees*math.Pi/180)}
 		for image := range (2*reach + 1) * (2*reach + 1) * (2*reach + 1) {
 			i, j, k := image%(2*reach+1)-reach, image/(2*reach+1)%(2*reach+1)-reach, image/(2*reach+1)/(2*reach+1)-reach
-			way := r3.Sub(r3.Vec{X: mirrored(i, source.X, size.X), Y: mirrored(j, source.Y, size.Y), Z: mirrored(k, source.Z, size.Z)}, microphone)
+			place := r3.Vec{X: mirrored(i, source.X, size.X), Y: mirrored(j, source.Y, size.Y), Z: mirrored(k, source.Z, size.Z)}
+			way := r3.Sub(place, microphone)
 			gain := math.Pow(reflection, float64(max(i, -i)+max(j, -j)+max(k, -k))) * (1 + r3.Cos(way, facing)) / r3.Norm(way)
-			if first, weights := fractionalDelay(r3.Norm(way) / 343 * second); first+pathTaps < frames {
+			first, weights := model.FractionalDelay(r3.Norm(way) / 343 * second)
+			if first+len(weights) < frames {
 				for n, weight := range weights {
 					path[first+n] += float32(gain * weight)
 				}
@@ -103,10 +106,13 @@ func TestRoomsSurfAndChimesAreLeftBitForBit(t *testing.T) {
 func TestAWidenerIsFoundBelowATrebleThatCodingHasMadeReal(t *testing.T) {
 	x := music().Cut(0, 8*second)
 	bass := network(func(hz float64) (direct, cross complex128) { return complex(math.Exp(-math.Pow(hz/4000, 16)), 0), 0 })
-	for name, wide := range map[string]signal.Audio{"a canceller": textbook[2].apply(x), "the Virtualizer": widened(t, x, virtualizerSystem(0.8))} {
+	for name, wide := range map[string]signal.Audio{
+		"a canceller": textbook[2].apply(x), "the Virtualizer": widened(t, x, virtualizerSystem(0.8)),
+	} {
 		low := bass.apply(wide)
 		coded := low.Plus(1, wide.Plus(-1, low).Pan(0.3))
 		y := coded.Through(blind(t), 2)
-		expect.AtLeast(t, name+": gain, dB", imageSDR(x.From(7*second), y.From(7*second))-imageSDR(x.From(7*second), coded.From(7*second)), 6)
+		expect.AtLeast(t, name+": gain, dB",
+			imageSDR(x.From(7*second), y.From(7*second))-imageSDR(x.From(7*second), coded.From(7*second)), 6)
 	}
 }

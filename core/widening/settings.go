@@ -3,6 +3,7 @@ package widening
 import (
 	"slices"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/internal/wav"
 )
@@ -51,7 +52,7 @@ var systemSettings = []setting.Setting{
 	{Name: "filter-gain", Field: "FilterGain", Min: 0.001, Max: 100, Description: "Factor g on h1 and h2"},
 	{Name: "response", Field: "Response", File: true, Parse: setting.Parser(loadResponse),
 		Description: "A WAV file of up to a second, read when set, with a widener's four responses: LL, LR, RL, RR, input first"},
-	{Name: "delay", Field: "Delay", Min: minDelay, Max: maxDelay, Unit: "ms",
+	{Name: "delay", Field: "Delay", Min: model.MinDelay, Max: model.MaxDelay, Unit: "ms",
 		Description: "Delay model: the delay, in ms"},
 	{Name: "feedback", Field: "Feedback", Max: 0.9, Controllable: true,
 		Description: "Delay model: how much of the other channel is subtracted after the delay"},
@@ -59,21 +60,21 @@ var systemSettings = []setting.Setting{
 		Description: "Delay model: how much of the other channel is subtracted at once"},
 	{Name: "drymix", Field: "DryMix", Max: 1, Controllable: true,
 		Description: "Delay model: how much of the channel itself is kept"},
-	{Name: "crosstalk-gain", Field: "Crosstalk.Gain", Max: maxPathGain, Controllable: true,
+	{Name: "crosstalk-gain", Field: "Crosstalk.Gain", Max: model.MaxPathGain, Controllable: true,
 		Description: "Crosstalk model: the gain of the crosstalk that is cancelled"},
-	{Name: "crosstalk-delay", Field: "Crosstalk.Delay", Max: maxPathDelay, Unit: "ms", Controllable: true,
+	{Name: "crosstalk-delay", Field: "Crosstalk.Delay", Max: model.MaxPathDelay, Unit: "ms", Controllable: true,
 		Description: "Crosstalk model: the crosstalk's delay, in ms"},
-	{Name: "crosstalk-lowpass", Field: "Crosstalk.LowPass", Max: maxLowPass, Unit: "Hz", Controllable: true,
+	{Name: "crosstalk-lowpass", Field: "Crosstalk.LowPass", Max: model.MaxLowPass, Unit: "Hz", Controllable: true,
 		Description: "Crosstalk model: the crosstalk's upper corner, in Hz, or 0 for none"},
-	{Name: "crosstalk-highpass", Field: "Crosstalk.HighPass", Max: maxHighPass, Unit: "Hz", Controllable: true,
+	{Name: "crosstalk-highpass", Field: "Crosstalk.HighPass", Max: model.MaxHighPass, Unit: "Hz", Controllable: true,
 		Description: "Crosstalk model: the crosstalk's lower corner, in Hz, or 0 for none"},
-	{Name: "crosstalk-highpass-q", Field: "Crosstalk.HighPassQ", Max: maxHighPassQ, Controllable: true,
+	{Name: "crosstalk-highpass-q", Field: "Crosstalk.HighPassQ", Max: model.MaxHighPassQ, Controllable: true,
 		Description: "Crosstalk model: the Q of a high-pass of the second order, or 0 for one of the first"},
-	{Name: "phantom-gain", Field: "Crosstalk.PhantomGain", Max: maxPathGain, Controllable: true,
+	{Name: "phantom-gain", Field: "Crosstalk.PhantomGain", Max: model.MaxPathGain, Controllable: true,
 		Description: "Crosstalk model: the gain of the crosstalk that a phantom pair adds, or 0 for none"},
-	{Name: "phantom-delay", Field: "Crosstalk.PhantomDelay", Max: maxPathDelay, Unit: "ms", Controllable: true,
+	{Name: "phantom-delay", Field: "Crosstalk.PhantomDelay", Max: model.MaxPathDelay, Unit: "ms", Controllable: true,
 		Description: "Crosstalk model: the phantom pair's delay, in ms"},
-	{Name: "phantom-lowpass", Field: "Crosstalk.PhantomLowPass", Max: maxLowPass, Unit: "Hz", Controllable: true,
+	{Name: "phantom-lowpass", Field: "Crosstalk.PhantomLowPass", Max: model.MaxLowPass, Unit: "Hz", Controllable: true,
 		Description: "Crosstalk model: the phantom pair's upper corner, in Hz, or 0 for none"},
 }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -112,19 +111,6 @@ func TestAKnownSystemIsInvertedExactly(t *testing.T) {
 	}
 }
 
-func TestStabilityFollowsTheRoots(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 1))
-	for range 200 {
-		polynomial, inside := []float64{0.5 + random.Float64()}, true
-		for range 1 + random.IntN(4) {
-			root := cmplx.Rect(1.2*random.Float64(), math.Pi*random.Float64())
-			polynomial = convolve(polynomial, []float64{1, -2 * real(root), real(root * cmplx.Conj(root))})
-			inside = inside && cmplx.Abs(root) < 1
-		}
-		expect.Equal(t, fmt.Sprint("stability of ", polynomial), stable(polynomial), inside)
-	}
-}
-
 func TestASystemWithoutAStableInverseIsRefused(t *testing.T) {
 	cfg := DefaultCancelConfig()
 	// The side filter is 1 + 2α/z, whose zero leaves the unit circle at α = 0.5.
@@ -154,6 +140,35 @@ func TestBadFiltersAreRefusedWithTheReason(t *testing.T) {
 	cfg := DefaultWidenConfig()
 	cfg.H1 = Filter{[]float64{1}, []float64{1}}
 	expect.Error(t, cfg.Validate(), "both or neither")
+}
+
+// Whatever ParseFilter accepts must read back as the same filter, and must not grow without bound.
+func FuzzParseFilter(f *testing.F) {
+	for _, seed := range []string{
+		"1", "1,0.1/1,-0.05", " 0, 0,-0.15 / 2,-1.4", "1/1,-1.5", "1/1,-1", "1/0", "NaN", "1/Inf", "1e300/1e-300", "/",
+	} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		parsed, err := ParseFilter(text)
+		if err != nil {
+			return
+		}
+		list := func(p []float64) string { return strings.ReplaceAll(strings.Trim(fmt.Sprint(p), "[]"), " ", ",") }
+		again, err := ParseFilter(list(parsed.B) + "/" + list(parsed.A))
+		expect.NoError(t, err)
+		expect.Equal(t, "the same when read back", again.equal(parsed), true)
+
+		// With all n poles inside the unit circle, the k-th coefficient is at most n choose k times the first.
+		bound, poles := 1.0, len(parsed.A)-1
+		for k, a := range parsed.A {
+			expect.AtMost(t, fmt.Sprint("|a", k, " / a0|"), math.Abs(a/parsed.A[0]), bound*(1+1e-6))
+			bound *= float64(poles-k) / float64(k+1)
+		}
+		for _, b := range parsed.B {
+			expect.AtMost(t, "|b / a0|", math.Abs(b/parsed.A[0]), maxGain)
+		}
+	})
 }
 
 func TestCancellingDoesNotClip(t *testing.T) {

@@ -4,8 +4,10 @@ import (
 	"math"
 	"math/cmplx"
 
+	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -41,8 +43,8 @@ func (m network) apply(x signal.Audio) signal.Audio {
 	direct, cross, in, own, other := work[0], work[1], work[2:4], work[4], work[5]
 	for k := range direct.Re {
 		a, b := m(max(float64(k), 1e-3) * signal.Rate / size)
-		direct.Set(k, narrowed(a))
-		cross.Set(k, narrowed(b))
+		direct.Set(k, dsp.ToBin(a))
+		cross.Set(k, dsp.ToBin(b))
 	}
 	padded := x.Then(signal.Silence(2, size))
 	y, previous, tails := signal.Silence(2, padded.Frames()), vec.Planes(2, transform.Hop), vec.Planes(2, transform.Hop)
@@ -135,8 +137,8 @@ func chorus(x signal.Audio) signal.Audio {
 	return y
 }
 
-// lookalikes turn side against mid without being wideners.
-var lookalikes = []treatment{
+// unwidenedEffects turn side against mid without being wideners.
+var unwidenedEffects = []treatment{
 	{"A tape, left 1 sample late", skewed(1, 0)},
 	{"A tape, right 1 sample late", skewed(0, 1)},
 	{"A tape, left 3 samples late", skewed(3, 0)},
@@ -154,25 +156,25 @@ var lookalikes = []treatment{
 // for one filter on both channels: that cannot be known blindly.
 func imageSDR(x, y signal.Audio) float64 {
 	const size = 4096
-	a := newAnalyzer(stft.Hann(size))
+	a, window, frame := fft.New(size), stft.Hann(size), make([]float32, size)
 	spectra := vec.NewSpectra(2, a.Bins())
 	products, powers := make([]complex128, a.Bins()), make([]float64, a.Bins())
 	var whole, explained float64
 	for at := 0; at+size <= x.Frames(); at += size / 2 {
 		for c := range x {
 			for i, v := range [2]signal.Audio{x, y} {
-				vec.Multiply(a.frame, v[c][at:], a.window)
-				a.Forward(spectra[i], a.frame)
+				vec.Multiply(frame, v[c][at:], window)
+				a.Forward(spectra[i], frame)
 			}
 			for k := range products {
 				p := complex(float64(spectra[0].Re[k]), float64(spectra[0].Im[k]))
 				q := complex(float64(spectra[1].Re[k]), float64(spectra[1].Im[k]))
-				products[k], powers[k], whole = products[k]+p*cmplx.Conj(q), powers[k]+squared(q), whole+squared(p)
+				products[k], powers[k], whole = products[k]+p*cmplx.Conj(q), powers[k]+dsp.Power(q), whole+dsp.Power(p)
 			}
 		}
 	}
 	for k, product := range products {
-		explained += squared(product) / (powers[k] + 1e-30)
+		explained += dsp.Power(product) / (powers[k] + 1e-30)
 	}
 	return -signal.DB(max(1-explained/whole, 1e-6))
 }

@@ -62,7 +62,8 @@ func coded(t *testing.T, options, extension string) func(signal.Audio) signal.Au
 func tracksIn(t *testing.T, folder string, visit func(name string, x signal.Audio)) {
 	seen := map[[sha256.Size]byte]bool{}
 	expect.NoError(t, filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || !entry.Type().IsRegular() || !slices.Contains([]string{".flac", ".m4a", ".mp3", ".ogg", ".opus", ".wav"}, filepath.Ext(path)) {
+		isAudio := slices.Contains([]string{".flac", ".m4a", ".mp3", ".ogg", ".opus", ".wav"}, filepath.Ext(path))
+		if err != nil || !entry.Type().IsRegular() || !isAudio {
 			return err
 		}
 		content, err := os.ReadFile(path)
@@ -80,20 +81,17 @@ func tracksIn(t *testing.T, folder string, visit func(name string, x signal.Audi
 
 // hearing is what a Canceller made of some sound.
 type hearing struct {
-	output   signal.Audio
-	foundAt  float64 // seconds, or infinity
-	evidence float64 // the most that there was for any model but delay, against what an offer takes
+	output  signal.Audio
+	foundAt float64 // seconds, or infinity
 }
 
 func hear(c *Canceller, x signal.Audio) hearing {
 	const step = second / 10
 	h := hearing{output: signal.Silence(2, x.Frames()), foundAt: math.Inf(1)}
 	c.Reset()
-	cross, filters, virtualizer := finderOf[*crossFinder](c), finderOf[*filtersFinder](c), finderOf[*amountFinder](c)
 	for at := 0; at < x.Frames(); at += step {
 		end := min(at+step, x.Frames())
 		c.Process(h.output.Cut(at, end), x.Cut(at, end))
-		h.evidence = max(h.evidence, cross.witness.believed/leastEvidence, filters.witness.believed/leastEvidence, virtualizer.support()/leastSupport)
 		if c.Status().Detected {
 			h.foundAt = min(h.foundAt, float64(end)/second)
 		}
@@ -157,10 +155,12 @@ func TestTrial(t *testing.T) {
 	system := func(name string, s System) treatment {
 		return treatment{name, func(x signal.Audio) signal.Audio { return widened(t, x, s) }}
 	}
-	stereowiden, virtualizer := system("`stereowiden`", delaySystem(20, 0.3, 0.3, 0.8)), system("Virtualizer at 0.8", virtualizerSystem(0.8))
+	stereowiden, virtualizer := system("`stereowiden`", delaySystem(20, 0.3, 0.3, 0.8)),
+		system("Virtualizer at 0.8", virtualizerSystem(0.8))
 	c := blind(t)
 	var wideners, codedWideners []trialWidener
-	for _, w := range append(slices.Clone(textbook), system("Built-in pair at 0.47", filterSystem(0.47)), system("Built-in pair at 0.83", filterSystem(0.83)), stereowiden,
+	for _, w := range append(slices.Clone(textbook), system("Built-in pair at 0.47", filterSystem(0.47)),
+		system("Built-in pair at 0.83", filterSystem(0.83)), stereowiden,
 		system("Virtualizer at 0.5", virtualizerSystem(0.5)), virtualizer, system("Virtualizer at 1", virtualizerSystem(1)),
 		treatment{"Virtualizer, then `stereowiden`", then(virtualizer.apply, stereowiden.apply)},
 	) {
@@ -183,7 +183,8 @@ func TestTrial(t *testing.T) {
 	tracksIn(t, *musicFolder, func(name string, whole signal.Audio) {
 		spare := func(row string, x signal.Audio) {
 			h := hear(c, x)
-			if harm.add(row, h.foundAt, h.evidence); !math.IsInf(h.foundAt, 1) {
+			harm.add(row, h.foundAt)
+			if !math.IsInf(h.foundAt, 1) {
 				t.Errorf("%s: %s: touched from %.1f s", name, row, h.foundAt)
 			}
 		}
@@ -205,7 +206,7 @@ func TestTrial(t *testing.T) {
 			return
 		}
 		x := whole.From((whole.Frames()-excerptFrames)/2).Cut(0, excerptFrames).Times(0.1) // far below the limiter
-		for _, k := range slices.Concat(lookalikes, realRecordings) {
+		for _, k := range slices.Concat(unwidenedEffects, realRecordings) {
 			spare(k.name, k.apply(x))
 		}
 		for _, w := range wideners {
@@ -223,15 +224,16 @@ func TestTrial(t *testing.T) {
 	})
 	expect.AtLeast(t, "tracks", float64(tracks), 1)
 
-	fmt.Printf("\n%d tracks, %.1f hours\n\n| Sound | Tracks | Touched | Most evidence |\n", tracks, frames/second/3600)
+	fmt.Printf("\n%d tracks, %.1f hours\n\n| Sound | Tracks | Touched |\n", tracks, frames/second/3600)
 	for _, name := range harm.names {
-		times, evidence := harm.rows[name][0], harm.rows[name][1]
-		fmt.Printf("| %s | %d | %d | %.2f |\n", name, len(times), countBelow(times, math.Inf(1)), slices.Max(evidence))
+		times := harm.rows[name][0]
+		fmt.Printf("| %s | %d | %d |\n", name, len(times), countBelow(times, math.Inf(1)))
 	}
 	fmt.Println("\n| Widener | Tracks | Found in 5 s | In 15 s | Before | After | Worse |")
 	for _, name := range help.names {
 		row := help.rows[name]
 		within := func(seconds float64) int { return 100 * countBelow(row[0], seconds) / len(row[0]) }
-		fmt.Printf("| %s | %d | %d%% | %d%% | %.1f dB | %.0f dB | %d |\n", name, len(row[0]), within(5), within(15), median(row[1]), median(row[2]), countBelow(row[3], -1))
+		fmt.Printf("| %s | %d | %d%% | %d%% | %.1f dB | %.0f dB | %d |\n", name, len(row[0]), within(5), within(15), median(row[1]),
+			median(row[2]), countBelow(row[3], -1))
 	}
 }

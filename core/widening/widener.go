@@ -3,13 +3,13 @@ package widening
 import (
 	"cmp"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Widener is a core.Processor that widens stereo.
 type Widener struct {
 	cfg    WidenConfig
-	goal   finding
 	engine engine
 }
 
@@ -19,8 +19,8 @@ func NewWidener(cfg WidenConfig, rate int) (*Widener, error) {
 		return nil, err
 	}
 	cfg.H1, cfg.H2 = cfg.H1.clone(), cfg.H2.clone()
-	w := &Widener{cfg: cfg, engine: newEngine(rate, newLayer(cfg.build(rate), false))}
-	w.engine.plan, w.engine.limit = w.plan, cfg.Limiter
+	w := &Widener{cfg: cfg, engine: newEngine(rate, cfg.models(rate).newLayer(false))}
+	w.engine.nextPlan, w.engine.limit = w.nextPlan, cfg.Limiter
 	return w, nil
 }
 
@@ -36,9 +36,8 @@ func (w *Widener) Update(cfg WidenConfig) bool {
 	return true
 }
 
-func (w *Widener) plan() plan {
-	w.goal.system = w.cfg.System
-	return plan{goals: [mostLayers]*finding{&w.goal}, seconds: settingTime}
+func (w *Widener) nextPlan() plan {
+	return plan{targets: [decision.Layers]target{{active: true, settings: w.cfg.settings()}}, seconds: settingTime}
 }
 
 // Process implements core.Processor.

@@ -1,0 +1,92 @@
+// Package estimate fits each model to what package analysis has measured. An Estimator only
+// offers its best fit: package decision chooses among the offers.
+package estimate
+
+import (
+	"fmt"
+
+	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
+)
+
+const mid, side = dsp.Mid, dsp.Side
+
+// Estimate is a widener that fits the sound.
+type Estimate struct {
+	model.Settings
+	// Confidence runs from 0 to 1, and is one half at the threshold of the evidence.
+	Confidence float64
+	// ReportedEcho has the delay model's settings for a DryMix of 1.
+	ReportedEcho model.Echo
+
+	// The score sees neither all evidence, nor how many settings were fitted. So
+	// Bonus is added to it, and the share Penalty of it is taken off.
+	Bonus, Penalty float64
+	// Margin is the share by which the result must exceed the score of "never widened".
+	Margin float64
+}
+
+// Estimator fits one model to an analysis.
+type Estimator interface {
+	// Tick does the share of the work that falls to one tick, after the analysis has done its own.
+	Tick()
+	// Estimate returns the best fit, or nil without strong evidence.
+	Estimate() *Estimate
+	// Inverse undoes the estimate on tiles, up to a filter on both signals.
+	Inverse() *analysis.Matrix
+	Reset()
+}
+
+// Factory makes estimators at one rate. They share its tables, and so must run on one goroutine.
+type Factory struct {
+	// SlopeStep, unless nil, selects the paper's estimator for a Pair, and is followed as its μ.
+	SlopeStep *float64
+
+	search   *search // that has not begun
+	cepstrum *analysis.Cepstrum
+}
+
+// New returns the estimator of a model. Its error says why nothing could ever be found.
+func (f *Factory) New(m model.Model, a *analysis.Analysis) (Estimator, error) {
+	switch m := m.(type) {
+	case model.Pair:
+		return newPairEstimator(m, a, f.SlopeStep)
+	case *model.Virtualizer:
+		return newAmountByScore(a, virtualizerMatrix(m, a.Tiling), 0), nil
+	case *model.Measured:
+		return newResponseEstimator(m, a)
+	case model.Crossfeed:
+		if f.search == nil {
+			f.search = newSearch(a.Profiles.LongTerm.Bands)
+		}
+		return newCrosstalkEstimator(a, *f.search), nil
+	case model.Delay:
+		if f.cepstrum == nil {
+			f.cepstrum = analysis.NewCepstrum(2*m.MaxLag()+1, m.Rate)
+		}
+		return newDelayEstimator(a, m, f.cepstrum), nil
+	}
+	return nil, fmt.Errorf("%T has no estimator", m)
+}
+
+// confidence maps evidence to 0 to 1, with one half at the threshold.
+func confidence(evidence, threshold float64) float64 {
+	return evidence * evidence / (evidence*evidence + threshold*threshold)
+}
+
+// growthLimiter passes as much evidence as the fit before has led up to.
+type growthLimiter struct{ latest, limited float64 }
+
+func (g *growthLimiter) update(evidence float64) {
+	g.limited = min(evidence, tuning.MaxEvidenceGrowth*g.latest)
+	g.latest = evidence
+}
+
+// rateByLevels sets the bonus and the margin of an estimate from a profile.
+func (e *Estimate) rateByLevels(p *analysis.Profile, widener analysis.Ratio) {
+	support := dsp.Rise(p.LevelEvidence(widener), 0, tuning.ClearLevels)
+	e.Bonus = tuning.PhaseBonus + tuning.LevelBonus*support
+	e.Margin = tuning.MarginWithoutLevels * (1 - support)
+}

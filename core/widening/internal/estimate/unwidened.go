@@ -1,0 +1,58 @@
+package estimate
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
+)
+
+// unwidened always offers "never widened". Spaced microphones, a room or a tape head put a phase
+// between the channels, which on a source at one side looks like a widener's. So its inverse
+// takes out whatever phase each band has had, and a widener must do better.
+type unwidened struct {
+	*analysis.Analysis
+	estimate Estimate
+	inverse  *analysis.Matrix
+	bandOf   []uint8 // for each bin of the tiling
+	stale    bool
+}
+
+// NewUnwidened returns the Estimator that all models must beat.
+func NewUnwidened(a *analysis.Analysis) Estimator {
+	e := &unwidened{Analysis: a, inverse: a.NewMatrix(), bandOf: make([]uint8, len(a.Bins)), stale: true}
+	e.estimate.Penalty = tuning.UnwidenedPenalty
+	e.inverse[side][side], e.inverse[side][mid] = e.inverse[mid][mid], e.inverse[mid][side]
+	for i, bin := range a.Bins {
+		e.bandOf[i] = uint8(a.Profiles.LongTerm.Nearest(a.HzOf(bin)))
+	}
+	return e
+}
+
+func (e *unwidened) Tick()               { e.stale = e.stale || e.NewBatch() }
+func (e *unwidened) Reset()              { e.stale = true }
+func (e *unwidened) Estimate() *Estimate { return &e.estimate }
+
+// Inverse rotates the left channel by -δ/2 and the right one by δ/2, where a band's phasor has the angle 2δ.
+func (e *unwidened) Inverse() *analysis.Matrix {
+	if !e.stale {
+		return e.inverse
+	}
+	const noise = tuning.ChannelPhaseNoise
+	var rotations [analysis.MaxBands]vec.Bin
+	channels := &e.Profiles.LongTerm.Channels
+	for b := range channels.Hz {
+		z := channels.Phasor(b)
+		z += complex(noise*math.Exp(-dsp.Power(z)/(noise*noise)), 0) // pulls a short phasor to the real axis
+		rotations[b] = vec.Unit(cmplx.Phase(z) / 4)
+	}
+	for i, b := range e.bandOf {
+		e.inverse[mid][mid].Re[i] = rotations[b].Re
+		e.inverse[mid][side].Im[i] = -rotations[b].Im
+	}
+	e.stale = false
+	return e.inverse
+}
