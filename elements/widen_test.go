@@ -23,7 +23,8 @@ func TestWidenKeepsLoudnessAsFFmpegMeasuresIt(t *testing.T) {
 	before := lufs(x)
 	expect.AtLeast(t, "rise without it, LU", lufs(member{description: "widen"}.process(t, x))-before, 2)
 	for _, model := range []string{"filter", "delay", "crosstalk"} {
-		expect.Near(t, model+": change, LU", lufs(member{description: "widen keep-loudness=true model=" + model}.process(t, x))-before, 0, 0.3)
+		expect.Near(t, model+": change, LU", lufs(member{description: "widen keep-loudness=true model=" + model}.process(t, x))-before,
+			0, 0.3)
 	}
 	expect.Equal(t, "change at an amount of 0", member{description: "widen keep-loudness=true amount=0"}.process(t, x).Distance(x), 0)
 	expect.AtMost(t, "peak with the limiter", member{description: "widen keep-loudness=true limiter=true"}.process(t, x.Times(8)).Peak(), 1)

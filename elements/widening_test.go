@@ -13,11 +13,15 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
+// 7 ms are 308.7 frames. FFmpeg 5.1 rounds that down as we do, and 7.1 to the nearest, so it is given 308.3.
 func TestWidenAgreesWithFFmpeg(t *testing.T) {
-	for _, c := range []struct{ ours, theirs string }{{"", "delay=20"}, {"delay=7 feedback=0.25 crossfeed=0.15 drymix=0.9", "7:0.25:0.15:0.9"}} {
+	for _, c := range []struct {
+		ours, theirs string
+	}{{"", "delay=20"}, {"delay=7 feedback=0.25 crossfeed=0.15 drymix=0.9", "6.99:0.25:0.15:0.9"}} {
 		x, s := signal.Noise(2, 9000, 1), open(t, "widen model=delay "+c.ours)
 		s.rate = 44100
-		ffmpeg := exec.Command("ffmpeg", "-v", "error", "-f", "f32le", "-ar", "44100", "-ac", "2", "-i", "-", "-af", "stereowiden="+c.theirs, "-f", "f32le", "-")
+		ffmpeg := exec.Command("ffmpeg", "-v", "error", "-f", "f32le", "-ar", "44100", "-ac", "2", "-i", "-", "-af",
+			"stereowiden="+c.theirs, "-f", "f32le", "-")
 		ffmpeg.Stdin = bytes.NewReader(s.encode(x).Data)
 		want, err := ffmpeg.Output()
 		expect.NoError(t, err)
@@ -34,7 +38,8 @@ func TestWidenCancelReportsWhatItFinds(t *testing.T) {
 	for _, c := range []struct {
 		widener, model string
 		amount, delay  float64
-	}{{"widen amount=0", "none", 0, 0}, {"widen", "filter", 0.8, 0}, {"widen model=delay", "delay", 0.6, 20}, {"widen model=crosstalk", "crosstalk", 0.7, 0},
+	}{{"widen amount=0", "none", 0, 0}, {"widen", "filter", 0.8, 0}, {"widen model=delay", "delay", 0.6, 20},
+		{"widen model=crosstalk", "crosstalk", 0.7, 0},
 		{"widen model=virtualizer amount=0.6", "virtualizer", 0.6, 0}} {
 		wide, s := member{description: c.widener}.process(t, music), open(t, "widencancel mode=detect interval=500000000")
 		s.now = time.Hour
@@ -56,10 +61,12 @@ func TestWidenCancelReportsWhatItFinds(t *testing.T) {
 }
 
 func TestTheCrosstalkSettingsInAMessageUndoTheWidener(t *testing.T) {
-	const phantom = "model=crosstalk crosstalk-gain=0.8 crosstalk-delay=0.1 crosstalk-lowpass=6000 crosstalk-highpass=0 phantom-gain=0.8 phantom-delay=0.4 phantom-lowpass=1500"
+	const phantom = "model=crosstalk crosstalk-gain=0.8 crosstalk-delay=0.1 crosstalk-lowpass=6000 crosstalk-highpass=0 " +
+		"phantom-gain=0.8 phantom-delay=0.4 phantom-lowpass=1500"
 	music := signal.Music(5*second, 1).Times(0.3)
 	wide, s := member{description: "widen " + phantom}.process(t, music), open(t, "widencancel mode=detect")
-	expect.AtMost(t, "error with the true settings", member{description: "widencancel amount=1 " + phantom}.process(t, wide).Distance(music), 1e-5)
+	expect.AtMost(t, "error with the true settings",
+		member{description: "widencancel amount=1 " + phantom}.process(t, wide).Distance(music), 1e-5)
 	messages, found := s.play(wide).Messages("element"), "widencancel amount=1 model=crosstalk"
 	for _, setting := range crosstalkSettings {
 		found += fmt.Sprintf(" %s=%s", setting.name, field(messages[len(messages)-1], setting.name))

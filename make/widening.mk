@@ -2,7 +2,7 @@
 # your own, and RESPONSES one with the measured responses of wideners.
 # The thresholds were chosen on the first packages. The others are kept to judge by.
 TRIAL_TUNED := colobot-common-sounds drascula-music extremetuxracer-data hyperrogue-music neverball-common \
-	singularity-music supertux-data wesnoth-1.16-music asc-music btanks-data flare-game freedroidrpg-data frozen-bubble-data \
+	singularity-music supertux-data 'wesnoth-1.*-music' asc-music btanks-data flare-game freedroidrpg-data frozen-bubble-data \
 	lincity-ng-data planetblupi-music-ogg torus-trooper-data warzone2100-music widelands-data xmoto-data \
 	endless-sky-data freecol freeorion-data lomiri-sounds megaglest-data naev-data openclonk-data sonic-pi-samples unknown-horizons
 TRIAL_UNSEEN := boswars-data fillets-ng-data scorched3d-data supertuxkart-data trackballs-data tuxmath-data warmux-data
