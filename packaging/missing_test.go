@@ -47,7 +47,7 @@ func TestWithoutTheCommandsLibrariesTheRestIsInstalled(t *testing.T) {
 }
 
 func TestWithoutAptTheSetUpNamesWhatIsMissing(t *testing.T) {
-	s := withoutLibraries(t, "libavcodec", "flac")
+	s := withoutLibraries(t, "libavformat", "flac")
 	expect.NoError(t, os.Mkdir(s.Path("bin"), 0o700))
 	for _, program := range strings.Fields("bash dirname sort go gcc g++ pkg-config gst-launch-1.0") {
 		path, err := exec.LookPath(program)
@@ -59,5 +59,5 @@ func TestWithoutAptTheSetUpNamesWhatIsMissing(t *testing.T) {
 
 	s.Run(setup, "plugin")
 	_, missing, _ := strings.Cut(s.Fail(setup, "build"), "\n")
-	expect.Equal(t, "what is missing", missing, "  flac\n  libavcodec\n")
+	expect.Equal(t, "what is missing", missing, "  flac\n  libavformat\n")
 }
