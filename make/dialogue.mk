@@ -6,7 +6,8 @@ $(COMMAND): $(SPEECH)/weights.bin
 # Not below build, which GStreamer searches for plugins.
 TRAINING := .train
 TRAINING_DATA := tools/train/data.tsv
-TRAINING_PACKAGES = $(sort $(shell tail -n +2 $(TRAINING_DATA) | cut -f2))
+# A name may be a pattern, for a package that has its version in its name.
+TRAINING_PACKAGES = $(patsubst %,'%',$(sort $(shell tail -n +2 $(TRAINING_DATA) | cut -f2)))
 # Debian's own Python, on one thread.
 PYTHON := OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B
 # glibc's malloc lets PyTorch's heap grow in pieces, and the page faults add a third to each step.
@@ -24,7 +25,7 @@ train: $(TRAINING)/corpus
 dialogue-trial: $(TRAINING)/corpus
 	@scripts/setup.sh build train
 	@$(MAKE) --no-print-directory $(PLUGIN)
-	GST_PLUGIN_PATH=$(dir $(PLUGIN)) $(PYTHON) tools/train/trial.py $</judge
+	GST_PLUGIN_PATH=$(dir $(PLUGIN)) $(PYTHON) tools/train/trial.py $</validation
 
 # The packages are only unpacked, not installed.
 $(TRAINING)/corpus: $(TRAINING_DATA) $(addprefix tools/train/,corpus.py archives.py midi.py)

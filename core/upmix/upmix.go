@@ -66,7 +66,7 @@ type Upmixer struct {
 // for each angle. Stereo for a single output channel gives the equal-power
 // average, whatever the method.
 func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
-	if err := cmp.Or(setting.Rate(rate), cfg.Validate(), cfg.checkTrims(out.Channels), checkInput(in, cfg.Multichannel)); err != nil {
+	if err := cmp.Or(setting.Rate(rate), cfg.prepare(out.Channels), checkInput(in, cfg.Multichannel)); err != nil {
 		return nil, err
 	}
 	channels, err := speakers.Describe(out, cfg.SpeakerAngles)
@@ -94,6 +94,11 @@ func New(cfg Config, rate int, in, out core.Layout) (*Upmixer, error) {
 	return u, nil
 }
 
+// prepare checks the settings for some output channels, and loads what they need.
+func (c Config) prepare(channels int) error {
+	return cmp.Or(c.Validate(), c.checkTrims(channels), c.dialogueSettings().Prepare())
+}
+
 func checkInput(in core.Layout, mode Multichannel) error {
 	switch {
 	case in.Channels == 1 || in.Channels == 2:
@@ -113,7 +118,7 @@ func checkInput(in core.Layout, mode Multichannel) error {
 func (u *Upmixer) Update(cfg Config) bool {
 	sameStructure := cfg.BlockSize == u.cfg.BlockSize && cfg.Multichannel == u.cfg.Multichannel &&
 		slices.Equal(cfg.SpeakerAngles, u.cfg.SpeakerAngles)
-	if !sameStructure || cfg.Validate() != nil || cfg.checkTrims(len(u.trims.channels)) != nil {
+	if !sameStructure || cfg.prepare(len(u.trims.channels)) != nil {
 		return false
 	}
 	u.configure(cfg)

@@ -1,9 +1,9 @@
 """Decodes what data.tsv lists: corpus.py PACKAGES CORPUS.
 
 A row's "files" is a pattern for paths below usr/share. What it captures names a speaker or a set
-of effects, and "held out" is a pattern for the names that are kept to judge by. Each file of music,
+of effects, and "held out" is a pattern for the names that are kept for validation. Each file of music,
 tunes or songs is a piece, and one in ten of the first two is held out too. Every source becomes one
-file, CORPUS/{train,judge}/KIND/NAME, of 16-bit samples: mono for speech, otherwise stereo.
+file, CORPUS/{train,validation}/KIND/NAME, of 16-bit samples: mono for speech, otherwise stereo.
 """
 import csv
 import os
@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 import archives
 import midi
 
-RATE = 24000  # as in core/internal/speech/scenes
+RATE = 24000  # as in scenes/main.go
 MOST_FILES = 450  # of one speaker
 SECONDS = {"speech": 20, "effects": 20, "music": 90, "tunes": 150, "songs": 300}  # taken from each file
 PIECES = ("music", "tunes", "songs")
@@ -95,7 +95,7 @@ def store(row: dict[str, str], source: str, paths: list[Path], corpus: Path) -> 
     x = prepare(row["kind"], paths)
     if len(x) >= 5 * RATE:
         name = re.sub(r"\W", "-", "-".join([row["package"], *Path(source).parts[-2:]]))
-        path = corpus / ("judge" if is_held_out(row, source) else "train") / row["kind"] / name
+        path = corpus / ("validation" if is_held_out(row, source) else "train") / row["kind"] / name
         path.parent.mkdir(parents=True, exist_ok=True)
         (x * (32767 / np.abs(x).max())).round().astype("<i2").tofile(path)
 

@@ -22,7 +22,8 @@ def rearranged(score: mido.MidiFile, rng: np.random.Generator) -> mido.MidiFile:
         if now > SECONDS:
             break
         if now >= next_turn:
-            next_turn, resting = next_turn + TURN, rng.random(16) < rng.uniform(0.2, 0.8)
+            next_turn += TURN
+            resting = rng.random(16) < rng.uniform(0.2, 0.8)
             programs = np.where(rng.random(16) < 0.7, rng.choice(LEADS, 16), rng.integers(112, size=16))
             track.extend(mido.Message("program_change", channel=c, program=int(p)) for c, p in enumerate(programs) if c != DRUMS)
         if message.is_meta or message.type == "note_on" and message.velocity and resting[message.channel]:

@@ -9,21 +9,23 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import conv2d, linear
 
-from recurrences import GRU, Following
+from recurrences import GRU, MinimalGRU
 
 BANDS, FEATURES = 96, 12
-CHANNELS, SUMMARIES, HINTS, MEANS = 16, 4, 4, 8  # of each band
-EMBEDDING, MEMORY, CONTEXT, DECISION = 128, 128, 64, 128  # of all bands together
+CONV_CHANNELS, BOTTLENECK_CHANNELS, CONTEXT_CHANNELS, BAND_GRU_SIZE = 16, 4, 4, 8  # of each band
+DENSE1_SIZE, GRU1_SIZE, GRU2_SIZE, DENSE2_SIZE = 128, 128, 64, 128  # of all bands together
+
+SIGNATURE = "soundstage weights 1 bfloat16"
 
 
 class State(NamedTuple):
-    memory: Tensor
-    context: Tensor
-    means: Tensor
+    gru1: Tensor
+    gru2: Tensor
+    band_gru: Tensor
 
     @staticmethod
     def empty(rows: int) -> "State":
-        return State(torch.zeros(rows, MEMORY), torch.zeros(rows, CONTEXT), torch.zeros(rows, BANDS, MEANS))
+        return State(torch.zeros(rows, GRU1_SIZE), torch.zeros(rows, GRU2_SIZE), torch.zeros(rows, BANDS, BAND_GRU_SIZE))
 
 
 class Convolution(nn.Conv2d):
@@ -33,7 +35,8 @@ class Convolution(nn.Conv2d):
         super().__init__(inputs, outputs, (1, taps), padding=(0, taps // 2), bias=bias)
 
     def forward(self, x: Tensor) -> Tensor:
-        weight, bias = self.weight.to(x.dtype, memory_format=torch.channels_last), None if self.bias is None else self.bias.to(x.dtype)
+        weight = self.weight.to(x.dtype, memory_format=torch.channels_last)
+        bias = None if self.bias is None else self.bias.to(x.dtype)
         return conv2d(x.permute(0, 3, 1, 2), weight, bias, padding=self.padding).permute(0, 2, 3, 1)
 
 
@@ -47,57 +50,79 @@ def by_band(x: Tensor, axis: int) -> Tensor:
 
 
 class Network(nn.Module):
-    """Layers that all bands share describe each one. Two GRUs hear summaries of them all, say whether
-    anyone is talking, and give each band hints. With those, a band decides what to keep in its own
-    running means, such as the sound behind the voice, and then gives masks for mid and side."""
+    """Convolutions describe each band. Dense layers and two GRUs take all bands together, detect voice
+    activity, and give each band its context. With that, a minimal GRU lets each band remember such
+    things as the sound behind the voice, and the last layers give masks for mid and side."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.usual = nn.Parameter(torch.zeros(FEATURES, BANDS), requires_grad=False)
-        self.describe = Convolution(FEATURES, CHANNELS, 3)
-        self.summarise = Convolution(CHANNELS, SUMMARIES, bias=False)
-        self.embed = nn.Linear(SUMMARIES * BANDS, EMBEDDING)
-        self.memory = GRU(EMBEDDING, MEMORY)
-        self.context = GRU(MEMORY, CONTEXT)
-        self.talk = nn.Linear(CONTEXT, 1)
-        self.decide = nn.Linear(EMBEDDING + MEMORY + CONTEXT, DECISION)
-        self.hint = nn.Linear(DECISION, HINTS * BANDS)
-        self.take_hints = Convolution(HINTS, CHANNELS)
-        self.judge = Convolution(CHANNELS, CHANNELS, 3, bias=False)
-        self.target = Convolution(CHANNELS, MEANS, bias=False)
-        self.pace = Convolution(CHANNELS, MEANS)
-        self.refine = Convolution(CHANNELS, CHANNELS, 3)
-        self.take_means = Convolution(MEANS, CHANNELS, bias=False)
-        self.mask = nn.Linear(CHANNELS, 2)
-        self.pace.bias.data = torch.linspace(-3, 1, MEANS)
+        self.feature_means = nn.Parameter(torch.zeros(FEATURES, BANDS), requires_grad=False)
+        self.conv1 = Convolution(FEATURES, CONV_CHANNELS, 3)
+        self.conv2 = Convolution(CONV_CHANNELS, BOTTLENECK_CHANNELS, bias=False)
+        self.dense1 = nn.Linear(BOTTLENECK_CHANNELS * BANDS, DENSE1_SIZE)
+        self.gru1 = GRU(DENSE1_SIZE, GRU1_SIZE)
+        self.gru2 = GRU(GRU1_SIZE, GRU2_SIZE)
+        self.vad = nn.Linear(GRU2_SIZE, 1)
+        self.dense2 = nn.Linear(DENSE1_SIZE + GRU1_SIZE + GRU2_SIZE, DENSE2_SIZE)
+        self.dense3 = nn.Linear(DENSE2_SIZE, CONTEXT_CHANNELS * BANDS)
+        self.conv3_context = Convolution(CONTEXT_CHANNELS, CONV_CHANNELS)
+        self.conv3 = Convolution(CONV_CHANNELS, CONV_CHANNELS, 3, bias=False)
+        self.band_gru_candidate = Convolution(CONV_CHANNELS, BAND_GRU_SIZE, bias=False)
+        self.band_gru_update = Convolution(CONV_CHANNELS, BAND_GRU_SIZE)
+        self.conv4 = Convolution(CONV_CHANNELS, CONV_CHANNELS, 3)
+        self.conv4_state = Convolution(BAND_GRU_SIZE, CONV_CHANNELS, bias=False)
+        self.output = nn.Linear(CONV_CHANNELS, 2)
+        # The states start with time constants from about 20 frames down to one.
+        self.band_gru_update.bias.data = torch.linspace(-3, 1, BAND_GRU_SIZE)
 
     def forward(self, features: Tensor, state: State) -> tuple[Tensor, Tensor, State]:
         """From features[frame, row, band, feature] to masks[mid or side, frame, row, band], the log odds
-        of talk[frame, row], and the new state."""
-        shape, kind = features.shape[:3], features.dtype
-        described = self.describe(features - self.usual.T.to(kind).contiguous()).relu_()
-        embedded = dense(self.summarise(described).flatten(2), by_band(self.embed.weight, 1), self.embed.bias).relu_()
-        memory = self.memory(embedded, state.memory)
-        context = self.context(memory.to(kind), state.context)
-        decided = dense(torch.cat([embedded, memory.to(kind), context.to(kind)], 2), self.decide.weight, self.decide.bias).relu_()
-        hints = dense(decided, by_band(self.hint.weight, 0), by_band(self.hint.bias, 0)).view(*shape, HINTS)
-        judged = (self.take_hints(hints) + self.judge(described)).relu_()
-        means = Following.apply(self.target(judged), self.pace(judged).float().sigmoid(), state.means)
-        refined = (self.refine(judged) + self.take_means(means.to(kind))).relu_()
-        masks = ((self.mask.weight.to(kind) @ refined.view(-1, CHANNELS).T).float() + self.mask.bias[:, None]).sigmoid()
-        return masks.view(2, *shape), self.talk(context)[:, :, 0], State(*(x[-1].detach() for x in (memory, context, means)))
+        of voice activity[frame, row], and the new state."""
+        shape, dtype = features.shape[:3], features.dtype
+        conv1 = self.conv1(features - self.feature_means.T.to(dtype).contiguous()).relu_()
+
+        bottleneck = self.conv2(conv1).flatten(2)
+        dense1 = dense(bottleneck, by_band(self.dense1.weight, 1), self.dense1.bias).relu_()
+        gru1 = self.gru1(dense1, state.gru1)
+        gru2 = self.gru2(gru1.to(dtype), state.gru2)
+        concat = torch.cat([dense1, gru1.to(dtype), gru2.to(dtype)], 2)
+        dense2 = dense(concat, self.dense2.weight, self.dense2.bias).relu_()
+        context = dense(dense2, by_band(self.dense3.weight, 0), by_band(self.dense3.bias, 0)).view(*shape, CONTEXT_CHANNELS)
+
+        conv3 = (self.conv3_context(context) + self.conv3(conv1)).relu_()
+        candidates = self.band_gru_candidate(conv3)
+        updates = self.band_gru_update(conv3).float().sigmoid()
+        band_gru = MinimalGRU.apply(candidates, updates, state.band_gru)
+        conv4 = (self.conv4(conv3) + self.conv4_state(band_gru.to(dtype))).relu_()
+
+        products = self.output.weight.to(dtype) @ conv4.view(-1, CONV_CHANNELS).T
+        masks = (products.float() + self.output.bias[:, None]).sigmoid().view(2, *shape)
+        vad = self.vad(gru2)[:, :, 0]
+        return masks, vad, State(gru1[-1].detach(), gru2[-1].detach(), band_gru[-1].detach())
+
+
+def weights_file(network: Network) -> bytes:
+    """In the format of core/internal/speech/tensors.go."""
+    lines = [" ".join([name, *map(str, parameter.shape)]) for name, parameter in network.named_parameters()]
+    header = "\n".join([SIGNATURE, *lines]) + "\n\n"
+    values = torch.cat([parameter.detach().flatten() for parameter in network.parameters()])
+    return header.encode() + values.bfloat16().view(torch.int16).numpy().astype("<i2").tobytes()
+
+
+def example_file(network: Network, features: Tensor) -> bytes:
+    """Of the row whose masks vary most: each frame's features, masks and log odds, as float32. The Go test must get the same."""
+    masks, vad, _ = network(features.float(), State.empty(features.shape[1]))
+    row = masks.std((0, 1, 3)).argmax()
+    planes = features[:, row].float().transpose(1, 2).flatten(1)
+    frames = torch.cat([planes, *masks[:, :, row], vad[:, row, None]], 1)
+    return frames.numpy().astype("<f4").tobytes()
 
 
 def export(network: Network, features: Tensor, folder: Path) -> None:
-    """Rounds the parameters to bfloat16 and writes them in their order. Then it takes the row of the features whose
-    masks vary most, and writes each frame followed by its masks and odds, as float32: the Go test must get the same."""
+    """Rounds the parameters to bfloat16, and writes both files."""
     with torch.no_grad():
         for parameter in network.parameters():
             parameter.copy_(parameter.bfloat16())
-        weights = torch.cat([parameter.flatten() for parameter in network.parameters()])
-        weights.bfloat16().view(torch.int16).numpy().astype("<i2").tofile(folder / "weights.bin")
-        masks, odds, _ = network(features.float(), State.empty(features.shape[1]))
-        row = masks.std((0, 1, 3)).argmax()
+        (folder / "weights.bin").write_bytes(weights_file(network))
         (folder / "testdata").mkdir(exist_ok=True)
-        frames = torch.cat([features[:, row].float().transpose(1, 2).flatten(1), *masks[:, :, row], odds[:, row, None]], 1)
-        frames.numpy().astype("<f4").tofile(folder / "testdata/pytorch.f32")
+        (folder / "testdata/pytorch.f32").write_bytes(example_file(network, features))

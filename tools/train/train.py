@@ -10,55 +10,79 @@ import torch
 from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits
 
+from dataset import FRAMES, ROWS, Batch, batches, clips, prefetched, replayed
 from network import Network, State, export
 from optimiser import Optimiser
-from scenes import FRAMES, ROWS, Batch, ahead, batches, drawn, takes
 
-STEPS, WARM_UP, REPORT_STEPS = 28000, 100, 1000
-JUDGE_BATCHES, EXAMPLE_FRAMES = 48, 16
-RATE = 3e-3  # of learning, at its highest
-ROOT = 0.4  # of the loss: the smaller, the more easy rows count, such as music alone
-TALK = 0.25  # the weight of knowing whether anyone talks
-AUDIBLE = 0.05  # the share of a frame's power from which speech counts as talk
-GAP, PAUSE = 8, 80  # frames after talk: it goes on through a gap, and in a pause either answer will do
+STEPS, WARM_UP_STEPS, REPORT_STEPS = 28000, 100, 1000
+VALIDATION_BATCHES, MEAN_BATCHES, EXAMPLE_FRAMES = 48, 16, 16
+PREFETCHED_CLIPS, PREFETCHED_BATCHES = 256, 4
+
+LEARNING_RATE = 3e-3  # at its highest
+DECAY_SHARE, FINAL_SHARE = 0.8, 0.01  # over this last share of the steps, it falls to this share of itself
+MAX_GRADIENT_NORM = 0.5
+
+LOSS_EXPONENT = 0.4  # the smaller, the more easy rows count, such as music alone
+LOSS_FLOOR = 2e-5  # -47 dB: a smaller error is as good as none
+WHITENING, WHITENED_WEIGHT = 0.6, 0.25  # the exponent that flattens the spectrum, and the weight of the loss on that
+VAD_WEIGHT = 0.25  # of the loss in voice activity
+AUDIBLE = 0.05  # the share of a frame's power from which speech counts as activity
+GAP, PAUSE = 8, 80  # frames after speech: activity goes on through a gap, and in a pause either answer will do
 
 
-def loss_of(masks: Tensor, batch: Batch) -> Tensor:
+def mask_loss(masks: Tensor, batch: Batch) -> Tensor:
     """A root of the masked sound's error against the mix's power. A second term, with a flatter
-    spectrum, speaks for the consonants."""
-    error = (batch.power * (masks - batch.best).square()).sum((0, 1)) + batch.left.sum(0)
+    spectrum, weighs the consonants."""
+    error = (batch.power * (masks - batch.ideal_masks).square()).sum((0, 1)) + batch.residual.sum(0)
     power = batch.power.sum((0, 1))
-    plain, flat = (((error * weight).sum(1) / (power * weight).sum(1) + 2e-5)**ROOT for weight in (1, power**-0.6))
-    return (0.75 * plain + 0.25 * flat).mean()
+
+    def weighted(weight: Tensor | int) -> Tensor:
+        return ((error * weight).sum(1) / (power * weight).sum(1) + LOSS_FLOOR)**LOSS_EXPONENT
+
+    return ((1 - WHITENED_WEIGHT) * weighted(1) + WHITENED_WEIGHT * weighted(power**-WHITENING)).mean()
 
 
-def quiet_frames(batch: Batch, before: Tensor) -> Tensor:
-    """How long ago each frame's last talk was, given that count for the frame before the batch."""
-    talking = (batch.power * (batch.best.square() - AUDIBLE)).sum(3).sum(0) > 0
+def frames_since_speech(batch: Batch, before: Tensor) -> Tensor:
+    """For each frame, given that count for the frame before the batch."""
+    talking = (batch.power * (batch.ideal_masks.square() - AUDIBLE)).sum(3).sum(0) > 0
     frame = torch.arange(1.0, FRAMES + 1)[:, None]
     return frame - torch.where(talking, frame, -before).cummax(0).values
 
 
+def vad_loss(vad: Tensor, since_speech: Tensor) -> Tensor:
+    active = since_speech < PAUSE
+    counts = (since_speech < GAP) | ~active
+    return binary_cross_entropy_with_logits(vad, active.float(), counts.float())
+
+
 def losses(network: Network, source: Iterable[Batch]) -> Iterator[Tensor]:
-    state, quiet = State.empty(ROWS), torch.full((1, ROWS), float(PAUSE))
+    state = State.empty(ROWS)
+    since_speech = torch.full((1, ROWS), float(PAUSE))
     for batch in source:
-        masks, odds, state = network(batch.features, State(*((x.transpose(0, -1) * batch.kept).transpose(0, -1) for x in state)))
-        quiet = quiet_frames(batch, quiet[-1] + PAUSE * (1 - batch.kept))
-        wrong = binary_cross_entropy_with_logits(odds, (quiet < PAUSE).float(), ((quiet < GAP) | (quiet >= PAUSE)).float())
-        yield loss_of(masks, batch) + TALK * wrong
+        carried = State(*((x.transpose(0, -1) * batch.keeps_state).transpose(0, -1) for x in state))
+        masks, vad, state = network(batch.features, carried)
+        since_speech = frames_since_speech(batch, since_speech[-1] + PAUSE * (1 - batch.keeps_state))
+        activity = vad_loss(vad, since_speech)
+        yield mask_loss(masks, batch) + VAD_WEIGHT * activity
 
 
-def learn(network: Network, source: Iterator[Batch], judge: list[Batch], checkpoint: Path) -> None:
-    optimiser, recent, start = Optimiser(network), [], time.monotonic()
+def learning_rate(step: int) -> float:
+    return LEARNING_RATE * min(step / WARM_UP_STEPS, 1, (1 - step / STEPS) / DECAY_SHARE + FINAL_SHARE)
+
+
+def learn(network: Network, source: Iterator[Batch], validation: list[Batch], checkpoint: Path) -> None:
+    optimiser = Optimiser(network)
+    recent = []
+    start = time.monotonic()
     for step, loss in zip(range(1, STEPS + 1), losses(network, source)):
         network.zero_grad(set_to_none=True)
         loss.backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 0.5)
-        optimiser.step(RATE * min(step / WARM_UP, 1, (1 - step / STEPS) / 0.8 + 0.01))
+        torch.nn.utils.clip_grad_norm_(network.parameters(), MAX_GRADIENT_NORM)
+        optimiser.step(learning_rate(step))
         recent.append(loss.item())
         if step % REPORT_STEPS == 0:
             with torch.no_grad():
-                held_out = np.mean([loss.item() for loss in losses(network, judge)])
+                held_out = np.mean([loss.item() for loss in losses(network, validation)])
             minutes = (time.monotonic() - start) / 60
             print(f"step {step} of {STEPS}: loss {np.mean(recent):.4f}, held out {held_out:.4f}, {minutes:.1f} minutes", flush=True)
             torch.save(network.state_dict(), checkpoint)
@@ -69,13 +93,17 @@ def main(folder: Path, package: Path) -> None:
     torch.set_num_threads(1)  # sums in one order, and so the same weights each time
     torch.set_flush_denormal(True)
     torch.manual_seed(1)
-    rng, mixer = np.random.default_rng(1), folder / "scenes"
-    judge = list(islice(batches(takes(mixer, folder / "corpus/judge"), rng), JUDGE_BATCHES))
-    source = ahead(batches(drawn(ahead(takes(mixer, folder / "corpus/train"), 256), rng), rng), 4)
-    network, first = Network(), list(islice(source, 16))
-    network.usual.copy_(torch.stack([batch.features.float().mean((0, 1)) for batch in first]).mean(0).T)
-    learn(network, chain(first, source), judge, folder / "checkpoint.pt")
-    export(network, judge[0].features[:EXAMPLE_FRAMES], package)
+    rng = np.random.default_rng(1)
+    mixer = folder / "scenes"
+    validation = list(islice(batches(clips(mixer, folder / "corpus/validation"), rng), VALIDATION_BATCHES))
+    fresh = prefetched(clips(mixer, folder / "corpus/train"), PREFETCHED_CLIPS)
+    source = prefetched(batches(replayed(fresh, rng), rng), PREFETCHED_BATCHES)
+
+    network = Network()
+    first = list(islice(source, MEAN_BATCHES))
+    network.feature_means.copy_(torch.stack([batch.features.float().mean((0, 1)) for batch in first]).mean(0).T)
+    learn(network, chain(first, source), validation, folder / "checkpoint.pt")
+    export(network, validation[0].features[:EXAMPLE_FRAMES], package)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Prints the figures of docs/dialogue.md, from the held-out speakers and pieces: trial.py CORPUS/judge."""
+"""Prints the figures of docs/dialogue.md, from the held-out speakers and pieces: trial.py CORPUS/validation."""
 import subprocess
 import sys
 from collections.abc import Callable

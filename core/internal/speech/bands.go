@@ -1,6 +1,6 @@
 package speech
 
-// The network hears the first Bins of a spectrum, in Bands. With bins of 23 Hz, that is up to 12 kHz.
+// The network takes the first Bins of a spectrum, in Bands. With bins of 23 Hz, that is up to 12 kHz.
 const (
 	Bins  = 512
 	Bands = 96
@@ -12,6 +12,7 @@ const singleBins = 48
 // doublings are the counts of bands that are 2, 4, 8 and 16 bins wide. The bands after them have widestBand.
 var doublings = [...]int{16, 12, 8, 8}
 
+// widestBand is three of the widest sums.
 const widestBand = 3 * 16
 
 // edges has the first bin of each band, and then Bins.
@@ -34,15 +35,18 @@ var edges = func() (edges [Bands + 1]int) {
 // Gather sets dst to each band's sum of perBin, which ends where a band does. It overwrites perBin.
 func Gather(dst, perBin []float32) {
 	var spare [(Bins - singleBins) / 2]float32
-	done, sums, next := copy(dst, perBin[:singleBins]), perBin[singleBins:], spare[:]
+	done := copy(dst, perBin[:singleBins])
+	sums, next := perBin[singleBins:], spare[:]
 	for _, count := range doublings {
 		next = next[:len(sums)/2]
 		addPairs(next, sums)
-		count = copy(dst[done:], next[:min(count, len(next))])
-		done, sums, next = done+count, next[count:], sums
+		copied := copy(dst[done:], next[:min(count, len(next))])
+		done += copied
+		sums, next = next[copied:], sums
 	}
-	for ; len(sums) > 0; done, sums = done+1, sums[3:] {
+	for ; len(sums) > 0; sums = sums[3:] {
 		dst[done] = sums[0] + sums[1] + sums[2]
+		done++
 	}
 }
 
@@ -52,8 +56,8 @@ func addPairs(dst, src []float32) {
 	}
 }
 
-// spread gives each bin the value of its band. The last band reaches to the end of dst.
-func spread(dst, perBand []float32) {
+// expand gives each bin the value of its band. The last band reaches to the end of dst.
+func expand(dst, perBand []float32) {
 	copy(dst, perBand[:singleBins])
 	for band := singleBins; band < Bands && edges[band] < len(dst); band++ {
 		bins := dst[edges[band]:]

@@ -21,7 +21,7 @@ func (p planes) first(count int) planes { return p[:count*stride+gap] }
 
 func (p planes) at(i int) []float32 { return p[i*stride+gap:][:Bands] }
 
-// convolution is a layer that is the same for all bands. With three taps, it hears a band's neighbours too.
+// convolution is a layer that is the same for all bands. With three taps, it takes in a band's neighbours too.
 // Its weights are ordered by tile of outputs, input, tap, and output within the tile.
 type convolution struct {
 	weights []float32
@@ -72,7 +72,8 @@ func addTaps(dst, src, weights []float32, taps int) {
 			a1, b1 = a1+w[1]*a, b1+w[1]*b
 			a2, b2 = a2+w[2]*a, b2+w[2]*b
 			a3, b3 = a3+w[3]*a, b3+w[3]*b
-			a, weights = b, weights[planeTile:]
+			a = b
+			weights = weights[planeTile:]
 		}
 	}
 	sums[0], sums[stride], sums[2*stride], sums[3*stride] = a0, a1, a2, a3

@@ -36,7 +36,7 @@ func (l *dense) apply(dst, src []float32) {
 func addWords(low, high *[4]float32, src []float32, words []uint32) {
 	l0, l1, l2, l3, h0, h1, h2, h3 := low[0], low[1], low[2], low[3], high[0], high[1], high[2], high[3]
 	for i, x := range src {
-		if math.Float32bits(x) == 0 { // as many are after rectify
+		if math.Float32bits(x) == 0 { // as many are after a ReLU
 			continue
 		}
 		w := (*[4]uint32)(words[i*denseTile/2:])

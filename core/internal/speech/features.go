@@ -14,21 +14,22 @@ const (
 	sideRise
 	midStep // from the last frame
 	sideStep
-	coherence // of mid and side: 1 for a panned source
-	firstCue  // of the phases
+	coherence         // of mid and side: 1 for a panned source
+	firstPhaseFeature // the features of phases.go follow
 
 	// FeatureCount is the number of features of each band.
-	FeatureCount = firstCue + phaseCues
+	FeatureCount = firstPhaseFeature + phaseFeatures
 )
 
+// The network has learnt with these numbers, so a change needs "make train".
 const (
-	levelKeep   = 0.985 // in a hop: 1.4 s
-	recentKeep  = 0.92  // 0.26 s
-	levelLeeway = 3     // the level is never further below a frame's amplitude
-	leastLevel  = 1e-4  // about -140 dBFS
-	leastPower  = 1e-7  // of a band, against the level
-	// A power's feature is (ln power - usualLog) / logUnit, which keeps it within ±3.
-	usualLog, logUnit = -7, 3
+	levelPole  = 0.985 // what the running level keeps in a hop: 1.4 s
+	recentPole = 0.92  // 0.26 s
+	maxCrest   = 3     // 9.5 dB: the level is never further below a frame's amplitude
+	minLevel   = 1e-4  // about -140 dBFS
+	minPower   = 1e-7  // of a band, against the level
+	// A power's feature is (ln power - logOffset) / logUnit, which keeps it within ±3.
+	logOffset, logUnit = -7, 3
 )
 
 // Features describes each frame to the network, in training as in use.
@@ -75,7 +76,7 @@ func (f *Features) Reset() {
 	f.level = 0
 	f.phases.reset()
 	for _, logs := range [...][]float32{f.planes[midPower], f.planes[sidePower], f.recent[0], f.recent[1]} {
-		fill(logs, float32(math.Log(leastPower)-usualLog)/logUnit)
+		fill(logs, float32(math.Log(minPower)-logOffset)/logUnit)
 	}
 }
 
@@ -86,20 +87,20 @@ func (f *Features) Update(mid, side vec.Spectrum) {
 	Gather(f.Side, f.perBin.side)
 	Gather(f.perBand.cross, f.perBin.cross)
 	f.phases.update(mid, side)
-	cues := [phaseCues][]float32(f.planes[firstCue:])
-	for i, plane := range cues {
+	ofPhase := [phaseFeatures][]float32(f.planes[firstPhaseFeature:])
+	for i, plane := range ofPhase {
 		Gather(plane, f.phases.weighted[i])
 	}
 
-	amplitude := vec.Sqrt(total(f.Mid)+total(f.Side)) + leastLevel
-	f.level = vec.Max(amplitude+levelKeep*(f.level-amplitude), amplitude/levelLeeway)
+	amplitude := vec.Sqrt(total(f.Mid)+total(f.Side)) + minLevel
+	f.level = vec.Max(amplitude+levelPole*(f.level-amplitude), amplitude/maxCrest)
 	scale := 1 / (f.level * f.level)
 	for i, power := range [2][]float32{f.Mid, f.Side} {
 		vec.Scale(f.logs[i], power, scale)
-		vec.Log(f.logs[i], f.logs[i], leastPower)
-		describePower(f.planes[midPower+i], f.planes[midRise+i], f.planes[midStep+i], f.recent[i], f.logs[i])
+		vec.Log(f.logs[i], f.logs[i], minPower)
+		powerFeatures(f.planes[midPower+i], f.planes[midRise+i], f.planes[midStep+i], f.recent[i], f.logs[i])
 	}
-	normalise(f.planes[coherence], cues, f.perBand, scale)
+	normalise(f.planes[coherence], ofPhase, f.perBand, scale)
 }
 
 func total(x []float32) (sum float32) {
@@ -116,25 +117,28 @@ func multiply(dst products, mid, side vec.Spectrum) {
 	}
 }
 
-// describePower finds the last frame's feature in power.
-func describePower(power, rise, step, recent, logs []float32) {
-	for k := describePowerLanes(power, rise, step, recent, logs); k < len(power); k++ {
-		now, mean := (logs[k]-usualLog)/logUnit, recent[k]
+// powerFeatures needs the last frame's feature in power, and moves the recent mean.
+func powerFeatures(power, rise, step, recent, logs []float32) {
+	for k := powerFeaturesLanes(power, rise, step, recent, logs); k < len(power); k++ {
+		now := (logs[k] - logOffset) / logUnit
+		mean := recent[k]
 		step[k] = now - power[k]
-		power[k], rise[k], recent[k] = now, now-mean, now+recentKeep*(mean-now)
+		rise[k] = now - mean
+		power[k] = now
+		recent[k] = now + recentPole*(mean-now)
 	}
 }
 
-// normalise sets the coherence, and takes the mid's power out of the cues. Scale is the inverse of the level's power.
+// normalise sets the coherence, and takes the mid's power out of the phase features. Scale is the inverse of the level's power.
 //
 //kernel:inputs 0.05 1
-func normalise(coherence []float32, cues [phaseCues][]float32, p products, scale float32) {
-	for k := normaliseLanes(coherence, cues, p, scale); k < len(coherence); k++ {
-		m, s := scale*p.mid[k]+leastPower, scale*p.side[k]+leastPower
+func normalise(coherence []float32, ofPhase [phaseFeatures][]float32, p products, scale float32) {
+	for k := normaliseLanes(coherence, ofPhase, p, scale); k < len(coherence); k++ {
+		m, s := scale*p.mid[k]+minPower, scale*p.side[k]+minPower
 		coherence[k] = vec.Abs(scale*p.cross[k]) / vec.Sqrt(m*s)
 		inverse := scale / m
-		for i := range phaseCues {
-			cues[i][k] *= inverse
+		for i := range phaseFeatures {
+			ofPhase[i][k] *= inverse
 		}
 	}
 }

@@ -27,7 +27,7 @@ func TestGatherSumsEachBand(t *testing.T) {
 }
 
 // A tone that rises by r Hz a second turns further by 2π r T² with each hop of T seconds.
-func TestThePhaseCuesFollowAGlide(t *testing.T) {
+func TestThePhaseFeaturesFollowAGlide(t *testing.T) {
 	const hops, bin, seconds = 4, 20, float64(hop) / signal.Rate
 	for _, rise := range []float64{0, 200, -300} {
 		mid, f, transform := make([]float32, hops*hop), NewFeatures(), stft.New(2*hop)
@@ -41,8 +41,9 @@ func TestThePhaseCuesFollowAGlide(t *testing.T) {
 			f.Update(spectrum, spectrum)
 		}
 		sine, cosine := math.Sincos(2 * math.Pi * rise * seconds * seconds)
-		for cue, want := range map[int]float64{steadiness: cosine, glide: sine, bearing: 1, focus: -1} {
-			expect.Near(t, fmt.Sprint("cue ", cue, " at ", rise, " Hz a second"), float64(f.planes[firstCue+cue][bin]), want, 0.05)
+		for feature, want := range map[int]float64{chirpCos: cosine, chirpSin: sine, interChannelCos: 1, groupDelayCos: -1} {
+			got := f.planes[firstPhaseFeature+feature][bin]
+			expect.Near(t, fmt.Sprint("feature ", feature, " at ", rise, " Hz a second"), float64(got), want, 0.05)
 		}
 	}
 }

@@ -18,6 +18,69 @@ func mixPlanesVector(count int, dst *float32, weights *float32, src0 *float32)
 //go:noescape
 func convolvePlanesVector(count int, dst *float32, weights *float32, src0 *float32, src1 *float32, src2 *float32)
 
+func reluLanes(x []float32) int {
+	_n := (len(x)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = x[_n-1]
+	reluVector(_n, &x[0])
+	return _n
+}
+
+//go:noescape
+func reluVector(count int, x0_2 *float32)
+
+func sigmoidsLanes(dst []float32, src []float32) int {
+	_n := (len(dst)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = src[_n-1]
+	_ = dst[_n-1]
+	sigmoidsVector(_n, &src[0], &dst[0])
+	return _n
+}
+
+//go:noescape
+func sigmoidsVector(count int, src0_2 *float32, dst0_3 *float32)
+
+func gruStepLanes(state []float32, fromInput gates, fromState gates) int {
+	_n := (len(state)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = fromInput.reset[_n-1]
+	_ = fromState.reset[_n-1]
+	_ = fromInput.candidate[_n-1]
+	_ = fromState.candidate[_n-1]
+	_ = fromInput.update[_n-1]
+	_ = fromState.update[_n-1]
+	_ = state[_n-1]
+	gruStepVector(_n, &fromInput.reset[0], &fromState.reset[0], &fromInput.candidate[0], &fromState.candidate[0],
+		&fromInput.update[0], &fromState.update[0], &state[0])
+	return _n
+}
+
+//go:noescape
+func gruStepVector(count int, fromInputreset0_2 *float32, fromStatereset0_3 *float32, fromInputcandidate0_4 *float32,
+	fromStatecandidate0_5 *float32, fromInputupdate0_6 *float32, fromStateupdate0_7 *float32, state0_8 *float32)
+
+func minimalGRUStepLanes(state []float32, candidates []float32, updates []float32) int {
+	_n := (len(state)) &^ 7
+	if _n <= 0 || !simd.Enabled {
+		return 0
+	}
+	_ = state[_n-1]
+	_ = updates[_n-1]
+	_ = candidates[_n-1]
+	minimalGRUStepVector(_n, &state[0], &updates[0], &candidates[0])
+	return _n
+}
+
+//go:noescape
+func minimalGRUStepVector(count int, state0_2 *float32, updates0_3 *float32, candidates0_4 *float32)
+
 func addPairsLanes(dst []float32, src []float32) int {
 	_n := (len(dst)) &^ 7
 	if _n <= 0 || !simd.Enabled {
@@ -44,41 +107,6 @@ func fillLanes(dst []float32, value float32) int {
 
 //go:noescape
 func fillVector(count int, float32value_1 float32, dst0_3 *float32)
-
-func weighLanes(bands []float32, masks []float32, sum *powers) int {
-	_n := (len(bands)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = bands[_n-1]
-	_ = masks[_n-1]
-	var _totals [2]simd.Lanes
-	weighVector(_n, &_totals[0][0], &bands[0], &masks[0])
-	(*sum).all += _totals[0].Sum()
-	(*sum).speech += _totals[1].Sum()
-	return _n
-}
-
-//go:noescape
-func weighVector(count int, _totals00_0 *float32, bands0_2 *float32, masks0_3 *float32)
-
-func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *yield) int {
-	_n := (len(masks)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = masks[_n-1]
-	_ = bands[_n-1]
-	var _totals [2]simd.Lanes
-	stretchVector(_n, &_totals[0][0], float32(low), float32(high), &masks[0], &bands[0])
-	(*sum).expected += _totals[0].Sum()
-	(*sum).kept += _totals[1].Sum()
-	return _n
-}
-
-//go:noescape
-func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
-	bands0_5 *float32)
 
 func totalLanes(x []float32, sum *float32) int {
 	_n := (len(x)) &^ 7
@@ -115,7 +143,7 @@ func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum) int {
 func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32,
 	dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
 
-func describePowerLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
+func powerFeaturesLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
 	_n := (len(power)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -125,15 +153,15 @@ func describePowerLanes(power []float32, rise []float32, step []float32, recent 
 	_ = power[_n-1]
 	_ = step[_n-1]
 	_ = rise[_n-1]
-	describePowerVector(_n, &logs[0], &recent[0], &power[0], &step[0], &rise[0])
+	powerFeaturesVector(_n, &logs[0], &recent[0], &power[0], &step[0], &rise[0])
 	return _n
 }
 
 //go:noescape
-func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32,
+func powerFeaturesVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32,
 	rise0_6 *float32)
 
-func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int {
+func normaliseLanes(coherence []float32, ofPhase [5][]float32, p products, scale float32) int {
 	_n := (len(coherence)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -142,22 +170,23 @@ func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale fl
 	_ = p.side[_n-1]
 	_ = p.cross[_n-1]
 	_ = coherence[_n-1]
-	_ = cues[0][_n-1]
-	_ = cues[1][_n-1]
-	_ = cues[2][_n-1]
-	_ = cues[3][_n-1]
-	_ = cues[4][_n-1]
-	normaliseVector(_n, float32(scale), &p.mid[0], &p.side[0], &p.cross[0], &coherence[0], &cues[0][0], &cues[1][0], &cues[2][0],
-		&cues[3][0], &cues[4][0])
+	_ = ofPhase[0][_n-1]
+	_ = ofPhase[1][_n-1]
+	_ = ofPhase[2][_n-1]
+	_ = ofPhase[3][_n-1]
+	_ = ofPhase[4][_n-1]
+	normaliseVector(_n, float32(scale), &p.mid[0], &p.side[0], &p.cross[0], &coherence[0], &ofPhase[0][0], &ofPhase[1][0],
+		&ofPhase[2][0], &ofPhase[3][0], &ofPhase[4][0])
 	return _n
 }
 
 //go:noescape
 func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32,
-	coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
+	coherence0_6 *float32, ofPhase00_7 *float32, ofPhase10_8 *float32, ofPhase20_9 *float32, ofPhase30_10 *float32,
+	ofPhase40_11 *float32)
 
 func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum,
-	apart vec.Spectrum) int {
+	difference vec.Spectrum) int {
 	_n := (len(dst[0])) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -170,20 +199,20 @@ func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, pha
 	_ = side.Im[_n-1]
 	_ = advance.Re[_n-1]
 	_ = advance.Im[_n-1]
-	_ = apart.Re[_n-1]
-	_ = apart.Im[_n-1]
 	_ = dst[0][_n-1]
 	_ = dst[1][_n-1]
+	_ = difference.Re[_n-1]
+	_ = difference.Im[_n-1]
 	_ = dst[4][_n-1]
 	compareHopsVector(_n, &mid.Re[0], &mid.Im[0], &phase.Re[0], &phase.Im[0], &side.Re[0], &side.Im[0], &advance.Re[0],
-		&advance.Im[0], &apart.Re[0], &apart.Im[0], &dst[0][0], &dst[1][0], &dst[4][0])
+		&advance.Im[0], &dst[0][0], &dst[1][0], &difference.Re[0], &difference.Im[0], &dst[4][0])
 	return _n
 }
 
 //go:noescape
 func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32,
-	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32,
-	apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
+	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, dst00_10 *float32, dst10_11 *float32,
+	differenceRe0_12 *float32, differenceIm0_13 *float32, dst40_14 *float32)
 
 func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase vec.Spectrum) int {
 	_n := (len(cosine)) &^ 7
@@ -206,65 +235,37 @@ func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase 
 func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32,
 	midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
 
-func rectifyLanes(x []float32) int {
-	_n := (len(x)) &^ 7
+func addPowersLanes(bands []float32, masks []float32, sum *powers) int {
+	_n := (len(bands)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = x[_n-1]
-	rectifyVector(_n, &x[0])
+	_ = bands[_n-1]
+	_ = masks[_n-1]
+	var _totals [2]simd.Lanes
+	addPowersVector(_n, &_totals[0][0], &bands[0], &masks[0])
+	(*sum).all += _totals[0].Sum()
+	(*sum).speech += _totals[1].Sum()
 	return _n
 }
 
 //go:noescape
-func rectifyVector(count int, x0_2 *float32)
+func addPowersVector(count int, _totals00_0 *float32, bands0_2 *float32, masks0_3 *float32)
 
-func rememberLanes(state []float32, fromNew gates, fromOld gates) int {
-	_n := (len(state)) &^ 7
+func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *speechPowers) int {
+	_n := (len(masks)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = fromNew.candidate[_n-1]
-	_ = fromNew.reset[_n-1]
-	_ = fromOld.reset[_n-1]
-	_ = fromOld.candidate[_n-1]
-	_ = fromNew.update[_n-1]
-	_ = fromOld.update[_n-1]
-	_ = state[_n-1]
-	rememberVector(_n, &fromNew.candidate[0], &fromNew.reset[0], &fromOld.reset[0], &fromOld.candidate[0], &fromNew.update[0],
-		&fromOld.update[0], &state[0])
+	_ = masks[_n-1]
+	_ = bands[_n-1]
+	var _totals [2]simd.Lanes
+	stretchVector(_n, &_totals[0][0], float32(low), float32(high), &masks[0], &bands[0])
+	(*sum).expected += _totals[0].Sum()
+	(*sum).passed += _totals[1].Sum()
 	return _n
 }
 
 //go:noescape
-func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32,
-	fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
-
-func followLanes(means []float32, targets []float32, paces []float32) int {
-	_n := (len(means)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = means[_n-1]
-	_ = paces[_n-1]
-	_ = targets[_n-1]
-	followVector(_n, &means[0], &paces[0], &targets[0])
-	return _n
-}
-
-//go:noescape
-func followVector(count int, means0_2 *float32, paces0_3 *float32, targets0_4 *float32)
-
-func squashLanes(dst []float32, src []float32) int {
-	_n := (len(dst)) &^ 7
-	if _n <= 0 || !simd.Enabled {
-		return 0
-	}
-	_ = src[_n-1]
-	_ = dst[_n-1]
-	squashVector(_n, &src[0], &dst[0])
-	return _n
-}
-
-//go:noescape
-func squashVector(count int, src0_2 *float32, dst0_3 *float32)
+func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
+	bands0_5 *float32)

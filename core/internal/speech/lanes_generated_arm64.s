@@ -289,429 +289,8 @@ round:
 	FSTPQ (F22, F23), 1312(R3)
 	RET
 
-// func addPairsVector(count int, src0_2 *float32, dst0_3 *float32)
-TEXT ·addPairsVector(SB), $0-24
-	MOVD count+0(FP), R0
-	MOVD src0_2+8(FP), R3
-	MOVD dst0_3+16(FP), R4
-
-round:
-	FLDPQ.P 32(R3), (F0, F1)
-	FLDPQ.P 32(R3), (F2, F3)
-	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
-	WORD $0x4e831845 // uzp1 v5.4s, v2.4s, v3.4s
-	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
-	WORD $0x4e835841 // uzp2 v1.4s, v2.4s, v3.4s
-	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
-	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
-	FSTPQ.P (F0, F1), 32(R4)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func fillVector(count int, float32value_1 float32, dst0_3 *float32)
-TEXT ·fillVector(SB), $0-24
-	MOVD count+0(FP), R0
-	MOVD dst0_3+16(FP), R3
-	MOVWU float32value_1+8(FP), R1
-	VDUP R1, V0.S4
-
-round:
-	FSTPQ.P (F0, F0), 32(R3)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func weighVector(count int, _totals00_0 *float32, bands0_2 *float32, masks0_3 *float32)
-TEXT ·weighVector(SB), $0-32
-	MOVD count+0(FP), R0
-	MOVD _totals00_0+8(FP), R3
-	MOVD bands0_2+16(FP), R4
-	MOVD masks0_3+24(FP), R5
-	FLDPQ 0(R3), (F0, F1)
-	FLDPQ 32(R3), (F2, F3)
-
-round:
-	FLDPQ.P 32(R4), (F4, F5)
-	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
-	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
-	FLDPQ.P 32(R5), (F6, F7)
-	WORD $0x4e24ccc2 // fmla v2.4s, v6.4s, v4.4s
-	WORD $0x4e25cce3 // fmla v3.4s, v7.4s, v5.4s
-	SUBS $8, R0
-	BGT round
-
-	FSTPQ (F0, F1), 0(R3)
-	FSTPQ (F2, F3), 32(R3)
-	RET
-
-// func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
-//	bands0_5 *float32)
-TEXT ·stretchVector(SB), $0-40
-	MOVD count+0(FP), R0
-	MOVD _totals00_0+8(FP), R3
-	MOVD masks0_4+24(FP), R4
-	MOVD bands0_5+32(FP), R5
-	MOVWU float32low_1+16(FP), R1
-	VDUP R1, V0.S4
-	MOVWU float32high_2+20(FP), R1
-	VDUP R1, V1.S4
-	FLDPQ 0(R3), (F2, F3)
-	FLDPQ 32(R3), (F4, F5)
-	MOVD $0x00000000, R1
-	VDUP R1, V6.S4
-	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
-	MOVD $0x3f800000, R1
-	VDUP R1, V7.S4
-
-round:
-	FLDPQ 0(R4), (F8, F9)
-	FLDPQ.P 32(R5), (F10, F11)
-	WORD $0x6e2add0a // fmul v10.4s, v8.4s, v10.4s
-	WORD $0x6e2bdd2b // fmul v11.4s, v9.4s, v11.4s
-	WORD $0x4ea0d508 // fsub v8.4s, v8.4s, v0.4s
-	WORD $0x4ea0d529 // fsub v9.4s, v9.4s, v0.4s
-	WORD $0x6e21fd08 // fdiv v8.4s, v8.4s, v1.4s
-	WORD $0x6e21fd29 // fdiv v9.4s, v9.4s, v1.4s
-	WORD $0x4ea7c508 // fminnm v8.4s, v8.4s, v7.4s
-	WORD $0x4ea7c529 // fminnm v9.4s, v9.4s, v7.4s
-	WORD $0x4e26c508 // fmaxnm v8.4s, v8.4s, v6.4s
-	WORD $0x4e26c529 // fmaxnm v9.4s, v9.4s, v6.4s
-	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
-	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
-	WORD $0x4e2acd04 // fmla v4.4s, v8.4s, v10.4s
-	WORD $0x4e2bcd25 // fmla v5.4s, v9.4s, v11.4s
-	FSTPQ.P (F8, F9), 32(R4)
-	SUBS $8, R0
-	BGT round
-
-	FSTPQ (F2, F3), 0(R3)
-	FSTPQ (F4, F5), 32(R3)
-	RET
-
-// func totalVector(count int, _totals00_0 *float32, x0_2 *float32)
-TEXT ·totalVector(SB), $0-24
-	MOVD count+0(FP), R0
-	MOVD _totals00_0+8(FP), R3
-	MOVD x0_2+16(FP), R4
-	FLDPQ 0(R3), (F0, F1)
-
-round:
-	FLDPQ.P 32(R4), (F2, F3)
-	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
-	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
-	SUBS $8, R0
-	BGT round
-
-	FSTPQ (F0, F1), 0(R3)
-	RET
-
-// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32,
-//	dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
-TEXT ·multiplyVector(SB), $0-64
-	MOVD count+0(FP), R0
-	MOVD midRe0_2+8(FP), R3
-	MOVD midIm0_3+16(FP), R4
-	MOVD sideRe0_4+24(FP), R5
-	MOVD sideIm0_5+32(FP), R6
-	MOVD dstmid0_6+40(FP), R7
-	MOVD dstside0_7+48(FP), R8
-	MOVD dstcross0_8+56(FP), R9
-
-round:
-	FLDPQ.P 32(R3), (F0, F1)
-	FLDPQ.P 32(R4), (F2, F3)
-	FLDPQ.P 32(R5), (F4, F5)
-	FLDPQ.P 32(R6), (F6, F7)
-	WORD $0x6e20dc08 // fmul v8.4s, v0.4s, v0.4s
-	WORD $0x6e21dc29 // fmul v9.4s, v1.4s, v1.4s
-	WORD $0x4e22cc48 // fmla v8.4s, v2.4s, v2.4s
-	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
-	WORD $0x6e24dc8a // fmul v10.4s, v4.4s, v4.4s
-	WORD $0x6e25dcab // fmul v11.4s, v5.4s, v5.4s
-	WORD $0x4e26ccca // fmla v10.4s, v6.4s, v6.4s
-	WORD $0x4e27cceb // fmla v11.4s, v7.4s, v7.4s
-	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
-	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	WORD $0x4e26cc40 // fmla v0.4s, v2.4s, v6.4s
-	WORD $0x4e27cc61 // fmla v1.4s, v3.4s, v7.4s
-	FSTPQ.P (F8, F9), 32(R7)
-	FSTPQ.P (F10, F11), 32(R8)
-	FSTPQ.P (F0, F1), 32(R9)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func describePowerVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32, rise0_6 *float32)
-TEXT ·describePowerVector(SB), $0-48
-	MOVD count+0(FP), R0
-	MOVD logs0_2+8(FP), R3
-	MOVD recent0_3+16(FP), R4
-	MOVD power0_4+24(FP), R5
-	MOVD step0_5+32(FP), R6
-	MOVD rise0_6+40(FP), R7
-	MOVD $0xc0e00000, R1
-	VDUP R1, V0.S4
-	MOVD $0x40400000, R1
-	VDUP R1, V1.S4
-	MOVD $0x3f6b851f, R1
-	VDUP R1, V2.S4
-
-round:
-	FLDPQ.P 32(R3), (F3, F4)
-	WORD $0x4ea0d463 // fsub v3.4s, v3.4s, v0.4s
-	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
-	WORD $0x6e21fc63 // fdiv v3.4s, v3.4s, v1.4s
-	WORD $0x6e21fc84 // fdiv v4.4s, v4.4s, v1.4s
-	FLDPQ 0(R4), (F5, F6)
-	FLDPQ 0(R5), (F7, F8)
-	WORD $0x4ea7d467 // fsub v7.4s, v3.4s, v7.4s
-	WORD $0x4ea8d488 // fsub v8.4s, v4.4s, v8.4s
-	FSTPQ.P (F7, F8), 32(R6)
-	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
-	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
-	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
-	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
-	VMOV V3.B16, V9.B16
-	WORD $0x4e25cc49 // fmla v9.4s, v2.4s, v5.4s
-	VMOV V4.B16, V5.B16
-	WORD $0x4e26cc45 // fmla v5.4s, v2.4s, v6.4s
-	FSTPQ.P (F3, F4), 32(R5)
-	FSTPQ.P (F7, F8), 32(R7)
-	FSTPQ.P (F9, F5), 32(R4)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32,
-//	coherence0_6 *float32, cues00_7 *float32, cues10_8 *float32, cues20_9 *float32, cues30_10 *float32, cues40_11 *float32)
-TEXT ·normaliseVector(SB), $0-88
-	MOVD count+0(FP), R0
-	MOVD pmid0_3+16(FP), R3
-	MOVD pside0_4+24(FP), R4
-	MOVD pcross0_5+32(FP), R5
-	MOVD coherence0_6+40(FP), R6
-	MOVD cues00_7+48(FP), R7
-	MOVD cues10_8+56(FP), R8
-	MOVD cues20_9+64(FP), R9
-	MOVD cues30_10+72(FP), R10
-	MOVD cues40_11+80(FP), R11
-	MOVWU float32scale_1+8(FP), R1
-	VDUP R1, V0.S4
-	MOVD $0x33d6bf95, R1
-	VDUP R1, V1.S4
-	MOVD $0x80000000, R1
-	VDUP R1, V2.S4
-
-round:
-	FLDPQ.P 32(R3), (F3, F4)
-	VMOV V1.B16, V5.B16
-	WORD $0x4e23cc05 // fmla v5.4s, v0.4s, v3.4s
-	VMOV V1.B16, V3.B16
-	WORD $0x4e24cc03 // fmla v3.4s, v0.4s, v4.4s
-	FLDPQ.P 32(R4), (F4, F6)
-	VMOV V1.B16, V7.B16
-	WORD $0x4e24cc07 // fmla v7.4s, v0.4s, v4.4s
-	VMOV V1.B16, V4.B16
-	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
-	FLDPQ.P 32(R5), (F6, F8)
-	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
-	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
-	WORD $0x4e621cc6 // bic v6.16b, v6.16b, v2.16b
-	WORD $0x4e621d08 // bic v8.16b, v8.16b, v2.16b
-	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
-	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
-	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
-	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
-	WORD $0x6e27fcc6 // fdiv v6.4s, v6.4s, v7.4s
-	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
-	FSTPQ.P (F6, F4), 32(R6)
-	WORD $0x6e25fc04 // fdiv v4.4s, v0.4s, v5.4s
-	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
-	FLDPQ 0(R7), (F5, F6)
-	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	FSTPQ.P (F5, F6), 32(R7)
-	FLDPQ 0(R8), (F5, F6)
-	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	FSTPQ.P (F5, F6), 32(R8)
-	FLDPQ 0(R9), (F5, F6)
-	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	FSTPQ.P (F5, F6), 32(R9)
-	FLDPQ 0(R10), (F5, F6)
-	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
-	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
-	FSTPQ.P (F5, F6), 32(R10)
-	FLDPQ 0(R11), (F5, F6)
-	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
-	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
-	FSTPQ.P (F4, F3), 32(R11)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32,
-//	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, apartRe0_10 *float32,
-//	apartIm0_11 *float32, dst00_12 *float32, dst10_13 *float32, dst40_14 *float32)
-TEXT ·compareHopsVector(SB), $0-112
-	MOVD count+0(FP), R0
-	MOVD midRe0_2+8(FP), R3
-	MOVD midIm0_3+16(FP), R4
-	MOVD phaseRe0_4+24(FP), R5
-	MOVD phaseIm0_5+32(FP), R6
-	MOVD sideRe0_6+40(FP), R7
-	MOVD sideIm0_7+48(FP), R8
-	MOVD advanceRe0_8+56(FP), R9
-	MOVD advanceIm0_9+64(FP), R10
-	MOVD apartRe0_10+72(FP), R11
-	MOVD apartIm0_11+80(FP), R12
-	MOVD dst00_12+88(FP), R13
-	MOVD dst10_13+96(FP), R14
-	MOVD dst40_14+104(FP), R15
-	MOVD $0x3f800000, R1
-	VDUP R1, V0.S4
-	MOVD $0x219392ef, R1
-	VDUP R1, V1.S4
-
-round:
-	FLDPQ.P 32(R3), (F2, F3)
-	FLDPQ.P 32(R4), (F4, F5)
-	WORD $0x6e22dc46 // fmul v6.4s, v2.4s, v2.4s
-	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
-	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
-	WORD $0x4e25cca7 // fmla v7.4s, v5.4s, v5.4s
-	WORD $0x4e21d4c8 // fadd v8.4s, v6.4s, v1.4s
-	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
-	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
-	WORD $0x6e28fc08 // fdiv v8.4s, v0.4s, v8.4s
-	WORD $0x6e29fc09 // fdiv v9.4s, v0.4s, v9.4s
-	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
-	WORD $0x6e23dd23 // fmul v3.4s, v9.4s, v3.4s
-	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
-	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
-	FLDPQ 0(R5), (F8, F9)
-	FLDPQ 0(R6), (F10, F11)
-	WORD $0x6e28dc4c // fmul v12.4s, v2.4s, v8.4s
-	WORD $0x6e29dc6d // fmul v13.4s, v3.4s, v9.4s
-	WORD $0x4e2acc8c // fmla v12.4s, v4.4s, v10.4s
-	WORD $0x4e2bccad // fmla v13.4s, v5.4s, v11.4s
-	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x4eaacc48 // fmls v8.4s, v2.4s, v10.4s
-	WORD $0x4eabcc69 // fmls v9.4s, v3.4s, v11.4s
-	FLDPQ.P 32(R7), (F10, F11)
-	FLDPQ.P 32(R8), (F14, F15)
-	WORD $0x6e2add50 // fmul v16.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd71 // fmul v17.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd0 // fmla v16.4s, v14.4s, v14.4s
-	WORD $0x4e2fcdf1 // fmla v17.4s, v15.4s, v15.4s
-	WORD $0x4e21d610 // fadd v16.4s, v16.4s, v1.4s
-	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
-	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
-	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
-	WORD $0x6e30fc10 // fdiv v16.4s, v0.4s, v16.4s
-	WORD $0x6e31fc11 // fdiv v17.4s, v0.4s, v17.4s
-	WORD $0x6e2ade0a // fmul v10.4s, v16.4s, v10.4s
-	WORD $0x6e2bde2b // fmul v11.4s, v17.4s, v11.4s
-	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
-	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
-	WORD $0x6e2adc50 // fmul v16.4s, v2.4s, v10.4s
-	WORD $0x6e2bdc71 // fmul v17.4s, v3.4s, v11.4s
-	WORD $0x4e2ecc90 // fmla v16.4s, v4.4s, v14.4s
-	WORD $0x4e2fccb1 // fmla v17.4s, v5.4s, v15.4s
-	WORD $0x6e2adc8a // fmul v10.4s, v4.4s, v10.4s
-	WORD $0x6e2bdcab // fmul v11.4s, v5.4s, v11.4s
-	WORD $0x4eaecc4a // fmls v10.4s, v2.4s, v14.4s
-	WORD $0x4eafcc6b // fmls v11.4s, v3.4s, v15.4s
-	FLDPQ 0(R9), (F14, F15)
-	FLDPQ 0(R10), (F18, F19)
-	WORD $0x6e2edd94 // fmul v20.4s, v12.4s, v14.4s
-	WORD $0x6e2fddb5 // fmul v21.4s, v13.4s, v15.4s
-	WORD $0x4e32cd14 // fmla v20.4s, v8.4s, v18.4s
-	WORD $0x4e33cd35 // fmla v21.4s, v9.4s, v19.4s
-	WORD $0x6e2edd0e // fmul v14.4s, v8.4s, v14.4s
-	WORD $0x6e2fdd2f // fmul v15.4s, v9.4s, v15.4s
-	WORD $0x4eb2cd8e // fmls v14.4s, v12.4s, v18.4s
-	WORD $0x4eb3cdaf // fmls v15.4s, v13.4s, v19.4s
-	WORD $0x6e34dcd2 // fmul v18.4s, v6.4s, v20.4s
-	WORD $0x6e35dcf3 // fmul v19.4s, v7.4s, v21.4s
-	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
-	WORD $0x6e2fdcef // fmul v15.4s, v7.4s, v15.4s
-	FLDPQ 0(R11), (F20, F21)
-	FLDPQ 0(R12), (F22, F23)
-	WORD $0x6e34de14 // fmul v20.4s, v16.4s, v20.4s
-	WORD $0x6e35de35 // fmul v21.4s, v17.4s, v21.4s
-	WORD $0x4e36cd54 // fmla v20.4s, v10.4s, v22.4s
-	WORD $0x4e37cd75 // fmla v21.4s, v11.4s, v23.4s
-	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
-	FSTPQ.P (F18, F19), 32(R13)
-	FSTPQ.P (F14, F15), 32(R14)
-	FSTPQ.P (F6, F7), 32(R15)
-	FSTPQ.P (F2, F3), 32(R5)
-	FSTPQ.P (F4, F5), 32(R6)
-	FSTPQ.P (F12, F13), 32(R9)
-	FSTPQ.P (F8, F9), 32(R10)
-	FSTPQ.P (F16, F17), 32(R11)
-	FSTPQ.P (F10, F11), 32(R12)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32,
-//	midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
-TEXT ·compareBinsVector(SB), $0-72
-	MOVD count+0(FP), R0
-	MOVD phaseRe0_2+8(FP), R3
-	MOVD phaseIm0_3+16(FP), R4
-	MOVD phaseRe1_4+24(FP), R5
-	MOVD phaseIm1_5+32(FP), R6
-	MOVD midRe0_6+40(FP), R7
-	MOVD midIm0_7+48(FP), R8
-	MOVD cosine0_8+56(FP), R9
-	MOVD sine0_9+64(FP), R10
-
-round:
-	FLDPQ.P 32(R3), (F0, F1)
-	FLDPQ.P 32(R4), (F2, F3)
-	FLDPQ.P 32(R5), (F4, F5)
-	FLDPQ.P 32(R6), (F6, F7)
-	WORD $0x6e24dc08 // fmul v8.4s, v0.4s, v4.4s
-	WORD $0x6e25dc29 // fmul v9.4s, v1.4s, v5.4s
-	WORD $0x4e26cc48 // fmla v8.4s, v2.4s, v6.4s
-	WORD $0x4e27cc69 // fmla v9.4s, v3.4s, v7.4s
-	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	WORD $0x4ea6cc02 // fmls v2.4s, v0.4s, v6.4s
-	WORD $0x4ea7cc23 // fmls v3.4s, v1.4s, v7.4s
-	FLDPQ.P 32(R7), (F0, F1)
-	FLDPQ.P 32(R8), (F4, F5)
-	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
-	WORD $0x4e24cc80 // fmla v0.4s, v4.4s, v4.4s
-	WORD $0x4e25cca1 // fmla v1.4s, v5.4s, v5.4s
-	WORD $0x6e28dc04 // fmul v4.4s, v0.4s, v8.4s
-	WORD $0x6e29dc25 // fmul v5.4s, v1.4s, v9.4s
-	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
-	FSTPQ.P (F4, F5), 32(R9)
-	FSTPQ.P (F0, F1), 32(R10)
-	SUBS $8, R0
-	BGT round
-
-	RET
-
-// func rectifyVector(count int, x0_2 *float32)
-TEXT ·rectifyVector(SB), $0-16
+// func reluVector(count int, x0_2 *float32)
+TEXT ·reluVector(SB), $0-16
 	MOVD count+0(FP), R0
 	MOVD x0_2+8(FP), R3
 	MOVD $0x00000000, R1
@@ -727,16 +306,86 @@ round:
 
 	RET
 
-// func rememberVector(count int, fromNewcandidate0_2 *float32, fromNewreset0_3 *float32, fromOldreset0_4 *float32,
-//	fromOldcandidate0_5 *float32, fromNewupdate0_6 *float32, fromOldupdate0_7 *float32, state0_8 *float32)
-TEXT ·rememberVector(SB), $0-64
+// func sigmoidsVector(count int, src0_2 *float32, dst0_3 *float32)
+TEXT ·sigmoidsVector(SB), $0-24
 	MOVD count+0(FP), R0
-	MOVD fromNewcandidate0_2+8(FP), R3
-	MOVD fromNewreset0_3+16(FP), R4
-	MOVD fromOldreset0_4+24(FP), R5
-	MOVD fromOldcandidate0_5+32(FP), R6
-	MOVD fromNewupdate0_6+40(FP), R7
-	MOVD fromOldupdate0_7+48(FP), R8
+	MOVD src0_2+8(FP), R3
+	MOVD dst0_3+16(FP), R4
+	MOVD $0x3f000000, R1
+	VDUP R1, V0.S4
+	MOVD $0x409f0a3d, R1
+	VDUP R1, V1.S4
+	MOVD $0xc09f0a3d, R1
+	VDUP R1, V2.S4
+	MOVD $0x4803f7c0, R1
+	VDUP R1, V3.S4
+	MOVD $0x46875a00, R1
+	VDUP R1, V4.S4
+	MOVD $0x43bd0000, R1
+	VDUP R1, V5.S4
+	MOVD $0x4773a200, R1
+	VDUP R1, V6.S4
+	MOVD $0x4544e000, R1
+	VDUP R1, V7.S4
+	MOVD $0x41e00000, R1
+	VDUP R1, V8.S4
+
+round:
+	FLDPQ.P 32(R3), (F9, F10)
+	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
+	WORD $0x6e2adc0a // fmul v10.4s, v0.4s, v10.4s
+	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
+	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
+	WORD $0x4e22c529 // fmaxnm v9.4s, v9.4s, v2.4s
+	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
+	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
+	WORD $0x6e2add4c // fmul v12.4s, v10.4s, v10.4s
+	WORD $0x4e2bd4ad // fadd v13.4s, v5.4s, v11.4s
+	WORD $0x4e2cd4ae // fadd v14.4s, v5.4s, v12.4s
+	VMOV V4.B16, V15.B16
+	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
+	VMOV V3.B16, V14.B16
+	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
+	VMOV V3.B16, V15.B16
+	WORD $0x4e2dcd8f // fmla v15.4s, v12.4s, v13.4s
+	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	VMOV V7.B16, V13.B16
+	WORD $0x4e28cd6d // fmla v13.4s, v11.4s, v8.4s
+	VMOV V7.B16, V14.B16
+	WORD $0x4e28cd8e // fmla v14.4s, v12.4s, v8.4s
+	VMOV V6.B16, V15.B16
+	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
+	VMOV V3.B16, V14.B16
+	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
+	VMOV V3.B16, V11.B16
+	WORD $0x4e2dcd8b // fmla v11.4s, v12.4s, v13.4s
+	WORD $0x6e2efd29 // fdiv v9.4s, v9.4s, v14.4s
+	WORD $0x6e2bfd4a // fdiv v10.4s, v10.4s, v11.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e29cc0b // fmla v11.4s, v0.4s, v9.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2acc09 // fmla v9.4s, v0.4s, v10.4s
+	FSTPQ.P (F11, F9), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func gruStepVector(count int, fromInputreset0_2 *float32, fromStatereset0_3 *float32, fromInputcandidate0_4 *float32,
+//	fromStatecandidate0_5 *float32, fromInputupdate0_6 *float32, fromStateupdate0_7 *float32, state0_8 *float32)
+TEXT ·gruStepVector(SB), $0-64
+	MOVD count+0(FP), R0
+	MOVD fromInputreset0_2+8(FP), R3
+	MOVD fromStatereset0_3+16(FP), R4
+	MOVD fromInputcandidate0_4+24(FP), R5
+	MOVD fromStatecandidate0_5+32(FP), R6
+	MOVD fromInputupdate0_6+40(FP), R7
+	MOVD fromStateupdate0_7+48(FP), R8
 	MOVD state0_8+56(FP), R9
 	MOVD $0x3f000000, R1
 	VDUP R1, V0.S4
@@ -760,52 +409,52 @@ TEXT ·rememberVector(SB), $0-64
 round:
 	FLDPQ.P 32(R3), (F9, F10)
 	FLDPQ.P 32(R4), (F11, F12)
-	FLDPQ.P 32(R5), (F13, F14)
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x6e2bdc0b // fmul v11.4s, v0.4s, v11.4s
-	WORD $0x6e2cdc0c // fmul v12.4s, v0.4s, v12.4s
-	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
-	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
-	WORD $0x4e22c56b // fmaxnm v11.4s, v11.4s, v2.4s
-	WORD $0x4e22c58c // fmaxnm v12.4s, v12.4s, v2.4s
-	WORD $0x6e2bdd6d // fmul v13.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8e // fmul v14.4s, v12.4s, v12.4s
-	WORD $0x4e2dd4af // fadd v15.4s, v5.4s, v13.4s
-	WORD $0x4e2ed4b0 // fadd v16.4s, v5.4s, v14.4s
-	VMOV V4.B16, V17.B16
-	WORD $0x4e2fcdb1 // fmla v17.4s, v13.4s, v15.4s
-	VMOV V4.B16, V15.B16
-	WORD $0x4e30cdcf // fmla v15.4s, v14.4s, v16.4s
-	VMOV V3.B16, V16.B16
-	WORD $0x4e31cdb0 // fmla v16.4s, v13.4s, v17.4s
-	VMOV V3.B16, V17.B16
-	WORD $0x4e2fcdd1 // fmla v17.4s, v14.4s, v15.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e31dd8c // fmul v12.4s, v12.4s, v17.4s
-	VMOV V7.B16, V15.B16
-	WORD $0x4e28cdaf // fmla v15.4s, v13.4s, v8.4s
-	VMOV V7.B16, V16.B16
-	WORD $0x4e28cdd0 // fmla v16.4s, v14.4s, v8.4s
-	VMOV V6.B16, V17.B16
-	WORD $0x4e2fcdb1 // fmla v17.4s, v13.4s, v15.4s
-	VMOV V6.B16, V15.B16
-	WORD $0x4e30cdcf // fmla v15.4s, v14.4s, v16.4s
-	VMOV V3.B16, V16.B16
-	WORD $0x4e31cdb0 // fmla v16.4s, v13.4s, v17.4s
-	VMOV V3.B16, V13.B16
-	WORD $0x4e2fcdcd // fmla v13.4s, v14.4s, v15.4s
-	WORD $0x6e30fd6b // fdiv v11.4s, v11.4s, v16.4s
-	WORD $0x6e2dfd8c // fdiv v12.4s, v12.4s, v13.4s
-	VMOV V0.B16, V13.B16
-	WORD $0x4e2bcc0d // fmla v13.4s, v0.4s, v11.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e2ccc0b // fmla v11.4s, v0.4s, v12.4s
-	FLDPQ.P 32(R6), (F12, F14)
-	WORD $0x4e2ccda9 // fmla v9.4s, v13.4s, v12.4s
-	WORD $0x4e2ecd6a // fmla v10.4s, v11.4s, v14.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
+	WORD $0x6e2adc0a // fmul v10.4s, v0.4s, v10.4s
 	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
 	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
+	WORD $0x4e22c529 // fmaxnm v9.4s, v9.4s, v2.4s
+	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
+	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
+	WORD $0x6e2add4c // fmul v12.4s, v10.4s, v10.4s
+	WORD $0x4e2bd4ad // fadd v13.4s, v5.4s, v11.4s
+	WORD $0x4e2cd4ae // fadd v14.4s, v5.4s, v12.4s
+	VMOV V4.B16, V15.B16
+	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
+	VMOV V4.B16, V13.B16
+	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
+	VMOV V3.B16, V14.B16
+	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
+	VMOV V3.B16, V15.B16
+	WORD $0x4e2dcd8f // fmla v15.4s, v12.4s, v13.4s
+	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	VMOV V7.B16, V13.B16
+	WORD $0x4e28cd6d // fmla v13.4s, v11.4s, v8.4s
+	VMOV V7.B16, V14.B16
+	WORD $0x4e28cd8e // fmla v14.4s, v12.4s, v8.4s
+	VMOV V6.B16, V15.B16
+	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
+	VMOV V6.B16, V13.B16
+	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
+	VMOV V3.B16, V14.B16
+	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
+	VMOV V3.B16, V11.B16
+	WORD $0x4e2dcd8b // fmla v11.4s, v12.4s, v13.4s
+	WORD $0x6e2efd29 // fdiv v9.4s, v9.4s, v14.4s
+	WORD $0x6e2bfd4a // fdiv v10.4s, v10.4s, v11.4s
+	VMOV V0.B16, V11.B16
+	WORD $0x4e29cc0b // fmla v11.4s, v0.4s, v9.4s
+	VMOV V0.B16, V9.B16
+	WORD $0x4e2acc09 // fmla v9.4s, v0.4s, v10.4s
+	FLDPQ.P 32(R5), (F10, F12)
+	FLDPQ.P 32(R6), (F13, F14)
+	WORD $0x4e2dcd6a // fmla v10.4s, v11.4s, v13.4s
+	WORD $0x4e2ecd2c // fmla v12.4s, v9.4s, v14.4s
+	WORD $0x4ea1c549 // fminnm v9.4s, v10.4s, v1.4s
+	WORD $0x4ea1c58a // fminnm v10.4s, v12.4s, v1.4s
 	WORD $0x4e22c529 // fmaxnm v9.4s, v9.4s, v2.4s
 	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
 	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
@@ -889,12 +538,12 @@ round:
 
 	RET
 
-// func followVector(count int, means0_2 *float32, paces0_3 *float32, targets0_4 *float32)
-TEXT ·followVector(SB), $0-32
+// func minimalGRUStepVector(count int, state0_2 *float32, updates0_3 *float32, candidates0_4 *float32)
+TEXT ·minimalGRUStepVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD means0_2+8(FP), R3
-	MOVD paces0_3+16(FP), R4
-	MOVD targets0_4+24(FP), R5
+	MOVD state0_2+8(FP), R3
+	MOVD updates0_3+16(FP), R4
+	MOVD candidates0_4+24(FP), R5
 	MOVD $0x3f000000, R1
 	VDUP R1, V0.S4
 	MOVD $0x409f0a3d, R1
@@ -966,72 +615,422 @@ round:
 
 	RET
 
-// func squashVector(count int, src0_2 *float32, dst0_3 *float32)
-TEXT ·squashVector(SB), $0-24
+// func addPairsVector(count int, src0_2 *float32, dst0_3 *float32)
+TEXT ·addPairsVector(SB), $0-24
 	MOVD count+0(FP), R0
 	MOVD src0_2+8(FP), R3
 	MOVD dst0_3+16(FP), R4
-	MOVD $0x3f000000, R1
-	VDUP R1, V0.S4
-	MOVD $0x409f0a3d, R1
-	VDUP R1, V1.S4
-	MOVD $0xc09f0a3d, R1
-	VDUP R1, V2.S4
-	MOVD $0x4803f7c0, R1
-	VDUP R1, V3.S4
-	MOVD $0x46875a00, R1
-	VDUP R1, V4.S4
-	MOVD $0x43bd0000, R1
-	VDUP R1, V5.S4
-	MOVD $0x4773a200, R1
-	VDUP R1, V6.S4
-	MOVD $0x4544e000, R1
-	VDUP R1, V7.S4
-	MOVD $0x41e00000, R1
-	VDUP R1, V8.S4
 
 round:
-	FLDPQ.P 32(R3), (F9, F10)
-	WORD $0x6e29dc09 // fmul v9.4s, v0.4s, v9.4s
-	WORD $0x6e2adc0a // fmul v10.4s, v0.4s, v10.4s
-	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
-	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
-	WORD $0x4e22c529 // fmaxnm v9.4s, v9.4s, v2.4s
-	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
-	WORD $0x6e29dd2b // fmul v11.4s, v9.4s, v9.4s
-	WORD $0x6e2add4c // fmul v12.4s, v10.4s, v10.4s
-	WORD $0x4e2bd4ad // fadd v13.4s, v5.4s, v11.4s
-	WORD $0x4e2cd4ae // fadd v14.4s, v5.4s, v12.4s
-	VMOV V4.B16, V15.B16
-	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
-	VMOV V4.B16, V13.B16
-	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
-	VMOV V3.B16, V14.B16
-	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
-	VMOV V3.B16, V15.B16
-	WORD $0x4e2dcd8f // fmla v15.4s, v12.4s, v13.4s
-	WORD $0x6e2edd29 // fmul v9.4s, v9.4s, v14.4s
-	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
-	VMOV V7.B16, V13.B16
-	WORD $0x4e28cd6d // fmla v13.4s, v11.4s, v8.4s
-	VMOV V7.B16, V14.B16
-	WORD $0x4e28cd8e // fmla v14.4s, v12.4s, v8.4s
-	VMOV V6.B16, V15.B16
-	WORD $0x4e2dcd6f // fmla v15.4s, v11.4s, v13.4s
-	VMOV V6.B16, V13.B16
-	WORD $0x4e2ecd8d // fmla v13.4s, v12.4s, v14.4s
-	VMOV V3.B16, V14.B16
-	WORD $0x4e2fcd6e // fmla v14.4s, v11.4s, v15.4s
-	VMOV V3.B16, V11.B16
-	WORD $0x4e2dcd8b // fmla v11.4s, v12.4s, v13.4s
-	WORD $0x6e2efd29 // fdiv v9.4s, v9.4s, v14.4s
-	WORD $0x6e2bfd4a // fdiv v10.4s, v10.4s, v11.4s
-	VMOV V0.B16, V11.B16
-	WORD $0x4e29cc0b // fmla v11.4s, v0.4s, v9.4s
-	VMOV V0.B16, V9.B16
-	WORD $0x4e2acc09 // fmla v9.4s, v0.4s, v10.4s
-	FSTPQ.P (F11, F9), 32(R4)
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R3), (F2, F3)
+	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
+	WORD $0x4e831845 // uzp1 v5.4s, v2.4s, v3.4s
+	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
+	WORD $0x4e835841 // uzp2 v1.4s, v2.4s, v3.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	FSTPQ.P (F0, F1), 32(R4)
 	SUBS $8, R0
 	BGT round
 
+	RET
+
+// func fillVector(count int, float32value_1 float32, dst0_3 *float32)
+TEXT ·fillVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD dst0_3+16(FP), R3
+	MOVWU float32value_1+8(FP), R1
+	VDUP R1, V0.S4
+
+round:
+	FSTPQ.P (F0, F0), 32(R3)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func totalVector(count int, _totals00_0 *float32, x0_2 *float32)
+TEXT ·totalVector(SB), $0-24
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD x0_2+16(FP), R4
+	FLDPQ 0(R3), (F0, F1)
+
+round:
+	FLDPQ.P 32(R4), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	RET
+
+// func multiplyVector(count int, midRe0_2 *float32, midIm0_3 *float32, sideRe0_4 *float32, sideIm0_5 *float32,
+//	dstmid0_6 *float32, dstside0_7 *float32, dstcross0_8 *float32)
+TEXT ·multiplyVector(SB), $0-64
+	MOVD count+0(FP), R0
+	MOVD midRe0_2+8(FP), R3
+	MOVD midIm0_3+16(FP), R4
+	MOVD sideRe0_4+24(FP), R5
+	MOVD sideIm0_5+32(FP), R6
+	MOVD dstmid0_6+40(FP), R7
+	MOVD dstside0_7+48(FP), R8
+	MOVD dstcross0_8+56(FP), R9
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	WORD $0x6e20dc08 // fmul v8.4s, v0.4s, v0.4s
+	WORD $0x6e21dc29 // fmul v9.4s, v1.4s, v1.4s
+	WORD $0x4e22cc48 // fmla v8.4s, v2.4s, v2.4s
+	WORD $0x4e23cc69 // fmla v9.4s, v3.4s, v3.4s
+	WORD $0x6e24dc8a // fmul v10.4s, v4.4s, v4.4s
+	WORD $0x6e25dcab // fmul v11.4s, v5.4s, v5.4s
+	WORD $0x4e26ccca // fmla v10.4s, v6.4s, v6.4s
+	WORD $0x4e27cceb // fmla v11.4s, v7.4s, v7.4s
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
+	WORD $0x4e26cc40 // fmla v0.4s, v2.4s, v6.4s
+	WORD $0x4e27cc61 // fmla v1.4s, v3.4s, v7.4s
+	FSTPQ.P (F8, F9), 32(R7)
+	FSTPQ.P (F10, F11), 32(R8)
+	FSTPQ.P (F0, F1), 32(R9)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func powerFeaturesVector(count int, logs0_2 *float32, recent0_3 *float32, power0_4 *float32, step0_5 *float32, rise0_6 *float32)
+TEXT ·powerFeaturesVector(SB), $0-48
+	MOVD count+0(FP), R0
+	MOVD logs0_2+8(FP), R3
+	MOVD recent0_3+16(FP), R4
+	MOVD power0_4+24(FP), R5
+	MOVD step0_5+32(FP), R6
+	MOVD rise0_6+40(FP), R7
+	MOVD $0xc0e00000, R1
+	VDUP R1, V0.S4
+	MOVD $0x40400000, R1
+	VDUP R1, V1.S4
+	MOVD $0x3f6b851f, R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	WORD $0x4ea0d463 // fsub v3.4s, v3.4s, v0.4s
+	WORD $0x4ea0d484 // fsub v4.4s, v4.4s, v0.4s
+	WORD $0x6e21fc63 // fdiv v3.4s, v3.4s, v1.4s
+	WORD $0x6e21fc84 // fdiv v4.4s, v4.4s, v1.4s
+	FLDPQ 0(R4), (F5, F6)
+	FLDPQ 0(R5), (F7, F8)
+	WORD $0x4ea7d467 // fsub v7.4s, v3.4s, v7.4s
+	WORD $0x4ea8d488 // fsub v8.4s, v4.4s, v8.4s
+	FSTPQ.P (F7, F8), 32(R6)
+	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
+	WORD $0x4ea6d488 // fsub v8.4s, v4.4s, v6.4s
+	FSTPQ.P (F7, F8), 32(R7)
+	FSTPQ.P (F3, F4), 32(R5)
+	WORD $0x4ea3d4a5 // fsub v5.4s, v5.4s, v3.4s
+	WORD $0x4ea4d4c6 // fsub v6.4s, v6.4s, v4.4s
+	WORD $0x4e25cc43 // fmla v3.4s, v2.4s, v5.4s
+	WORD $0x4e26cc44 // fmla v4.4s, v2.4s, v6.4s
+	FSTPQ.P (F3, F4), 32(R4)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func normaliseVector(count int, float32scale_1 float32, pmid0_3 *float32, pside0_4 *float32, pcross0_5 *float32,
+//	coherence0_6 *float32, ofPhase00_7 *float32, ofPhase10_8 *float32, ofPhase20_9 *float32, ofPhase30_10 *float32,
+//	ofPhase40_11 *float32)
+TEXT ·normaliseVector(SB), $0-88
+	MOVD count+0(FP), R0
+	MOVD pmid0_3+16(FP), R3
+	MOVD pside0_4+24(FP), R4
+	MOVD pcross0_5+32(FP), R5
+	MOVD coherence0_6+40(FP), R6
+	MOVD ofPhase00_7+48(FP), R7
+	MOVD ofPhase10_8+56(FP), R8
+	MOVD ofPhase20_9+64(FP), R9
+	MOVD ofPhase30_10+72(FP), R10
+	MOVD ofPhase40_11+80(FP), R11
+	MOVWU float32scale_1+8(FP), R1
+	VDUP R1, V0.S4
+	MOVD $0x33d6bf95, R1
+	VDUP R1, V1.S4
+	MOVD $0x80000000, R1
+	VDUP R1, V2.S4
+
+round:
+	FLDPQ.P 32(R3), (F3, F4)
+	VMOV V1.B16, V5.B16
+	WORD $0x4e23cc05 // fmla v5.4s, v0.4s, v3.4s
+	VMOV V1.B16, V3.B16
+	WORD $0x4e24cc03 // fmla v3.4s, v0.4s, v4.4s
+	FLDPQ.P 32(R4), (F4, F6)
+	VMOV V1.B16, V7.B16
+	WORD $0x4e24cc07 // fmla v7.4s, v0.4s, v4.4s
+	VMOV V1.B16, V4.B16
+	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
+	FLDPQ.P 32(R5), (F6, F8)
+	WORD $0x6e26dc06 // fmul v6.4s, v0.4s, v6.4s
+	WORD $0x6e28dc08 // fmul v8.4s, v0.4s, v8.4s
+	WORD $0x4e621cc6 // bic v6.16b, v6.16b, v2.16b
+	WORD $0x4e621d08 // bic v8.16b, v8.16b, v2.16b
+	WORD $0x6e27dca7 // fmul v7.4s, v5.4s, v7.4s
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
+	WORD $0x6ea1f884 // fsqrt v4.4s, v4.4s
+	WORD $0x6e27fcc6 // fdiv v6.4s, v6.4s, v7.4s
+	WORD $0x6e24fd04 // fdiv v4.4s, v8.4s, v4.4s
+	FSTPQ.P (F6, F4), 32(R6)
+	WORD $0x6e25fc04 // fdiv v4.4s, v0.4s, v5.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	FLDPQ 0(R7), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R7)
+	FLDPQ 0(R8), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R8)
+	FLDPQ 0(R9), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R9)
+	FLDPQ 0(R10), (F5, F6)
+	WORD $0x6e24dca5 // fmul v5.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc6 // fmul v6.4s, v6.4s, v3.4s
+	FSTPQ.P (F5, F6), 32(R10)
+	FLDPQ 0(R11), (F5, F6)
+	WORD $0x6e24dca4 // fmul v4.4s, v5.4s, v4.4s
+	WORD $0x6e23dcc3 // fmul v3.4s, v6.4s, v3.4s
+	FSTPQ.P (F4, F3), 32(R11)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func compareHopsVector(count int, midRe0_2 *float32, midIm0_3 *float32, phaseRe0_4 *float32, phaseIm0_5 *float32,
+//	sideRe0_6 *float32, sideIm0_7 *float32, advanceRe0_8 *float32, advanceIm0_9 *float32, dst00_10 *float32, dst10_11 *float32,
+//	differenceRe0_12 *float32, differenceIm0_13 *float32, dst40_14 *float32)
+TEXT ·compareHopsVector(SB), $0-112
+	MOVD count+0(FP), R0
+	MOVD midRe0_2+8(FP), R3
+	MOVD midIm0_3+16(FP), R4
+	MOVD phaseRe0_4+24(FP), R5
+	MOVD phaseIm0_5+32(FP), R6
+	MOVD sideRe0_6+40(FP), R7
+	MOVD sideIm0_7+48(FP), R8
+	MOVD advanceRe0_8+56(FP), R9
+	MOVD advanceIm0_9+64(FP), R10
+	MOVD dst00_10+72(FP), R11
+	MOVD dst10_11+80(FP), R12
+	MOVD differenceRe0_12+88(FP), R13
+	MOVD differenceIm0_13+96(FP), R14
+	MOVD dst40_14+104(FP), R15
+	MOVD $0x3f800000, R1
+	VDUP R1, V0.S4
+	MOVD $0x219392ef, R1
+	VDUP R1, V1.S4
+
+round:
+	FLDPQ.P 32(R3), (F2, F3)
+	FLDPQ.P 32(R4), (F4, F5)
+	WORD $0x6e22dc46 // fmul v6.4s, v2.4s, v2.4s
+	WORD $0x6e23dc67 // fmul v7.4s, v3.4s, v3.4s
+	WORD $0x4e24cc86 // fmla v6.4s, v4.4s, v4.4s
+	WORD $0x4e25cca7 // fmla v7.4s, v5.4s, v5.4s
+	WORD $0x4e21d4c8 // fadd v8.4s, v6.4s, v1.4s
+	WORD $0x4e21d4e9 // fadd v9.4s, v7.4s, v1.4s
+	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	WORD $0x6e28fc08 // fdiv v8.4s, v0.4s, v8.4s
+	WORD $0x6e29fc09 // fdiv v9.4s, v0.4s, v9.4s
+	WORD $0x6e22dd02 // fmul v2.4s, v8.4s, v2.4s
+	WORD $0x6e23dd23 // fmul v3.4s, v9.4s, v3.4s
+	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
+	WORD $0x6e25dd25 // fmul v5.4s, v9.4s, v5.4s
+	FLDPQ 0(R5), (F8, F9)
+	FLDPQ 0(R6), (F10, F11)
+	WORD $0x6e28dc4c // fmul v12.4s, v2.4s, v8.4s
+	WORD $0x6e29dc6d // fmul v13.4s, v3.4s, v9.4s
+	WORD $0x4e2acc8c // fmla v12.4s, v4.4s, v10.4s
+	WORD $0x4e2bccad // fmla v13.4s, v5.4s, v11.4s
+	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x4eaacc48 // fmls v8.4s, v2.4s, v10.4s
+	WORD $0x4eabcc69 // fmls v9.4s, v3.4s, v11.4s
+	FLDPQ.P 32(R7), (F10, F11)
+	FLDPQ.P 32(R8), (F14, F15)
+	WORD $0x6e2add50 // fmul v16.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd71 // fmul v17.4s, v11.4s, v11.4s
+	WORD $0x4e2ecdd0 // fmla v16.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf1 // fmla v17.4s, v15.4s, v15.4s
+	WORD $0x4e21d610 // fadd v16.4s, v16.4s, v1.4s
+	WORD $0x4e21d631 // fadd v17.4s, v17.4s, v1.4s
+	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
+	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
+	WORD $0x6e30fc10 // fdiv v16.4s, v0.4s, v16.4s
+	WORD $0x6e31fc11 // fdiv v17.4s, v0.4s, v17.4s
+	WORD $0x6e2ade0a // fmul v10.4s, v16.4s, v10.4s
+	WORD $0x6e2bde2b // fmul v11.4s, v17.4s, v11.4s
+	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
+	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
+	WORD $0x6e2adc50 // fmul v16.4s, v2.4s, v10.4s
+	WORD $0x6e2bdc71 // fmul v17.4s, v3.4s, v11.4s
+	WORD $0x4e2ecc90 // fmla v16.4s, v4.4s, v14.4s
+	WORD $0x4e2fccb1 // fmla v17.4s, v5.4s, v15.4s
+	WORD $0x6e2adc8a // fmul v10.4s, v4.4s, v10.4s
+	WORD $0x6e2bdcab // fmul v11.4s, v5.4s, v11.4s
+	WORD $0x4eaecc4a // fmls v10.4s, v2.4s, v14.4s
+	WORD $0x4eafcc6b // fmls v11.4s, v3.4s, v15.4s
+	FLDPQ 0(R9), (F14, F15)
+	FLDPQ 0(R10), (F18, F19)
+	WORD $0x6e2edd94 // fmul v20.4s, v12.4s, v14.4s
+	WORD $0x6e2fddb5 // fmul v21.4s, v13.4s, v15.4s
+	WORD $0x4e32cd14 // fmla v20.4s, v8.4s, v18.4s
+	WORD $0x4e33cd35 // fmla v21.4s, v9.4s, v19.4s
+	WORD $0x6e2edd0e // fmul v14.4s, v8.4s, v14.4s
+	WORD $0x6e2fdd2f // fmul v15.4s, v9.4s, v15.4s
+	WORD $0x4eb2cd8e // fmls v14.4s, v12.4s, v18.4s
+	WORD $0x4eb3cdaf // fmls v15.4s, v13.4s, v19.4s
+	WORD $0x6e34dcd2 // fmul v18.4s, v6.4s, v20.4s
+	WORD $0x6e35dcf3 // fmul v19.4s, v7.4s, v21.4s
+	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
+	WORD $0x6e2fdcef // fmul v15.4s, v7.4s, v15.4s
+	FSTPQ.P (F18, F19), 32(R11)
+	FSTPQ.P (F14, F15), 32(R12)
+	FLDPQ 0(R13), (F14, F15)
+	FLDPQ 0(R14), (F18, F19)
+	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
+	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
+	WORD $0x4e32cd4e // fmla v14.4s, v10.4s, v18.4s
+	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
+	WORD $0x6e2edcc6 // fmul v6.4s, v6.4s, v14.4s
+	WORD $0x6e2fdce7 // fmul v7.4s, v7.4s, v15.4s
+	FSTPQ.P (F6, F7), 32(R15)
+	FSTPQ.P (F2, F3), 32(R5)
+	FSTPQ.P (F4, F5), 32(R6)
+	FSTPQ.P (F12, F13), 32(R9)
+	FSTPQ.P (F8, F9), 32(R10)
+	FSTPQ.P (F16, F17), 32(R13)
+	FSTPQ.P (F10, F11), 32(R14)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func compareBinsVector(count int, phaseRe0_2 *float32, phaseIm0_3 *float32, phaseRe1_4 *float32, phaseIm1_5 *float32,
+//	midRe0_6 *float32, midIm0_7 *float32, cosine0_8 *float32, sine0_9 *float32)
+TEXT ·compareBinsVector(SB), $0-72
+	MOVD count+0(FP), R0
+	MOVD phaseRe0_2+8(FP), R3
+	MOVD phaseIm0_3+16(FP), R4
+	MOVD phaseRe1_4+24(FP), R5
+	MOVD phaseIm1_5+32(FP), R6
+	MOVD midRe0_6+40(FP), R7
+	MOVD midIm0_7+48(FP), R8
+	MOVD cosine0_8+56(FP), R9
+	MOVD sine0_9+64(FP), R10
+
+round:
+	FLDPQ.P 32(R3), (F0, F1)
+	FLDPQ.P 32(R4), (F2, F3)
+	FLDPQ.P 32(R5), (F4, F5)
+	FLDPQ.P 32(R6), (F6, F7)
+	WORD $0x6e24dc08 // fmul v8.4s, v0.4s, v4.4s
+	WORD $0x6e25dc29 // fmul v9.4s, v1.4s, v5.4s
+	WORD $0x4e26cc48 // fmla v8.4s, v2.4s, v6.4s
+	WORD $0x4e27cc69 // fmla v9.4s, v3.4s, v7.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	WORD $0x4ea6cc02 // fmls v2.4s, v0.4s, v6.4s
+	WORD $0x4ea7cc23 // fmls v3.4s, v1.4s, v7.4s
+	FLDPQ.P 32(R7), (F0, F1)
+	FLDPQ.P 32(R8), (F4, F5)
+	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
+	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
+	WORD $0x4e24cc80 // fmla v0.4s, v4.4s, v4.4s
+	WORD $0x4e25cca1 // fmla v1.4s, v5.4s, v5.4s
+	WORD $0x6e28dc04 // fmul v4.4s, v0.4s, v8.4s
+	WORD $0x6e29dc25 // fmul v5.4s, v1.4s, v9.4s
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	FSTPQ.P (F4, F5), 32(R9)
+	FSTPQ.P (F0, F1), 32(R10)
+	SUBS $8, R0
+	BGT round
+
+	RET
+
+// func addPowersVector(count int, _totals00_0 *float32, bands0_2 *float32, masks0_3 *float32)
+TEXT ·addPowersVector(SB), $0-32
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD bands0_2+16(FP), R4
+	MOVD masks0_3+24(FP), R5
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 32(R3), (F2, F3)
+
+round:
+	FLDPQ.P 32(R4), (F4, F5)
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FLDPQ.P 32(R5), (F6, F7)
+	WORD $0x4e24ccc2 // fmla v2.4s, v6.4s, v4.4s
+	WORD $0x4e25cce3 // fmla v3.4s, v7.4s, v5.4s
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F0, F1), 0(R3)
+	FSTPQ (F2, F3), 32(R3)
+	RET
+
+// func stretchVector(count int, _totals00_0 *float32, float32low_1 float32, float32high_2 float32, masks0_4 *float32,
+//	bands0_5 *float32)
+TEXT ·stretchVector(SB), $0-40
+	MOVD count+0(FP), R0
+	MOVD _totals00_0+8(FP), R3
+	MOVD masks0_4+24(FP), R4
+	MOVD bands0_5+32(FP), R5
+	MOVWU float32low_1+16(FP), R1
+	VDUP R1, V0.S4
+	MOVWU float32high_2+20(FP), R1
+	VDUP R1, V1.S4
+	FLDPQ 0(R3), (F2, F3)
+	FLDPQ 32(R3), (F4, F5)
+	MOVD $0x00000000, R1
+	VDUP R1, V6.S4
+	WORD $0x4ea0d421 // fsub v1.4s, v1.4s, v0.4s
+	MOVD $0x3f800000, R1
+	VDUP R1, V7.S4
+
+round:
+	FLDPQ 0(R4), (F8, F9)
+	FLDPQ.P 32(R5), (F10, F11)
+	WORD $0x6e2add0a // fmul v10.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd2b // fmul v11.4s, v9.4s, v11.4s
+	WORD $0x4ea0d508 // fsub v8.4s, v8.4s, v0.4s
+	WORD $0x4ea0d529 // fsub v9.4s, v9.4s, v0.4s
+	WORD $0x6e21fd08 // fdiv v8.4s, v8.4s, v1.4s
+	WORD $0x6e21fd29 // fdiv v9.4s, v9.4s, v1.4s
+	WORD $0x4ea7c508 // fminnm v8.4s, v8.4s, v7.4s
+	WORD $0x4ea7c529 // fminnm v9.4s, v9.4s, v7.4s
+	WORD $0x4e26c508 // fmaxnm v8.4s, v8.4s, v6.4s
+	WORD $0x4e26c529 // fmaxnm v9.4s, v9.4s, v6.4s
+	FSTPQ.P (F8, F9), 32(R4)
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	WORD $0x4e2acd04 // fmla v4.4s, v8.4s, v10.4s
+	WORD $0x4e2bcd25 // fmla v5.4s, v9.4s, v11.4s
+	SUBS $8, R0
+	BGT round
+
+	FSTPQ (F2, F3), 0(R3)
+	FSTPQ (F4, F5), 32(R3)
 	RET

@@ -20,28 +20,32 @@ func convolvePlanesVector(count int, dst *float32, weights *float32, src0 *float
 	panic("no vector kernels in this build")
 }
 
+func reluLanes(x []float32) int { return 0 }
+
+func sigmoidsLanes(dst []float32, src []float32) int { return 0 }
+
+func gruStepLanes(state []float32, fromInput gates, fromState gates) int { return 0 }
+
+func minimalGRUStepLanes(state []float32, candidates []float32, updates []float32) int { return 0 }
+
 func addPairsLanes(dst []float32, src []float32) int { return 0 }
 
 func fillLanes(dst []float32, value float32) int { return 0 }
-
-func weighLanes(bands []float32, masks []float32, sum *powers) int { return 0 }
-
-func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *yield) int {
-	return 0
-}
 
 func totalLanes(x []float32, sum *float32) int { return 0 }
 
 func multiplyLanes(dst products, mid vec.Spectrum, side vec.Spectrum) int { return 0 }
 
-func describePowerLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
+func powerFeaturesLanes(power []float32, rise []float32, step []float32, recent []float32, logs []float32) int {
 	return 0
 }
 
-func normaliseLanes(coherence []float32, cues [5][]float32, p products, scale float32) int { return 0 }
+func normaliseLanes(coherence []float32, ofPhase [5][]float32, p products, scale float32) int {
+	return 0
+}
 
 func compareHopsLanes(dst [5][]float32, mid vec.Spectrum, side vec.Spectrum, phase vec.Spectrum, advance vec.Spectrum,
-	apart vec.Spectrum) int {
+	difference vec.Spectrum) int {
 	return 0
 }
 
@@ -49,10 +53,8 @@ func compareBinsLanes(cosine []float32, sine []float32, mid vec.Spectrum, phase 
 	return 0
 }
 
-func rectifyLanes(x []float32) int { return 0 }
+func addPowersLanes(bands []float32, masks []float32, sum *powers) int { return 0 }
 
-func rememberLanes(state []float32, fromNew gates, fromOld gates) int { return 0 }
-
-func followLanes(means []float32, targets []float32, paces []float32) int { return 0 }
-
-func squashLanes(dst []float32, src []float32) int { return 0 }
+func stretchLanes(masks []float32, bands []float32, low float32, high float32, sum *speechPowers) int {
+	return 0
+}

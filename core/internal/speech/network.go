@@ -2,91 +2,113 @@ package speech
 
 import "github.com/gst-soundstage/soundstage/core/internal/vec"
 
-// The sizes in tools/train/network.py.
+// The sizes in tools/train/network.py. Load fails if the weights have others.
 const (
-	channels, summaries, hints, means    = 16, 4, 4, 8       // of each band
-	embedding, memory, context, decision = 128, 128, 64, 128 // of all bands together
+	// Of each band:
+	convChannels       = 16
+	bottleneckChannels = 4 // into the layers that take all bands together
+	contextChannels    = 4 // out of those
+	bandGRUSize        = 8
+	maskChannels       = 2 // mid and side
+
+	// Of all bands together:
+	dense1Size = 128
+	gru1Size   = 128
+	gru2Size   = 64
+	dense2Size = 128
+	concatSize = dense1Size + gru1Size + gru2Size
 )
 
 // network is the state of one stream. Its steps are those of Network.forward in network.py.
 type network struct {
-	means  planes
-	joined [embedding + memory + context]float32 // the embedding, then the states of the GRUs
+	bandState planes
+	concat    [concatSize]float32 // the output of dense1, then the states of gru1 and gru2
 
 	// These are only used within a frame.
-	wide             [2]planes
-	few              planes // the summaries, then the hints, then the masks
-	flat             [max(summaries, hints) * Bands]float32
-	fromNew, fromOld [3 * memory]float32
-	decided          [decision]float32
+	wide                 [2]planes
+	narrow               planes // the bottleneck, then the context, then the masks
+	flat                 [max(bottleneckChannels, contextChannels) * Bands]float32
+	fromInput, fromState [gruGates * max(gru1Size, gru2Size)]float32
+	dense2Out            [dense2Size]float32
 }
 
 func newNetwork() *network {
-	return &network{means: newPlanes(means), wide: [2]planes{newPlanes(channels), newPlanes(channels)}, few: newPlanes(planeTile)}
+	return &network{
+		bandState: newPlanes(bandGRUSize),
+		wide:      [2]planes{newPlanes(convChannels), newPlanes(convChannels)},
+		narrow:    newPlanes(planeTile),
+	}
 }
 
 func (n *network) reset() {
-	clear(n.means)
-	clear(n.joined[:])
+	clear(n.bandState)
+	clear(n.concat[:])
 }
 
 // run sets the share of speech in each band of mid and side, and returns the log odds that anyone is talking.
-func (n *network) run(mid, side, features []float32) (odds float32) {
-	w, described, judged := &weights, n.wide[0], n.wide[1]
-	centred := judged.first(FeatureCount)
+// The two wide buffers take turns, so each name is valid until the next but one is written.
+func (n *network) run(mid, side, features []float32) (vad float32) {
+	w := &weights
+	input := n.wide[1].first(FeatureCount)
 	for i := range FeatureCount {
-		vec.Mix(centred.at(i), features[i*Bands:], w.usual[i*Bands:], 1, -1)
+		vec.Mix(input.at(i), features[i*Bands:], w.featureMeans[i*Bands:], 1, -1)
 	}
-	w.describe.apply(described, centred)
-	rectify(described)
+	conv1Out := n.wide[0]
+	w.conv1.apply(conv1Out, input)
+	relu(conv1Out)
 
-	w.summarise.apply(n.few, described)
-	odds = n.survey(n.few)
-	w.takeHints.apply(judged, n.few)
-	w.judge.add(judged, described)
-	rectify(judged)
+	w.conv2.apply(n.narrow, conv1Out)
+	vad = n.runFullBand(n.narrow)
 
-	targets, paces := described.first(means), described[means*stride:]
-	w.target.apply(targets, judged)
-	w.pace.apply(paces, judged)
-	follow(n.means, targets, paces)
-	vec.Flush(n.means)
+	conv3Out := n.wide[1]
+	w.conv3Context.apply(conv3Out, n.narrow)
+	w.conv3.add(conv3Out, conv1Out)
+	relu(conv3Out)
 
-	refined := described
-	w.refine.apply(refined, judged)
-	w.takeMeans.add(refined, n.means)
-	rectify(refined)
-	w.mask.apply(n.few, refined)
-	squash(mid, n.few.at(0))
-	squash(side, n.few.at(1))
-	return odds
+	candidates, updates := n.wide[0].first(bandGRUSize), n.wide[0][bandGRUSize*stride:]
+	w.bandGRUCandidate.apply(candidates, conv3Out)
+	w.bandGRUUpdate.apply(updates, conv3Out)
+	minimalGRUStep(n.bandState, candidates, updates)
+	vec.Flush(n.bandState)
+
+	conv4Out := n.wide[0]
+	w.conv4.apply(conv4Out, conv3Out)
+	w.conv4State.add(conv4Out, n.bandState)
+	relu(conv4Out)
+
+	w.output.apply(n.narrow, conv4Out)
+	sigmoids(mid, n.narrow.at(0))
+	sigmoids(side, n.narrow.at(1))
+	return vad
 }
 
-// survey is the part that hears all bands together. It replaces their summaries with hints.
-func (n *network) survey(bands planes) (odds float32) {
+// runFullBand runs the layers that take all bands together. It replaces each band's bottleneck with its context.
+func (n *network) runFullBand(bands planes) (vad float32) {
 	w := &weights
-	embedded, remembered, heard := n.joined[:embedding], n.joined[embedding:][:memory], n.joined[embedding+memory:]
-	for i := range summaries {
+	dense1Out := n.concat[:dense1Size]
+	gru1State := n.concat[dense1Size:][:gru1Size]
+	gru2State := n.concat[dense1Size+gru1Size:]
+	for i := range bottleneckChannels {
 		copy(n.flat[i*Bands:], bands.at(i))
 	}
-	w.embed.apply(embedded, n.flat[:])
-	rectify(embedded)
-	n.step(&w.memory, remembered, embedded)
-	n.step(&w.context, heard, remembered)
-	w.decide.apply(n.decided[:], n.joined[:])
-	rectify(n.decided[:])
-	w.hint.apply(n.flat[:], n.decided[:])
-	for i := range hints {
+	w.dense1.apply(dense1Out, n.flat[:])
+	relu(dense1Out)
+	n.runGRU(&w.gru1, gru1State, dense1Out)
+	n.runGRU(&w.gru2, gru2State, gru1State)
+	w.dense2.apply(n.dense2Out[:], n.concat[:])
+	relu(n.dense2Out[:])
+	w.dense3.apply(n.flat[:], n.dense2Out[:])
+	for i := range contextChannels {
 		copy(bands.at(i), n.flat[i*Bands:])
 	}
-	return vec.Dot(w.talk[:], heard) + w.talkBias[0]
+	return vec.Dot(w.vad[:], gru2State) + w.vadBias[0]
 }
 
-type gru struct{ fromNew, fromOld dense }
+type gru struct{ input, recurrent dense }
 
-func (n *network) step(g *gru, state, input []float32) {
-	fromNew, fromOld := n.fromNew[:3*len(state)], n.fromOld[:3*len(state)]
-	g.fromNew.apply(fromNew, input)
-	g.fromOld.apply(fromOld, state)
-	remember(state, gatesOf(fromNew), gatesOf(fromOld))
+func (n *network) runGRU(g *gru, state, input []float32) {
+	fromInput, fromState := n.fromInput[:gruGates*len(state)], n.fromState[:gruGates*len(state)]
+	g.input.apply(fromInput, input)
+	g.recurrent.apply(fromState, state)
+	gruStep(state, gatesOf(fromInput), gatesOf(fromState))
 }

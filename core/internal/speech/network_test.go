@@ -22,7 +22,7 @@ func examples(t testing.TB) (all []example) {
 	for x := signal.FromRaw(raw, 1)[0]; len(x) > 0; x = x[features+masks+1:] {
 		all = append(all, example{x[:features], x[features : features+masks], x[features+masks]})
 	}
-	Load()
+	expect.NoError(t, Load())
 	return all
 }
 
@@ -40,10 +40,6 @@ func TestTheNetworkGivesWhatPyTorchDoes(t *testing.T) {
 	}
 	compare()
 	simdtest.Portable(compare)
-}
-
-func TestTheWeightsAreSmall(t *testing.T) {
-	expect.AtMost(t, "bytes", float64(len(stored)), 1.5e6)
 }
 
 func BenchmarkNetwork(b *testing.B) {

@@ -13,20 +13,24 @@ type reframer struct {
 	previous, hop [][]float32
 	filled        int
 	spectra       [2]vec.Spectrum
-	now, before   [2]tally // for mid and side: over the caller's last hop, and the one before
-	perBin        tally
+	now, before   [2]powerSums // for mid and side: over the caller's last hop, and the one before
+	perBin        powerSums
 }
 
-// tally sums the power of speech, and all power.
-type tally struct{ speech, all []float32 }
+// powerSums are those of speech, and of all sound.
+type powerSums struct{ speech, all []float32 }
 
-func newTally(length int) tally { return tally{make([]float32, length), make([]float32, length)} }
+func newPowerSums(length int) powerSums {
+	return powerSums{make([]float32, length), make([]float32, length)}
+}
 
 func newReframer(size int) *reframer {
 	t := stft.New(size)
 	return &reframer{
 		transform: t, previous: vec.Planes(2, t.Hop), hop: vec.Planes(2, t.Hop), spectra: [2]vec.Spectrum(vec.NewSpectra(2, t.Bins())),
-		now: [2]tally{newTally(Bands), newTally(Bands)}, before: [2]tally{newTally(Bands), newTally(Bands)}, perBin: newTally(t.Bins()),
+		now:    [2]powerSums{newPowerSums(Bands), newPowerSums(Bands)},
+		before: [2]powerSums{newPowerSums(Bands), newPowerSums(Bands)},
+		perBin: newPowerSums(t.Bins()),
 	}
 }
 
@@ -38,58 +42,59 @@ func (r *reframer) reset() {
 	}
 }
 
-func (r *reframer) listen(f *Finder, left, right []float32) {
+func (r *reframer) update(e *Estimator, left, right []float32) {
 	if r.filled+len(left) < r.transform.Hop {
-		r.take(left, right)
+		r.fill(left, right)
 		return
 	}
 	r.now, r.before = r.before, r.now
 	for _, t := range r.now {
 		vec.Clear(t.speech, t.all)
 	}
-	for done := 0; done < len(left); r.filled = 0 {
-		done += r.take(left[done:], right[done:])
+	for done := 0; done < len(left); {
+		done += r.fill(left[done:], right[done:])
+		r.filled = 0
 		for i, x := range r.spectra {
 			r.transform.Analyze(x, r.previous[i], r.hop[i])
 		}
-		f.judge(r.spectra)
-		for i, power := range [2][]float32{f.features.Mid, f.features.Side} {
-			vec.MultiplyAdd(r.now[i].speech, f.masks[i], power, r.now[i].speech)
+		e.estimate(r.spectra)
+		for i, power := range [2][]float32{e.features.Mid, e.features.Side} {
+			vec.MultiplyAdd(r.now[i].speech, e.masks[i], power, r.now[i].speech)
 			vec.Mix(r.now[i].all, r.now[i].all, power, 1, 1)
 		}
 	}
-	for i, dst := range [2][]float32{f.Mid, f.Side} {
+	for i, dst := range [2][]float32{e.Mid, e.Side} {
 		if len(left) > r.transform.Hop {
-			r.widen(dst, r.now[i], r.before[i])
+			r.toLongBlocks(dst, r.now[i], r.before[i])
 		} else {
-			r.narrow(dst, r.now[i])
+			r.toShortBlocks(dst, r.now[i])
 		}
 	}
 }
 
-func (r *reframer) take(left, right []float32) int {
+func (r *reframer) fill(left, right []float32) int {
 	copy(r.hop[0][r.filled:], left)
 	n := copy(r.hop[1][r.filled:], right)
 	r.filled += n
 	return n
 }
 
-// widen is for longer blocks, which have more bins. It overwrites before.
-func (r *reframer) widen(dst []float32, now, before tally) {
+// toLongBlocks is for longer blocks, which have more bins. It overwrites before.
+func (r *reframer) toLongBlocks(dst []float32, now, before powerSums) {
 	shares, factor := before.speech, (len(dst)-1)/r.transform.Hop
 	for band := range shares {
 		shares[band] = (now.speech[band] + before.speech[band]) / (now.all[band] + before.all[band] + vec.Tiny)
 	}
-	spread(r.perBin.speech, shares)
+	expand(r.perBin.speech, shares)
 	for k := range dst {
 		dst[k] = r.perBin.speech[(k+factor/2)/factor]
 	}
 }
 
-// narrow is for shorter blocks, each of whose bins overlaps half of the next.
-func (r *reframer) narrow(dst []float32, now tally) {
-	spread(r.perBin.speech, now.speech)
-	spread(r.perBin.all, now.all)
+// toShortBlocks is for shorter blocks, each of whose bins overlaps half of the next.
+func (r *reframer) toShortBlocks(dst []float32, now powerSums) {
+	expand(r.perBin.speech, now.speech)
+	expand(r.perBin.all, now.all)
 	factor := r.transform.Hop / (len(dst) - 1)
 	for k := range dst {
 		low, high := max((k-1)*factor+1, 0), min((k+1)*factor, len(r.perBin.all))

@@ -17,6 +17,14 @@ type Settings struct {
 	NightMode float64 // from 0 to 1
 }
 
+// Prepare loads the network's weights, if the settings need them.
+func (s Settings) Prepare() error {
+	if s == (Settings{}) {
+		return nil
+	}
+	return speech.Load()
+}
+
 // Control holds what all Enhancers of an upmixer share.
 type Control struct {
 	rate, hop            int
@@ -29,7 +37,7 @@ type Control struct {
 	levels     levels // summed over the Enhancers
 }
 
-// levels are those of a speech.Finder: mean squares, summed over the channels.
+// levels are those of a speech.Estimator: mean squares, summed over the channels.
 type levels struct{ speech, rest, expected float32 }
 
 // NewControl returns a Control that still needs Configure and Reset.
@@ -40,7 +48,7 @@ func NewControl(rate, hop int) *Control {
 	}
 }
 
-// Configure fades to the settings.
+// Configure fades to the settings. Call their Prepare first.
 func (c *Control) Configure(settings Settings) {
 	var lock float32
 	if settings.Lock {
@@ -49,9 +57,6 @@ func (c *Control) Configure(settings Settings) {
 	c.gainFader.Aim(vec.Decibels(settings.Gain))
 	c.lockFader.Aim(lock)
 	c.compressor.amount.Aim(float32(settings.NightMode))
-	if settings != (Settings{}) {
-		speech.Load()
-	}
 }
 
 // Reset forgets all audio, and ends all fades.

@@ -9,17 +9,17 @@ import (
 
 // Enhancer finds the speech in one pair of channels, and changes it in their spectra.
 type Enhancer struct {
-	control *Control
-	finder  *speech.Finder
-	bass    *Bass // nil unless an LFE channel takes bass from this pair
-	running bool
+	control   *Control
+	estimator *speech.Estimator
+	bass      *Bass // nil unless an LFE channel takes bass from this pair
+	running   bool
 	// maskGain is the gain for what the masks let through, so that all the speech gets the Control's gain.
 	maskGain float32
 }
 
 // NewEnhancer takes the Bass that this pair feeds, or nil.
 func NewEnhancer(control *Control, bass *Bass) *Enhancer {
-	return &Enhancer{control: control, finder: speech.NewFinder(control.rate, control.hop), bass: bass}
+	return &Enhancer{control: control, estimator: speech.NewEstimator(control.rate, control.hop), bass: bass}
 }
 
 // Reset forgets all audio.
@@ -47,26 +47,26 @@ func (e *Enhancer) ExtractCenter(center vec.Spectrum, x [2]vec.Spectrum, centerS
 func (e *Enhancer) analyze(x [2]vec.Spectrum, left, right []float32, weight float32) {
 	c := e.control
 	if c.active && !e.running {
-		e.finder.Reset()
+		e.estimator.Reset()
 	}
 	e.running = c.active
 	if !e.running {
 		return
 	}
-	e.finder.Listen(x, left, right)
-	own := levels{weight * e.finder.Speech, weight * e.finder.Rest, weight * e.finder.Expected}
+	e.estimator.Update(x, left, right)
+	own := levels{weight * e.estimator.Speech, weight * e.estimator.Rest, weight * e.estimator.Expected}
 	c.levels = levels{c.levels.speech + own.speech, c.levels.rest + own.rest, c.levels.expected + own.expected}
-	withMakeup := max(1+(c.gain-1)*e.finder.Makeup, c.gain*minMakeupGain)
+	withMakeup := max(1+(c.gain-1)*e.estimator.Makeup, c.gain*minMakeupGain)
 	e.maskGain = c.compressor.speechGain(own) * withMakeup
 	if e.bass != nil && e.maskGain != 1 {
-		e.bass.accumulate(x, e.finder.Mid, e.maskGain-1, weight)
+		e.bass.accumulate(x, e.estimator.Mid, e.maskGain-1, weight)
 	}
 }
 
 // masks are the shares of speech in each bin of mid and side.
 type masks struct{ mid, side []float32 }
 
-func (e *Enhancer) masks() masks { return masks{e.finder.Mid, e.finder.Side} }
+func (e *Enhancer) masks() masks { return masks{e.estimator.Mid, e.estimator.Side} }
 
 // addSpeech sets left and right to dry times themselves, plus gain times their speech.
 func addSpeech(left, right vec.Spectrum, m masks, dry, gain float32) {
