@@ -5,6 +5,7 @@ $(COMMAND): $(SPEECH)/weights.bin
 
 # Not below build, which GStreamer searches for plugins.
 TRAINING := .train
+SCENES := tools/train/scenes
 TRAINING_DATA := tools/train/data.tsv
 # A name may be a pattern, for a package that has its version in its name.
 TRAINING_PACKAGES = $(patsubst %,'%',$(sort $(shell tail -n +2 $(TRAINING_DATA) | cut -f2)))
@@ -13,13 +14,14 @@ PYTHON := OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -B
 # glibc's malloc lets PyTorch's heap grow in pieces, and the page faults add a third to each step.
 KEEP_HEAP := LD_PRELOAD=libtcmalloc_minimal.so.4 TCMALLOC_RELEASE_RATE=0
 
-.PHONY: train dialogue-trial lint-python clean-training
-lint: lint-python
+.PHONY: train dialogue-trial test-scenes lint-scenes lint-python clean-training
+test-elements: test-scenes
+lint: lint-scenes lint-python
 clean: clean-training
 
 train: $(TRAINING)/corpus
 	@scripts/setup.sh train
-	$(GO_BUILD) -o $(TRAINING)/scenes ./$(SPEECH)/scenes
+	cd $(SCENES) && $(GO_BUILD) -o $(abspath $(TRAINING))/scenes .
 	$(KEEP_HEAP) $(PYTHON) tools/train/train.py $(TRAINING) $(SPEECH)
 
 dialogue-trial: $(TRAINING)/corpus
@@ -32,9 +34,16 @@ $(TRAINING)/corpus: $(TRAINING_DATA) $(addprefix tools/train/,corpus.py archives
 	@scripts/setup.sh train
 	@apt-cache show $(TRAINING_PACKAGES) >/dev/null || { echo "Run apt-get update." >&2; exit 1; }
 	rm -rf $@ $@.part $(TRAINING)/packages && mkdir -p $(TRAINING)/packages
-	cd $(TRAINING)/packages && apt-get download $(TRAINING_PACKAGES) && for deb in *.deb; do dpkg-deb --extract "$$deb" . && rm "$$deb" || exit; done
+	cd $(TRAINING)/packages && apt-get download $(TRAINING_PACKAGES)
+	cd $(TRAINING)/packages && for deb in *.deb; do dpkg-deb --extract "$$deb" . && rm "$$deb" || exit; done
 	$(PYTHON) tools/train/corpus.py $(TRAINING)/packages $@.part
 	rm -rf $(TRAINING)/packages && mv $@.part $@
+
+test-scenes:
+	cd $(SCENES) && go test -count=1 .
+
+lint-scenes:
+	cd $(SCENES) && go vet . && $(LINT) run --config=$(abspath .golangci.yml)
 
 lint-python:
 	cd tools/train && $(PYTHON) -m flake8 && $(PYTHON) -m mypy

@@ -1,4 +1,7 @@
-"""Prints the figures of docs/dialogue.md, from the held-out speakers and pieces: trial.py CORPUS/validation."""
+"""Measures the dialogue gain and night mode as docs/dialogue.md describes: trial.py FOLDER.
+
+The folder has speech, music, songs and effects, in the format that corpus.py writes.
+"""
 import subprocess
 import sys
 from collections.abc import Callable
@@ -11,20 +14,25 @@ from numpy.typing import NDArray
 
 from corpus import RATE as CORPUS_RATE
 
-RATE, SECONDS, GAIN = 48000, 10, 9
+RATE = 48000
+SECONDS = 10  # of a scene
+GAIN = 9  # dB, asked for
+LEVEL = 0.025  # the RMS of each stem: -32 dBFS
+CHANGED = -15  # dB: a scene counts as changed where the difference from its input is greater
+DIALOGUENHANCE_DELAY = 1536  # frames
 
 Sound = NDArray[np.float64]  # [frame, left or right]
 Effect = Callable[[Sound], Sound]
 
 
 def excerpt(path: Path, channels: int, place: float) -> Sound:
-    """In stereo, at -32 dBFS. A short source is repeated."""
+    """In stereo, at LEVEL. A short source is repeated."""
     x = np.fromfile(path, "<i2").reshape(-1, channels)
     x = np.resize(x[int(place * max(len(x) - SECONDS * CORPUS_RATE, 0)):], (SECONDS * CORPUS_RATE, channels))
     return levelled(resampled(x.astype(float), SECONDS * RATE) * [1, 1])
 
 
-def all_of(path: Path) -> list[Sound]:
+def all_excerpts(path: Path) -> list[Sound]:
     """A whole piece, cut into excerpts."""
     spare = path.stat().st_size // 4 - SECONDS * CORPUS_RATE
     return [excerpt(path, 2, start / spare) for start in range(0, spare, SECONDS * CORPUS_RATE)]
@@ -35,7 +43,7 @@ def resampled(x: Sound, frames: int) -> Sound:
 
 
 def levelled(x: Sound) -> Sound:
-    return x * 0.025 / np.sqrt((x**2).sum() / len(x))
+    return x * LEVEL / np.sqrt((x**2).sum() / len(x))
 
 
 def through(command: Callable[[str], str], x: Sound) -> Sound:
@@ -51,9 +59,10 @@ def upmix(settings: str, x: Sound, rate: int = RATE) -> Sound:
 
 
 def dialoguenhance(x: Sound) -> Sound:
-    """The voice that it finds is added to left and right. It is 1536 frames late."""
-    graph = f"apad=pad_len=1536,dialoguenhance=original=0:enhance={10**(GAIN / 20) - 1},pan=stereo|c0=c0+c2|c1=c1+c2"
-    return through(lambda name: f"ffmpeg -v error -f f32le -ar {RATE} -ac 2 -i {name} -af {graph} -f f32le -", x)[1536:1536 + len(x)]
+    """The voice that it finds is added to left and right."""
+    graph = f"apad=pad_len={DIALOGUENHANCE_DELAY},dialoguenhance=original=0:enhance={10**(GAIN / 20) - 1},pan=stereo|c0=c0+c2|c1=c1+c2"
+    y = through(lambda name: f"ffmpeg -v error -f f32le -ar {RATE} -ac 2 -i {name} -af {graph} -f f32le -", x)
+    return y[DIALOGUENHANCE_DELAY:][:len(x)]
 
 
 def db(ratio: float) -> float:
@@ -72,12 +81,12 @@ def rise(effect: Effect, scenes: list[tuple[Sound, Sound]]) -> str:
         y = effect(speech + rest)
         of_speech, of_rest = np.linalg.lstsq(np.c_[speech.ravel(), rest.ravel()], y.ravel(), rcond=None)[0]
         scores.append([db((of_speech / of_rest)**2), sdr(y, 10**(GAIN / 20) * speech + rest)])
-    return "{:.1f}, {:.1f}".format(*np.mean(scores, 0))
+    return "rises by {:.1f} dB, SDR {:.1f} dB".format(*np.mean(scores, 0))
 
 
 def changes(effect: Effect, sounds: list[Sound]) -> str:
     each = [db(((effect(x) - x)**2).sum() / (x**2).sum()) for x in sounds]
-    return f"median change {np.median(each):.0f} dB, {sum(c > -15 for c in each)} of {len(each)} over -15 dB"
+    return f"median change {np.median(each):.0f} dB, {sum(c > CHANGED for c in each)} of {len(each)} over {CHANGED} dB"
 
 
 def night(speech: Sound, music: Sound) -> list[float]:
@@ -88,7 +97,7 @@ def night(speech: Sound, music: Sound) -> list[float]:
 
 def main(folder: Path) -> None:
     speakers, pieces, songs, noises = (sorted((folder / kind).iterdir()) for kind in ("speech", "music", "songs", "effects"))
-    sung = [x for song in songs for x in all_of(song)]
+    sung = [x for song in songs for x in all_excerpts(song)]
     places = np.linspace(0.1, 0.9, len(pieces))
     music = [excerpt(piece, 2, 0.5) for piece in pieces]
     speech = [excerpt(speakers[i % len(speakers)], 1, place) for i, place in enumerate(places)]
@@ -103,7 +112,7 @@ def main(folder: Path) -> None:
         f"center-gain={GAIN}": partial(upmix, f"method=center-u center-gain={GAIN}"),
         "dialoguenhance": dialoguenhance,
     }
-    print(len(speakers), "speakers,", len(pieces), "pieces and", len(songs), "songs; dB gained, SDR")
+    print(len(speakers), "speakers,", len(pieces), "pieces and", len(songs), "songs")
     for name, effect in effects.items():
         print(name)
         for kind, rests in backgrounds.items():

@@ -2,9 +2,9 @@
 //
 //	scenes CORPUS
 //
-// A take is two scenes of 512 frames. A frame is planes of a signed byte for each band: the
-// features; the masks of mid and side that would be best; and the logarithms of the mid's power,
-// the side's, and the error that even those masks leave. A mask m then adds power (m - best)².
+// A clip is two scenes of 512 frames. A frame is planes of a signed byte for each band: the
+// features; the ideal masks of mid and side; and the logarithms of the mid's power,
+// the side's, and the error that even those masks leave. A mask m then adds power (m - ideal)².
 package main
 
 import (
@@ -18,7 +18,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// Half of 48 kHz and half the block give the same bins and hops, up to the last that the network hears.
+// Half of 48 kHz and half the block give the same bins and hops, up to the last that the network takes.
 const (
 	rate    = 24000
 	hop     = speech.Bins
@@ -26,7 +26,7 @@ const (
 	samples = frames * hop
 )
 
-// What a byte counts in. train.py has the same.
+// What a byte counts in. dataset.py has the same.
 const (
 	featureSteps = 32
 	maskSteps    = 64
@@ -43,13 +43,14 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	s, w := newStudio(c), newWriter()
+	m := newMixer(c)
+	w := newWriter()
 	for {
 		w.features.Reset()
 		for range 2 {
-			s.record()
+			m.nextScene()
 			for t := range frames {
-				w.write(s.mix[t], s.voices[t])
+				w.write(m.mix[t], m.voices[t])
 			}
 		}
 		if err := w.out.Flush(); err != nil {
@@ -62,29 +63,32 @@ type writer struct {
 	out            *bufio.Writer
 	features       *speech.Features
 	perBin, shared []float32
-	left, logs     []float32
+	residual, logs []float32
 }
 
 func newWriter() *writer {
 	perBand := vec.Planes(3, speech.Bands)
-	return &writer{bufio.NewWriterSize(os.Stdout, 1<<20), speech.NewFeatures(), make([]float32, speech.Bins), perBand[0], perBand[1], perBand[2]}
+	return &writer{
+		out: bufio.NewWriterSize(os.Stdout, 1<<20), features: speech.NewFeatures(), perBin: make([]float32, speech.Bins),
+		shared: perBand[0], residual: perBand[1], logs: perBand[2],
+	}
 }
 
 func (w *writer) write(mix, voices frame) {
 	w.features.Update(mix[0], mix[1])
 	w.plane(w.features.All, featureSteps)
-	clear(w.left)
+	clear(w.residual)
 	for i, power := range [][]float32{w.features.Mid, w.features.Side} {
 		w.dot(voices[i], voices[i])
-		vec.Mix(w.left, w.left, w.shared, 1, 1)
+		vec.Mix(w.residual, w.residual, w.shared, 1, 1)
 		w.dot(voices[i], mix[i])
 		for band, shared := range w.shared {
 			w.shared[band] = shared / (power[band] + vec.Tiny)
-			w.left[band] = vec.Max(w.left[band]-shared*w.shared[band], 0)
+			w.residual[band] = vec.Max(w.residual[band]-shared*w.shared[band], 0)
 		}
 		w.plane(w.shared, maskSteps)
 	}
-	for _, power := range [][]float32{w.features.Mid, w.features.Side, w.left} {
+	for _, power := range [][]float32{w.features.Mid, w.features.Side, w.residual} {
 		vec.Log(w.logs, power, vec.Tiny)
 		w.plane(w.logs, logSteps)
 	}

@@ -11,10 +11,10 @@ import (
 )
 
 // corpus is what tools/train/corpus.py wrote.
-type corpus struct{ speech, music, tunes, songs, effects shelf }
+type corpus struct{ speech, music, tunes, songs, effects pool }
 
-// shelf holds sources of one kind. Each is drawn by the root of its length, so that none takes over.
-type shelf struct {
+// pool holds sources of one kind. Each is drawn by the root of its length, so that none takes over.
+type pool struct {
 	sources []source
 	odds    []float64 // cumulative
 }
@@ -25,19 +25,21 @@ type source struct {
 }
 
 func openCorpus(folder string) (c corpus, err error) {
-	for name, dst := range map[string]*shelf{"speech": &c.speech, "music": &c.music, "tunes": &c.tunes, "songs": &c.songs, "effects": &c.effects} {
+	kinds := map[string]*pool{"speech": &c.speech, "music": &c.music, "tunes": &c.tunes, "songs": &c.songs, "effects": &c.effects}
+	for name, dst := range kinds {
 		channels := 2
 		if dst == &c.speech {
 			channels = 1
 		}
-		if *dst, err = openShelf(filepath.Join(folder, name), channels); err != nil {
+		*dst, err = openPool(filepath.Join(folder, name), channels)
+		if err != nil {
 			return c, err
 		}
 	}
 	return c, nil
 }
 
-func openShelf(folder string, channels int) (s shelf, err error) {
+func openPool(folder string, channels int) (s pool, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		return s, err
@@ -49,7 +51,8 @@ func openShelf(folder string, channels int) (s shelf, err error) {
 			return s, fmt.Errorf("%s: %w", entry.Name(), err)
 		}
 		sum += math.Sqrt(float64(len(data)))
-		s.sources, s.odds = append(s.sources, source{data, channels}), append(s.odds, sum)
+		s.sources = append(s.sources, source{data, channels})
+		s.odds = append(s.odds, sum)
 	}
 	return s, nil
 }
@@ -69,7 +72,7 @@ func mapFile(path string) ([]int16, error) {
 	return unsafe.Slice((*int16)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/2), err
 }
 
-func (s shelf) draw() source {
+func (s pool) draw() source {
 	return s.sources[sort.SearchFloat64s(s.odds, between(0, s.odds[len(s.odds)-1]))]
 }
 

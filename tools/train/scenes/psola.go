@@ -8,12 +8,12 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// delivery says how a period is played again.
-type delivery struct {
+// segment says how a period is played again.
+type segment struct {
 	period
-	lasts float64 // samples
-	gain  float32
-	bend  float64 // octaves from the tune
+	duration float64 // samples
+	gain     float32
+	bend     float64 // octaves from the tune
 }
 
 // windows has the Hann window of each half length.
@@ -24,22 +24,22 @@ var windows = sync.OnceValue(func() (all [2 * longestPeriod][]float32) {
 	return all
 })
 
-// revoice plays the periods of x into dst, with other lengths and pitches, and with their formants
+// psola plays the periods of x into dst, with other lengths and pitches, and with their formants
 // kept, by pitch-synchronous overlap-add. The tune is in octaves above 1 Hz.
-func revoice(dst, x []float32, script []delivery, tune func(at float64) float64) {
+func psola(dst, x []float32, segments []segment, tune func(at float64) float64) {
 	var grain [4 * longestPeriod]float32
 	at, begins := float64(margin), float64(margin)
 	clear(dst)
-	for i := range len(script) - 1 {
-		this, next := script[i], script[i+1]
-		for at < begins+this.lasts && at < float64(len(dst)-margin) {
+	for i := range len(segments) - 1 {
+		this, next := segments[i], segments[i+1]
+		for at < begins+this.duration && at < float64(len(dst)-margin) {
 			step, half, along, gain := float64(this.length), this.length, float32(0), this.gain
 			if this.voiced {
 				step = rate / max(math.Exp2(tune(at)+this.bend), 50)
 				half = min(half, int(1.5*step))
 				gain *= vec.Sqrt(float32(step) / float32(half))
 				if next.voiced {
-					along = float32((at - begins) / this.lasts)
+					along = float32((at - begins) / this.duration)
 				}
 			}
 			g := grain[:2*half]
@@ -52,7 +52,7 @@ func revoice(dst, x []float32, script []delivery, tune func(at float64) float64)
 			}
 			at += step
 		}
-		begins += this.lasts
+		begins += this.duration
 	}
 	// A grain has a mean of its own, which no microphone would pass.
 	var mean float32
@@ -62,25 +62,25 @@ func revoice(dst, x []float32, script []delivery, tune func(at float64) float64)
 	}
 }
 
-// asSpoken delivers the periods at their own pace, and with a share of their own intonation around a usual pitch in octaves.
-func asSpoken(periods []period, usual, liveliness float64) []delivery {
-	script, smooth := make([]delivery, len(periods)), 0.0
+// asSpoken delivers the periods at their own pace, and with a share of their own intonation around a median pitch in octaves.
+func asSpoken(periods []period, median, intonation float64) []segment {
+	segments, smooth := make([]segment, len(periods)), 0.0
 	for i, p := range periods {
 		// Whole samples are too coarse for a period.
-		if spoken := math.Log2(rate/float64(p.length)) - usual; math.Abs(spoken-smooth) < 0.14 {
+		if spoken := math.Log2(rate/float64(p.length)) - median; math.Abs(spoken-smooth) < 0.14 {
 			smooth += (spoken - smooth) / 2
 		} else {
 			smooth = spoken
 		}
-		script[i] = delivery{p, float64(p.length), 1, liveliness * smooth}
+		segments[i] = segment{p, float64(p.length), 1, intonation * smooth}
 	}
-	return script
+	return segments
 }
 
-// respeak gives speech another pitch and liveliness. That makes more speakers, and it keeps the
-// network from knowing singers by what revoice does to them.
-func respeak(dst, x []float32, ratio, liveliness float64) {
+// shiftPitch gives speech another pitch and intonation. That makes more speakers, and it keeps the
+// network from knowing singers by what psola does to them.
+func shiftPitch(dst, x []float32, ratio, intonation float64) {
 	periods := periodsOf(x)
-	usual := usualPitch(periods)
-	revoice(dst, x, asSpoken(periods, usual, liveliness), func(float64) float64 { return usual + math.Log2(ratio) })
+	median := medianPitch(periods)
+	psola(dst, x, asSpoken(periods, median, intonation), func(float64) float64 { return median + math.Log2(ratio) })
 }

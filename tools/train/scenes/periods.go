@@ -30,19 +30,20 @@ func periodsOf(x []float32) (all []period) {
 		p := period{at: at, length: unvoicedStep}
 		if guess := track[at/pitchStep]; guess > 0 {
 			if len(all) == 0 || !all[len(all)-1].voiced {
-				p.at += strongest(x[at : at+guess])
+				p.at += peakIndex(x[at : at+guess])
 			}
-			p.length, p.voiced = likest(x, p.at, guess), true
+			p.length, p.voiced = bestLag(x, p.at, guess), true
 		}
 		around := x[p.at-p.length : p.at+p.length]
 		p.level = vec.Sqrt(vec.Dot(around, around) / float32(len(around)))
-		all, at = append(all, p), p.at+p.length
+		all = append(all, p)
+		at = p.at + p.length
 	}
 	return all
 }
 
-// strongest is the place of the largest magnitude.
-func strongest(x []float32) (at int) {
+// peakIndex is the place of the largest magnitude.
+func peakIndex(x []float32) (at int) {
 	for i, v := range x {
 		if vec.Abs(v) > vec.Abs(x[at]) {
 			at = i
@@ -51,14 +52,14 @@ func strongest(x []float32) (at int) {
 	return at
 }
 
-// likeness is the normalised correlation of a with the start of b.
-func likeness(a, b []float32) float32 {
+// correlation is normalised, and of a with the start of b.
+func correlation(a, b []float32) float32 {
 	b = b[:len(a)]
 	return vec.Dot(a, b) / vec.Sqrt(vec.Dot(a, a)*vec.Dot(b, b)+1)
 }
 
-// likest is the lag, near the guess, at which the wave around a place comes again.
-func likest(x []float32, at, guess int) (lag int) {
+// bestLag is the lag, near the guess, at which the wave around a place comes again.
+func bestLag(x []float32, at, guess int) (lag int) {
 	wave, best := x[at-guess/2:][:guess], float32(math.Inf(-1))
 	for try := guess - guess/10; try <= guess+guess/10; try++ {
 		if score := vec.Dot(wave, x[at-guess/2+try:][:guess]); score > best {
@@ -70,7 +71,7 @@ func likest(x []float32, at, guess int) (lag int) {
 
 // pitchTrack has the length of the period for each pitchStep, or 0. It looks for the highest autocorrelation at a quarter of the rate.
 func pitchTrack(x []float32) []int {
-	const factor, window, leastLikeness = 4, 160, 0.55
+	const factor, window, minCorrelation = 4, 160, 0.55
 	low := make([]float32, len(x)/factor-2)
 	for i := range low {
 		v := x[factor*i:][:7]
@@ -79,13 +80,13 @@ func pitchTrack(x []float32) []int {
 	quiet := 0.01 * vec.Dot(low, low) / float32(len(low)) * window
 	found := make([]int, len(x)/pitchStep)
 	for i := margin / pitchStep; i < len(found)-margin/pitchStep; i++ {
-		here, best := low[i*pitchStep/factor-window/2:], float32(leastLikeness)
+		here, best := low[i*pitchStep/factor-window/2:], float32(minCorrelation)
 		if vec.Dot(here[:window], here[:window]) < quiet {
 			continue
 		}
 		for lag := shortestPeriod / factor; lag <= longestPeriod/factor; lag++ {
 			// Multiples of the period fit as well, so longer lags count a little less.
-			if score := likeness(here[:window], here[lag:]) * (1 - 0.25*float32(lag*factor)/longestPeriod); score > best {
+			if score := correlation(here[:window], here[lag:]) * (1 - 0.25*float32(lag*factor)/longestPeriod); score > best {
 				found[i], best = lag*factor, score
 			}
 		}
@@ -99,8 +100,8 @@ func pitchTrack(x []float32) []int {
 	return track
 }
 
-// usualPitch is the median in octaves above 1 Hz, or 0 if nothing is voiced.
-func usualPitch(periods []period) float64 {
+// medianPitch is the median in octaves above 1 Hz, or 0 if nothing is voiced.
+func medianPitch(periods []period) float64 {
 	var lengths []int
 	for _, p := range periods {
 		if p.voiced {
@@ -126,7 +127,8 @@ func syllablesOf(periods []period) (all [][]period) {
 			lowest = i
 		}
 		bottom := periods[lowest]
-		if p.voiced && peak > 0 && bottom.at-periods[first].at > shortest && (!bottom.voiced || bottom.level < dip*min(peak, p.level)) {
+		dips := !bottom.voiced || bottom.level < dip*min(peak, p.level)
+		if p.voiced && peak > 0 && bottom.at-periods[first].at > shortest && dips {
 			all = append(all, periods[first:lowest])
 			first, lowest, peak = lowest, i, p.level
 		}

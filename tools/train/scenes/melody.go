@@ -11,36 +11,36 @@ import (
 // note starts at a sample. Its pitch is in octaves above 1 Hz.
 type note struct{ start, pitch float64 }
 
-// ear finds what a singer would sing to an accompaniment.
-type ear struct {
+// pitchPicker finds what a singer would sing to an accompaniment.
+type pitchPicker struct {
 	fft                  *fft.FFT
 	window, block, power []float32
 	spectrum             vec.Spectrum
 }
 
-func newEar() *ear {
+func newPitchPicker() *pitchPicker {
 	const size = 4096
 	f := fft.New(size)
-	return &ear{f, stft.Hann(size), make([]float32, size), make([]float32, f.Bins()), vec.NewSpectrum(f.Bins())}
+	return &pitchPicker{f, stft.Hann(size), make([]float32, size), make([]float32, f.Bins()), vec.NewSpectrum(f.Bins())}
 }
 
-// inTune returns the pitch of a strong partial of the music at a place, in the octave nearest to the pitch wished for.
-func (e *ear) inTune(music []float32, at int, wish float64) (pitch float64) {
-	size := len(e.block)
-	vec.Multiply(e.block, music[min(at, len(music)-size):], e.window)
-	e.fft.Forward(e.spectrum, e.block)
-	vec.Power(e.power, e.spectrum)
-	vec.Log(e.power, e.power, 1)
-	pitch, best := wish, math.Inf(-1)
+// inTune returns the pitch of a strong partial of the music at a place, in the octave nearest to the target.
+func (p *pitchPicker) inTune(music []float32, at int, target float64) (pitch float64) {
+	size := len(p.block)
+	vec.Multiply(p.block, music[min(at, len(music)-size):], p.window)
+	p.fft.Forward(p.spectrum, p.block)
+	vec.Power(p.power, p.spectrum)
+	vec.Log(p.power, p.power, 1)
+	pitch, best := target, math.Inf(-1)
 	for k := 130 * size / rate; k < 1300*size/rate; k++ {
-		below, here, above := float64(e.power[k-1]), float64(e.power[k]), float64(e.power[k+1])
+		below, here, above := float64(p.power[k-1]), float64(p.power[k]), float64(p.power[k+1])
 		if here <= below || here <= above {
 			continue
 		}
 		partial := math.Log2((float64(k) + (above-below)/(4*here-2*above-2*below)) * rate / float64(size))
-		off := partial - wish - math.Round(partial-wish)
+		off := partial - target - math.Round(partial-target)
 		if score := here - 14*math.Abs(off); score > best {
-			pitch, best = wish+off, score
+			pitch, best = target+off, score
 		}
 	}
 	return pitch
@@ -74,12 +74,13 @@ func contour(notes []note) []float64 {
 	for i := range pitches {
 		at := float64(i * contourStep)
 		if len(notes) > 1 && at >= notes[1].start {
-			notes, below = notes[1:], max(between(-scoop, scoop), 0)
+			notes = notes[1:]
+			below = max(between(-scoop, scoop), 0)
 		}
 		below *= 1 - seconds/0.07
 		speed += seconds * agility * (agility*(notes[0].pitch-below-pitch) - 2*damping*speed)
 		pitch += seconds * speed
-		drift, jitter = wandered(drift, seconds/0.2), wandered(jitter, seconds/0.015)
+		drift, jitter = randomWalk(drift, seconds/0.2), randomWalk(jitter, seconds/0.015)
 		phase += 2 * math.Pi * vibrato * (1 + 0.08*drift) * seconds
 		swell := max(0, min((at-notes[0].start)/delay-0.5, 1))
 		pitches[i] = pitch + wander*drift + tremble*jitter + depth*swell*math.Sin(phase)
@@ -87,7 +88,7 @@ func contour(notes []note) []float64 {
 	return pitches
 }
 
-// wandered is the next value of noise with unit variance, after a share of its time constant.
-func wandered(x, share float64) float64 {
+// randomWalk is the next value of noise with unit variance, after a share of its time constant.
+func randomWalk(x, share float64) float64 {
 	return x*(1-share) + math.Sqrt(share*(2-share))*random.NormFloat64()
 }
