@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -20,9 +21,16 @@ type Shell struct {
 	Env []string
 }
 
+var findRoot = sync.OnceValues(func() (string, error) {
+	goMod, err := exec.Command("go", "env", "GOMOD").Output()
+	return filepath.Dir(strings.TrimSpace(string(goMod))), err
+})
+
 // Root is the checkout.
 func Root(t *testing.T) string {
-	return filepath.Dir(strings.TrimSpace((&Shell{t: t}).Run("go", "env", "GOMOD")))
+	root, err := findRoot()
+	expect.NoError(t, err)
+	return root
 }
 
 // New returns a shell in an empty folder. Criticals are fatal there, and it sees
@@ -37,11 +45,17 @@ func WithPlugin(t *testing.T) *Shell {
 	return s.With("GST_PLUGIN_PATH=" + filepath.Dir(s.Make("build/libgstsoundstage.so")))
 }
 
+// made has the products that this process has built, as even a make with nothing to do takes a while.
+var made sync.Map
+
 // Make builds one of the checkout's products, such as build/soundstage, and returns its path.
 func (s *Shell) Make(product string) string {
 	s.t.Helper()
 	root := Root(s.t)
-	s.Run("flock", filepath.Join(root, "Makefile"), "make", "-C", root, product) // packages are tested side by side
+	if _, done := made.Load(product); !done {
+		s.Run("flock", filepath.Join(root, "Makefile"), "make", "-C", root, product) // packages are tested side by side
+		made.Store(product, true)
+	}
 	return filepath.Join(root, product)
 }
 
