@@ -8,10 +8,21 @@ import (
 	"sync"
 	"time"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/gst-soundstage/soundstage/pipelines"
+)
+
+const (
+	defaultColumns = 80 // of a terminal that does not tell its width
+	// How often the progress is shown.
+	barInterval  = 100 * time.Millisecond
+	lineInterval = time.Second
+	// The bar has at most so many cells, and leaves room for its brackets, the percentage and the time.
+	maxBarCells, barTextColumns = 50, 26
+	eraseLine                   = "\x1b[K" // from the cursor on
 )
 
 // console writes warnings, errors and the progress bar to standard error, from any goroutine.
@@ -32,7 +43,7 @@ func columns(file *os.File, fallback int) int {
 	case err != nil:
 		return fallback
 	case size.Col == 0:
-		return 80
+		return defaultColumns
 	}
 	return int(size.Col)
 }
@@ -53,15 +64,21 @@ func (c *console) print(file *os.File, line string) {
 	_, _ = fmt.Fprintln(file, line) // there is nowhere left to complain
 }
 
-// printable escapes control characters, so that a file's name cannot break the line. Other bytes stay.
+// printable escapes all that could break the line, steer the terminal or turn the text around, as
+// a file's name or a tag may hold anything. The letters of a name that is no UTF-8 stay as they are.
 func printable(text string) string {
 	var out strings.Builder
-	for _, b := range []byte(text) {
-		if b <= unicode.MaxASCII && unicode.IsControl(rune(b)) {
-			out.WriteString(strings.Trim(strconv.QuoteRune(rune(b)), "'"))
-		} else {
-			out.WriteByte(b)
+	for len(text) > 0 {
+		char, size := utf8.DecodeRuneInString(text)
+		if size == 1 {
+			char = rune(text[0]) // a terminal in Latin-1 takes a lone byte for that character
 		}
+		if unicode.In(char, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+			out.WriteString(strings.Trim(strconv.QuoteToASCII(text[:size]), `"`))
+		} else {
+			out.WriteString(text[:size])
+		}
+		text = text[size:]
 	}
 	return out.String()
 }
@@ -69,15 +86,15 @@ func printable(text string) string {
 func (c *console) progress(done float64) {
 	c.lock.Lock()
 	defer c.lock.Unlock()
-	if c.quiet || done < 1 && time.Since(c.shown) < 100*time.Millisecond {
+	if c.quiet || done < 1 && time.Since(c.shown) < barInterval {
 		return
 	}
 	width := columns(os.Stderr, 0)
 	switch {
 	case width > 0:
-		fmt.Fprint(os.Stderr, "\r", bar(done, time.Since(c.start), width), "\x1b[K")
+		fmt.Fprint(os.Stderr, "\r", bar(done, time.Since(c.start), width), eraseLine)
 		c.shown, c.barIsUp = time.Now(), true
-	case c.lines && (done == 1 || time.Since(c.shown) >= time.Second):
+	case c.lines && (done == 1 || time.Since(c.shown) >= lineInterval):
 		fmt.Printf("%.1f %%\n", 100*done)
 		c.shown = time.Now()
 	}
@@ -88,7 +105,7 @@ func bar(done float64, spent time.Duration, width int) string {
 	if done > 0 && spent > time.Second {
 		left = fmt.Sprint(" ", time.Duration(float64(spent)*(1-done)/done).Round(time.Second), " left")
 	}
-	cells := max(0, min(50, width-26))
+	cells := max(0, min(maxBarCells, width-barTextColumns))
 	filled := int(done * float64(cells))
 	return fmt.Sprintf("[%s%s] %3.0f%%%s", strings.Repeat("#", filled), strings.Repeat("-", cells-filled), 100*done, left)
 }
@@ -101,7 +118,7 @@ func (c *console) endProgress() {
 
 func (c *console) clearBar() {
 	if c.barIsUp {
-		fmt.Fprint(os.Stderr, "\r\x1b[K")
+		fmt.Fprint(os.Stderr, "\r", eraseLine)
 		c.barIsUp = false
 	}
 }
