@@ -43,11 +43,13 @@ type Conversion struct {
 	SkipExisting bool
 	// OSC is as in a Playback.
 	OSC string
+	// Gapless joins the songs of each folder, so that together their outputs have the samples of the uncut piece.
+	Gapless bool
 }
 
 func (c Conversion) options() convert.Options {
 	return convert.Options{
-		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Workers: c.Jobs,
+		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Gapless: c.Gapless, Workers: c.Jobs,
 		// Any setting may name a file, such as a response.
 		OtherInputs: slices.AppendSeq(slices.Collect(maps.Values(c.Settings)), maps.Values(c.Headphones)),
 		Selection:   input.Selection{Track: c.Track, Layout: c.InputLayout},

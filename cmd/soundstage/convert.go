@@ -3,7 +3,9 @@ package main
 import (
 	"errors"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -74,6 +76,7 @@ func addConversion(command *cobra.Command, element string, out *console) func(in
 	c, flags := pipelines.Conversion{Observer: out.observer()}, command.Flags()
 	addForce(command, &c.Force)
 	flags.BoolVar(&c.SkipExisting, "skip-existing", false, "Leave an output that exists as it is, to carry on with a folder")
+	flags.BoolVar(&c.Gapless, "gapless", false, "Treat the songs of each folder as one piece, for albums that have no pauses")
 	addTrack(command, &c.Track)
 	addInputLayout(command, &c.InputLayout)
 	addJobs(command, &c.Jobs)
@@ -93,10 +96,15 @@ func addConversion(command *cobra.Command, element string, out *console) func(in
 		if c.Force && c.SkipExisting {
 			return usageError{errors.New("give either --force or --skip-existing")}
 		}
-		if len(args) > 1 && args[1] == "-" {
-			if out.lines = false; columns(os.Stdout, 0) > 0 {
-				return usageError{errors.New("standard output is a terminal")}
-			}
+		switch {
+		case len(args) < 2:
+		case args[1] != "-":
+			// A reader of the messages that goes away must not end the job, and leave its temporary files behind.
+			signal.Ignore(syscall.SIGPIPE)
+		case columns(os.Stdout, 0) > 0:
+			return usageError{errors.New("standard output is a terminal")}
+		default:
+			out.lines = false // they would end up in the sound
 		}
 		return earlier(command, args)
 	}

@@ -35,12 +35,13 @@ type File struct {
 	err error // from listing it
 }
 
-func (f File) hasExtension(extensions []string) bool {
-	return slices.Contains(extensions, strings.ToLower(filepath.Ext(f.Path)))
-}
+func (f File) extension() string { return strings.ToLower(filepath.Ext(f.Path)) }
+
+// Stem is the path without its extension.
+func (f File) Stem() string { return strings.TrimSuffix(f.Path, filepath.Ext(f.Path)) }
 
 // IsPicture goes by the extension.
-func (f File) IsPicture() bool { return f.hasExtension(pictureExtensions) }
+func (f File) IsPicture() bool { return slices.Contains(pictureExtensions, f.extension()) }
 
 // Open reads the file's header. It returns ErrNotMedia for an optional file that is not clearly sound.
 func (f File) Open(ctx context.Context) (*av.File, error) {
@@ -96,7 +97,7 @@ func listFolder(folder string, excluded []fs.FileInfo) (files []File) {
 		}
 		found := List(path, excluded...)
 		if len(found) == 1 && found[0].Path == path {
-			found[0].Optional = !found[0].hasExtension(mediaExtensions)
+			found[0].Optional = !slices.Contains(mediaExtensions, found[0].extension())
 		}
 		files = append(files, found...)
 	}

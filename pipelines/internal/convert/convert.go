@@ -20,13 +20,13 @@ import (
 type Options struct {
 	Input, Output string
 	// OtherInputs are further files that the job may read, which no output may replace.
-	OtherInputs         []string
-	Selection           input.Selection
-	Encoding            output.Encoding
-	Force, SkipExisting bool
-	Workers             int
-	Warn, Fail          func(error)
-	Progress            func(done float64)
+	OtherInputs                  []string
+	Selection                    input.Selection
+	Encoding                     output.Encoding
+	Force, SkipExisting, Gapless bool
+	Workers                      int
+	Warn, Fail                   func(error)
+	Progress                     func(done float64)
 }
 
 // Job is what sets one kind of conversion apart.
@@ -93,6 +93,30 @@ func (c *converter) protect(inputs ...string) {
 	c.policy = output.NewPolicy(c.Force, append(inputs, c.OtherInputs...)...)
 }
 
+// warner returns a function for the warnings about a file.
+func (c *converter) warner(path string) func(error) { return fileerr.Warner(path, c.Warn) }
+
+// ignoreWarning serves a file that is read once more, when it gives its warnings.
+func ignoreWarning(error) {}
+
+// outputFormat is the sample format and the rate in which a codec stores a sound. Its layout is zero.
+func (c *converter) outputFormat(codec *av.Codec, depth pcm.Sample, rate int) pcm.Format {
+	if c.job.Needs24Bits && depth == pcm.S16 {
+		depth = pcm.S24
+	}
+	return pcm.Format{Sample: codec.Sample(cmp.Or(c.Encoding.ChosenSample(), depth)), Rate: codec.Rate(rate)}
+}
+
+// readHead opens a file by itself, and returns about that much from its start.
+func (c *converter) readHead(ctx context.Context, path string, length time.Duration) ([]av.Chunk, error) {
+	track, err := input.OpenTrack(ctx, path, c.Selection, ignoreWarning)
+	if err != nil {
+		return nil, err
+	}
+	defer track.Close()
+	return track.Peek(length)
+}
+
 func (c *converter) skips(path string) bool {
 	if !c.SkipExisting || path == output.Standard {
 		return false
@@ -111,5 +135,9 @@ func (c *converter) convertSingle(ctx context.Context) error {
 		return err
 	}
 	defer f.close()
-	return f.convert(ctx, c.Progress)
+	err = f.convert(ctx, c.Progress)
+	if output.IsFull(err) && input.IsPipe(c.Input) {
+		return f.salvage(err) // what came through a pipe may never come again
+	}
+	return err
 }

@@ -44,7 +44,7 @@ func copyFile(from, to string, policy output.Policy) error {
 }
 
 func writeCopy(path string, contents io.Reader, policy output.Policy) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+	if err := makeFolderOf(path); err != nil {
 		return err
 	}
 	out, err := output.Create(path, policy)

@@ -25,13 +25,17 @@ type fileConversion struct {
 	writer      *av.Writer
 }
 
+func (c *converter) newFile(from, to string) *fileConversion {
+	return &fileConversion{converter: c, from: from, to: to, warn: c.warner(from)}
+}
+
 // openFile creates the output, and starts to decode. It takes ownership of the file. The result must be closed.
 func (c *converter) openFile(ctx context.Context, file *av.File, from, to string) (*fileConversion, error) {
-	f := &fileConversion{converter: c, from: from, to: to, warn: fileerr.Warner(from, c.Warn)}
-	err := f.openDestination(ctx, file.HasVideo())
+	f := c.newFile(from, to)
+	err := f.openDestination(ctx, c.becomesFilm(file))
 	if err != nil {
 		file.Close()
-		return nil, fileerr.About(to, err)
+		return nil, err
 	}
 	selection := c.Selection
 	selection.KeepPackets = f.target.CopiesStreams(file)
@@ -43,33 +47,41 @@ func (c *converter) openFile(ctx context.Context, file *av.File, from, to string
 	return f, nil
 }
 
+// becomesFilm reports whether an output whose format is open must hold several streams.
+func (c *converter) becomesFilm(file *av.File) bool { return file.HasVideo() }
+
 func (f *fileConversion) openDestination(ctx context.Context, isFilm bool) (err error) {
 	f.target, err = f.Encoding.Target(f.to, isFilm)
-	if err != nil {
-		return err
+	if err == nil {
+		f.destination, err = output.Open(ctx, f.to, f.policy)
 	}
-	f.destination, err = output.Open(ctx, f.to, f.policy)
-	return err
+	return fileerr.About(f.to, err)
 }
 
 func (f *fileConversion) close() {
 	if f.writer != nil {
 		f.writer.Close()
 	}
+	if f.destination != nil {
+		f.destination.Discard()
+	}
 	f.track.Close()
-	f.destination.Discard()
 }
 
 // convert writes the whole output.
 func (f *fileConversion) convert(ctx context.Context, progress func(float64)) error {
-	head := func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, length) }
-	chain, err := newChain(ctx, f.job, f.start(head), f.write)
+	first := f.track.First
+	start := Start{
+		In: first.Format, Out: f.outputFormat(f.target.Codec, f.track.Decoder.Depth, first.Rate), Warn: f.warn,
+		Head: func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, length) },
+	}
+	chain, err := newChain(ctx, f.job, start, f.write)
 	if err != nil {
 		return err
 	}
 	defer chain.close()
 	if err := f.startWriter(ctx, chain.format); err != nil {
-		return fileerr.About(f.to, err)
+		return err
 	}
 	err = f.track.Each(ctx, func(chunk av.Chunk) error {
 		defer func() { progress(f.track.File.Progress()) }()
@@ -84,33 +96,17 @@ func (f *fileConversion) convert(ctx context.Context, progress func(float64)) er
 	return f.finish(ctx)
 }
 
-// start describes the track to the job.
-func (f *fileConversion) start(head func(time.Duration) ([]av.Chunk, error)) Start {
-	sample := f.track.Decoder.Depth
-	if f.job.Needs24Bits && sample == pcm.S16 {
-		sample = pcm.S24
-	}
-	codec := f.target.Codec
-	out := pcm.Format{Sample: codec.Sample(cmp.Or(f.Encoding.ChosenSample(), sample)), Rate: codec.Rate(f.track.First.Rate)}
-	return Start{In: f.track.First.Format, Out: out, Warn: f.warn, Head: head}
-}
-
 // head opens a film a second time, as a minute of its pictures is too much to hold.
 func (f *fileConversion) head(ctx context.Context, length time.Duration) ([]av.Chunk, error) {
 	if !f.track.Decoder.Keep || f.from == input.Standard {
 		return f.track.Peek(length)
 	}
-	again, err := input.OpenTrack(ctx, f.from, f.Selection, func(error) {}) // the first reading warns
-	if err != nil {
-		return nil, err
-	}
-	defer again.Close()
-	return again.Peek(length)
+	return f.readHead(ctx, f.from, length)
 }
 
 func (f *fileConversion) startWriter(ctx context.Context, format pcm.Format) (err error) {
 	if err := f.target.Container.Check(f.target.Codec, format.Layout); err != nil {
-		return err
+		return fileerr.About(f.to, err)
 	}
 	writing := av.Writing{
 		Container: f.target.Container, Codec: f.target.Codec, Format: format, Bitrate: f.Encoding.Bitrate,
@@ -121,7 +117,7 @@ func (f *fileConversion) startWriter(ctx context.Context, format pcm.Format) (er
 		writing.Start = f.track.First.Time
 	}
 	f.writer, err = av.Create(ctx, writing, f.track.Decoder)
-	return err
+	return fileerr.About(f.to, err)
 }
 
 // send copies the other streams as far as the chunk. Beside them, the sound keeps to its time stamps.
@@ -139,6 +135,14 @@ func (f *fileConversion) send(ctx context.Context, chain *chain, chunk av.Chunk)
 
 func (f *fileConversion) write(samples []byte) error {
 	return fileerr.About(f.to, f.writer.Write(samples))
+}
+
+// salvage keeps what was written before the disk was full.
+func (f *fileConversion) salvage(cause error) error {
+	if f.writer == nil {
+		return cause
+	}
+	return fileerr.About(f.to, f.destination.Salvage(cause))
 }
 
 func (f *fileConversion) finish(ctx context.Context) error {

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
@@ -83,7 +82,7 @@ func uniqueStems(files []batch.File) []string {
 		stems[i] = file.Path
 		uses[file.Path]++
 		if !file.Optional {
-			stems[i] = strings.TrimSuffix(file.Path, filepath.Ext(file.Path))
+			stems[i] = file.Stem()
 			uses[stems[i]]++
 		}
 	}
@@ -105,15 +104,27 @@ func (f *folderConversion) convertAll(ctx context.Context) error {
 		albums[filepath.Dir(f.files[index].Path)] = true
 	}
 	all := batch.Batch{Files: f.files, Workers: f.Workers, Progress: f.Progress, Report: report}
-	err := all.Run(ctx, func(task *batch.Task) error { return f.convertOne(ctx, task) })
+	var err error
+	if f.Gapless {
+		err = all.RunGroups(ctx, batch.Albums(f.files), func(tasks []*batch.Task) { f.convertAlbum(ctx, tasks) })
+	} else {
+		err = all.Run(ctx, func(task *batch.Task) error { return f.convertOne(ctx, task) })
+	}
 	f.copyCovers(ctx, albums)
 	return cmp.Or(err, ctx.Err())
 }
 
+func (f *folderConversion) songOutput(task *batch.Task) string {
+	return f.stems[task.Index] + f.codec.Extension
+}
+
+func (f *folderConversion) filmOutput(task *batch.Task) string {
+	return f.stems[task.Index] + filmExtension
+}
+
 // isDone reports whether a file's output is there, and is to be left as it is.
 func (f *folderConversion) isDone(task *batch.Task) bool {
-	stem := f.stems[task.Index]
-	return f.skips(stem+f.codec.Extension) || f.skips(stem+filmExtension)
+	return f.skips(f.songOutput(task)) || f.skips(f.filmOutput(task))
 }
 
 func (f *folderConversion) convertOne(ctx context.Context, task *batch.Task) error {
@@ -133,13 +144,17 @@ func (f *folderConversion) open(ctx context.Context, task *batch.Task) (*fileCon
 	if err != nil {
 		return nil, err
 	}
-	to := f.stems[task.Index] + f.codec.Extension
-	if file.HasVideo() {
-		to = f.stems[task.Index] + filmExtension
+	to := f.songOutput(task)
+	if f.becomesFilm(file) {
+		to = f.filmOutput(task)
 	}
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+	if err := makeFolderOf(to); err != nil {
 		file.Close()
-		return nil, fileerr.About(to, err)
+		return nil, err
 	}
 	return f.openFile(ctx, file, task.Path, to)
+}
+
+func makeFolderOf(path string) error {
+	return fileerr.About(path, os.MkdirAll(filepath.Dir(path), 0o777))
 }

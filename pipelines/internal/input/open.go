@@ -13,6 +13,7 @@ import (
 	"syscall"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/midi"
 )
 
@@ -34,6 +35,9 @@ func Open(ctx context.Context, path string) (*av.File, error) {
 	}
 	return openRegular(ctx, file)
 }
+
+// IsPipe reports whether an input can be read only once.
+func IsPipe(path string) bool { return path == Standard && checkRegular(os.Stdin) != nil }
 
 func checkRegular(file *os.File) error {
 	info, err := file.Stat()
@@ -76,8 +80,8 @@ func openStandard(ctx context.Context) (*av.File, error) {
 	}
 	file, err := copyToTemporaryFile(pipe)
 	if err != nil {
-		cause := cmp.Or(errors.Unwrap(err), err).Error() // without the temporary file's name
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("it must be read from a file, and no copy can be made in %s: %s", os.TempDir(), cause))
+		cause := fileerr.Cause(err)
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("it must be read from a file, and no copy can be made in %s: %w", os.TempDir(), cause))
 	}
 	return av.Open(ctx, file)
 }

@@ -7,10 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
+
+	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 )
 
 // File is a hidden temporary file beside the path that it is meant for.
@@ -57,6 +59,11 @@ func (f *File) Commit() error {
 	return os.Rename(f.Name(), f.path)
 }
 
+// IsFull reports whether a write has failed for want of room.
+func IsFull(err error) bool {
+	return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG)
+}
+
 // Salvage keeps an unfinished recording that cannot be made again, and returns the cause of its
 // end with where it is. It replaces nothing: where out.ts exists, it becomes out.partial-1.ts.
 func (f *File) Salvage(cause error) error {
@@ -69,16 +76,7 @@ func (f *File) Salvage(cause error) error {
 	if err := os.Rename(f.Name(), path); err != nil {
 		path = f.Name()
 	}
-	return fmt.Errorf("%w; what was recorded is kept in %s", withoutPath(cause), path)
-}
-
-// withoutPath takes the file's name off an error of the system, so that naming the file later drops no text.
-func withoutPath(err error) error {
-	var ofPath *fs.PathError
-	if errors.As(err, &ofPath) {
-		return ofPath.Err
-	}
-	return err
+	return fmt.Errorf("%w; what was recorded is kept in %s", fileerr.Cause(cause), path)
 }
 
 func freeName(path string) string {
