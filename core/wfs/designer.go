@@ -7,132 +7,133 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
+	"github.com/gst-soundstage/soundstage/core/wfs/internal/driving"
 )
 
-// view is how the array shows a source.
-type view struct {
-	kind  *synthesis
-	place complex128
-}
-
-// designer turns places into voices. Every voice reaches the reference point at
+// designer gives sources their feeds and pre-filters. Every source reaches the reference point at
 // the same time and level, so that the parts of one channel stay together.
 type designer struct {
-	array      Array
-	aperture   *aperture
-	subwoofers int
-	wave       Wave
-	perMetre   float64 // frames
-	rate       float64
-	// A path lies from -lead to lag. The earliest is a focused source's: its
+	array          Array
+	aperture       *driving.Aperture
+	subwoofers     int
+	wave           Wave
+	framesPerMetre float64
+	rate           float64
+	// A path lies from -lead to lag, in metres. The earliest is a focused source's: its
 	// selection makes s² + |xs|² < r², and so s + |xs| < √2 r.
 	lead, lag float64
-	// Separated sources are many, and their places are coarse. Rounding their delays to half
-	// frames halves their cost, and may be done if that turns no phase by 8° below the aliasing frequency.
+	// Separated sources are many, and their places are coarse. Rounding their delays to half frames halves their cost.
 	separating, mayRound bool
-	drives               []drive
+	drives               []driving.Drive
 	equalizer            *equalizer
 }
 
 func newDesigner(speakers Array, rate int, speedOfSound float64, t *stft.Transform) *designer {
-	d := &designer{array: speakers, aperture: newAperture(speakers), perMetre: float64(rate) / speedOfSound, rate: float64(rate)}
-	for _, e := range d.aperture.emitters {
-		d.lag = max(d.lag, e.reach)
+	const highestRoundedAliasing = 1.0 / 12 // of the rate; below it, a quarter of a frame turns no phase by 8°
+	aliasing := speakers.AliasingFrequency(speedOfSound) / float64(rate)
+	d := &designer{
+		array:          speakers,
+		aperture:       driving.NewAperture(speakers),
+		framesPerMetre: float64(rate) / speedOfSound,
+		rate:           float64(rate),
+		mayRound:       aliasing < highestRoundedAliasing,
+		equalizer:      newEqualizer(t, aliasing),
 	}
-	d.lead, d.drives = math.Sqrt2*d.lag, make([]drive, len(d.aperture.emitters))
+	d.drives = make([]driving.Drive, len(d.aperture.Speakers))
+	for _, s := range d.aperture.Speakers {
+		d.lag = max(d.lag, s.Distance)
+	}
+	d.lead = math.Sqrt2 * d.lag
 	for _, s := range speakers {
 		if s.Kind == Subwoofer {
 			d.subwoofers++
 			d.lead = max(d.lead, geometry.Length(array.Place(s.Point)))
 		}
 	}
-	aliasing := speakers.AliasingFrequency(speedOfSound) / d.rate
-	d.equalizer, d.mayRound = newEqualizer(t, aliasing), aliasing < 1.0/12
 	return d
 }
 
 // latency is the delay of the nearest loudspeaker for a source straight behind it.
-func (d *designer) latency() int { return int((d.lead - d.aperture.nearest) * d.perMetre) }
+func (d *designer) latency() int { return int((d.lead - d.aperture.Nearest) * d.framesPerMetre) }
 
-// longest is the greatest delay of a channel, in frames.
-func (d *designer) longest(channel int) int { return int(d.delay(channel, d.lag)) + 2 }
+// longestDelay is that of a channel in frames: rounded up, and with one more for interpolation.
+func (d *designer) longestDelay(channel int) int { return int(d.delay(channel, d.lag)) + 2 }
 
 // delay turns a path into frames.
 func (d *designer) delay(channel int, path float64) float64 {
-	return (d.lead+max(-d.lead, min(path, d.lag)))*d.perMetre + d.array[channel].Delay*d.rate
+	return (d.lead+max(-d.lead, min(path, d.lag)))*d.framesPerMetre + d.array[channel].Delay*d.rate
 }
 
 func (d *designer) feed(channel int, gain, path float64) feed {
 	return feed{float32(gain * d.array[channel].Weight), d.delay(channel, path)}
 }
 
-func (d *designer) view(place complex128) view {
-	switch shown, focused := d.aperture.show(place); {
-	case d.wave == PlaneWave:
-		return view{planeSynthesis, shown}
-	case focused:
-		return view{focusedSynthesis, shown}
-	default:
-		return view{pointSynthesis, shown}
+func (d *designer) place(wanted complex128) driving.Placement {
+	return d.aperture.Place(wanted, d.wave == PlaneWave)
+}
+
+// drive sets the feed of each channel that takes part in the synthesis.
+func (d *designer) drive(feeds []feed, p driving.Placement) {
+	d.aperture.Drive(d.drives, p)
+	for i := range d.drives {
+		channel := d.aperture.Speakers[i].Channel
+		feeds[channel] = d.feed(channel, d.drives[i].Gain, d.drives[i].Path)
 	}
 }
 
-// drive sets the feed of each channel that takes part in the synthesis. They
-// are scaled so that, were all in phase, they would be as loud as the nearest loudspeaker alone.
-func (d *designer) drive(feeds []feed, v view) {
-	a := d.aperture
-	a.drive(d.drives, v.kind, v.place)
-	var total float64
-	for i := range d.drives {
-		total += d.drives[i].gain * a.nearest / a.emitters[i].reach
-	}
-	for i := range d.drives {
-		drive, channel := &d.drives[i], a.emitters[i].channel
-		drive.gain /= total
-		feeds[channel] = d.feed(channel, drive.gain, drive.path)
-	}
-}
-
-// refresh designs a voice if it has changed, and reports whether it had.
-func (d *designer) refresh(v *voice) bool {
-	brief := v.brief(d.wave, d.separating && d.mayRound)
-	if brief == v.designed {
+// refresh designs a source if it has changed, and reports whether it had.
+func (d *designer) refresh(s *virtualSource) bool {
+	key := s.designKey(d.wave, d.separating && d.mayRound)
+	if key == s.designedFor {
 		return false
 	}
-	v.designed, v.view = brief, view{kind: wholeSynthesis}
-	clear(v.feeds)
-	if role := brief.manner.role; role == virtual {
-		v.view = d.view(brief.place)
-	} else if d.subwoofers > 0 {
-		d.designSubwoofers(v, role)
-		return true
+	s.designedFor = key
+	s.placement = driving.Placement{Method: driving.WholeArray}
+	clear(s.feeds)
+	switch {
+	case key.discrete.role == roleSource:
+		s.placement = d.place(key.place)
+		d.designForArray(s)
+	case d.subwoofers > 0:
+		d.designForSubwoofers(s)
+	default:
+		d.designForArray(s)
 	}
-	d.drive(v.feeds, v.view)
-	for i, e := range d.aperture.emitters {
-		f, arrival := &v.feeds[e.channel], (d.drives[i].path+e.reach)*d.perMetre
-		if brief.rounded {
-			f.delay, arrival = math.Round(2*f.delay)/2, math.Round(2*arrival)/2
-		}
-		d.equalizer.arrive(float32(d.drives[i].gain*d.aperture.nearest/e.reach), arrival)
-	}
-	d.equalizer.invert(v.prefilter)
 	return true
 }
 
-// designSubwoofers shares a voice among the subwoofers, in time with the array.
-// Gathered bass must also match the array's level, whatever their distance.
-func (d *designer) designSubwoofers(v *voice, role role) {
-	for channel, s := range d.array {
-		if s.Kind != Subwoofer {
+func (d *designer) designForArray(s *virtualSource) {
+	d.drive(s.feeds, s.placement)
+	for i := range d.aperture.Speakers {
+		speaker, drive := &d.aperture.Speakers[i], &d.drives[i]
+		arrival := (drive.Path + speaker.Distance) * d.framesPerMetre
+		if s.designedFor.rounded {
+			f := &s.feeds[speaker.Channel]
+			f.delay = roundToHalf(f.delay)
+			arrival = roundToHalf(arrival)
+		}
+		d.equalizer.addArrival(float32(drive.Gain*d.aperture.Nearest/speaker.Distance), arrival)
+	}
+	d.equalizer.invert(s.prefilter)
+}
+
+func roundToHalf(frames float64) float64 { return math.Round(2*frames) / 2 }
+
+// designForSubwoofers shares a source among the subwoofers, in time with the array.
+// The bass of the other channels must also match the array's level, whatever their distance.
+func (d *designer) designForSubwoofers(s *virtualSource) {
+	for channel, speaker := range d.array {
+		if speaker.Kind != Subwoofer {
 			continue
 		}
-		gain, reach := 1/float64(d.subwoofers), geometry.Length(array.Place(s.Point))
-		if role == gathered && !s.Unplaced() {
-			gain *= reach / d.aperture.nearest
+		gain := 1 / float64(d.subwoofers)
+		distance := geometry.Length(array.Place(speaker.Point))
+		if s.from.role == roleBass && !speaker.Unplaced() {
+			gain *= distance / d.aperture.Nearest
 		}
-		v.feeds[channel] = d.feed(channel, gain, -reach)
+		s.feeds[channel] = d.feed(channel, gain, -distance)
 	}
-	for k := range v.prefilter.Re {
-		v.prefilter.Set(k, vec.Bin{Re: 1})
+	for k := range s.prefilter.Re {
+		s.prefilter.Set(k, vec.Bin{Re: 1})
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
+	"github.com/gst-soundstage/soundstage/core/wfs/internal/driving"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -25,7 +26,8 @@ func paperConfig() Config {
 func ringConfig() Config {
 	cfg := DefaultConfig()
 	for i := range 56 {
-		cfg.Array = append(cfg.Array, array.Moved(Speaker{Azimuth: 180, Weight: 1}, 1.5*geometry.Heading(float64(i)*360/56), float64(i)*360/56))
+		degrees := float64(i) * 360 / 56
+		cfg.Array = append(cfg.Array, array.Moved(Speaker{Azimuth: 180, Weight: 1}, 1.5*geometry.Heading(degrees), degrees))
 	}
 	return cfg
 }
@@ -66,7 +68,8 @@ func fieldOf(y signal.Audio, speakers Array, hz float64) field {
 // toneField is the field for a mono tone, relative to that tone.
 func toneField(t *testing.T, cfg Config, hz float64) field {
 	x := signal.Tone(hz, 0.01, 8400)
-	f, in := fieldOf(rendered(t, cfg, x).Cut(3600, 6000), cfg.Loudspeakers(), hz), x.Cut(3600, 6000).Phasor(0, hz)
+	f := fieldOf(rendered(t, cfg, x).Cut(3600, 6000), cfg.Loudspeakers(), hz)
+	in := x.Cut(3600, 6000).Phasor(0, hz)
 	for c := range f.phasors {
 		f.phasors[c] /= in
 	}
@@ -80,7 +83,9 @@ func (f field) at(seat complex128) (pressure, from complex128) {
 		way := array.Place(s.Point) - seat
 		r := cmplx.Abs(way)
 		wave := f.phasors[c] * cmplx.Rect(1/r, -2*math.Pi*f.hz*r/speedOfSound)
-		pressure, x, y = pressure+wave, x+wave*complex(real(way)/r, 0), y+wave*complex(imag(way)/r, 0)
+		pressure += wave
+		x += wave * complex(real(way)/r, 0)
+		y += wave * complex(imag(way)/r, 0)
 	}
 	return pressure, complex(real(x*cmplx.Conj(pressure)), real(y*cmplx.Conj(pressure)))
 }
@@ -156,13 +161,13 @@ func TestASourceCrossesTheArrayWithoutAClickOrAJump(t *testing.T) {
 		}
 		expect.Equal(t, "focused in the end", r.Sources()[0].Focused, true)
 		expect.AtMost(t, "click", y.From(5*step).Click(), 1e-3)
-		for _, seat := range []complex128{0, 0.4i} {
-			last := fieldOf(y.Cut(5*step, 6*step), cfg.Loudspeakers(), hz).level(seat)
-			for at := 6 * step; at < x.Frames(); at += step {
-				level := fieldOf(y.Cut(at, at+step), cfg.Loudspeakers(), hz).level(seat)
-				expect.Near(t, "level against 20 ms before, dB", level, last, 1)
-				last = level
+		last := fieldOf(y.Cut(5*step, 6*step), cfg.Loudspeakers(), hz)
+		for at := 6 * step; at < x.Frames(); at += step {
+			f := fieldOf(y.Cut(at, at+step), cfg.Loudspeakers(), hz)
+			for _, seat := range []complex128{0, 0.4i} {
+				expect.Near(t, "level against 20 ms before, dB", f.level(seat), last.level(seat), 1)
 			}
+			last = f
 		}
 	})
 }
@@ -171,7 +176,7 @@ func TestNoPlaceIsMuted(t *testing.T) {
 	single, stereo := paperConfig(), paperConfig()
 	single.Speakers, stereo.Speakers, stereo.Spacing = 1, 2, 1.2
 	for _, cfg := range []Config{paperConfig(), ringConfig(), single, stereo} {
-		nearest := newAperture(cfg.Loudspeakers()).nearest
+		nearest := driving.NewAperture(cfg.Loudspeakers()).Nearest
 		for _, wave := range []Wave{PointWave, PlaneWave} {
 			cfg.Wave = wave
 			for _, source := range []complex128{0, 1, 1.5, -2, 3i, -0.2 - 0.1i, 1 + 5i, 900 + 900i} {
@@ -201,7 +206,8 @@ func TestLFEGoesToTheSubwoofersOrElseToAll(t *testing.T) {
 		expect.Near(t, "level from the array, dB", fieldOf(y, cfg.Loudspeakers(), 60).level(0), -20, 0.5)
 		expect.AtLeast(t, "peak of the outermost loudspeaker", y.Pick(0).Peak(), 0.002)
 
-		cfg.Array = append(cfg.Loudspeakers(), Speaker{Kind: Skipped}, Speaker{Kind: Subwoofer, Weight: 1}, Speaker{Kind: Subwoofer, Weight: 1})
+		subwoofer := Speaker{Kind: Subwoofer, Weight: 1}
+		cfg.Array = append(cfg.Loudspeakers(), Speaker{Kind: Skipped}, subwoofer, subwoofer)
 		y = rendered(t, cfg, x)
 		expect.Equal(t, "peak of the array", y[:33].Peak(), 0)
 		expect.Near(t, "peak of each of two subwoofers", y[33:].Peak(), 0.05, 1e-3)
@@ -226,17 +232,6 @@ func TestSixtyFourSourcesAddUp(t *testing.T) {
 	expect.AtMost(t, "largest error", rendered(t, placed(ringConfig(), places...), x).Distance(sum), 1e-6)
 }
 
-func TestBadPositionsAreNamed(t *testing.T) {
-	for list, want := range map[string]string{"1,0;2": `entry 2, "2"`, "1,5,0,5": "decimal points", "1,0;;1,1": "entry 2", "1e9,0": "entry 1"} {
-		_, err := ParsePositions(list)
-		expect.Error(t, err, "positions", want)
-	}
-	_, err := New(placed(DefaultConfig(), 1, 2, 3), signal.Rate, core.Stereo)
-	expect.Error(t, err, "positions: has 3 entries for 2 input channels")
-	_, err = New(DefaultConfig(), signal.Rate, core.Layout{Channels: 12})
-	expect.Error(t, err, "positions: needed")
-}
-
 // The paper's experiment: a listener half a metre off centre.
 func TestSeparationHoldsAPhantomSourceInPlaceOffCenter(t *testing.T) {
 	place, seat := (1.5*geometry.Heading(30)+1.5)/2, -0.5i
@@ -245,10 +240,12 @@ func TestSeparationHoldsAPhantomSourceInPlaceOffCenter(t *testing.T) {
 		cfg := paperConfig()
 		cfg.Separation = separation
 		for _, hz := range []float64{500, 900, 1400, 1900} {
-			f := fieldOf(rendered(t, cfg, signal.Tone(hz, 0.1, 9600).Spread(math.Sqrt2/2, 0, math.Sqrt2/2, 0, 0, 0)).Cut(4800, 7200), cfg.Loudspeakers(), hz)
+			x := signal.Tone(hz, 0.1, 9600).Spread(math.Sqrt2/2, 0, math.Sqrt2/2, 0, 0, 0)
+			f := fieldOf(rendered(t, cfg, x).Cut(4800, 7200), cfg.Loudspeakers(), hz)
 			_, from := f.at(seat)
 			errors[separation] += degreesBetween(from, place-seat) / 4
-			if pressure, _ := f.at(0); separation {
+			if separation {
+				pressure, _ := f.at(0)
 				expect.Near(t, "level at the reference point", cmplx.Abs(pressure), 0.1, 0.015)
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
+	"github.com/gst-soundstage/soundstage/core/wfs/internal/driving"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
@@ -19,7 +20,8 @@ func row(count int, first, last [3]float64) string {
 }
 
 func circle(count int, radius float64) string {
-	return fmt.Sprintf(`<circular_array number="%d"><first><position x="%v" y="0"/><orientation azimuth="180"/></first></circular_array>`, count, radius)
+	const first = `<first><position x="%v" y="0"/><orientation azimuth="180"/></first>`
+	return fmt.Sprintf(`<circular_array number="%d">`+first+`</circular_array>`, count, radius)
 }
 
 func line(speakers int, spacing, distance float64) Array {
@@ -44,7 +46,8 @@ func TestALineTurnsTheWayRoundThatFacesTheReferencePoint(t *testing.T) {
 		{-2, 170, 190, 180}, // a line that faces away is not turned round
 	} {
 		speakers := parsed(t, row(5, [3]float64{c.x, 1, c.from}, [3]float64{c.x, -1, c.to})+circle(1, 1))
-		expect.Near(t, fmt.Sprint("degrees off for ", c), degreesBetween(geometry.Heading(speakers[2].Azimuth), geometry.Heading(c.middle)), 0, 1e-9)
+		off := degreesBetween(geometry.Heading(speakers[2].Azimuth), geometry.Heading(c.middle))
+		expect.Near(t, fmt.Sprint("degrees off for ", c), off, 0, 1e-9)
 	}
 }
 
@@ -58,26 +61,33 @@ func TestALineThroughTheReferencePointIsRefusedHoweverItIsRounded(t *testing.T) 
 		}
 	}
 	among := parsed(t, circle(1, 3)+row(8, [3]float64{0, 1, 180}, [3]float64{0, -1, 180}))
-	expect.Equal(t, "loudspeakers in use", len(newAperture(among).emitters), 1)
+	expect.Equal(t, "loudspeakers in use", len(driving.NewAperture(among).Speakers), 1)
 	expect.Error(t, array.Warning(among), "edge-on", "channel 2")
-	expect.Equal(t, "a long line close by", len(newAperture(line(100, 1, array.Nearest)).emitters), 100)
+	expect.Equal(t, "a long line close by", len(driving.NewAperture(line(100, 1, array.Nearest)).Speakers), 100)
 }
 
 func TestRingsRightOnALimitAreWhole(t *testing.T) {
 	for _, radius := range []float64{array.Nearest, 1.5, array.Farthest} {
 		for count := 3; count <= 60; count++ {
-			expect.Equal(t, fmt.Sprint("openings among ", count, " at ", radius), len(newAperture(parsed(t, circle(count, radius))).openings), 0)
+			aperture := driving.NewAperture(parsed(t, circle(count, radius)))
+			for gap := range count {
+				between := geometry.Heading((float64(gap) + 0.5) * 360 / float64(count))
+				moved := degreesBetween(cmplx.Rect(aperture.NearestVisible(between, 0)), between)
+				expect.Near(t, fmt.Sprint("degrees that a source moves, among ", count, " at ", radius), moved, 0, 1e-9)
+			}
 		}
 	}
 }
 
-// driven is each channel's share of a source.
-func driven(speakers Array, wave Wave, source complex128) []feed {
-	d := designer{array: speakers, aperture: newAperture(speakers), wave: wave}
-	d.drives = make([]drive, len(d.aperture.emitters))
-	feeds := make([]feed, len(speakers))
-	d.drive(feeds, d.view(source))
-	return feeds
+// shares gives each channel's part in a source.
+func shares(speakers Array, wave Wave) func(source complex128) []feed {
+	d := designer{array: speakers, aperture: driving.NewAperture(speakers), wave: wave}
+	d.drives = make([]driving.Drive, len(d.aperture.Speakers))
+	return func(source complex128) []feed {
+		feeds := make([]feed, len(speakers))
+		d.drive(feeds, d.place(source))
+		return feeds
+	}
 }
 
 func farthestApart(a, b []feed) (most float64) {
@@ -98,17 +108,19 @@ func TestAScenePlaysTheSameWhicheverWayItIsTurned(t *testing.T) {
 	gapped := line(13, 0.25, 1.5)
 	gapped[5].Kind, gapped[6].Kind, gapped[7].Kind = Skipped, Skipped, Skipped
 	for name, speakers := range map[string]Array{
-		"triangle": parsed(t, circle(3, 2)), "ring": parsed(t, circle(12, 2)), "square": square(t), "line": line(9, 0.25, 2), "gapped line": gapped,
+		"triangle": parsed(t, circle(3, 2)), "ring": parsed(t, circle(12, 2)), "square": square(t),
+		"line": line(9, 0.25, 2), "gapped line": gapped,
 	} {
 		for _, source := range []complex128{1, 2, 4, -3, 3i, 2 + 3i, 1 + 1i, 2 + 0.5i} {
 			for _, wave := range []Wave{PointWave, PlaneWave} {
-				want := driven(speakers, wave, source)
+				want := shares(speakers, wave)(source)
 				for degrees := 9.0; degrees < 360; degrees += 9 {
 					turned := make(Array, len(speakers))
 					for i, s := range speakers {
 						turned[i] = array.Moved(s, array.Place(s.Point)*geometry.Heading(degrees), degrees)
 					}
-					if apart := farthestApart(driven(turned, wave, source*geometry.Heading(degrees)), want); !(apart < 1e-4) {
+					apart := farthestApart(shares(turned, wave)(source*geometry.Heading(degrees)), want)
+					if !(apart < 1e-4) {
 						t.Errorf("%s turned by %v°, source at %v: a share changes by %.3g", name, degrees, source, apart)
 						break
 					}
@@ -120,12 +132,14 @@ func TestAScenePlaysTheSameWhicheverWayItIsTurned(t *testing.T) {
 
 func TestGainsHaveNoStepsAsASourceGoesRound(t *testing.T) {
 	for name, speakers := range map[string]Array{"ring": parsed(t, circle(24, 2)), "square": square(t)} {
+		sharesOf := shares(speakers, PointWave)
 		for _, radius := range []float64{1, 4} {
 			var largest float64
-			last := driven(speakers, PointWave, complex(radius, 0))
+			last := sharesOf(complex(radius, 0))
 			for angle := 0.0; angle < math.Pi/4; angle += 0.0002 {
-				shares := driven(speakers, PointWave, cmplx.Rect(radius, angle))
-				largest, last = max(largest, farthestApart(shares, last)), shares
+				next := sharesOf(cmplx.Rect(radius, angle))
+				largest = max(largest, farthestApart(next, last))
+				last = next
 			}
 			expect.AtMost(t, fmt.Sprint(name, ": largest step at a radius of ", radius), largest, 0.003)
 		}

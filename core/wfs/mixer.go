@@ -6,105 +6,134 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// mixer is the delay-and-sum. It plays one block of each strip at a time.
+// mixer is the delay-and-sum. It plays one block of each delay line at a time.
 type mixer struct {
-	cadence
+	timing
 	designer *designer
-	// pool has the planes of all strips, with a tile of silence before, between and after them.
+	// pool has the planes of all delay lines, with a tile of silence before, between and after them.
 	pool          []float32
-	playing, idle []*strip
-	taps          []tapList // for each channel, of the strips that rest
-	stale         bool      // the taps are
-	dense         []float32
+	playing, idle []*delayLine
+	taps          []tapList // for each channel, of the lines that rest
+	tapsOutdated  bool
+	upsampled     []float32
 	// For each channel, the sum from this block on. It slides along a buffer, so
 	// that a long delay is not copied for each block.
 	sums, buffers [][]float32
 }
 
-func newMixer(d *designer, c cadence, strips int) *mixer {
+func newMixer(d *designer, t timing, lines int) *mixer {
 	m := &mixer{
-		designer: d, cadence: c, pool: make([]float32, lateness*strips*(c.block+tile)+tile),
-		playing: make([]*strip, 0, strips), idle: make([]*strip, strips), dense: make([]float32, 2*c.block+2),
+		timing:    t,
+		designer:  d,
+		pool:      make([]float32, phases*lines*(t.block+tile)+tile),
+		playing:   make([]*delayLine, 0, lines),
+		idle:      make([]*delayLine, lines),
+		upsampled: make([]float32, 2*t.block+2),
 	}
 	for i := range m.idle {
-		m.idle[i] = newStrip(strips-1-i, c, len(d.array), m.pool)
+		m.idle[i] = newDelayLine(lines-1-i, t, len(d.array), m.pool)
 	}
 	for channel := range d.array {
-		m.taps = append(m.taps, tapList{taps: make([]tap, 0, 2*strips)})
-		m.buffers = append(m.buffers, make([]float32, 2*(c.block+d.longest(channel)+tile)))
+		m.taps = append(m.taps, tapList{taps: make([]tap, 0, 2*lines)})
+		m.buffers = append(m.buffers, make([]float32, 2*(t.block+d.longestDelay(channel)+tile)))
 	}
 	m.sums = slices.Clone(m.buffers)
 	return m
 }
 
-// cue readies a voice for the next hop, and reports whether its design has
-// changed. Its strip then travels there. If that cannot be, it gets another
-// strip, and the caller fades from one to the other.
-func (m *mixer) cue(v *voice) (changed bool) {
-	manner, kind := v.designed.manner, v.view.kind
-	changed = m.designer.refresh(v)
-	if t := v.strip; t != nil && changed && (manner != v.designed.manner || kind != v.view.kind || !t.steer(m.designer, m.step)) {
-		t.abandon()
+// prepare readies a source for the next hop, and reports whether its design has
+// changed. Its delay line then glides there. If that cannot be, it gets another
+// line, and the caller fades from one to the other.
+func (m *mixer) prepare(s *virtualSource) (changed bool) {
+	discrete, method := s.designedFor.discrete, s.placement.Method
+	changed = m.designer.refresh(s)
+	if changed && s.line != nil {
+		glides := discrete == s.designedFor.discrete && method == s.placement.Method
+		if glides {
+			glides = s.line.planGlide(m.designer, m.step)
+		}
+		if !glides {
+			s.line.detach()
+		}
+		m.tapsOutdated = true
 	}
-	if m.stale = m.stale || changed || v.strip == nil; v.strip == nil {
-		t := m.idle[len(m.idle)-1]
-		m.idle, m.playing = m.idle[:len(m.idle)-1], append(m.playing, t)
-		v.strip, t.voice, t.last, t.route = t, v, 0, nil
-		copy(t.feeds, v.feeds)
+	if s.line == nil {
+		m.start(s)
 	}
 	return changed
 }
 
-// stop takes a strip that has fallen silent out of the mix.
-func (m *mixer) stop(t *strip) {
-	t.abandon()
-	i := slices.Index(m.playing, t)
-	m.playing, m.idle, m.stale = slices.Delete(m.playing, i, i+1), append(m.idle, t), true
+// start gives a source an idle delay line.
+func (m *mixer) start(s *virtualSource) {
+	line := m.idle[len(m.idle)-1]
+	m.idle = m.idle[:len(m.idle)-1]
+	m.playing = append(m.playing, line)
+	line.attach(s)
+	m.tapsOutdated = true
 }
 
-// render plays the strips' planes, and writes the block that is now complete.
+// stop takes a delay line that has fallen silent out of the mix.
+func (m *mixer) stop(line *delayLine) {
+	line.detach()
+	i := slices.Index(m.playing, line)
+	m.playing = slices.Delete(m.playing, i, i+1)
+	m.idle = append(m.idle, line)
+	m.tapsOutdated = true
+}
+
+// render plays the delay lines' planes, and writes the block that is complete with them.
 func (m *mixer) render(dst [][]float32) {
-	if m.stale {
+	if m.tapsOutdated {
 		m.listTaps()
 	}
-	for _, t := range m.playing {
-		if t.complete(); len(t.route) > 0 {
-			t.travel(m.sums, m.dense, m.step)
-			m.stale = m.stale || len(t.route) == 0
+	for _, line := range m.playing {
+		line.fillLastPlane()
+		if line.gliding() {
+			line.glide(m.sums, m.upsampled, m.step)
+			m.tapsOutdated = m.tapsOutdated || !line.gliding()
 		}
 	}
 	for first := 0; first < len(m.sums); first += groupSize {
 		end := min(first+groupSize, len(m.sums))
 		delayAndSum(m.sums[first:end], m.pool, m.taps[first:end], m.block)
-		for c := first; c < end; c++ {
-			sum, buffer := m.sums[c][copy(dst[c], m.sums[c]):], m.buffers[c]
-			if 2*len(sum) < len(buffer) {
-				clear(buffer[copy(buffer, sum):])
-				sum = buffer
-			}
-			m.sums[c] = sum
+		for channel := first; channel < end; channel++ {
+			m.output(dst[channel], channel)
 		}
 	}
 }
 
+// output moves a block from a channel's sum to dst. Half way along its buffer, the sum goes back to the start.
+func (m *mixer) output(dst []float32, channel int) {
+	copy(dst, m.sums[channel])
+	rest, buffer := m.sums[channel][len(dst):], m.buffers[channel]
+	if 2*len(rest) < len(buffer) {
+		copy(buffer, rest)
+		clear(buffer[len(rest):])
+		rest = buffer
+	}
+	m.sums[channel] = rest
+}
+
 func (m *mixer) listTaps() {
-	m.stale = false
+	m.tapsOutdated = false
 	for c := range m.taps {
 		m.taps[c].clear()
 	}
-	for _, t := range m.playing {
-		if t.interpolates = len(t.route) > 0; t.interpolates {
+	for _, line := range m.playing {
+		line.interpolates = line.gliding()
+		if line.gliding() {
 			continue
 		}
-		for c, f := range t.feeds {
+		for c, f := range line.feeds {
 			if f.gain == 0 {
 				continue
 			}
-			whole, rest := halves(f.delay)
-			m.taps[c].add(t.origins[whole&1], whole>>1, f.gain*(1-rest))
+			halfFrames, rest := splitHalfFrames(f.delay)
+			delay, phase := halfFrames>>1, halfFrames&1
+			m.taps[c].add(line.origins[phase], delay, f.gain*(1-rest))
 			if rest > 0 {
-				m.taps[c].add(t.origins[whole&1+1], whole>>1, f.gain*rest)
-				t.interpolates = true
+				m.taps[c].add(line.origins[phase+1], delay, f.gain*rest)
+				line.interpolates = true
 			}
 		}
 	}
@@ -116,5 +145,5 @@ func (m *mixer) reset() {
 	}
 	vec.Clear(m.buffers...)
 	copy(m.sums, m.buffers)
-	m.stale = true
+	m.tapsOutdated = true
 }

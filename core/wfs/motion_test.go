@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/dsp/fourier"
+
 	"github.com/gst-soundstage/soundstage/core/internal/array"
 	"github.com/gst-soundstage/soundstage/core/wfs/internal/separate"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -25,8 +27,8 @@ func bothLatencies(t *testing.T, test func(t *testing.T, mode func(Config) Confi
 	}
 }
 
-// steered plays x, and lets change set the Config before each buffer.
-func steered(t *testing.T, cfg Config, x signal.Audio, buffer int, change func(cfg *Config, seconds float64)) signal.Audio {
+// withUpdates plays x, and lets change set the Config before each buffer.
+func withUpdates(t *testing.T, cfg Config, x signal.Audio, buffer int, change func(cfg *Config, seconds float64)) signal.Audio {
 	r, y := renderer(t, cfg, len(x)), signal.Silence(len(cfg.Loudspeakers()), x.Frames())
 	for at := 0; at < x.Frames(); at += buffer {
 		change(&cfg, float64(at)/signal.Rate)
@@ -65,15 +67,16 @@ func envelope(y signal.Audio, speakers Array, seat complex128, hz float64) (ampl
 // sidebands is the share of a moving tone's power, in dB, that is further from it than the given frequency.
 func sidebands(amplitudes []complex128, beyond float64) float64 {
 	n := float64(len(amplitudes))
+	windowed := make([]complex128, len(amplitudes))
+	for i, a := range amplitudes {
+		windowed[i] = a * complex(1-math.Cos(2*math.Pi*float64(i)/n), 0)
+	}
 	var outside, all float64
-	for k := range amplitudes {
-		var bin complex128
-		for i, a := range amplitudes {
-			hann := 1 - math.Cos(2*math.Pi*float64(i)/n)
-			bin += a * cmplx.Rect(hann, -2*math.Pi*float64(k*i)/n)
-		}
+	for k, bin := range fourier.NewCmplxFFT(len(windowed)).Coefficients(nil, windowed) {
 		power := real(bin * cmplx.Conj(bin))
-		if all += power; 1000*min(float64(k), n-float64(k))/n > beyond {
+		all += power
+		hz := 1000 * min(float64(k), n-float64(k)) / n
+		if hz > beyond {
 			outside += power
 		}
 	}
@@ -103,7 +106,7 @@ func TestASourceAtFiveMetresASecondHasNoSidebands(t *testing.T) {
 		} {
 			for _, buffer := range []int{256, 480, 1024} {
 				cfg := mode(placed(c.cfg, 0))
-				y := steered(t, cfg, signal.Tone(c.hz, 0.1, frames), buffer, func(cfg *Config, seconds float64) {
+				y := withUpdates(t, cfg, signal.Tone(c.hz, 0.1, frames), buffer, func(cfg *Config, seconds float64) {
 					cfg.Positions[0] = Point{X: real(c.way(seconds)), Y: imag(c.way(seconds))}
 				})
 				// The Doppler shift itself is up to hz speed / c, and the window adds a few Hz.
@@ -120,7 +123,7 @@ func TestAMovingSourceIsWhereItWasSentForThatSound(t *testing.T) {
 	const hz, seat, speed = 800, 0.5i, 2
 	cfg := placed(ringConfig(), 0)
 	way := func(seconds float64) complex128 { return complex(2.5, speed*seconds) }
-	y := steered(t, cfg, signal.Tone(hz, 0.01, 19200), 256, func(cfg *Config, seconds float64) {
+	y := withUpdates(t, cfg, signal.Tone(hz, 0.01, 19200), 256, func(cfg *Config, seconds float64) {
 		cfg.Positions[0] = Point{X: real(way(seconds)), Y: imag(way(seconds))}
 	}).From(renderer(t, cfg, 1).Latency())
 	for at := 4800; at < 14400; at += 2400 {
@@ -133,28 +136,28 @@ func TestAMovingSourceIsWhereItWasSentForThatSound(t *testing.T) {
 func TestAfterAMoveASourceSoundsAsIfItHadAlwaysBeenThere(t *testing.T) {
 	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
 		x := signal.Tone(150, 0.3, 24000)
-		for name, goal := range map[string]Point{"a glide": {X: 2.1, Y: 0.3}, "a leap": {X: -3, Y: 1}, "through the array": {X: 1.45}} {
+		for name, goal := range map[string]Point{"a glide": {X: 2.1, Y: 0.3}, "a jump": {X: -3, Y: 1}, "through the array": {X: 1.45}} {
 			cfg := mode(placed(ringConfig(), 1.8))
-			y := steered(t, cfg, x, 300, func(cfg *Config, seconds float64) {
+			y := withUpdates(t, cfg, x, 300, func(cfg *Config, seconds float64) {
 				if seconds > 0.15 {
 					cfg.Positions[0] = goal
 				}
 			})
-			want := steered(t, mode(placed(cfg, array.Place(goal))), x, x.Frames(), func(*Config, float64) {})
+			want := withUpdates(t, mode(placed(cfg, array.Place(goal))), x, x.Frames(), func(*Config, float64) {})
 			expect.AtMost(t, name+": difference in the end", y.From(18000).Distance(want.From(18000)), 1e-6)
 			expect.AtMost(t, name+": click", y.From(4800).Click(), 2e-4)
 		}
 	})
 }
 
-func TestStretchResamplesAlongTheDelay(t *testing.T) {
+func TestAGlideResamplesAlongTheDelay(t *testing.T) {
 	const frames, turn = 128, 0.05 // radians a frame
 	from, to := feed{0.5, 20.3}, feed{1, 9.9}
-	sum, dense := make([]float32, 200), make([]float32, 2*frames+2)
-	for i := range dense {
-		dense[i] = float32(math.Sin(turn * (float64(i)/2 - 1)))
+	sum, upsampled := make([]float32, 200), make([]float32, 2*frames+2)
+	for i := range upsampled {
+		upsampled[i] = float32(math.Sin(turn * (float64(i)/2 - 1)))
 	}
-	stretch(sum, dense, frames, from, to)
+	addResampled(sum, upsampled, frames, from, to)
 	for n, got := range sum {
 		// Frame u is played at u plus its delay, which runs from that of frame -1 to that of the last.
 		share, want := (float64(n+1)-from.delay)/(frames+to.delay-from.delay), 0.0
@@ -165,15 +168,17 @@ func TestStretchResamplesAlongTheDelay(t *testing.T) {
 	}
 }
 
-// Whatever is set and whenever, nothing runs out of strips or beyond its buffers.
+// Whatever is set and whenever, nothing runs out of delay lines or beyond its buffers.
 func TestWildChangesStayWithinBounds(t *testing.T) {
 	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
 		random, x := rand.New(rand.NewPCG(1, 2)), signal.Noise(6, signal.Rate, 1)
 		cfg := mode(DefaultConfig())
 		cfg.Array, cfg.Limiter = withSubwoofers(parsed(t, circle(9, 2)), 5i).Array, false
-		y := steered(t, cfg, x, 97, func(cfg *Config, _ float64) {
+		y := withUpdates(t, cfg, x, 97, func(cfg *Config, _ float64) {
 			in := &cfg.Inputs[random.IntN(6)]
-			switch reach := math.Pow(10, 3*random.Float64()-2); random.IntN(12) {
+			reach := math.Pow(10, 3*random.Float64()-2)
+			change := random.IntN(12)
+			switch change {
 			case 0:
 				in.Mute = !in.Mute
 			case 1:
@@ -183,7 +188,9 @@ func TestWildChangesStayWithinBounds(t *testing.T) {
 			case 3:
 				*in = Input{}
 			default:
-				in.X, in.Y, in.HasX, in.HasY = in.X+reach*random.NormFloat64(), in.Y+reach*random.NormFloat64(), true, true
+				in.X += reach * random.NormFloat64()
+				in.Y += reach * random.NormFloat64()
+				in.HasX, in.HasY = true, true
 			}
 		})
 		expect.AtMost(t, "peak", y.Peak(), 8*x.Peak())

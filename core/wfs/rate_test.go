@@ -21,7 +21,8 @@ func fieldAtRate(t *testing.T, cfg Config, rate int, hz float64, gains ...float6
 	nominal := hz * signal.Rate / float64(rate)
 	x := signal.Tone(nominal, 0.1, rate/6)
 	cut := func(a signal.Audio) signal.Audio { return a.Cut(rate/15, rate/15+rate/20) }
-	f, in := fieldOf(cut(x.Spread(gains...).Through(r, len(cfg.Loudspeakers()))), cfg.Loudspeakers(), nominal), cut(x).Phasor(0, nominal)
+	f := fieldOf(cut(x.Spread(gains...).Through(r, len(cfg.Loudspeakers()))), cfg.Loudspeakers(), nominal)
+	in := cut(x).Phasor(0, nominal)
 	for c := range f.phasors {
 		f.phasors[c] /= in
 	}
@@ -46,7 +47,8 @@ func TestLevelTimeAndDirectionHoldAtEveryRate(t *testing.T) {
 			}
 			redirected := placed(cfg, 2)
 			redirected.Bass = BassRedirect
-			expect.Near(t, fmt.Sprint("level at the crossover at a rate of ", rate), fieldAtRate(t, redirected, rate, 120, 1).level(0), 0, 0.5)
+			level := fieldAtRate(t, redirected, rate, 120, 1).level(0)
+			expect.Near(t, fmt.Sprint("level at the crossover at a rate of ", rate), level, 0, 0.5)
 		}
 	})
 }

@@ -27,7 +27,7 @@ type Source struct {
 	Power   float64 // mean square; a full-scale sine has 0.5
 }
 
-// frontEnd turns blocks of the inputs into the pre-filtered planes of the mixer's strips.
+// frontEnd turns blocks of the inputs into the pre-filtered planes of the mixer's delay lines.
 type frontEnd interface {
 	feed(src [][]float32)
 	latency() int
@@ -45,12 +45,12 @@ type Renderer struct {
 	cfg      Config
 	layout   core.Layout
 	channels []core.Channel // nil for sources that only have places
-	desk     *desk
+	back     *backEnd
 	front    frontEnd
 	framer   *stft.Framer
 	gain     ramp.SmoothGain
 
-	// With subwoofers, the desk has one more input, for the bass of the mains.
+	// With subwoofers, the back end has one more input, for the bass of the mains.
 	bass          *bass.Manager
 	planes, mains [][]float32
 
@@ -72,23 +72,31 @@ func New(cfg Config, rate int, in core.Layout) (*Renderer, error) {
 		return nil, err
 	}
 	cfg.Array, cfg.Positions = slices.Clone(cfg.Array), slices.Clone(cfg.Positions)
-	speakers, c := cfg.Loudspeakers(), newCadence(rate, cfg.LowLatency)
-	t := stft.New(2 * c.hop)
-	d := newDesigner(speakers, rate, cfg.SpeedOfSound, t)
+	speakers := cfg.Loudspeakers()
+	t := newTiming(rate, cfg.LowLatency)
+	transform := stft.New(2 * t.hop)
+	d := newDesigner(speakers, rate, cfg.SpeedOfSound, transform)
 	r := &Renderer{
-		cfg: cfg, layout: in, channels: channels, warning: array.Warning(speakers),
-		gain: ramp.SmoothGain{Smooth: c.smooth(moveTime)}, planes: make([][]float32, in.Channels),
+		cfg:      cfg,
+		layout:   in,
+		channels: channels,
+		warning:  array.Warning(speakers),
+		gain:     ramp.SmoothGain{Smooth: t.smooth(moveTime)},
+		planes:   make([][]float32, in.Channels),
 	}
-	if mains := r.countMains(); d.subwoofers > 0 && mains > 0 {
-		r.bass, r.mains = bass.New(rate, mains, c.block, bass.ByAmplitude), make([][]float32, 0, mains)
-		r.planes = append(r.planes, make([]float32, c.block))
+	mains := r.countMains()
+	if d.subwoofers > 0 && mains > 0 {
+		r.bass = bass.New(rate, mains, t.block, bass.ByAmplitude)
+		r.mains = make([][]float32, 0, mains)
+		r.planes = append(r.planes, make([]float32, t.block))
 	}
-	if r.desk = newDesk(c, d, len(r.planes)); cfg.LowLatency {
-		r.front = newConvolver(r.desk, t.FFT)
+	r.back = newBackEnd(t, d, len(r.planes))
+	if cfg.LowLatency {
+		r.front = newLowLatency(r.back, transform.FFT)
 	} else {
-		r.front = newSpectral(r.desk, t, channels)
+		r.front = newSpectral(r.back, transform, channels)
 	}
-	r.framer = stft.NewFramer(rate, c.block, in.Channels, len(speakers), r.render)
+	r.framer = stft.NewFramer(rate, t.block, in.Channels, len(speakers), r.render)
 	r.configure()
 	r.Reset()
 	r.front.prepare()
@@ -100,9 +108,7 @@ func New(cfg Config, rate int, in core.Layout) (*Renderer, error) {
 // sound, LowLatency and the number of Positions do.
 func (r *Renderer) Update(cfg Config) bool {
 	old := &r.cfg
-	if !slices.Equal(cfg.Array, old.Array) || cfg.Speakers != old.Speakers || cfg.Spacing != old.Spacing || cfg.Distance != old.Distance ||
-		cfg.SpeedOfSound != old.SpeedOfSound || cfg.LowLatency != old.LowLatency || len(cfg.Positions) != len(old.Positions) ||
-		cfg.Validate() != nil || r.channels == nil && !cfg.places(r.layout.Channels) {
+	if !r.buildFits(&cfg) || cfg.Validate() != nil {
 		return false
 	}
 	copy(old.Positions, cfg.Positions)
@@ -112,21 +118,32 @@ func (r *Renderer) Update(cfg Config) bool {
 	return true
 }
 
+// buildFits reports whether what New has built serves other settings.
+func (r *Renderer) buildFits(cfg *Config) bool {
+	old := &r.cfg
+	sameArray := slices.Equal(cfg.Array, old.Array) && cfg.line() == old.line()
+	sameDelays := cfg.SpeedOfSound == old.SpeedOfSound && cfg.LowLatency == old.LowLatency
+	allPlaced := r.channels != nil || cfg.places(r.layout.Channels)
+	return sameArray && sameDelays && len(cfg.Positions) == len(old.Positions) && allPlaced
+}
+
 func (r *Renderer) configure() {
-	passed := float64(r.passed) / float64(r.desk.step)
-	r.framer.Limit, r.desk.designer.wave = r.cfg.Limiter, r.cfg.Wave
+	passed := float64(r.passed) / float64(r.back.step)
+	r.framer.Limit = r.cfg.Limiter
+	r.back.designer.wave = r.cfg.Wave
 	r.gain.Aim(complex(float64(vec.Decibels(r.cfg.Gain)), 0), passed)
 	r.arrange(passed)
-	if r.desk.designer.separating = r.front.configure(&r.cfg); r.bass != nil {
-		r.configureBass(r.desk.designer.separating, passed)
+	r.back.designer.separating = r.front.configure(&r.cfg)
+	if r.bass != nil {
+		r.configureBass(r.back.designer.separating, passed)
 	}
 }
 
 // settle ends every fade and move.
 func (r *Renderer) settle() {
 	r.gain.Settle()
-	for i := range r.desk.inputs {
-		r.desk.inputs[i].settle()
+	for i := range r.back.inputs {
+		r.back.inputs[i].settle()
 	}
 	if r.bass != nil {
 		r.bass.Settle()
@@ -135,7 +152,7 @@ func (r *Renderer) settle() {
 
 // Sources lists what sounded in the latest frame, but for the LFE channel. The
 // next Process overwrites it.
-func (r *Renderer) Sources() []Source { return r.desk.sources }
+func (r *Renderer) Sources() []Source { return r.back.sounding }
 
 // Warning says which loudspeakers cannot be used, or is nil.
 func (r *Renderer) Warning() error { return r.warning }
@@ -147,36 +164,39 @@ func (r *Renderer) Process(dst, src [][]float32) {
 		r.settle()
 	}
 	r.framer.Process(dst, src)
-	r.passed = (r.passed + len(src[0])) % r.desk.block
+	r.passed = (r.passed + len(src[0])) % r.back.block
 }
 
 // Latency implements core.Processor: one frame, or with Config.LowLatency a
 // fifth of one; the limiter's look-ahead; and the head start that focused
 // sources need, which grows with the array.
 func (r *Renderer) Latency() int {
-	return r.front.latency() + r.framer.Latency() + r.desk.designer.latency()
+	return r.front.latency() + r.framer.Latency() + r.back.designer.latency()
 }
 
 // Reset implements core.Processor.
 func (r *Renderer) Reset() {
 	r.framer.Reset()
 	r.front.reset()
-	r.desk.mixer.reset()
+	r.back.mixer.reset()
 	if r.bass != nil {
 		r.bass.Reset()
 	}
 	r.settle()
-	r.desk.sources, r.started, r.passed = r.desk.sources[:0], false, 0
+	r.back.sounding = r.back.sounding[:0]
+	r.started = false
+	r.passed = 0
 }
 
 func (r *Renderer) render(dst, src [][]float32) {
 	for c, x := range src {
-		r.desk.inputs[c].advance(r.desk.step, x)
+		r.back.inputs[c].advance(r.back.step, x)
 	}
-	if copy(r.planes, src); r.bass != nil {
+	copy(r.planes, src)
+	if r.bass != nil {
 		r.gatherBass()
 	}
 	r.front.feed(r.planes)
-	r.desk.mixer.render(dst)
-	r.gain.Apply(r.desk.step, dst...)
+	r.back.mixer.render(dst)
+	r.gain.Apply(r.back.step, dst...)
 }

@@ -13,27 +13,30 @@ import (
 
 // describe returns the input's channels, or nil for sources that only have places.
 func describe(in core.Layout, cfg *Config) ([]core.Channel, error) {
-	switch given := len(cfg.Positions); {
+	given := len(cfg.Positions)
+	switch {
 	case given == in.Channels:
 		return in.Describe(), nil
 	case given > 0:
 		return nil, setting.Errorf("positions", "has %d entries for %d input channels", given, in.Channels)
 	}
-	if channels := in.Usual().Describe(); channels != nil || cfg.places(in.Channels) {
+	channels := in.Usual().Describe()
+	if channels != nil || cfg.places(in.Channels) {
 		return channels, nil
 	}
-	return nil, setting.Errorf("positions", "needed for %d input channels that have none of their own, unless each source has its x or y", in.Channels)
+	const format = "needed for %d input channels that have none of their own, unless each source has its x or y"
+	return nil, setting.Errorf("positions", format, in.Channels)
 }
 
 // arrange sends each input channel to its place and level, when some steps of the block have already passed.
 func (r *Renderer) arrange(passed float64) {
-	// Surrounds that a frontal array cannot show become focused sources at its
+	// Surrounds that a frontal array cannot render become focused sources at its
 	// sides, at this share of its distance or more.
 	const surroundShare = 0.6
-	d, radius := r.desk.designer, r.cfg.Radius
-	a := d.aperture
+	a := r.back.designer.aperture
+	radius := r.cfg.Radius
 	if radius == 0 {
-		radius = a.radiusBehind()
+		radius = a.RadiusBehind()
 	}
 	for c, own := range r.cfg.Inputs[:r.layout.Channels] {
 		var place complex128
@@ -43,15 +46,18 @@ func (r *Renderer) arrange(passed float64) {
 			place = geometry.Heading(r.channels[c].Azimuth) * complex(radius, 0)
 		}
 		place = own.override(place)
-		in, onCircle := &r.desk.inputs[c], len(r.cfg.Positions) == 0 && !own.placed()
-		if in.role = virtual; r.isLFE(c) && (onCircle || d.subwoofers > 0) {
-			in.role = effects
+		onCircle := len(r.cfg.Positions) == 0 && !own.placed()
+		in := &r.back.inputs[c]
+		in.role = roleSource
+		if r.isLFE(c) && (onCircle || r.back.designer.subwoofers > 0) {
+			in.role = roleLFE
 		}
-		// By the distance that was asked for, which a source keeps where the array cannot show it.
-		in.attenuation.Aim(complex(math.Pow(a.nearest/max(geometry.Length(place), a.nearest), r.cfg.Attenuation), 0), passed)
+		// By the distance that was asked for, which a source keeps where the array cannot render it.
+		distance := max(geometry.Length(place), a.Nearest)
+		in.attenuation.Aim(complex(math.Pow(a.Nearest/distance, r.cfg.Attenuation), 0), passed)
 		in.level.Aim(complex(own.level(), 0), passed)
 		if onCircle {
-			place = cmplx.Rect(a.visible(place, min(surroundShare, radius/a.nearest)))
+			place = cmplx.Rect(a.NearestVisible(place, min(surroundShare, radius/a.Nearest)))
 		}
 		in.moveTo(place, passed)
 	}
@@ -75,14 +81,4 @@ func (in Input) level() float64 {
 		return 0
 	}
 	return float64(vec.Decibels(in.Gain))
-}
-
-// radiusBehind is a radius at which the front channels, and the lines between them, lie behind the array.
-func (a *aperture) radiusBehind() (radius float64) {
-	for _, azimuth := range [...]float64{30, 0, -30} {
-		_, angle := a.visible(geometry.Heading(azimuth), 0)
-		distance, _ := a.boundary(angle)
-		radius = max(radius, 1.25*distance)
-	}
-	return radius
 }

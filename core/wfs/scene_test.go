@@ -3,6 +3,8 @@ package wfs
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -39,7 +41,7 @@ func TestEachInputHasItsOwnPlaceGainAndMute(t *testing.T) {
 func TestMutingIsSmoothAndEndsInSilence(t *testing.T) {
 	bothLatencies(t, func(t *testing.T, mode func(Config) Config) {
 		cfg, x := mode(placed(paperConfig(), 2)), signal.Tone(100, 0.5, 28800)
-		y := steered(t, cfg, x, 480, func(cfg *Config, seconds float64) { cfg.Inputs[0].Mute = seconds > 0.15 && seconds < 0.4 })
+		y := withUpdates(t, cfg, x, 480, func(cfg *Config, seconds float64) { cfg.Inputs[0].Mute = seconds > 0.15 && seconds < 0.4 })
 		expect.AtMost(t, "click", y.From(4800).Click(), 1e-3)
 		expect.Equal(t, "peak while muted", y.Cut(14400, 19200).Peak(), 0)
 		expect.Near(t, "power afterwards against before", y.From(26400).Power()/y.Cut(4800, 7200).Power(), 1, 1e-3)
@@ -77,4 +79,52 @@ func TestBadSettingsAreNamed(t *testing.T) {
 		change(&cfg)
 		expect.Error(t, cfg.Validate(), want)
 	}
+}
+
+func TestBadPositionsAreNamed(t *testing.T) {
+	for list, want := range map[string]string{
+		"1,0;2": `entry 2, "2"`, "1,5,0,5": "decimal points", "1,0;;1,1": "entry 2", "1e9,0": "entry 1",
+	} {
+		_, err := ParsePositions(list)
+		expect.Error(t, err, "positions", want)
+	}
+	_, err := New(placed(DefaultConfig(), 1, 2, 3), signal.Rate, core.Stereo)
+	expect.Error(t, err, "positions: has 3 entries for 2 input channels")
+	_, err = New(DefaultConfig(), signal.Rate, core.Layout{Channels: 12})
+	expect.Error(t, err, "positions: needed")
+}
+
+// A list is refused by name. Or it has a point for each entry, is read back as it is written out, and plays.
+func FuzzParsePositions(f *testing.F) {
+	for _, list := range []string{
+		"2,0.5;2,-0.5", " 1e3 , -1000 ; ", "0,0", "1.5,0", "NaN,1", "1,-Inf", "0,1000.01", "1,2,3", ";", "",
+		strings.Repeat("1,2;", MaxInputs+1),
+	} {
+		f.Add(list)
+	}
+	f.Fuzz(func(t *testing.T, list string) {
+		points, err := ParsePositions(list)
+		if err != nil {
+			expect.Error(t, err, "positions: ")
+			return
+		}
+		entries := strings.FieldsFunc(strings.TrimSpace(list), func(r rune) bool { return r == ';' })
+		expect.Equal(t, "points", len(points), len(entries))
+		var written string
+		for _, p := range points {
+			expect.AtMost(t, "metres along an axis", max(math.Abs(p.X), math.Abs(p.Y)), FarthestSource)
+			written += fmt.Sprintf("%v,%v;", p.X, p.Y)
+		}
+		again, err := ParsePositions(written)
+		expect.NoError(t, err)
+		expect.Equal(t, "read back", slices.Equal(again, points), true)
+
+		cfg := DefaultConfig()
+		cfg.Speakers, cfg.Positions = 4, points
+		r, err := New(cfg, core.MinRate, core.Layout{Channels: len(points)})
+		expect.NoError(t, err)
+		peak := signal.Noise(len(points), 300, 1).Through(r, cfg.Speakers).Peak()
+		expect.AtLeast(t, "peak", peak, 1e-3)
+		expect.AtMost(t, "peak", peak, 1)
+	})
 }

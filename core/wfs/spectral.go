@@ -10,50 +10,59 @@ import (
 // spectral is the front end that separates and filters in frames. The frames'
 // windows fade each source in and out, and from one pre-filter to the next.
 type spectral struct {
-	*desk
+	*backEnd
 	transform         *stft.Transform
 	previous, current [][]float32 // for each input, two hops
 	filled            int
 	spectra           []vec.Spectrum
-	overlaps          []overlap // for each strip
+	overlaps          []overlap // for each delay line
 	window            []float32 // of synthesis, with the inverse transform's scale
 	late              vec.Spectrum
 
 	separator  *separate.Separator
 	separating bool
-	laplacians int     // for each pair
-	between    []voice // for each pair, each cell but the first and the last
+	laplacians int             // for each pair
+	between    []virtualSource // for each pair, each cell but the first and the last
 	// For each input, what its pairs leave at its own place. Playing that as one source costs less.
-	own     []vec.Spectrum
-	claimed []bool
+	own    []vec.Spectrum
+	hasOwn []bool
 }
 
-// overlap is a strip's last two frames, each on time and half a frame late.
+// overlap is a delay line's last two frames, each on time and half a frame late.
 // They are windowed a block at a time, which spreads the work.
 type overlap struct {
-	frames, former [][]float32
-	rises, falls   bool // it has the latest frame, and the one before
+	latest, former       [][]float32
+	hasLatest, hasFormer bool
 }
 
 const innerCells = separate.LastCell - 1
 
-func newSpectral(s *desk, t *stft.Transform, channels []core.Channel) *spectral {
+func newSpectral(b *backEnd, t *stft.Transform, channels []core.Channel) *spectral {
 	f := &spectral{
-		desk: s, transform: t, previous: vec.Planes(len(s.inputs), t.Hop), current: vec.Planes(len(s.inputs), t.Hop),
-		spectra: vec.NewSpectra(len(s.inputs), t.Bins()), separator: separate.New(channels, t.Bins(), s.seconds(t.Hop)),
-		own: vec.NewSpectra(len(channels), t.Bins()), claimed: make([]bool, len(channels)),
-		window: stft.Sine(2 * t.Hop), late: vec.NewSpectrum(t.Bins()),
+		backEnd:   b,
+		transform: t,
+		previous:  vec.Planes(len(b.inputs), t.Hop),
+		current:   vec.Planes(len(b.inputs), t.Hop),
+		spectra:   vec.NewSpectra(len(b.inputs), t.Bins()),
+		window:    stft.Sine(2 * t.Hop),
+		late:      vec.NewSpectrum(t.Bins()),
+		separator: separate.New(channels, t.Bins(), b.seconds(t.Hop)),
+		own:       vec.NewSpectra(len(channels), t.Bins()),
+		hasOwn:    make([]bool, len(channels)),
 	}
 	vec.Scale(f.window, f.window, 1/float32(len(f.window)))
 	for pair := range f.separator.Pairs() {
 		ends := f.separator.Channels(pair)
+		from, to := &b.inputs[ends[0]], &b.inputs[ends[1]]
 		for cell := 1; cell < separate.LastCell; cell++ {
-			f.between = append(f.between, newVoice(&s.inputs[ends[0]], &s.inputs[ends[1]], float64(separate.Position(cell)), t.Bins(), len(s.designer.array)))
+			share := float64(separate.Position(cell))
+			f.between = append(f.between, newVirtualSource(from, to, share, t.Bins(), len(b.designer.array)))
 		}
 	}
-	f.overlaps = make([]overlap, s.open(len(s.inputs)+f.separator.Pairs()*separate.MaxSources))
+	lines := b.reserve(len(b.inputs) + f.separator.Pairs()*separate.MaxSources)
+	f.overlaps = make([]overlap, lines)
 	for i := range f.overlaps {
-		f.overlaps[i] = overlap{frames: vec.Planes(2, 2*t.Hop), former: vec.Planes(2, 2*t.Hop)}
+		f.overlaps[i] = overlap{latest: vec.Planes(2, 2*t.Hop), former: vec.Planes(2, 2*t.Hop)}
 	}
 	return f
 }
@@ -66,11 +75,13 @@ func (f *spectral) configure(cfg *Config) bool {
 	if separating && (!f.separating || cfg.Sources != f.laplacians) {
 		f.separator.Reset(cfg.Sources)
 	}
-	f.separating, f.laplacians, f.separator.Iterations = separating, cfg.Sources, cfg.Iterations
+	f.separating = separating
+	f.laplacians = cfg.Sources
+	f.separator.Iterations = cfg.Iterations
 	return separating
 }
 
-// prepare designs every voice that may sound, so that no frame has to design many.
+// prepare designs every source that may sound, so that no frame has to design many.
 func (f *spectral) prepare() {
 	if f.separating {
 		for i := range f.between {
@@ -81,11 +92,12 @@ func (f *spectral) prepare() {
 
 func (f *spectral) reset() {
 	vec.Clear(f.previous...)
-	for _, t := range f.mixer.playing {
-		o := &f.overlaps[t.index]
-		o.rises, o.falls = false, false
+	for _, line := range f.mixer.playing {
+		o := &f.overlaps[line.index]
+		o.hasLatest, o.hasFormer = false, false
 	}
-	if f.filled = 0; f.separating {
+	f.filled = 0
+	if f.separating {
 		f.separator.Reset(f.laplacians)
 	}
 }
@@ -94,21 +106,22 @@ func (f *spectral) feed(src [][]float32) {
 	for c, x := range src {
 		copy(f.current[c][f.filled:], x)
 	}
-	if f.filled += f.block; f.filled == f.hop {
+	f.filled += f.block
+	if f.filled == f.hop {
 		f.filled = 0
 		f.frame()
 	}
 	rise, fall := f.filled, f.hop+f.filled
-	for _, t := range f.mixer.playing {
-		o := &f.overlaps[t.index]
-		for late, plane := range t.planes[:2] {
+	for _, line := range f.mixer.playing {
+		o := &f.overlaps[line.index]
+		for phase, plane := range line.planes[:oneFrameLate] {
 			switch {
-			case !o.falls:
-				vec.Multiply(plane, o.frames[late][rise:], f.window[rise:])
-			case !o.rises:
-				vec.Multiply(plane, o.former[late][fall:], f.window[fall:])
+			case !o.hasFormer:
+				vec.Multiply(plane, o.latest[phase][rise:], f.window[rise:])
+			case !o.hasLatest:
+				vec.Multiply(plane, o.former[phase][fall:], f.window[fall:])
 			default:
-				overlapAdd(plane, o.frames[late][rise:], f.window[rise:], o.former[late][fall:], f.window[fall:])
+				overlapAdd(plane, o.latest[phase][rise:], f.window[rise:], o.former[phase][fall:], f.window[fall:])
 			}
 		}
 	}
@@ -120,59 +133,64 @@ func overlapAdd(dst, a, windowA, b, windowB []float32) {
 	}
 }
 
-// frame gives each strip its next hop.
+// frame gives each delay line its next hop.
 func (f *spectral) frame() {
 	for i := len(f.mixer.playing) - 1; i >= 0; i-- {
-		t := f.mixer.playing[i]
-		o := &f.overlaps[t.index]
-		if *o = (overlap{frames: o.former, former: o.frames, falls: o.rises}); !o.falls {
-			f.mixer.stop(t)
+		line := f.mixer.playing[i]
+		o := &f.overlaps[line.index]
+		*o = overlap{latest: o.former, former: o.latest, hasFormer: o.hasLatest}
+		if !o.hasFormer {
+			f.mixer.stop(line)
 		}
 	}
-	f.sources = f.sources[:0]
+	f.sounding = f.sounding[:0]
 	for c, spectrum := range f.spectra {
 		f.transform.Analyze(spectrum, f.previous[c], f.current[c])
 	}
-	clear(f.claimed)
+	clear(f.hasOwn)
 	if f.separating {
 		f.separator.Separate(f.spectra, f.collect)
 	}
 	for c, spectrum := range f.spectra {
-		if f.separating && c < len(f.claimed) && f.separator.Paired(c) {
-			if f.claimed[c] {
-				f.play(&f.voices[c], f.own[c])
+		if f.separating && c < len(f.hasOwn) && f.separator.Paired(c) {
+			if f.hasOwn[c] {
+				f.play(&f.sources[c], f.own[c])
 			}
 		} else if spectrum.Dot(spectrum) > 0 {
-			f.play(&f.voices[c], spectrum)
+			f.play(&f.sources[c], spectrum)
 		}
 	}
-	for _, t := range f.mixer.playing {
-		if !f.overlaps[t.index].rises {
-			t.abandon()
+	for _, line := range f.mixer.playing {
+		if !f.overlaps[line.index].hasLatest {
+			line.detach()
 		}
 	}
 }
 
+// collect plays a separated source, or adds it to its input's own if it lies at an end of the pair.
 func (f *spectral) collect(pair, cell int, source vec.Spectrum) {
 	if cell > 0 && cell < separate.LastCell {
 		f.play(&f.between[pair*innerCells+cell-1], source)
-	} else if c := f.separator.Channels(pair)[cell/separate.LastCell]; f.claimed[c] {
+		return
+	}
+	c := f.separator.Channels(pair)[cell/separate.LastCell]
+	if f.hasOwn[c] {
 		f.own[c].Mix(f.own[c], source, 1, 1)
 	} else {
 		f.own[c].Scale(source, 1)
-		f.claimed[c] = true
+		f.hasOwn[c] = true
 	}
 }
 
-// play adds one frame of a source to its strip. It overwrites the spectrum.
-func (f *spectral) play(v *voice, spectrum vec.Spectrum) {
-	f.mixer.cue(v)
-	energy := prefilter(spectrum, f.late, v.prefilter, f.designer.equalizer.halfDelay)
-	f.list(v, float64(energy)/float64(f.hop)/float64(f.hop))
-	o := &f.overlaps[v.strip.index]
-	f.transform.Inverse(o.frames[0], spectrum)
-	f.transform.Inverse(o.frames[1], f.late)
-	o.rises = true
+// play adds one frame of a source to its delay line. It overwrites the spectrum.
+func (f *spectral) play(s *virtualSource, spectrum vec.Spectrum) {
+	f.mixer.prepare(s)
+	energy := prefilter(spectrum, f.late, s.prefilter, f.designer.equalizer.halfDelay)
+	f.report(s, float64(energy)/float64(f.hop)/float64(f.hop))
+	o := &f.overlaps[s.line.index]
+	f.transform.Inverse(o.latest[onTime], spectrum)
+	f.transform.Inverse(o.latest[halfFrameLate], f.late)
+	o.hasLatest = true
 }
 
 // prefilter filters x, sets late to the result through a delay, and returns the energy that x had.

@@ -25,8 +25,8 @@ func (r *Renderer) configureBass(separating bool, passed float64) {
 	}
 	r.bass.SetLaw(law)
 	r.bass.Configure(r.cfg.cutoff(), r.cfg.Bass == BassRedirect)
-	in := &r.desk.inputs[r.layout.Channels]
-	in.role = gathered
+	in := &r.back.inputs[r.layout.Channels]
+	in.role = roleBass
 	in.attenuation.Aim(1, passed)
 	in.level.Aim(level, passed)
 }
@@ -42,5 +42,5 @@ func (r *Renderer) gatherBass() {
 	}
 	r.bass.Gather(r.planes[last], r.mains)
 	r.bass.Strip(r.mains)
-	r.desk.inputs[last].advance(r.desk.step, r.planes[last])
+	r.back.inputs[last].advance(r.back.step, r.planes[last])
 }

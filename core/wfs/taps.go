@@ -31,7 +31,9 @@ func (l *tapList) clear() { *l = tapList{l.taps[:0], math.MaxInt32, 0} }
 
 func (l *tapList) add(origin int32, delay int, gain float32) {
 	t := tap{origin, int32(delay), gain}
-	l.taps, l.earliest, l.latest = append(l.taps, t), min(l.earliest, t.delay), max(l.latest, t.delay)
+	l.taps = append(l.taps, t)
+	l.earliest = min(l.earliest, t.delay)
+	l.latest = max(l.latest, t.delay)
 }
 
 // delayAndSum adds the blocks of each channel's taps to its sum, which has a tile
@@ -46,12 +48,14 @@ func delayAndSum(sums [][]float32, pool []float32, lists []tapList, block int) {
 			}
 		} else if len(l.taps) > 0 {
 			_ = sums[i][int(l.latest)+block+tile-1] // as far as the kernel writes
-			start, end = min(start, int(l.earliest)&^(tile-1)), max(end, int(l.latest)+block)
+			start = min(start, int(l.earliest)&^(tile-1))
+			end = max(end, int(l.latest)+block)
 		}
 	}
 	for at := start; at < end; at += tile {
 		for i := range lists {
-			if l := &lists[i]; at+tile > int(l.earliest) && at < int(l.latest)+block {
+			l := &lists[i]
+			if at+tile > int(l.earliest) && at < int(l.latest)+block {
 				delayAndSumVector(len(l.taps), &sums[i][at], &pool[0], &l.taps[0].origin, at+tile, block+tile)
 			}
 		}

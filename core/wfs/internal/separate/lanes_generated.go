@@ -9,19 +9,19 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/simd"
 )
 
-func weighLanes(belief []float32, density []float32, height float32) int {
-	_n := (len(belief)) &^ 7
+func weighLanes(weighted []float32, density []float32, height float32) int {
+	_n := (len(weighted)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = belief[_n-1]
+	_ = weighted[_n-1]
 	_ = density[_n-1]
-	weighVector(_n, float32(height), &belief[0], &density[0])
+	weighVector(_n, float32(height), &weighted[0], &density[0])
 	return _n
 }
 
 //go:noescape
-func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+func weighVector(count int, float32height_1 float32, weighted0_3 *float32, density0_4 *float32)
 
 func exponentsLanes(dst []float32, positions []float32, center float32, slope float32) int {
 	_n := (len(dst)) &^ 7
@@ -37,30 +37,31 @@ func exponentsLanes(dst []float32, positions []float32, center float32, slope fl
 //go:noescape
 func exponentsVector(count int, float32center_1 float32, float32slope_2 float32, positions0_4 *float32, dst0_5 *float32)
 
-func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
-	spread *float32, pull *float32, stiffness *float32) int {
-	_n := (len(belief)) &^ 7
+func momentsLanes(weighted []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
+	spread *float32, numerator *float32, denominator *float32) int {
+	_n := (len(weighted)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
 	_ = counts[_n-1]
-	_ = belief[_n-1]
+	_ = weighted[_n-1]
 	_ = density[_n-1]
 	_ = positions[_n-1]
 	var _totals [4]simd.Lanes
-	momentsVector(_n, &_totals[0][0], float32(center), &counts[0], &belief[0], &density[0], &positions[0])
+	momentsVector(_n, &_totals[0][0], float32(center), &counts[0], &weighted[0], &density[0], &positions[0])
 	(*mass) += _totals[0].Sum()
 	(*spread) += _totals[1].Sum()
-	(*pull) += _totals[2].Sum()
-	(*stiffness) += _totals[3].Sum()
+	(*numerator) += _totals[2].Sum()
+	(*denominator) += _totals[3].Sum()
 	return _n
 }
 
 //go:noescape
-func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32,
+func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, weighted0_4 *float32,
 	density0_5 *float32, positions0_6 *float32)
 
-func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32, first bool) int {
+func assignLikelierLanes(best []float32, sources []float32, exponents []float32, height float32, source float32,
+	first bool) int {
 	_n := (len(best)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
@@ -68,16 +69,16 @@ func contendLanes(best []float32, sources []float32, exponents []float32, height
 	_ = exponents[_n-1]
 	_ = best[_n-1]
 	_ = sources[_n-1]
-	contendVector(_n, float32(height), float32(source), simd.Mask(bool(first)), &exponents[0], &best[0], &sources[0])
+	assignLikelierVector(_n, float32(height), float32(source), simd.Mask(bool(first)), &exponents[0], &best[0], &sources[0])
 	return _n
 }
 
 //go:noescape
-func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
+func assignLikelierVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
 	exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
 
-func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
-	_n := (len(likeness)) &^ 7
+func correlateLanes(similarity []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
+	_n := (len(similarity)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
@@ -87,33 +88,33 @@ func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec
 	_ = b.Im[_n-1]
 	_ = mean.Re[_n-1]
 	_ = mean.Im[_n-1]
-	_ = likeness[_n-1]
-	correlateVector(_n, float32(keep), &a.Re[0], &a.Im[0], &b.Re[0], &b.Im[0], &mean.Re[0], &mean.Im[0], &likeness[0])
+	_ = similarity[_n-1]
+	correlateVector(_n, float32(keep), &a.Re[0], &a.Im[0], &b.Re[0], &b.Im[0], &mean.Re[0], &mean.Im[0], &similarity[0])
 	return _n
 }
 
 //go:noescape
 func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32,
-	meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
+	meanRe0_7 *float32, meanIm0_8 *float32, similarity0_9 *float32)
 
-func claimLanes(best []float32, owners []float32, likeness []float32, index float32) int {
+func assignBinsLanes(best []float32, owners []float32, similarity []float32, index float32) int {
 	_n := (len(best)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
-	_ = likeness[_n-1]
+	_ = similarity[_n-1]
 	_ = best[_n-1]
 	_ = owners[_n-1]
-	claimVector(_n, float32(index), &likeness[0], &best[0], &owners[0])
+	assignBinsVector(_n, float32(index), &similarity[0], &best[0], &owners[0])
 	return _n
 }
 
 //go:noescape
-func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
+func assignBinsVector(count int, float32index_1 float32, similarity0_3 *float32, best0_4 *float32, owners0_5 *float32)
 
-func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
+func joinLanes(magnitudes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
 	firstOwners []float32, secondOwners []float32, index float32) int {
-	_n := (len(sizes)) &^ 7
+	_n := (len(magnitudes)) &^ 7
 	if _n <= 0 || !simd.Enabled {
 		return 0
 	}
@@ -123,18 +124,18 @@ func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.S
 	_ = secondOwners[_n-1]
 	_ = second.Re[_n-1]
 	_ = second.Im[_n-1]
-	_ = sizes[_n-1]
+	_ = magnitudes[_n-1]
 	_ = labels[_n-1]
 	_ = joined.Re[_n-1]
 	_ = joined.Im[_n-1]
 	joinVector(_n, float32(index), &firstOwners[0], &first.Re[0], &first.Im[0], &secondOwners[0], &second.Re[0], &second.Im[0],
-		&sizes[0], &labels[0], &joined.Re[0], &joined.Im[0])
+		&magnitudes[0], &labels[0], &joined.Re[0], &joined.Im[0])
 	return _n
 }
 
 //go:noescape
 func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32,
-	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32,
+	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, magnitudes0_9 *float32, labels0_10 *int32,
 	joinedRe0_11 *float32, joinedIm0_12 *float32)
 
 func maskLanes(dst vec.Spectrum, src vec.Spectrum, labels []int32, low int32, high int32, keep bool) int {

@@ -4,9 +4,9 @@
 
 #include "textflag.h"
 
-// func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+// func weighVector(count int, float32height_1 float32, weighted0_3 *float32, density0_4 *float32)
 TEXT ·weighVector(SB), $0-32
-	MOVQ belief0_3+16(FP), BX
+	MOVQ weighted0_3+16(FP), BX
 	MOVQ density0_4+24(FP), DX
 	XORL CX, CX
 	VBROADCASTSS float32height_1+8(FP), Y0
@@ -14,10 +14,10 @@ TEXT ·weighVector(SB), $0-32
 round:
 	VMOVUPS 0(BX)(CX*4), Y1
 	VMULPS Y1, Y0, Y1
-	VMOVUPS 0(DX)(CX*4), Y2
-	VADDPS Y1, Y2, Y2
 	VMOVUPS Y1, 0(BX)(CX*4)
-	VMOVUPS Y2, 0(DX)(CX*4)
+	VMOVUPS 0(DX)(CX*4), Y2
+	VADDPS Y1, Y2, Y1
+	VMOVUPS Y1, 0(DX)(CX*4)
 	ADDQ $8, CX
 	CMPQ CX, count+0(FP)
 	JLT round
@@ -47,12 +47,12 @@ round:
 	VZEROUPPER
 	RET
 
-// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32,
+// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, weighted0_4 *float32,
 //	density0_5 *float32, positions0_6 *float32)
 TEXT ·momentsVector(SB), $0-56
 	MOVQ _totals00_0+8(FP), BX
 	MOVQ counts0_3+24(FP), DX
-	MOVQ belief0_4+32(FP), SI
+	MOVQ weighted0_4+32(FP), SI
 	MOVQ density0_5+40(FP), DI
 	MOVQ positions0_6+48(FP), R8
 	XORL CX, CX
@@ -90,9 +90,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
+// func assignLikelierVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
 //	exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
-TEXT ·contendVector(SB), $0-48
+TEXT ·assignLikelierVector(SB), $0-48
 	MOVQ exponents0_5+24(FP), BX
 	MOVQ best0_6+32(FP), DX
 	MOVQ sources0_7+40(FP), SI
@@ -120,7 +120,7 @@ round:
 	RET
 
 // func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32,
-//	meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
+//	meanRe0_7 *float32, meanIm0_8 *float32, similarity0_9 *float32)
 TEXT ·correlateVector(SB), $0-72
 	MOVQ aRe0_3+16(FP), BX
 	MOVQ aIm0_4+24(FP), DX
@@ -128,7 +128,7 @@ TEXT ·correlateVector(SB), $0-72
 	MOVQ bIm0_6+40(FP), DI
 	MOVQ meanRe0_7+48(FP), R8
 	MOVQ meanIm0_8+56(FP), R9
-	MOVQ likeness0_9+64(FP), R10
+	MOVQ similarity0_9+64(FP), R10
 	XORL CX, CX
 	VBROADCASTSS float32keep_1+8(FP), Y0
 	VBROADCASTSS bits219392ef<>(SB), Y1
@@ -164,9 +164,9 @@ round:
 	VZEROUPPER
 	RET
 
-// func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
-TEXT ·claimVector(SB), $0-40
-	MOVQ likeness0_3+16(FP), BX
+// func assignBinsVector(count int, float32index_1 float32, similarity0_3 *float32, best0_4 *float32, owners0_5 *float32)
+TEXT ·assignBinsVector(SB), $0-40
+	MOVQ similarity0_3+16(FP), BX
 	MOVQ best0_4+24(FP), DX
 	MOVQ owners0_5+32(FP), SI
 	XORL CX, CX
@@ -189,7 +189,7 @@ round:
 	RET
 
 // func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32,
-//	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32,
+//	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, magnitudes0_9 *float32, labels0_10 *int32,
 //	joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVQ firstOwners0_3+16(FP), BX
@@ -198,7 +198,7 @@ TEXT ·joinVector(SB), $0-96
 	MOVQ secondOwners0_6+40(FP), DI
 	MOVQ secondRe0_7+48(FP), R8
 	MOVQ secondIm0_8+56(FP), R9
-	MOVQ sizes0_9+64(FP), R10
+	MOVQ magnitudes0_9+64(FP), R10
 	MOVQ labels0_10+72(FP), R11
 	MOVQ joinedRe0_11+80(FP), R12
 	MOVQ joinedIm0_12+88(FP), R13
@@ -230,13 +230,13 @@ round:
 	VSQRTPS Y11, Y12
 	VADDPS Y11, Y9, Y9
 	VSQRTPS Y9, Y11
-	VMULPS Y12, Y1, Y13
+	VMOVUPS Y11, 0(R10)(CX*4)
+	VMULPS Y12, Y1, Y11
 	VADDPS Y12, Y10, Y10
 	VADDPS Y2, Y10, Y10
-	VDIVPS Y10, Y13, Y10
+	VDIVPS Y10, Y11, Y10
 	VADDPS Y3, Y10, Y10
 	VCVTTPS2DQ Y10, Y10
-	VMOVUPS Y11, 0(R10)(CX*4)
 	VMOVUPS Y10, 0(R11)(CX*4)
 	VADDPS Y8, Y6, Y8
 	VADDPS Y7, Y5, Y7

@@ -4,10 +4,10 @@
 
 #include "textflag.h"
 
-// func weighVector(count int, float32height_1 float32, belief0_3 *float32, density0_4 *float32)
+// func weighVector(count int, float32height_1 float32, weighted0_3 *float32, density0_4 *float32)
 TEXT ·weighVector(SB), $0-32
 	MOVD count+0(FP), R0
-	MOVD belief0_3+16(FP), R3
+	MOVD weighted0_3+16(FP), R3
 	MOVD density0_4+24(FP), R4
 	MOVWU float32height_1+8(FP), R1
 	VDUP R1, V0.S4
@@ -16,11 +16,11 @@ round:
 	FLDPQ 0(R3), (F1, F2)
 	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
 	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	FLDPQ 0(R4), (F3, F4)
-	WORD $0x4e21d463 // fadd v3.4s, v3.4s, v1.4s
-	WORD $0x4e22d484 // fadd v4.4s, v4.4s, v2.4s
 	FSTPQ.P (F1, F2), 32(R3)
-	FSTPQ.P (F3, F4), 32(R4)
+	FLDPQ 0(R4), (F3, F4)
+	WORD $0x4e21d461 // fadd v1.4s, v3.4s, v1.4s
+	WORD $0x4e22d482 // fadd v2.4s, v4.4s, v2.4s
+	FSTPQ.P (F1, F2), 32(R4)
 	SUBS $8, R0
 	BGT round
 
@@ -52,13 +52,13 @@ round:
 
 	RET
 
-// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, belief0_4 *float32,
+// func momentsVector(count int, _totals00_0 *float32, float32center_1 float32, counts0_3 *float32, weighted0_4 *float32,
 //	density0_5 *float32, positions0_6 *float32)
 TEXT ·momentsVector(SB), $0-56
 	MOVD count+0(FP), R0
 	MOVD _totals00_0+8(FP), R3
 	MOVD counts0_3+24(FP), R4
-	MOVD belief0_4+32(FP), R5
+	MOVD weighted0_4+32(FP), R5
 	MOVD density0_5+40(FP), R6
 	MOVD positions0_6+48(FP), R7
 	MOVWU float32center_1+16(FP), R1
@@ -106,9 +106,9 @@ round:
 	FSTPQ (F7, F8), 96(R3)
 	RET
 
-// func contendVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
+// func assignLikelierVector(count int, float32height_1 float32, float32source_2 float32, simdMaskboolfirst_3 int32,
 //	exponents0_5 *float32, best0_6 *float32, sources0_7 *float32)
-TEXT ·contendVector(SB), $0-48
+TEXT ·assignLikelierVector(SB), $0-48
 	MOVD count+0(FP), R0
 	MOVD exponents0_5+24(FP), R3
 	MOVD best0_6+32(FP), R4
@@ -144,7 +144,7 @@ round:
 	RET
 
 // func correlateVector(count int, float32keep_1 float32, aRe0_3 *float32, aIm0_4 *float32, bRe0_5 *float32, bIm0_6 *float32,
-//	meanRe0_7 *float32, meanIm0_8 *float32, likeness0_9 *float32)
+//	meanRe0_7 *float32, meanIm0_8 *float32, similarity0_9 *float32)
 TEXT ·correlateVector(SB), $0-72
 	MOVD count+0(FP), R0
 	MOVD aRe0_3+16(FP), R3
@@ -153,7 +153,7 @@ TEXT ·correlateVector(SB), $0-72
 	MOVD bIm0_6+40(FP), R6
 	MOVD meanRe0_7+48(FP), R7
 	MOVD meanIm0_8+56(FP), R8
-	MOVD likeness0_9+64(FP), R9
+	MOVD similarity0_9+64(FP), R9
 	MOVWU float32keep_1+8(FP), R1
 	VDUP R1, V0.S4
 	MOVD $0x219392ef, R1
@@ -202,10 +202,10 @@ round:
 
 	RET
 
-// func claimVector(count int, float32index_1 float32, likeness0_3 *float32, best0_4 *float32, owners0_5 *float32)
-TEXT ·claimVector(SB), $0-40
+// func assignBinsVector(count int, float32index_1 float32, similarity0_3 *float32, best0_4 *float32, owners0_5 *float32)
+TEXT ·assignBinsVector(SB), $0-40
 	MOVD count+0(FP), R0
-	MOVD likeness0_3+16(FP), R3
+	MOVD similarity0_3+16(FP), R3
 	MOVD best0_4+24(FP), R4
 	MOVD owners0_5+32(FP), R5
 	MOVWU float32index_1+8(FP), R1
@@ -229,7 +229,7 @@ round:
 	RET
 
 // func joinVector(count int, float32index_1 float32, firstOwners0_3 *float32, firstRe0_4 *float32, firstIm0_5 *float32,
-//	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, sizes0_9 *float32, labels0_10 *int32,
+//	secondOwners0_6 *float32, secondRe0_7 *float32, secondIm0_8 *float32, magnitudes0_9 *float32, labels0_10 *int32,
 //	joinedRe0_11 *float32, joinedIm0_12 *float32)
 TEXT ·joinVector(SB), $0-96
 	MOVD count+0(FP), R0
@@ -239,7 +239,7 @@ TEXT ·joinVector(SB), $0-96
 	MOVD secondOwners0_6+40(FP), R6
 	MOVD secondRe0_7+48(FP), R7
 	MOVD secondIm0_8+56(FP), R8
-	MOVD sizes0_9+64(FP), R9
+	MOVD magnitudes0_9+64(FP), R9
 	MOVD labels0_10+72(FP), R10
 	MOVD joinedRe0_11+80(FP), R11
 	MOVD joinedIm0_12+88(FP), R12
@@ -289,19 +289,19 @@ round:
 	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
 	WORD $0x6ea1f9b1 // fsqrt v17.4s, v13.4s
 	WORD $0x6ea1f9d2 // fsqrt v18.4s, v14.4s
-	WORD $0x6e33dc35 // fmul v21.4s, v1.4s, v19.4s
-	WORD $0x6e34dc36 // fmul v22.4s, v1.4s, v20.4s
+	FSTPQ.P (F17, F18), 32(R9)
+	WORD $0x6e33dc31 // fmul v17.4s, v1.4s, v19.4s
+	WORD $0x6e34dc32 // fmul v18.4s, v1.4s, v20.4s
 	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
 	WORD $0x4e34d610 // fadd v16.4s, v16.4s, v20.4s
 	WORD $0x4e22d5ef // fadd v15.4s, v15.4s, v2.4s
 	WORD $0x4e22d610 // fadd v16.4s, v16.4s, v2.4s
-	WORD $0x6e2ffeaf // fdiv v15.4s, v21.4s, v15.4s
-	WORD $0x6e30fed0 // fdiv v16.4s, v22.4s, v16.4s
+	WORD $0x6e2ffe2f // fdiv v15.4s, v17.4s, v15.4s
+	WORD $0x6e30fe50 // fdiv v16.4s, v18.4s, v16.4s
 	WORD $0x4e23d5ef // fadd v15.4s, v15.4s, v3.4s
 	WORD $0x4e23d610 // fadd v16.4s, v16.4s, v3.4s
 	WORD $0x4ea1b9ef // fcvtzs v15.4s, v15.4s
 	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
-	FSTPQ.P (F17, F18), 32(R9)
 	FSTPQ.P (F15, F16), 32(R10)
 	WORD $0x4e2bd4eb // fadd v11.4s, v7.4s, v11.4s
 	WORD $0x4e2cd50c // fadd v12.4s, v8.4s, v12.4s

@@ -8,27 +8,29 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-func weighLanes(belief []float32, density []float32, height float32) int { return 0 }
+func weighLanes(weighted []float32, density []float32, height float32) int { return 0 }
 
 func exponentsLanes(dst []float32, positions []float32, center float32, slope float32) int { return 0 }
 
-func momentsLanes(belief []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
-	spread *float32, pull *float32, stiffness *float32) int {
+func momentsLanes(weighted []float32, density []float32, counts []float32, positions []float32, center float32, mass *float32,
+	spread *float32, numerator *float32, denominator *float32) int {
 	return 0
 }
 
-func contendLanes(best []float32, sources []float32, exponents []float32, height float32, source float32,
+func assignLikelierLanes(best []float32, sources []float32, exponents []float32, height float32, source float32,
 	first bool) int {
 	return 0
 }
 
-func correlateLanes(likeness []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
+func correlateLanes(similarity []float32, mean vec.Spectrum, a vec.Spectrum, b vec.Spectrum, keep float32) int {
 	return 0
 }
 
-func claimLanes(best []float32, owners []float32, likeness []float32, index float32) int { return 0 }
+func assignBinsLanes(best []float32, owners []float32, similarity []float32, index float32) int {
+	return 0
+}
 
-func joinLanes(sizes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
+func joinLanes(magnitudes []float32, labels []int32, joined vec.Spectrum, first vec.Spectrum, second vec.Spectrum,
 	firstOwners []float32, secondOwners []float32, index float32) int {
 	return 0
 }

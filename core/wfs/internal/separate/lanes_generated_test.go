@@ -13,9 +13,9 @@ func TestEachKernelMatchesItsLoop(t *testing.T) {
 	t.Run("weigh", func(t *testing.T) { simdtest.Kernel(t, weigh, 1, 0) })
 	t.Run("exponents", func(t *testing.T) { simdtest.Kernel(t, exponents, 1, 0) })
 	t.Run("moments", func(t *testing.T) { simdtest.Kernel(t, moments, 1, 0) })
-	t.Run("contend", func(t *testing.T) { simdtest.Kernel(t, contend, 1, 0) })
+	t.Run("assignLikelier", func(t *testing.T) { simdtest.Kernel(t, assignLikelier, 1, 0) })
 	t.Run("correlate", func(t *testing.T) { simdtest.Kernel(t, correlate, 1, 0) })
-	t.Run("claim", func(t *testing.T) { simdtest.Kernel(t, claim, 1, 0) })
+	t.Run("assignBins", func(t *testing.T) { simdtest.Kernel(t, assignBins, 1, 0) })
 	t.Run("join", func(t *testing.T) { simdtest.Kernel(t, join, 1, 0) })
 	t.Run("mask", func(t *testing.T) { simdtest.Kernel(t, mask, 1, 0) })
 }

@@ -3,6 +3,7 @@ package separate
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -30,7 +31,7 @@ func TestEMRecoversAKnownMixture(t *testing.T) {
 	var counts histogram
 	for cell := range cells {
 		for _, l := range truth {
-			counts[cell] += l.share * l.width * float32(math.Exp(float64(-2*l.width*vec.Abs(Position(cell)-l.center)))) / LastCell
+			counts[cell] += l.share * l.sharpness * float32(math.Exp(float64(-2*l.sharpness*vec.Abs(Position(cell)-l.center)))) / LastCell
 		}
 	}
 	var m laplacians
@@ -43,7 +44,7 @@ func TestEMRecoversAKnownMixture(t *testing.T) {
 	for i, l := range m.parts {
 		expect.Near(t, "centre", float64(l.center), float64(truth[i].center), 0.015)
 		expect.Near(t, "share", float64(l.share), float64(truth[i].share), 0.03)
-		expect.Near(t, "width", float64(l.width), float64(truth[i].width), 3)
+		expect.Near(t, "sharpness", float64(l.sharpness), float64(truth[i].sharpness), 3)
 	}
 }
 
@@ -55,7 +56,7 @@ func between(source signal.Audio, channels, a, b int, position float64) signal.A
 }
 
 // separated calls visit with the spectra of x for each source of each frame.
-func separated(x signal.Audio, layout core.Layout, visit func(frame int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum)) {
+func separated(x signal.Audio, layout core.Layout, visit visitor) {
 	transform := stft.New(frameLength)
 	s := New(layout.Describe(), transform.Bins(), float64(transform.Hop)/signal.Rate)
 	s.Reset(4)
@@ -103,7 +104,8 @@ func TestKnownSourcesAreRecovered(t *testing.T) {
 	}
 	var own, foreign, moment [4]float64
 	// The voices ride along as channels that no pair reads.
-	separated(append(mix, voices...), core.Surround51, func(_ int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum) {
+	x := slices.Concat(mix, voices)
+	separated(x, core.Surround51, func(_ int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum) {
 		for i, s := range scene {
 			if channels != s.channels || math.Abs(position-s.position) > 0.2 {
 				continue
@@ -139,3 +141,6 @@ func TestAMovingSourceIsFollowed(t *testing.T) {
 		}
 	})
 }
+
+// visitor is given each source of a frame, with the frame's spectra and the source's place between two channels.
+type visitor func(frame int, spectra []vec.Spectrum, channels [2]int, position float64, source vec.Spectrum)

@@ -32,7 +32,8 @@ func adjacentPairs(channels []core.Channel) [][2]int {
 	slices.SortStableFunc(ring, func(a, b int) int { return cmp.Compare(channels[a].Azimuth, channels[b].Azimuth) })
 	var pairs [][2]int
 	add := func(a, b int) {
-		if p := [2]int{min(a, b), max(a, b)}; a != b && !slices.Contains(pairs, p) {
+		p := [2]int{min(a, b), max(a, b)}
+		if a != b && !slices.Contains(pairs, p) {
 			pairs = append(pairs, p)
 		}
 	}
@@ -51,24 +52,29 @@ type Separator struct {
 	Iterations int // the most EM steps for a frame
 
 	pairs  []pair
-	paired []bool // for each channel
-	keep   float32
+	paired []bool  // for each channel
+	keep   float32 // λ of eq. 9
 
-	likeness     []float32
-	best, owners [][]float32 // for each channel: the highest likeness, and that pair's index
+	similarity   []float32
+	best, owners [][]float32 // for each channel: the highest similarity, and that pair's index
 	joined       vec.Spectrum
-	sizes        []float32
+	magnitudes   []float32
 	labels       []int32 // each bin's cell
 	source       vec.Spectrum
 }
 
 // New returns a Separator, which needs a Reset before use.
 func New(channels []core.Channel, bins int, hopSeconds float64) *Separator {
-	work := vec.Planes(2, bins)
 	s := &Separator{
-		paired: make([]bool, len(channels)), keep: float32(math.Exp(-hopSeconds / correlationTime)),
-		best: vec.Planes(len(channels), bins), owners: vec.Planes(len(channels), bins),
-		likeness: work[0], sizes: work[1], labels: make([]int32, bins), joined: vec.NewSpectrum(bins), source: vec.NewSpectrum(bins),
+		paired:     make([]bool, len(channels)),
+		keep:       float32(math.Exp(-hopSeconds / correlationTime)),
+		similarity: make([]float32, bins),
+		best:       vec.Planes(len(channels), bins),
+		owners:     vec.Planes(len(channels), bins),
+		joined:     vec.NewSpectrum(bins),
+		magnitudes: make([]float32, bins),
+		labels:     make([]int32, bins),
+		source:     vec.NewSpectrum(bins),
 	}
 	for _, p := range adjacentPairs(channels) {
 		s.pairs = append(s.pairs, pair{channels: p, correlation: vec.NewSpectrum(bins)})
@@ -99,15 +105,15 @@ func (s *Separator) Separate(spectra []vec.Spectrum, emit func(pair, cell int, s
 	vec.Clear(s.best...)
 	for i := range s.pairs {
 		p := &s.pairs[i]
-		correlate(s.likeness, p.correlation, spectra[p.channels[0]], spectra[p.channels[1]], s.keep)
+		correlate(s.similarity, p.correlation, spectra[p.channels[0]], spectra[p.channels[1]], s.keep)
 		for _, c := range p.channels {
-			claim(s.best[c], s.owners[c], s.likeness, float32(i))
+			assignBins(s.best[c], s.owners[c], s.similarity, float32(i))
 		}
 	}
 	for i := range s.pairs {
 		p := &s.pairs[i]
 		a, b := p.channels[0], p.channels[1]
-		join(s.sizes, s.labels, s.joined, spectra[a], spectra[b], s.owners[a], s.owners[b], float32(i))
+		join(s.magnitudes, s.labels, s.joined, spectra[a], spectra[b], s.owners[a], s.owners[b], float32(i))
 		counts, total := s.count()
 		if total == 0 {
 			continue
@@ -118,7 +124,8 @@ func (s *Separator) Separate(spectra []vec.Spectrum, emit func(pair, cell int, s
 		p.sources.assign(&sources)
 		var emitted [cells]bool
 		for cell, count := range counts {
-			if source := int(sources[cell]); count > 0 && !emitted[source] {
+			source := int(sources[cell])
+			if count > 0 && !emitted[source] {
 				emitted[source] = true
 				s.extract(&sources, cell)
 				emit(i, source, s.source)
@@ -145,10 +152,11 @@ func (s *Separator) extract(sources *histogram, first int) {
 // count is the histogram of pan positions, weighted by magnitude.
 func (s *Separator) count() (counts histogram, total float32) {
 	// Neighbouring bins often share a cell; with one table, each would wait for the last.
-	var tables [8][64]float32
-	sizes := s.sizes[:len(s.labels)]
+	const tableCount, tableSize = 8, 64 // powers of two, so that masks spare the bounds checks
+	var tables [tableCount][tableSize]float32
+	magnitudes := s.magnitudes[:len(s.labels)]
 	for k, cell := range s.labels {
-		tables[k&7][cell&63] += sizes[k] // the mask spares a bounds check
+		tables[k&(tableCount-1)][cell&(tableSize-1)] += magnitudes[k]
 	}
 	for i := range tables {
 		vec.Mix(counts[:], counts[:], tables[i][:], 1, 1)
@@ -159,29 +167,30 @@ func (s *Separator) count() (counts histogram, total float32) {
 	return counts, total
 }
 
-// correlate advances eq. 9, and sets likeness to its squared magnitude, which is never zero.
-func correlate(likeness []float32, mean, a, b vec.Spectrum, keep float32) {
-	for k := correlateLanes(likeness, mean, a, b, keep); k < len(likeness); k++ {
+// correlate advances eq. 9, and sets similarity to its squared magnitude, which is never zero.
+func correlate(similarity []float32, mean, a, b vec.Spectrum, keep float32) {
+	for k := correlateLanes(similarity, mean, a, b, keep); k < len(similarity); k++ {
 		z := a.At(k).TimesConjugate(b.At(k)).Plus(vec.Bin{Re: vec.Tiny, Im: vec.Tiny})
 		z = z.Plus(mean.At(k).Minus(z).Scaled(keep))
 		mean.Set(k, z)
-		likeness[k] = z.Power() + vec.Tiny*vec.Tiny
+		similarity[k] = z.Power() + vec.Tiny*vec.Tiny
 	}
 }
 
-// claim is eq. 10: a pair takes the bins in which it is likelier than any before it.
-func claim(best, owners, likeness []float32, index float32) {
-	for k := claimLanes(best, owners, likeness, index); k < len(best); k++ {
-		if likeness[k] > best[k] {
-			best[k], owners[k] = likeness[k], index
+// assignBins is eq. 10: a pair takes the bins in which it is likelier than any before it.
+func assignBins(best, owners, similarity []float32, index float32) {
+	for k := assignBinsLanes(best, owners, similarity, index); k < len(best); k++ {
+		if similarity[k] > best[k] {
+			best[k], owners[k] = similarity[k], index
 		}
 	}
 }
 
 // join masks a pair's channels (eq. 11), finds each bin's cell, and adds the two
 // at equal power. A plain sum would boost what they share, the bass above all.
-func join(sizes []float32, labels []int32, joined, first, second vec.Spectrum, firstOwners, secondOwners []float32, index float32) {
-	for k := joinLanes(sizes, labels, joined, first, second, firstOwners, secondOwners, index); k < len(sizes); k++ {
+func join(magnitudes []float32, labels []int32, joined, first, second vec.Spectrum, firstOwners, secondOwners []float32, index float32) {
+	const cancelled = 0.05 // of their power, -13 dB: the phase of so weak a sum is noise
+	for k := joinLanes(magnitudes, labels, joined, first, second, firstOwners, secondOwners, index); k < len(magnitudes); k++ {
 		var a, b vec.Bin
 		if firstOwners[k] == index {
 			a = first.At(k)
@@ -189,10 +198,12 @@ func join(sizes []float32, labels []int32, joined, first, second vec.Spectrum, f
 		if secondOwners[k] == index {
 			b = second.At(k)
 		}
-		sizeA, sizeB, power := vec.Sqrt(a.Power()), vec.Sqrt(b.Power()), a.Power()+b.Power()
-		sizes[k], labels[k] = vec.Sqrt(power), int32(LastCell*sizeB/(sizeA+sizeB+vec.Tiny)+0.5)
+		magnitudeA, magnitudeB := vec.Sqrt(a.Power()), vec.Sqrt(b.Power())
+		power := a.Power() + b.Power()
+		magnitudes[k] = vec.Sqrt(power)
+		labels[k] = int32(LastCell*magnitudeB/(magnitudeA+magnitudeB+vec.Tiny) + 0.5)
 		sum := a.Plus(b)
-		if sum.Power() < 0.05*power { // they cancel, so the first gives the phase
+		if sum.Power() < cancelled*power { // they cancel, so the first gives the phase
 			sum = a
 		}
 		joined.Set(k, sum.Scaled(vec.Sqrt(power/(sum.Power()+vec.Tiny))))
@@ -206,7 +217,8 @@ func mask(dst, src vec.Spectrum, labels []int32, low, high int32, keep bool) {
 		if keep {
 			kept = dst.At(k)
 		}
-		if label := labels[k]; label >= low && label <= high {
+		label := labels[k]
+		if label >= low && label <= high {
 			kept = src.At(k)
 		}
 		dst.Set(k, kept)
