@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // plugin is one effect from stereo to some outputs.
@@ -17,65 +20,32 @@ type plugin struct {
 	configure func(current core.Processor, values []float32, rate int) (core.Processor, error)
 }
 
-type controlKind int
+// control is an input control port: a setting that has a Port, with the port's upper bound as its Max.
+type control struct{ setting.Setting }
 
-const (
-	numberKind controlKind = iota
-	integerKind
-	toggleKind
-)
-
-// control is an input control port, named as the element's property is.
-type control struct {
-	name               string
-	kind               controlKind
-	low, high, initial float64
+// controlsOf lists the controls of a table in the order of their ports.
+func controlsOf(table *setting.Table) (controls []control) {
+	for _, s := range table.Settings {
+		if s.Port > 0 {
+			s.Max = cmp.Or(s.PortMax, s.Max)
+			controls = append(controls, control{s})
+		}
+	}
+	slices.SortFunc(controls, func(a, b control) int { return a.Port - b.Port })
+	return controls
 }
 
-// settle makes any value one of the control's own, as hosts need not keep to bounds.
-func (c control) settle(value float64) float64 {
+// clamp makes any value one of the control's own, as hosts need not keep to bounds.
+func (c *control) clamp(value float64) float64 {
 	switch {
 	case math.IsNaN(value):
-		return c.initial
-	case c.kind == toggleKind:
+		return c.Default
+	case c.Kind == setting.Boolean:
 		value = math.Ceil(value) // LADSPA has all above zero as on
-	case c.kind == integerKind:
+	case c.Kind != setting.Number:
 		value = math.Round(value)
 	}
-	return max(c.low, min(value, c.high))
-}
-
-// setting ties a control to a field of a processor's configuration.
-type setting[C any] struct {
-	control
-	get func(*C) float64
-	set func(*C, float64)
-}
-
-func field[C any, T ~int | ~float64](c control, of func(*C) *T) setting[C] {
-	return setting[C]{c, func(cfg *C) float64 { return float64(*of(cfg)) }, func(cfg *C, value float64) { *of(cfg) = T(value) }}
-}
-
-func number[C any](name string, low, high float64, of func(*C) *float64) setting[C] {
-	return field(control{name: name, low: low, high: high}, of)
-}
-
-func gain[C any](name string, of func(*C) *float64) setting[C] {
-	return number(name, core.MinGain, core.MaxGain, of)
-}
-
-func choice[C any, E ~int](name string, last E, of func(*C) *E) setting[C] {
-	return field(control{name: name, kind: integerKind, high: float64(last)}, of)
-}
-
-func toggle[C any](name string, of func(*C) *bool) setting[C] {
-	get := func(cfg *C) float64 {
-		if *of(cfg) {
-			return 1
-		}
-		return 0
-	}
-	return setting[C]{control{name: name, kind: toggleKind, high: 1}, get, func(cfg *C, value float64) { *of(cfg) = value > 0 }}
+	return max(c.Min, min(value, c.Max))
 }
 
 type updatable[C any] interface {
@@ -90,19 +60,20 @@ type configured[C any, P updatable[C]] struct {
 	cfg C
 }
 
-// describe gives a plugin its controls and its processor.
-func describe[C any, P updatable[C]](p *plugin, defaults C, build func(C, int) (P, error), settings ...setting[C]) *plugin {
-	for _, s := range settings {
-		s.initial = s.get(&defaults)
-		p.controls = append(p.controls, s.control)
-	}
+// describe gives a plugin its controls and its processor. Unless it is nil, adjust has the last word on each configuration.
+func describe[C any, P updatable[C]](p *plugin, build func(C, int) (P, error), adjust func(*C)) *plugin {
+	p.controls = controlsOf(setting.Of[C]())
 	p.configure = func(current core.Processor, values []float32, rate int) (core.Processor, error) {
 		c, exists := current.(*configured[C, P])
 		if !exists {
-			c = &configured[C, P]{cfg: defaults}
+			c = &configured[C, P]{cfg: setting.Defaults[C]()}
 		}
-		for i, s := range settings {
-			s.set(&c.cfg, p.controls[i].settle(float64(values[i])))
+		for i := range p.controls {
+			port := &p.controls[i]
+			port.SetNumber(&c.cfg, port.clamp(float64(values[i])))
+		}
+		if adjust != nil {
+			adjust(&c.cfg)
 		}
 		if exists && c.Processor.(P).Update(c.cfg) {
 			return c, nil

@@ -7,6 +7,8 @@ import "C"
 import (
 	"sync"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // descriptors are in C memory, which hosts may keep.
@@ -39,7 +41,9 @@ func (p *plugin) portCount() int { return p.latencyPort() + 1 + len(p.controls) 
 // fill describes the plugin. It is not hard real-time: Go's scheduler may hold a thread up.
 func (p *plugin) fill(d *C.LADSPA_Descriptor) {
 	count := p.portCount()
-	kinds, names, hints := allocate[C.LADSPA_PortDescriptor](count)[:0], allocate[*C.char](count)[:0], allocate[C.LADSPA_PortRangeHint](count)[:0]
+	kinds := allocate[C.LADSPA_PortDescriptor](count)[:0]
+	names := allocate[*C.char](count)[:0]
+	hints := allocate[C.LADSPA_PortRangeHint](count)[:0]
 	add := func(kind C.LADSPA_PortDescriptor, name string, hint C.LADSPA_PortRangeHint) {
 		kinds, names, hints = append(kinds, kind), append(names, C.CString(name)), append(hints, hint)
 	}
@@ -51,7 +55,7 @@ func (p *plugin) fill(d *C.LADSPA_Descriptor) {
 	}
 	add(C.LADSPA_PORT_CONTROL|C.LADSPA_PORT_OUTPUT, "latency", C.LADSPA_PortRangeHint{HintDescriptor: C.LADSPA_HINT_INTEGER})
 	for _, c := range p.controls {
-		add(C.LADSPA_PORT_CONTROL|C.LADSPA_PORT_INPUT, c.name, c.hint())
+		add(C.LADSPA_PORT_CONTROL|C.LADSPA_PORT_INPUT, c.Name, c.hint())
 	}
 	*d = C.LADSPA_Descriptor{
 		UniqueID: C.ulong(p.id), Label: C.CString(p.label), Name: C.CString(p.name),
@@ -63,17 +67,25 @@ func (p *plugin) fill(d *C.LADSPA_Descriptor) {
 
 func (c control) hint() C.LADSPA_PortRangeHint {
 	const bounded = C.LADSPA_HINT_BOUNDED_BELOW | C.LADSPA_HINT_BOUNDED_ABOVE
-	flags := [...]C.LADSPA_PortRangeHintDescriptor{numberKind: bounded, integerKind: bounded | C.LADSPA_HINT_INTEGER, toggleKind: C.LADSPA_HINT_TOGGLED}[c.kind]
+	var flags C.LADSPA_PortRangeHintDescriptor
+	switch c.Kind {
+	case setting.Boolean:
+		flags = C.LADSPA_HINT_TOGGLED
+	case setting.Number:
+		flags = bounded
+	default:
+		flags = bounded | C.LADSPA_HINT_INTEGER
+	}
 	// LADSPA can name only a few defaults. With none, hosts ask for a value.
-	switch c.initial {
+	switch c.Default {
 	case 0:
 		flags |= C.LADSPA_HINT_DEFAULT_0
 	case 1:
 		flags |= C.LADSPA_HINT_DEFAULT_1
-	case c.low:
+	case c.Min:
 		flags |= C.LADSPA_HINT_DEFAULT_MINIMUM
-	case 0.75*c.low + 0.25*c.high:
+	case 0.75*c.Min + 0.25*c.Max:
 		flags |= C.LADSPA_HINT_DEFAULT_LOW
 	}
-	return C.LADSPA_PortRangeHint{HintDescriptor: flags, LowerBound: C.LADSPA_Data(c.low), UpperBound: C.LADSPA_Data(c.high)}
+	return C.LADSPA_PortRangeHint{HintDescriptor: flags, LowerBound: C.LADSPA_Data(c.Min), UpperBound: C.LADSPA_Data(c.Max)}
 }

@@ -174,7 +174,7 @@ func TestTheManualListsTheControls(t *testing.T) {
 	expect.NoError(t, err)
 	for _, p := range plugins {
 		for i, c := range p.controls {
-			expect.Contains(t, string(page), fmt.Sprintf("| c%d | `%s` | %v | %v to %v", i, c.name, c.initial, c.low, c.high))
+			expect.Contains(t, string(page), fmt.Sprintf("| c%d | `%s` | %v | %v to %v", i, c.Name, c.Default, c.Min, c.Max))
 		}
 	}
 }

@@ -28,7 +28,7 @@ func newInstance(p *plugin, rate int) (*instance, error) {
 		n.src = append(n.src, make([]float32, chunk))
 	}
 	for _, c := range p.controls {
-		n.values = append(n.values, float32(c.initial))
+		n.values = append(n.values, float32(c.Default))
 	}
 	var err error
 	n.processor, err = p.configure(nil, n.values, rate)

@@ -21,11 +21,11 @@ func TestAnyValueOfAControlIsTaken(t *testing.T) {
 		n := start(t, p, signal.Noise(2, 1100, 1))
 		for i, c := range p.controls {
 			ports := make([]*float32, len(p.controls))
-			for _, value := range []float64{math.Inf(-1), c.low, -0.5, 0.4, 1.6, c.high, 1e30, math.NaN()} {
+			for _, value := range []float64{math.Inf(-1), c.Min, -0.5, 0.4, 1.6, c.Max, 1e30, math.NaN()} {
 				ports[i] = &[]float32{float32(value)}[0]
 				expect.NoError(t, n.control(ports))
 				n.run()
-				expect.AtMost(t, p.label+" "+c.name, signal.Audio(n.out).Peak(), 10)
+				expect.AtMost(t, p.label+" "+c.Name, signal.Audio(n.out).Peak(), 10)
 			}
 		}
 	}
