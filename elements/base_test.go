@@ -10,6 +10,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
 	"github.com/gst-soundstage/soundstage/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -23,15 +24,27 @@ type desk struct {
 	programmes int
 }
 
+type fader struct{ Level float64 }
+
 type deskSettings struct {
-	faders  [4]float64
-	touched int  // how many times a fader was set
-	all     bool // takes up to four channels and refuses more, where it would pass all but stereo
-	lag     int
-	count   int // the channels that it insists on, unless 0
+	Faders  [4]fader
+	Touched int  // how many times a fader was set
+	All     bool // takes up to four channels and refuses more, where it would pass all but stereo
+	Lag     int
+	Count   int // the channels that it insists on, unless 0
 }
 
-func (d *desk) Latency() int  { return d.lag }
+var _ = setting.Define("desk", deskSettings{Faders: [4]fader{{1}, {1}, {1}, {1}}, Lag: 2000}, []setting.Setting{
+	{Name: "all", Field: "All"},
+	{Name: "lag", Field: "Lag", Max: 10000},
+	{Name: "count", Field: "Count", Max: 4},
+	{Name: "touched", Field: "Touched", Max: 1e9},
+	{Name: "fader", Field: "Faders", Children: []setting.Setting{
+		{Name: "level", Field: "Level", Max: 1, Controllable: true, AfterSet: setting.Hook(func(s *deskSettings) { s.Touched++ })},
+	}},
+})
+
+func (d *desk) Latency() int  { return d.Lag }
 func (d *desk) Reset()        { d.lines = d.lines.Times(0) }
 func (d *desk) NewProgramme() { d.programmes++ }
 
@@ -39,7 +52,7 @@ func (d *desk) Process(dst, src [][]float32) {
 	for i := range src[0] {
 		next := (d.at + 1) % d.lines.Frames()
 		for c, line := range d.lines {
-			line[d.at] = src[c][i] * float32(d.faders[c])
+			line[d.at] = src[c][i] * float32(d.Faders[c].Level)
 			dst[c][i] = line[next]
 		}
 		d.at = next
@@ -48,37 +61,29 @@ func (d *desk) Process(dst, src [][]float32) {
 
 var registerDesk = sync.OnceValue(func() error {
 	described := element.Element[deskSettings]{
-		Info:     element.Info{Name: "desk", TypeName: "Desk", LongName: "Desk", Description: "Delays", MinInputs: 2, MaxInputs: 2, PassesOthers: true},
-		Defaults: deskSettings{faders: [4]float64{1, 1, 1, 1}, lag: 2000},
-		Properties: []element.Property[deskSettings]{
-			element.Bool("all", "", func(s *deskSettings) *bool { return &s.all }),
-			element.Int("lag", "", 0, 10000, func(s *deskSettings) *int { return &s.lag }),
-			element.Int("count", "", 0, 4, func(s *deskSettings) *int { return &s.count }),
-			element.Int("touched", "", 0, 1e9, func(s *deskSettings) *int { return &s.touched }),
-			element.EnumResult[deskSettings]("programme", "", element.Choices("first", "First", "second", "Second", "third", "Third"),
+		Info: element.Info{
+			Name: "desk", TypeName: "Desk", LongName: "Desk", Description: "Delays", MinInputs: 2, MaxInputs: 2, PassesOthers: true,
+		},
+		Results: []element.Result{
+			element.EnumResult("programme", "", setting.Choices("first", "First", "second", "Second", "third", "Third"),
 				func(p core.Processor) int { return min(2, p.(*desk).programmes) }),
 		},
-		Children: element.Children[deskSettings]{Name: "fader", TypeName: "DeskFader", Count: 4, Properties: func(i int) []element.Property[deskSettings] {
-			return []element.Property[deskSettings]{
-				element.Float("level", "", 0, 1, func(s *deskSettings) *float64 { return &s.faders[i] }).Controllable().Then(func(s *deskSettings) { s.touched++ }),
-			}
-		}},
 		Validate: func(*deskSettings) error { return nil },
 		Inputs: func(s *deskSettings) element.Inputs {
-			if s.all {
+			if s.All {
 				return element.Inputs{Min: 1, Max: 4, KeepsFormat: true}
 			}
 			return element.Inputs{Min: 2, Max: 2, PassesOthers: true}
 		},
 		Build: func(s *deskSettings, _ int, in, _ core.Layout) (core.Processor, error) {
-			if s.count != 0 && s.count != in.Channels {
-				return nil, &core.SettingError{Setting: "count", Err: fmt.Errorf("is %d for %d channels", s.count, in.Channels)}
+			if s.Count != 0 && s.Count != in.Channels {
+				return nil, &core.SettingError{Setting: "count", Err: fmt.Errorf("is %d for %d channels", s.Count, in.Channels)}
 			}
-			return &desk{deskSettings: *s, lines: signal.Silence(in.Channels, s.lag+1)}, nil
+			return &desk{deskSettings: *s, lines: signal.Silence(in.Channels, s.Lag+1)}, nil
 		},
 		Update: func(s *deskSettings, p core.Processor) bool {
 			d := p.(*desk)
-			if s.lag != d.lag || s.count != d.count {
+			if s.Lag != d.Lag || s.Count != d.Count {
 				return false
 			}
 			d.deskSettings = *s

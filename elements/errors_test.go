@@ -7,6 +7,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
@@ -141,6 +142,7 @@ func (faulty) Process(dst, src [][]float32) {
 }
 
 func TestAPanicBecomesAnElementError(t *testing.T) {
+	setting.Define("faulty", struct{}{}, nil)
 	described := element.Element[struct{}]{
 		Info:     element.Info{Name: "faulty", TypeName: "Faulty", LongName: "Faulty", Description: "Panics", MinInputs: 1, MaxInputs: 1},
 		Validate: func(*struct{}) error { return nil },

@@ -5,8 +5,6 @@ import (
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
 )
 
-const limiterBlurb = "Keep the output within full scale, with one gain for all channels; does nothing below it"
-
 // plainLayouts holds the layout without positions for each channel count.
 var plainLayouts = func() (layouts [element.MaxChannels + 1]core.Layout) {
 	for channels := range layouts {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os/exec"
+	"strings"
 	"testing"
 	"time"
 
@@ -68,8 +69,9 @@ func TestTheCrosstalkSettingsInAMessageUndoTheWidener(t *testing.T) {
 	expect.AtMost(t, "error with the true settings",
 		member{description: "widencancel amount=1 " + phantom}.process(t, wide).Distance(music), 1e-5)
 	messages, found := s.play(wide).Messages("element"), "widencancel amount=1 model=crosstalk"
-	for _, setting := range crosstalkSettings {
-		found += fmt.Sprintf(" %s=%s", setting.name, field(messages[len(messages)-1], setting.name))
+	for name := range strings.FieldsSeq("crosstalk-gain crosstalk-delay crosstalk-lowpass crosstalk-highpass crosstalk-highpass-q " +
+		"phantom-gain phantom-delay phantom-lowpass") {
+		found += fmt.Sprintf(" %s=%s", name, field(messages[len(messages)-1], name))
 	}
 	expect.AtLeast(t, "SDR with those found", music.SDR(member{description: found}.process(t, wide)), 22)
 }

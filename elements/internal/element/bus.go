@@ -13,6 +13,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 type negotiationError struct{ text, detail string }
@@ -34,10 +35,10 @@ func (f *instance) post(kind C.GstMessageType, domain C.GQuark, code C.int, text
 
 // fail posts an element error.
 func (f *instance) fail(err error) {
-	var setting *core.SettingError
+	var refused *core.SettingError
 	var negotiation negotiationError
 	switch {
-	case errors.As(err, &setting):
+	case errors.As(err, &refused):
 		f.post(C.GST_MESSAGE_ERROR, C.gst_library_error_quark(), C.GST_LIBRARY_ERROR_SETTINGS, err.Error(), "")
 	case errors.As(err, &negotiation):
 		f.post(C.GST_MESSAGE_ERROR, C.gst_core_error_quark(), C.GST_CORE_ERROR_NEGOTIATION, err.Error(), negotiation.detail)
@@ -71,7 +72,7 @@ func (f *instance) postPanic(cause any) {
 // warn posts the processor's warning, once for as long as it has one.
 func (f *instance) warn() {
 	var warning error
-	if p, ok := f.processor.(interface{ Warning() error }); ok {
+	if p, ok := f.processor.(core.Warner); ok {
 		warning = p.Warning()
 	}
 	if warning != nil && !f.warned {
@@ -82,20 +83,19 @@ func (f *instance) warn() {
 
 // publish updates the read-only properties after some frames, and posts a message if one is due.
 func (f *instance) publish(frames int) {
-	for id := range f.class.specs {
-		p := &f.class.specs[id]
-		if p.result == nil {
-			continue
-		}
+	for id := range f.class.results {
+		result := &f.class.results[id]
 		var word uint64
 		if f.processor != nil {
-			word = math.Float64bits(p.result(f.processor))
+			word = math.Float64bits(result.read(f.processor))
 		}
-		if f.results[id].Swap(word) != word && p.kind != doubleKind {
-			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.params[id])
+		before := f.results[id].Swap(word)
+		if before != word && result.spec.Kind != setting.Number {
+			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.resultParams[id])
 		}
 	}
-	if f.unreported += frames; stream.Duration(int64(f.unreported), f.in.rate) >= f.monitor.Interval {
+	f.unreported += frames
+	if stream.Duration(int64(f.unreported), f.in.rate) >= f.monitor.Interval {
 		f.postReport()
 	}
 }

@@ -8,18 +8,22 @@ import (
 	"fmt"
 	"runtime/cgo"
 	"slices"
-	"strings"
 	"sync"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // class is a registered element.
 type class struct {
 	Info
-	specs       []spec
-	params      []*C.GParamSpec
-	children    family
-	newSettings func() settings
+	table *setting.Table
+	// The properties are the settings, and then the results.
+	settings     []setting.Setting
+	results      []Result
+	resultParams []*C.GParamSpec
+	childType    C.GType
+	newSettings  func() settings
 }
 
 var registration sync.Mutex
@@ -42,25 +46,19 @@ func (e *Element[S]) Register(plugin unsafe.Pointer) error {
 }
 
 func (e *Element[S]) registerType() C.GType {
-	properties := slices.Clone(e.Properties)
-	for child := range e.Children.Count {
-		properties = append(properties, e.Children.Properties(child)...)
+	c := &class{Info: e.Info, table: setting.Of[S](), results: e.Results, newSettings: e.newSettings}
+	c.settings = slices.Clone(c.table.Settings)
+	for i, s := range c.settings {
+		if parse, ok := e.Parsers[s.Name]; ok {
+			c.settings[i].Parse = parse
+		}
 	}
-	c := &class{Info: e.Info, specs: specsOf(e.Properties), newSettings: func() settings { return e.newSettings(properties) }}
 	handle := C.uintptr_t(cgo.NewHandle(c))
 	gtype := C.ss_register_type(interned(e.TypeName), handle)
-	if children := e.Children; children.Count > 0 {
-		c.children = family{name: children.Name, typeName: children.TypeName, count: children.Count, specs: specsOf(children.Properties(0))}
-		c.children.gtype = C.ss_register_children(gtype, interned(children.TypeName), handle)
+	if len(c.table.Children) > 0 {
+		c.childType = C.ss_register_children(gtype, interned(c.childTypeName()), handle)
 	}
 	return gtype
-}
-
-func specsOf[S any](properties []Property[S]) (specs []spec) {
-	for _, p := range properties {
-		specs = append(specs, p.spec)
-	}
-	return specs
 }
 
 // interned returns a C string that lasts. It is for names, of which there are few.
@@ -88,51 +86,47 @@ func ssClassInit(handle C.uintptr_t, klass *C.GstElementClass) {
 	}
 	addTemplate("sink", C.GST_PAD_SINK, readable+anyRate+inputs)
 	addTemplate("src", C.GST_PAD_SRC, writable+anyRate+anyChannels)
-	c.params = installProperties((*C.GObjectClass)(unsafe.Pointer(klass)), c.TypeName, c.specs, c.newSettings(), 0)
-}
-
-// installProperties gives a class the properties whose values start at firstID in the settings.
-func installProperties(klass *C.GObjectClass, typeName string, specs []spec, defaults settings, firstID int) (params []*C.GParamSpec) {
-	for i, p := range specs {
-		var initial float64
-		if p.result == nil && p.kind != stringKind {
-			initial = defaults.number(firstID + i)
-		}
-		params = append(params, p.param(typeName, initial))
-		C.g_object_class_install_property(klass, C.guint(i+1), params[i])
+	object := (*C.GObjectClass)(unsafe.Pointer(klass))
+	installSettings(object, c.TypeName, c.settings)
+	for i, result := range c.results {
+		param := newParam(c.TypeName, result.spec, false)
+		C.g_object_class_install_property(object, C.guint(len(c.settings)+i+1), param)
+		c.resultParams = append(c.resultParams, param)
 	}
-	return params
 }
 
-func (p spec) param(typeName string, initial float64) *C.GParamSpec {
-	name, blurb := interned(p.name), interned(p.blurb)
-	flags := C.ss_param_flags(gboolean(p.result == nil), gboolean(p.controllable))
-	switch p.kind {
-	case intKind:
-		return C.g_param_spec_int(name, name, blurb, C.gint(p.min), C.gint(p.max), C.gint(initial), flags)
-	case uint64Kind:
-		return C.g_param_spec_uint64(name, name, blurb, C.guint64(p.min), C.guint64(p.max), C.guint64(initial), flags)
-	case boolKind:
-		return C.g_param_spec_boolean(name, name, blurb, C.gboolean(initial), flags)
-	case enumKind:
-		return C.g_param_spec_enum(name, name, blurb, p.enumType(typeName), C.gint(initial), flags)
-	case stringKind:
+// installSettings gives a class its writable properties. GObject counts them from 1.
+func installSettings(klass *C.GObjectClass, typeName string, settings []setting.Setting) {
+	for i, s := range settings {
+		C.g_object_class_install_property(klass, C.guint(i+1), newParam(typeName, s, true))
+	}
+}
+
+func newParam(typeName string, s setting.Setting, writable bool) *C.GParamSpec {
+	name, blurb := interned(s.Name), interned(s.Description)
+	flags := C.ss_param_flags(gboolean(writable), gboolean(s.Controllable))
+	switch s.Kind {
+	case setting.Integer:
+		return C.g_param_spec_int(name, name, blurb, C.gint(s.Min), C.gint(s.Max), C.gint(s.Default), flags)
+	case setting.Duration:
+		return C.g_param_spec_uint64(name, name, blurb, C.guint64(s.Min), C.guint64(s.Max), C.guint64(s.Default), flags)
+	case setting.Boolean:
+		return C.g_param_spec_boolean(name, name, blurb, C.gboolean(s.Default), flags)
+	case setting.Enum:
+		return C.g_param_spec_enum(name, name, blurb, registerEnum(typeName+camelCase(s.Name), s.Choices), C.gint(s.Default), flags)
+	case setting.Text:
 		return C.g_param_spec_string(name, name, blurb, nil, flags)
 	default:
-		return C.g_param_spec_double(name, name, blurb, C.gdouble(p.min), C.gdouble(p.max), C.gdouble(initial), flags)
+		return C.g_param_spec_double(name, name, blurb, C.gdouble(s.Min), C.gdouble(s.Max), C.gdouble(s.Default), flags)
 	}
 }
 
-func (p spec) enumType(typeName string) C.GType {
+func registerEnum(name string, choices []setting.Choice) C.GType {
 	// GLib keeps the list, which ends with zeros.
-	list := (*C.GEnumValue)(C.g_malloc0_n(C.gsize(len(p.choices)+1), C.sizeof_GEnumValue))
-	values := unsafe.Slice(list, len(p.choices))
-	for i, choice := range p.choices {
+	list := (*C.GEnumValue)(C.g_malloc0_n(C.gsize(len(choices)+1), C.sizeof_GEnumValue))
+	values := unsafe.Slice(list, len(choices))
+	for i, choice := range choices {
 		values[i] = C.GEnumValue{value: C.gint(choice.Value), value_name: interned(choice.Description), value_nick: interned(choice.Nick)}
-	}
-	name := typeName
-	for word := range strings.SplitSeq(p.name, "-") {
-		name += strings.ToUpper(word[:1]) + word[1:]
 	}
 	return C.g_enum_register_static(interned(name), list)
 }

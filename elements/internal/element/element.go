@@ -5,21 +5,17 @@
 // for each buffer, and whose GTypes clash with those of a Go host.
 package element
 
-import (
-	"time"
-
-	"github.com/gst-soundstage/soundstage/core"
-)
+import "github.com/gst-soundstage/soundstage/core"
 
 // MaxChannels is the most channels on any pad.
 const MaxChannels = 512
 
-// Element describes one element, whose settings are an S.
+// Element describes one element, whose settings are an S. Its writable properties are the rows of setting.Of[S].
 type Element[S any] struct {
 	Info
-	Defaults   S
-	Properties []Property[S]
-	Children   Children[S]
+	// Parsers read the texts whose rows have no Parse, by their names.
+	Parsers map[string]func(string) (any, error)
+	Results []Result
 
 	// Validate refuses settings that no stream could make possible.
 	Validate func(s *S) error
@@ -34,7 +30,7 @@ type Element[S any] struct {
 	// Update applies changed settings to a processor without allocating, or
 	// returns false to have a new one built.
 	Update func(s *S, p core.Processor) bool
-	// Report fills an element message. It needs an S that embeds Monitor.
+	// Report fills an element message. It needs an S that embeds catalog.Monitor.
 	Report func(p core.Processor, m Message)
 }
 
@@ -63,24 +59,4 @@ func (e *Element[S]) outputs(s *S) []core.Layout {
 		return nil
 	}
 	return e.Outputs(s)
-}
-
-// Monitor holds the settings of element messages.
-type Monitor struct {
-	PostMessages bool
-	Interval     time.Duration
-}
-
-func (m *Monitor) monitor() *Monitor { return m }
-
-type monitored interface{ monitor() *Monitor }
-
-// MonitorProperties returns post-messages and interval, as the level element has them.
-func MonitorProperties[S any](field func(*S) *Monitor) []Property[S] {
-	return []Property[S]{
-		Bool("post-messages", "Post an element message on the bus at each interval",
-			func(s *S) *bool { return &field(s).PostMessages }),
-		number(spec{name: "interval", blurb: "Time between messages, in nanoseconds", kind: uint64Kind, min: 1, max: float64(24 * time.Hour)},
-			func(s *S) *time.Duration { return &field(s).Interval }),
-	}
 }

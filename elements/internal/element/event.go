@@ -3,7 +3,10 @@ package element
 // #include "glue.h"
 import "C"
 
-import "github.com/gst-soundstage/soundstage/elements/internal/stream"
+import (
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+)
 
 // Events that keep coming without audio are not held beyond about this many.
 const maxHeldEvents = 1000
@@ -34,7 +37,7 @@ func (f *instance) receive(event *C.GstEvent) bool {
 		return f.flush(event)
 	case C.GST_EVENT_STREAM_START:
 		f.forgetEOS()
-		if p, ok := f.processor.(interface{ NewProgramme() }); ok {
+		if p, ok := f.processor.(core.Learner); ok {
 			p.NewProgramme()
 		}
 	case C.GST_EVENT_SEGMENT:

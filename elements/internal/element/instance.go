@@ -10,6 +10,8 @@ import (
 	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // instance is one element in a pipeline.
@@ -40,7 +42,7 @@ type state struct {
 
 	uncued     int // frames until controlled properties are next read
 	unreported int // frames since the last message
-	monitor    Monitor
+	monitor    catalog.Monitor
 	refusal    refusal
 	warned     bool
 }
@@ -52,7 +54,7 @@ func (f *instance) object() *C.GstObject { return (*C.GstObject)(unsafe.Pointer(
 //export ssNew
 func ssNew(classHandle C.uintptr_t, self *C.SsElement) C.uintptr_t {
 	c := cgo.Handle(classHandle).Value().(*class)
-	f := &instance{class: c, self: self, settings: c.newSettings(), results: make([]atomic.Uint64, len(c.specs))}
+	f := &instance{class: c, self: self, settings: c.newSettings(), results: make([]atomic.Uint64, len(c.results))}
 	f.addChildren()
 	return C.uintptr_t(cgo.NewHandle(f))
 }
@@ -105,10 +107,11 @@ func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
 	defer f.survive()
 	f.settings.setMidway(true)
-	if kind := f.class.specs[id].kind; kind == stringKind {
-		f.settings.setText(id, C.GoString(C.g_value_get_string(value)))
+	s := &f.class.settings[id]
+	if s.Kind == setting.Text {
+		f.settings.setText(id, s, C.GoString(C.g_value_get_string(value)))
 	} else {
-		f.settings.setNumber(id, numberIn(value, kind))
+		f.settings.setNumber(s, numberIn(value, s.Kind))
 	}
 }
 
@@ -121,14 +124,14 @@ func ssPropertiesSet(handle C.uintptr_t) { lookUp(handle).settings.setMidway(fal
 func ssGetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 	f, id := lookUp(handle), int(index)
 	defer f.survive()
-	switch p := &f.class.specs[id]; {
-	case p.result != nil:
-		putNumber(value, p.kind, math.Float64frombits(f.results[id].Load()))
-	case p.kind != stringKind:
-		putNumber(value, p.kind, f.settings.number(id))
-	default:
-		if text := f.settings.text(id); text != "" {
-			C.g_value_take_string(value, C.CString(text))
-		}
+	if result := id - len(f.class.settings); result >= 0 {
+		putNumber(value, f.class.results[result].spec.Kind, math.Float64frombits(f.results[result].Load()))
+		return
+	}
+	s := &f.class.settings[id]
+	if s.Kind != setting.Text {
+		putNumber(value, s.Kind, f.settings.number(s))
+	} else if text := f.settings.text(id); text != "" {
+		C.g_value_take_string(value, C.CString(text))
 	}
 }

@@ -2,20 +2,21 @@ package element
 
 import (
 	"cmp"
-	"errors"
 	"sync"
 	"sync/atomic"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // settings is one instance's property values, with the type S hidden.
 type settings interface {
 	// For any thread, on the latest values.
-	number(id int) float64
-	setNumber(id int, value float64)
+	number(s *setting.Setting) float64
+	setNumber(s *setting.Setting, value float64)
 	text(id int) string
-	setText(id int, text string)
+	setText(id int, s *setting.Setting, text string)
 	setMidway(bool)
 	start() error
 	stop()
@@ -32,14 +33,13 @@ type settings interface {
 	outputs() []core.Layout
 	build(rate int, in, out core.Layout) (core.Processor, error)
 	update(p core.Processor) bool
-	messages() Monitor
+	messages() catalog.Monitor
 	report(p core.Processor, m Message)
 }
 
 // typedSettings holds its lock only to copy values, never while it parses or builds.
 type typedSettings[S any] struct {
 	element     *Element[S]
-	properties  []Property[S] // the element's, then those of each child
 	dirty       atomic.Bool
 	taken       S
 	takenMidway bool
@@ -49,28 +49,27 @@ type typedSettings[S any] struct {
 	good    S    // the last that were in force
 	refused bool // latest is not in force, and good is
 	running bool // there has been a good since the start
-	setting bool
+	inCall  bool // a call that may set several properties is under way
 	texts   []string
 	errs    []error // of the texts
 }
 
-func (e *Element[S]) newSettings(properties []Property[S]) settings {
-	n := len(e.Properties)
-	return &typedSettings[S]{element: e, properties: properties, latest: e.Defaults, taken: e.Defaults, texts: make([]string, n), errs: make([]error, n)}
+func (e *Element[S]) newSettings() settings {
+	defaults, count := setting.Defaults[S](), len(setting.Of[S]().Settings)
+	return &typedSettings[S]{element: e, latest: defaults, taken: defaults, texts: make([]string, count), errs: make([]error, count)}
 }
 
-func (t *typedSettings[S]) number(id int) float64 {
+func (t *typedSettings[S]) number(s *setting.Setting) float64 {
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	return t.properties[id].get(&t.latest)
+	return s.Number(&t.latest)
 }
 
-func (t *typedSettings[S]) setNumber(id int, value float64) {
+func (t *typedSettings[S]) setNumber(s *setting.Setting, value float64) {
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	if p := &t.properties[id]; p.then != nil || p.get(&t.latest) != value {
-		p.set(&t.latest, value)
-		p.follow(&t.latest)
+	if s.AfterSet != nil || s.Number(&t.latest) != value {
+		s.SetNumber(&t.latest, value)
 		t.touch()
 	}
 }
@@ -81,16 +80,11 @@ func (t *typedSettings[S]) text(id int) string {
 	return t.texts[id]
 }
 
-func (t *typedSettings[S]) setText(id int, text string) {
-	p := &t.properties[id]
-	assign, err := p.parse(text)
-	if named := new(*core.SettingError); err != nil && !errors.As(err, named) {
-		err = &core.SettingError{Setting: p.name, Err: err}
-	}
+func (t *typedSettings[S]) setText(id int, s *setting.Setting, text string) {
+	value, err := s.Read(text)
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	assign(&t.latest)
-	p.follow(&t.latest)
+	s.SetValue(&t.latest, value)
 	t.texts[id], t.errs[id] = text, err
 	t.touch()
 }
@@ -100,16 +94,16 @@ func (t *typedSettings[S]) touch() {
 	t.dirty.Store(true)
 }
 
-func (t *typedSettings[S]) setMidway(setting bool) {
+func (t *typedSettings[S]) setMidway(inCall bool) {
 	t.lock.Lock()
 	defer t.lock.Unlock()
-	t.setting = setting
+	t.inCall = inCall
 }
 
 // copyTo copies the latest values and checks them.
 func (t *typedSettings[S]) copyTo(s *S) (midway bool, err error) {
 	t.lock.Lock()
-	*s, midway, err = t.latest, t.setting, cmp.Or(t.errs...)
+	*s, midway, err = t.latest, t.inCall, cmp.Or(t.errs...)
 	t.lock.Unlock()
 	if err != nil {
 		return midway, err
@@ -185,11 +179,11 @@ func (t *typedSettings[S]) build(rate int, in, out core.Layout) (core.Processor,
 
 func (t *typedSettings[S]) update(p core.Processor) bool { return t.element.Update(&t.taken, p) }
 
-func (t *typedSettings[S]) messages() Monitor {
-	if m, ok := any(&t.taken).(monitored); ok {
-		return *m.monitor()
+func (t *typedSettings[S]) messages() catalog.Monitor {
+	if m, ok := any(&t.taken).(catalog.Monitored); ok {
+		return m.Messages()
 	}
-	return Monitor{}
+	return catalog.Monitor{}
 }
 
 func (t *typedSettings[S]) report(p core.Processor, m Message) { t.element.Report(p, m) }

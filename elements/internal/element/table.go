@@ -2,53 +2,62 @@ package element
 
 import (
 	"fmt"
-	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Table describes the properties in Markdown, for the manual.
 func (e *Element[S]) Table() string {
-	properties := slices.Clone(e.Properties)
-	if e.Children.Count > 0 {
-		for _, p := range e.Children.Properties(0) {
-			p.name = e.Children.Name + "N::" + p.name
-			properties = append(properties, p)
+	var table strings.Builder
+	table.WriteString("| Property | Default | Values | Meaning |\n| --- | --- | --- | --- |\n")
+	addRow := func(name, initial string, s setting.Setting) {
+		fmt.Fprintf(&table, "| `%s` | %s | %s | %s |\n", name, initial, valuesCell(s), s.Description)
+	}
+	settings := setting.Of[S]()
+	for _, s := range settings.Settings {
+		addRow(s.Name, defaultCell(s), s)
+	}
+	if len(settings.Children) > 0 {
+		for _, s := range settings.Children[0].Settings {
+			addRow(settings.ChildName+"N::"+s.Name, defaultCell(s), s)
 		}
 	}
-	table := "| Property | Default | Values | Meaning |\n| --- | --- | --- | --- |\n"
-	decimal := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
-	for _, p := range properties {
-		var initial, values string
-		switch p.kind {
-		case stringKind:
-			values = "text"
-		case boolKind:
-			values = "true, false"
-		case enumKind:
-			var choices []string
-			for _, c := range p.choices {
-				choices = append(choices, fmt.Sprintf("`%s`: %s", c.Nick, c.Description))
-				if p.result == nil && float64(c.Value) == p.get(&e.Defaults) {
-					initial = "`" + c.Nick + "`"
-				}
-			}
-			values = strings.Join(choices, "<br>")
-		default:
-			values = decimal(p.min) + " to " + decimal(p.max)
-		}
-		switch {
-		case p.result != nil:
-			initial = "read-only"
-		case p.kind == boolKind:
-			initial = strconv.FormatBool(p.get(&e.Defaults) != 0)
-		case p.kind != enumKind && p.kind != stringKind:
-			initial = decimal(p.get(&e.Defaults))
-		}
-		if p.controllable {
-			values += ", controllable"
-		}
-		table += fmt.Sprintf("| `%s` | %s | %s | %s |\n", p.name, initial, values, p.blurb)
+	for _, result := range e.Results {
+		addRow(result.spec.Name, "read-only", result.spec)
 	}
-	return table
+	return table.String()
+}
+
+func defaultCell(s setting.Setting) string {
+	switch s.Kind {
+	case setting.Text:
+		return ""
+	case setting.Enum:
+		return "`" + s.Format(s.Default) + "`"
+	default:
+		return s.Format(s.Default)
+	}
+}
+
+func valuesCell(s setting.Setting) string {
+	var values string
+	switch s.Kind {
+	case setting.Text:
+		values = "text"
+	case setting.Boolean:
+		values = "true, false"
+	case setting.Enum:
+		var choices []string
+		for _, c := range s.Choices {
+			choices = append(choices, fmt.Sprintf("`%s`: %s", c.Nick, c.Description))
+		}
+		values = strings.Join(choices, "<br>")
+	default:
+		values = s.Range()
+	}
+	if s.Controllable {
+		values += ", controllable"
+	}
+	return values
 }

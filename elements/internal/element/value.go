@@ -3,16 +3,18 @@ package element
 // #include "glue.h"
 import "C"
 
+import "github.com/gst-soundstage/soundstage/internal/setting"
+
 // numberIn reads a GValue of any kind but a string.
-func numberIn(value *C.GValue, k kind) float64 {
-	switch k {
-	case intKind:
+func numberIn(value *C.GValue, kind setting.Kind) float64 {
+	switch kind {
+	case setting.Integer:
 		return float64(C.g_value_get_int(value))
-	case uint64Kind:
+	case setting.Duration:
 		return float64(C.g_value_get_uint64(value))
-	case boolKind:
+	case setting.Boolean:
 		return float64(C.g_value_get_boolean(value))
-	case enumKind:
+	case setting.Enum:
 		return float64(C.g_value_get_enum(value))
 	default:
 		return float64(C.g_value_get_double(value))
@@ -20,15 +22,15 @@ func numberIn(value *C.GValue, k kind) float64 {
 }
 
 // putNumber writes one.
-func putNumber(value *C.GValue, k kind, number float64) {
-	switch k {
-	case intKind:
+func putNumber(value *C.GValue, kind setting.Kind, number float64) {
+	switch kind {
+	case setting.Integer:
 		C.g_value_set_int(value, C.gint(number))
-	case uint64Kind:
+	case setting.Duration:
 		C.g_value_set_uint64(value, C.guint64(number))
-	case boolKind:
+	case setting.Boolean:
 		C.g_value_set_boolean(value, C.gboolean(number))
-	case enumKind:
+	case setting.Enum:
 		C.g_value_set_enum(value, C.gint(number))
 	default:
 		C.g_value_set_double(value, C.gdouble(number))
