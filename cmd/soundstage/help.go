@@ -2,11 +2,12 @@ package main
 
 import (
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // optionGroup is a heading in a command's help, and the options under it.
@@ -15,47 +16,68 @@ type optionGroup struct {
 	flags *pflag.FlagSet
 }
 
-// groupOf is the annotation that has the title of an option's group, for one that groupedNames lacks.
-const groupOf = "group"
+// The command's own groups, beside those of package setting.
+const (
+	filesGroup      setting.Group = "Files"
+	headphonesGroup setting.Group = "Headphones"
+)
 
-// groupedNames are in the order of the help.
-var groupedNames = []struct{ title, names string }{
-	{"Common options", "layout headphones dialogue-gain night-mode center-gain array speakers spacing device track codec force help"},
-	{"Files", "skip-existing jobs format bitrate bits input-layout"},
-	{"Balance", "ambience-gain surround-gain center-spread dialogue-lock stage-width rear-delay"},
-	{"Bass", "bass lfe-cutoff lfe-gain lfe-mix bass-gain"},
-	{"Loudspeakers", "speaker-angles speaker-delays speaker-gains"},
+// helpGroups are in the order of the help. Each has the options that are named first,
+// then those that setGroup has put in it, and then those that are named last.
+var helpGroups = []struct {
+	group       setting.Group
+	title       string
+	first, last string
+}{
+	{group: setting.Common, title: "Common options", first: "layout headphones", last: "device track codec force help"},
+	{group: filesGroup, title: "Files", first: "skip-existing jobs format bitrate bits input-layout"},
+	{group: setting.Balance, title: "Balance"},
+	{group: setting.Bass, title: "Bass"},
+	{group: setting.Loudspeakers, title: "Loudspeakers"},
+	{group: "", title: "Other options"},
+	{group: headphonesGroup, title: "Headphones (each implies --headphones)"},
 }
 
-const otherOptions = "Other options"
+const groupAnnotation = "group"
+
+// setGroup puts an option under a heading of the help.
+func setGroup(flag *pflag.Flag, group setting.Group) {
+	flag.Annotations = map[string][]string{groupAnnotation: {string(group)}}
+}
+
+func groupOf(flag *pflag.Flag) setting.Group {
+	return setting.Group(strings.Join(flag.Annotations[groupAnnotation], ""))
+}
 
 // groupOptions sorts a command's own options. Those without --headphones have few, which stay in one list.
 func groupOptions(command *cobra.Command) (groups []optionGroup) {
-	var left []*pflag.Flag
 	all := command.LocalFlags()
-	all.VisitAll(func(flag *pflag.Flag) { left = append(left, flag) })
 	if all.Lookup("headphones") == nil {
 		return []optionGroup{{"Flags", all}}
 	}
-	add := func(title string, flag *pflag.Flag) {
-		i := slices.IndexFunc(groups, func(g optionGroup) bool { return g.title == title })
-		if i < 0 {
-			i, groups = len(groups), append(groups, optionGroup{title, pflag.NewFlagSet(title, pflag.ContinueOnError)})
-			groups[i].flags.SortFlags = false
-		}
-		groups[i].flags.AddFlag(flag)
-	}
-	for _, group := range groupedNames {
-		for name := range strings.FieldsSeq(group.names) {
-			if i := slices.Index(left, all.Lookup(name)); i >= 0 && !left[i].Hidden && left[i].Annotations[groupOf] == nil {
-				add(group.title, left[i])
-				left = slices.Delete(left, i, i+1)
+	placed := map[*pflag.Flag]bool{}
+	for _, heading := range helpGroups {
+		flags := pflag.NewFlagSet(heading.title, pflag.ContinueOnError)
+		flags.SortFlags = false
+		add := func(flag *pflag.Flag) {
+			if flag != nil && !flag.Hidden && !placed[flag] {
+				placed[flag] = true
+				flags.AddFlag(flag)
 			}
 		}
-	}
-	for _, flag := range left {
-		if !flag.Hidden {
-			add(append(flag.Annotations[groupOf], otherOptions)[0], flag)
+		for name := range strings.FieldsSeq(heading.first) {
+			add(all.Lookup(name))
+		}
+		all.VisitAll(func(flag *pflag.Flag) {
+			if groupOf(flag) == heading.group {
+				add(flag)
+			}
+		})
+		for name := range strings.FieldsSeq(heading.last) {
+			add(all.Lookup(name))
+		}
+		if flags.HasFlags() {
+			groups = append(groups, optionGroup{heading.title, flags})
 		}
 	}
 	return groups
@@ -71,5 +93,6 @@ func useGroupedHelp(root *cobra.Command) {
 		}
 		return text
 	})
-	root.SetUsageTemplate(strings.NewReplacer("Flags:\n{{.LocalFlags.FlagUsages ", "{{options . ", ".FlagUsages ", ".FlagUsagesWrapped width ").Replace(root.UsageTemplate()))
+	grouping := strings.NewReplacer("Flags:\n{{.LocalFlags.FlagUsages ", "{{options . ", ".FlagUsages ", ".FlagUsagesWrapped width ")
+	root.SetUsageTemplate(grouping.Replace(root.UsageTemplate()))
 }

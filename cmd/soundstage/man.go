@@ -24,16 +24,19 @@ func manCommand(*console) *cobra.Command {
 var roff = strings.NewReplacer(`\`, `\e`, "-", `\-`, "\n\n", "\n.PP\n", "\n.", "\n\\&.", "'", `\(aq`, "~", `\(ti`).Replace
 
 func manPage(root *cobra.Command) string {
-	page := fmt.Sprintf(".TH SOUNDSTAGE 1 \"\" \"soundstage %s\"\n.SH NAME\nsoundstage \\- %s\n.SH SYNOPSIS\n", root.Version, strings.ToLower(root.Short))
+	page := fmt.Sprintf(".TH SOUNDSTAGE 1 \"\" \"soundstage %s\"\n", root.Version)
+	page += fmt.Sprintf(".SH NAME\nsoundstage \\- %s\n.SH SYNOPSIS\n", strings.ToLower(root.Short))
 	var sections string
 	for _, c := range root.Commands() {
 		if c.Hidden || !c.Runnable() || c.Name() == "help" {
 			continue
 		}
 		page += fmt.Sprintf(".B soundstage\n%s [OPTION...]\n.br\n", roff(c.Use))
-		sections += fmt.Sprintf(".SH %s\n%s\n.PP\n.nf\n%s\n.fi\n%s", strings.ToUpper(c.Name()), roff(c.Long), roff(c.Example), manOptions(c.Flags()))
+		sections += fmt.Sprintf(".SH %s\n%s\n.PP\n.nf\n%s\n.fi\n", strings.ToUpper(c.Name()), roff(c.Long), roff(c.Example))
+		sections += manOptions(c.Flags())
 	}
-	return page + ".B soundstage\ncompletion {bash | fish | zsh}\n.SH OPTIONS\nEvery command takes these.\n" + manOptions(root.PersistentFlags()) + sections + `.SH EXIT STATUS
+	page += ".B soundstage\ncompletion {bash | fish | zsh}\n.SH OPTIONS\nEvery command takes these.\n"
+	return page + manOptions(root.PersistentFlags()) + sections + `.SH EXIT STATUS
 0 on success, even after warnings; 1 if a job or any of its files failed; 2 for a fault in the command line;
 128 plus the signal's number if a job was stopped and its output removed.
 .SH SEE ALSO

@@ -8,6 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/pipelines"
 )
 
@@ -74,14 +76,12 @@ func addOptions(command *cobra.Command, element, prefix string, hidden ...string
 			name = prefix + name
 		}
 		flag := flags.VarPF(o, name, "", o.usage())
-		if element == "headphones" {
-			flag.Annotations = map[string][]string{groupOf: {"Headphones (each implies --headphones)"}}
-		}
+		group := groupOfSetting(element, property.Name)
+		setGroup(flag, group)
 		if property.Kind == "boolean" {
 			flag.NoOptDefVal = "true"
 		}
-		// No one reads the messages but the jobs, which ask for what they need.
-		flag.Hidden = slices.Contains(append(hidden, "post-messages", "interval"), property.Name)
+		flag.Hidden = group == setting.Messages || slices.Contains(hidden, property.Name)
 		if property.Kind != "text" {
 			_ = command.RegisterFlagCompletionFunc(name, o.complete) // the flag exists, and has none yet
 		}
@@ -102,11 +102,25 @@ func addOptions(command *cobra.Command, element, prefix string, hidden ...string
 	return settings
 }
 
+// groupOfSetting says under which heading of the help a setting stands.
+func groupOfSetting(element, name string) setting.Group {
+	s, err := catalog.Lookup(element).Lookup(name)
+	switch {
+	case err != nil:
+		return ""
+	case element == "headphones" && s.Group != setting.Messages:
+		return headphonesGroup
+	default:
+		return s.Group
+	}
+}
+
 // addHeadphones adds --headphones and the options of that element. The function
 // that it returns gives their settings, or nil if no headphones were asked for.
 func addHeadphones(command *cobra.Command) func() pipelines.Settings {
 	wanted := command.Flags().Bool("headphones", false, "Render the loudspeakers for two ears")
-	settings := addOptions(command, "headphones", "headphones-", "array", "speaker-angles", "spacing", "distance") // the job knows those
+	knownToTheJob := []string{"array", "speaker-angles", "spacing", "distance"}
+	settings := addOptions(command, "headphones", "headphones-", knownToTheJob...)
 	return func() pipelines.Settings {
 		if !*wanted && len(settings) == 0 {
 			return nil
@@ -117,7 +131,8 @@ func addHeadphones(command *cobra.Command) func() pipelines.Settings {
 
 // addSet adds --set, which also reaches the properties of an element's children.
 func addSet(command *cobra.Command, settings pipelines.Settings) {
-	command.Flags().Func("set", "Set a property as gst-launch-1.0 does, with `NAME=VALUE` or CHILD::NAME=VALUE; may be repeated", func(assignment string) error {
+	const usage = "Set a property as gst-launch-1.0 does, with `NAME=VALUE` or CHILD::NAME=VALUE; may be repeated"
+	command.Flags().Func("set", usage, func(assignment string) error {
 		name, value, found := strings.Cut(assignment, "=")
 		if !found || name == "" {
 			return errors.New("it is not PROPERTY=VALUE")
