@@ -41,7 +41,7 @@ const redirectTime = 0.02
 type Manager struct {
 	rate, lowRate float64 // of Strip and of Gather
 	lows, highs   []filter.Crossover
-	joints        []joint // joints[c] adds channel c+1 to those before it
+	summers       []summer // summers[c] adds channel c+1 to those before it
 	// How far the mains have faded to their high-passed signal, and should.
 	redirected, redirect float32
 	scratch              [2][]float32
@@ -51,7 +51,7 @@ type Manager struct {
 func New(rate, channels, block int, law Law) *Manager {
 	m := &Manager{
 		rate: float64(rate), lowRate: float64(rate), lows: make([]filter.Crossover, channels), highs: make([]filter.Crossover, channels),
-		joints: make([]joint, channels-1), scratch: [2][]float32(vec.Planes(2, block)),
+		summers: make([]summer, channels-1), scratch: [2][]float32(vec.Planes(2, block)),
 	}
 	m.SetLaw(law)
 	return m
@@ -59,8 +59,8 @@ func New(rate, channels, block int, law Law) *Manager {
 
 // SetLaw changes the law, over the next block.
 func (m *Manager) SetLaw(law Law) {
-	for i := range m.joints {
-		m.joints[i].law = law
+	for i := range m.summers {
+		m.summers[i].law = law
 	}
 }
 
@@ -74,8 +74,8 @@ func (m *Manager) Configure(cutoff float64, redirect bool) {
 			m.highs[c].Reset()
 		}
 	}
-	for i := range m.joints {
-		m.joints[i].turn.Tune(cutoff * turnShare / m.lowRate)
+	for i := range m.summers {
+		m.summers[i].shifter.Tune(cutoff * shiftShare / m.lowRate)
 	}
 	m.redirect = 0
 	if redirect {
@@ -92,8 +92,8 @@ func (m *Manager) Reset() {
 		m.lows[c].Reset()
 		m.highs[c].Reset()
 	}
-	for i := range m.joints {
-		m.joints[i].reset()
+	for i := range m.summers {
+		m.summers[i].reset()
 	}
 	m.Settle()
 }
@@ -102,9 +102,9 @@ func (m *Manager) Reset() {
 func (m *Manager) Gather(sub []float32, mains [][]float32) {
 	next, spare := m.scratch[0][:len(sub)], m.scratch[1][:len(sub)]
 	m.lows[0].LowPass(sub, mains[0])
-	for i := range m.joints {
+	for i := range m.summers {
 		m.lows[i+1].LowPass(next, mains[i+1])
-		m.joints[i].add(sub, next, spare, float64(len(sub))/m.lowRate)
+		m.summers[i].add(sub, next, spare, float64(len(sub))/m.lowRate)
 	}
 }
 

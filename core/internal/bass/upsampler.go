@@ -2,30 +2,30 @@ package bass
 
 import "github.com/gst-soundstage/soundstage/core/internal/vec"
 
-// raiser doubles the rate of bass some times, or not at all.
-type raiser struct {
+// upsampler doubles the rate of bass some times, or not at all.
+type upsampler struct {
 	// From the lowest rate up, to the last below the output's: the last three samples and then a block.
 	steps [][]float32
 	block int
 }
 
-func newRaiser(from, to int) raiser {
-	r := raiser{steps: [][]float32{make([]float32, 3+from)}, block: to}
+func newUpsampler(from, to int) upsampler {
+	r := upsampler{steps: [][]float32{make([]float32, 3+from)}, block: to}
 	for size := 2 * from; size < to; size *= 2 {
 		r.steps = append(r.steps, make([]float32, 3+size))
 	}
 	return r
 }
 
-func (r raiser) reset() { vec.Clear(r.steps...) }
+func (r upsampler) reset() { vec.Clear(r.steps...) }
 
 // input is the place for the next block.
-func (r raiser) input() []float32 { return r.steps[0][3:] }
+func (r upsampler) input() []float32 { return r.steps[0][3:] }
 
 // lag is in frames of the output. Each doubling takes four samples at its higher rate.
-func (r raiser) lag() int { return 4 * (r.block/len(r.input()) - 1) }
+func (r upsampler) lag() int { return 4 * (r.block/len(r.input()) - 1) }
 
-func (r raiser) raise(dst []float32) {
+func (r upsampler) upsample(dst []float32) {
 	if len(r.input()) == r.block {
 		copy(dst, r.input())
 		return
