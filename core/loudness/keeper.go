@@ -6,9 +6,6 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// tickTime is the grid, in seconds, on which the gain is planned. It is fixed to the stream, so buffer sizes do not matter.
-const tickTime = 0.02
-
 // Keeper is a core.Processor that gives another one's output the loudness of its
 // input, with one slow gain for both channels. While the other copies its input,
 // so does the Keeper, bit for bit.
@@ -19,14 +16,14 @@ type Keeper struct {
 	inner          core.Processor
 	filter         weighting
 	guard          *limiter.Guard
-	tick, position int
+	tick, position int // frames: the length of a tick, and how far it has come
 	scratch, ramp  []float32
 	src, dst       [2][]float32
 	in, out        [2]channel
 	working        bool // the inner processor, during this tick
 	touched        bool // by the last Process
 
-	gain gain
+	gain gainControl
 }
 
 // Keep wraps a processor that has two channels on each side, and no latency.
@@ -50,7 +47,9 @@ func (k *Keeper) Process(dst, src [][]float32) {
 			k.src[c], k.dst[c] = src[c][done:done+frames], dst[c][done:done+frames]
 		}
 		k.processPart(frames)
-		if done, k.position = done+frames, (k.position+frames)%k.tick; k.position == 0 {
+		done += frames
+		k.position = (k.position + frames) % k.tick
+		if k.position == 0 {
 			k.plan()
 		}
 	}
@@ -60,8 +59,10 @@ func (k *Keeper) Process(dst, src [][]float32) {
 func (k *Keeper) processPart(frames int) {
 	k.inner.Process(k.dst[:], k.src[:])
 	inner, tells := k.inner.(core.TransparencyReporter)
-	working, scaling := !tells || !inner.Transparent(), !k.gain.isOne()
-	k.working, k.touched = k.working || working, k.touched || working || scaling || !k.guard.Idle()
+	working := !tells || !inner.Transparent()
+	scaling := !k.gain.isUnity()
+	k.working = k.working || working
+	k.touched = k.touched || working || scaling || !k.guard.Idle()
 	if scaling {
 		for _, x := range k.dst {
 			vec.Multiply(x, x, k.ramp[k.position:k.position+frames])
@@ -77,14 +78,15 @@ func (k *Keeper) processPart(frames int) {
 
 // plan sets the gain for the next tick.
 func (k *Keeper) plan() {
-	in := (k.in[0].take() + k.in[1].take()) / float64(k.tick)
-	out := (k.out[0].take() + k.out[1].take()) / float64(k.tick)
+	in := (k.in[0].takeEnergy() + k.in[1].takeEnergy()) / float64(k.tick)
+	out := (k.out[0].takeEnergy() + k.out[1].takeEnergy()) / float64(k.tick)
 	if k.working {
-		k.gain.follow(in, out)
+		k.gain.update(powers{in, out})
 	} else {
 		k.gain.release()
 	}
-	if k.working = false; !k.gain.isOne() {
+	k.working = false
+	if !k.gain.isUnity() {
 		for i := range k.ramp {
 			k.ramp[i] = 1
 		}
@@ -94,7 +96,7 @@ func (k *Keeper) plan() {
 
 // ExpectChange says that, for some seconds, what the processor does to loudness may change at a stroke,
 // as where an inverse outlasts the widening that it undoes. The gain then follows a large error at once.
-func (k *Keeper) ExpectChange() { k.gain.watching = watchTime }
+func (k *Keeper) ExpectChange() { k.gain.expecting = expectTime }
 
 // Latency implements core.Processor. It is zero.
 func (k *Keeper) Latency() int { return 0 }
@@ -103,12 +105,15 @@ func (k *Keeper) Latency() int { return 0 }
 func (k *Keeper) Reset() {
 	k.inner.Reset()
 	k.guard.Reset()
-	k.in, k.out, k.position, k.working, k.gain = [2]channel{}, [2]channel{}, 0, false, gain{}
+	k.in, k.out = [2]channel{}, [2]channel{}
+	k.position = 0
+	k.working = false
+	k.gain = gainControl{}
 }
 
 // NewProgramme lets the gain settle afresh from where it is, and tells the inner processor.
 func (k *Keeper) NewProgramme() {
-	k.gain.startOver(0)
+	k.gain.restart(0)
 	if inner, ok := k.inner.(core.Learner); ok {
 		inner.NewProgramme()
 	}

@@ -11,31 +11,6 @@ import (
 
 const second = signal.Rate
 
-func lufs(x signal.Audio) float64 {
-	var m loudness.Meter
-	m.SetFormat(signal.Rate, []float64{1, 1})
-	m.Add(x)
-	return m.Integrated()
-}
-
-func tone(dB float64, frames int) signal.Audio {
-	return signal.Tone(1000, math.Pow(10, dB/20), frames).Spread(1, 1)
-}
-
-// The signals are those of EBU Tech 3341, table 1, shortened.
-func TestTheMeterReadsTheTestSignals(t *testing.T) {
-	expect.Near(t, "a tone at -23 dBFS", lufs(tone(-23, second)), -23, 0.1)
-	expect.Near(t, "with quiet parts that the gates leave out", lufs(tone(-72, second).Then(tone(-36, second)).Then(tone(-23, 10*second))), -23, 0.1)
-	expect.Equal(t, "silence", lufs(signal.Silence(2, second)), math.Inf(-1))
-
-	var m loudness.Meter
-	m.SetFormat(signal.Rate/2, []float64{0, 1.41})
-	m.Add(signal.Tone(2*997, 1, second).Spread(1, 1))
-	expect.Near(t, "a full-scale tone at the side, at another rate", m.Lap(), -3.01+1.49, 0.1)
-	expect.Equal(t, "the next lap", m.Lap(), math.Inf(-1))
-	expect.Near(t, "the whole", m.Integrated(), -3.01+1.49, 0.1)
-}
-
 // sideGain is a processor that multiplies the side signal.
 type sideGain float32
 
@@ -87,7 +62,8 @@ func TestAnExpectedChangeIsFollowedAtOnce(t *testing.T) {
 	errorAfter := func(expected bool) float64 {
 		k, gain := keep(0.5)
 		x.Then(x).Through(k, 2)
-		if *gain = 2.5; expected {
+		*gain = 2.5
+		if expected {
 			k.ExpectChange()
 		}
 		return lufs(x.Through(k, 2).From(second)) - lufs(x)

@@ -9,7 +9,8 @@ const (
 	// A gating block of 400 ms begins every 100 ms.
 	stepsPerSecond, stepsPerBlock = 10, 4
 	relativeGate                  = -10 // LU
-	binsPerLU, highest            = 10, 10
+	// The histogram places the relative gate to 0.1 LU. Its last bin, at +10 LUFS, takes all that is louder.
+	binsPerLU, highest = 10, 10
 )
 
 // Meter measures integrated loudness, in memory that does not grow. The zero value needs a SetFormat.
@@ -27,8 +28,11 @@ type Meter struct {
 // SetFormat says what the sound from now on is, with a weight for the power of each
 // channel: 1 in front, 1.41 at the sides and 0 for an LFE channel. What was measured stays.
 func (m *Meter) SetFormat(rate int, weights []float64) {
-	m.filter, m.channels, m.weights = newWeighting(rate), make([]channel, len(weights)), slices.Clone(weights)
-	m.step, m.at, m.filled = rate/stepsPerSecond, 0, 0
+	m.filter = newWeighting(rate)
+	m.channels = make([]channel, len(weights))
+	m.weights = slices.Clone(weights)
+	m.step = rate / stepsPerSecond
+	m.at, m.filled = 0, 0
 }
 
 // Add takes one slice of finite samples for each channel.
@@ -38,7 +42,9 @@ func (m *Meter) Add(planes [][]float32) {
 		for c := range m.channels {
 			m.channels[c].add(&m.filter, planes[c][done:done+frames])
 		}
-		if done, m.at = done+frames, (m.at+frames)%m.step; m.at == 0 {
+		done += frames
+		m.at = (m.at + frames) % m.step
+		if m.at == 0 {
 			m.endStep()
 		}
 	}
@@ -47,10 +53,11 @@ func (m *Meter) Add(planes [][]float32) {
 func (m *Meter) endStep() {
 	energy := 0.0
 	for c, weight := range m.weights {
-		energy += weight * m.channels[c].take()
+		energy += weight * m.channels[c].takeEnergy()
 	}
 	copy(m.steps[1:], m.steps[:])
-	m.steps[0], m.filled = energy, min(m.filled+1, stepsPerBlock)
+	m.steps[0] = energy
+	m.filled = min(m.filled+1, stepsPerBlock)
 	for _, earlier := range m.steps[1:] {
 		energy += earlier
 	}
@@ -79,9 +86,11 @@ func binOf(lufs float64) int {
 }
 
 func (h *histogram) add(power float64) {
-	if lufs := toLUFS(power); lufs > absoluteGate {
+	lufs := toLUFS(power)
+	if lufs > absoluteGate {
 		bin := &h[binOf(lufs)]
-		bin.blocks, bin.power = bin.blocks+1, bin.power+power
+		bin.blocks++
+		bin.power += power
 	}
 }
 
@@ -89,7 +98,8 @@ func (h *histogram) add(power float64) {
 func (h *histogram) above(gate float64) float64 {
 	var blocks, power float64
 	for _, bin := range h[binOf(gate):] {
-		blocks, power = blocks+bin.blocks, power+bin.power
+		blocks += bin.blocks
+		power += bin.power
 	}
 	if blocks == 0 {
 		return math.Inf(-1)

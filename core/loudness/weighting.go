@@ -24,6 +24,7 @@ type weighting struct {
 func newWeighting(rate int) weighting {
 	const (
 		shelfHz, shelfQ, shelfDB = 1681.9744510, 0.7071752370, 3.9998438540
+		shelfMidpoint            = 0.4996667742 // the share of the gain in dB that the band-pass term has
 		highPassHz, highPassQ    = 38.1354708760, 0.5003270373
 	)
 	poles := func(hz, q float64) (k, a0, a1, a2 float64) {
@@ -34,8 +35,11 @@ func newWeighting(rate int) weighting {
 	k, a0, a1, a2 := poles(shelfHz, shelfQ)
 	_, _, c1, c2 := poles(highPassHz, highPassQ)
 	top := math.Pow(10, shelfDB/20)
-	middle := math.Pow(top, 0.4996667742) * k / shelfQ
-	return weighting{(top + middle + k*k) / a0, 2 * (k*k - top) / a0, (top - middle + k*k) / a0, a1, a2, c1, c2}
+	middle := math.Pow(top, shelfMidpoint) * k / shelfQ
+	return weighting{
+		b0: (top + middle + k*k) / a0, b1: 2 * (k*k - top) / a0, b2: (top - middle + k*k) / a0,
+		a1: a1, a2: a2, c1: c1, c2: c2,
+	}
 }
 
 // channel is the filter's state for one signal, and the energy that has come out of it.
@@ -57,13 +61,14 @@ func (c *channel) add(w *weighting, x []float32) {
 	c.state, c.energy = [4]float64{s0, s1, s2, s3}, energy
 }
 
-// take returns the energy since the last call. It flushes what has decayed, before that gets denormal.
-func (c *channel) take() (energy float64) {
+// takeEnergy returns the energy since the last call. It flushes what has decayed, before that gets denormal.
+func (c *channel) takeEnergy() float64 {
 	for i, state := range c.state {
 		if math.Abs(state) < 1e-15 {
 			c.state[i] = 0
 		}
 	}
-	energy, c.energy = c.energy, 0
+	energy := c.energy
+	c.energy = 0
 	return energy
 }
