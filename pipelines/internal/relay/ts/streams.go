@@ -17,17 +17,41 @@ type Stream struct {
 	CopyReason es.CopyReason
 }
 
-func programmeStreams(body []byte) (streams []Stream) {
-	if len(body) < 4 {
-		return nil
+// programmeEntries splits the body of a programme's table into its own descriptors, and an entry for each PID.
+func programmeEntries(body []byte) (descriptors []byte, entries [][]byte) {
+	const bodyHead, entryHead = 4, 5 // bytes, of which the last two count the descriptors that follow
+	if len(body) < bodyHead {
+		return nil, nil
 	}
-	entries, bluRay := min(len(body), 4+lengthAt(body[2:])), false
-	eachDescriptor(body[4:entries], func(tag byte, d string) {
+	end := min(len(body), bodyHead+lengthAt(body[2:]))
+	for b := body[end:]; len(b) >= entryHead; {
+		size := entryHead + lengthAt(b[3:])
+		if size > len(b) {
+			break
+		}
+		entries = append(entries, b[:size])
+		b = b[size:]
+	}
+	return body[bodyHead:end], entries
+}
+
+func programmePIDs(body []byte) (pids []int) {
+	_, entries := programmeEntries(body)
+	for _, entry := range entries {
+		pids = append(pids, pidAt(entry[1:]))
+	}
+	return pids
+}
+
+func programmeStreams(body []byte) (streams []Stream) {
+	descriptors, entries := programmeEntries(body)
+	bluRay := false
+	eachDescriptor(descriptors, func(tag byte, d string) {
 		bluRay = bluRay || tag == registrationTag && strings.HasPrefix(d, "HDMV")
 	})
-	for b := body[entries:]; len(b) >= 5 && len(b) >= 5+lengthAt(b[3:]); b = b[5+lengthAt(b[3:]):] {
-		if s, ok := describe(b[0], bluRay, b[5:5+lengthAt(b[3:])]); ok {
-			s.PID = pidAt(b[1:])
+	for _, entry := range entries {
+		if s, ok := describe(entry[0], bluRay, entry[5:]); ok {
+			s.PID = pidAt(entry[1:])
 			streams = append(streams, s)
 		}
 	}

@@ -57,6 +57,8 @@ func intact(section []byte) bool {
 type Directory struct {
 	// OnBadCRC, if not nil, is told the PID of each table that is ignored because it fails its CRC.
 	OnBadCRC func(pid int)
+	// OnProgramme, if not nil, is told all PIDs of a programme each time that its table comes, and nil when the programme ends.
+	OnProgramme func(number int, pids []int)
 
 	readers map[int]*sections
 	// association has the PID of each programme's table, for each of its own sections.
@@ -97,6 +99,9 @@ func (d *Directory) read(pid int, section []byte) (changed bool) {
 		streams := programmeStreams(body)
 		changed = !slices.Equal(streams, d.programmes[number])
 		d.programmes[number] = streams
+		if d.OnProgramme != nil {
+			d.OnProgramme(number, programmePIDs(body))
+		}
 	}
 	return changed
 }
@@ -123,10 +128,18 @@ func (d *Directory) associate(section, lastSection byte, body []byte) (changed b
 			readers[pid] = cmp.Or(d.readers[pid], &sections{})
 		}
 	}
-	before := len(d.programmes)
-	maps.DeleteFunc(d.programmes, func(programme int, _ []Stream) bool { return d.tablePID(programme) == 0 })
 	d.readers = readers
-	return len(d.programmes) != before
+	for programme := range d.programmes {
+		if d.tablePID(programme) != 0 {
+			continue
+		}
+		delete(d.programmes, programme)
+		changed = true
+		if d.OnProgramme != nil {
+			d.OnProgramme(programme, nil)
+		}
+	}
+	return changed
 }
 
 // Streams returns the audio by PID. Where programmes share one, a reason to copy that any of them states holds.
