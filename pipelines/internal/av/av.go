@@ -32,6 +32,9 @@ func (e libraryError) Error() string {
 // errAgain says that a codec must be fed or emptied before it can go on.
 const errAgain = syscall.EAGAIN
 
+// errNoMemory stands for an allocation that has returned nil.
+const errNoMemory = syscall.ENOMEM
+
 // check turns a function's result into nil, io.EOF, a syscall.Errno or a libraryError.
 func check(result C.int) error {
 	const highestErrno = 4095

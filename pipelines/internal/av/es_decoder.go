@@ -21,6 +21,10 @@ func (c *esCodec) open(codec *C.AVCodec, name string, options map[string]string,
 		return fmt.Errorf("this libavcodec lacks %s", name)
 	}
 	c.context, c.frame = C.avcodec_alloc_context3(codec), C.av_frame_alloc()
+	if c.context == nil || c.frame == nil {
+		c.Close()
+		return errNoMemory
+	}
 	prepare()
 	for option, value := range options {
 		setOption(c.context, option, value)
@@ -67,7 +71,8 @@ func NewFrameDecoder(name string) (*FrameDecoder, error) {
 func (d *FrameDecoder) Decode(frame []byte) (planes [][]float32, rate int, err error) {
 	packet := newPacket(frame)
 	defer freePacket(packet)
-	if err = check(C.avcodec_send_packet(d.context, packet)); err == nil {
+	err = check(C.avcodec_send_packet(d.context, packet))
+	if err == nil {
 		err = check(C.avcodec_receive_frame(d.context, d.frame))
 	}
 	if err == nil && (d.frame.format != C.AV_SAMPLE_FMT_FLTP || d.frame.ch_layout.nb_channels == 0) {
@@ -83,14 +88,21 @@ func (d *FrameDecoder) Decode(frame []byte) (planes [][]float32, rate int, err e
 
 // Weights returns what ITU-R BS.1770 weighs the power of each channel of the last frame by.
 func (d *FrameDecoder) Weights() []float64 {
-	weights := make([]float64, d.frame.ch_layout.nb_channels)
+	const from60To120Degrees = 1.41
+	layout := &d.frame.ch_layout
+	hasSides := C.av_channel_layout_index_from_channel(layout, C.AV_CHAN_SIDE_LEFT) >= 0
+	weights := make([]float64, layout.nb_channels)
 	for c := range weights {
-		switch C.av_channel_layout_channel_from_index(&d.frame.ch_layout, C.uint(c)) {
+		weights[c] = 1
+		switch C.av_channel_layout_channel_from_index(layout, C.uint(c)) {
 		case C.AV_CHAN_LOW_FREQUENCY:
-		case C.AV_CHAN_SIDE_LEFT, C.AV_CHAN_SIDE_RIGHT, C.AV_CHAN_BACK_LEFT, C.AV_CHAN_BACK_RIGHT:
-			weights[c] = 1.41
-		default:
-			weights[c] = 1
+			weights[c] = 0
+		case C.AV_CHAN_SIDE_LEFT, C.AV_CHAN_SIDE_RIGHT:
+			weights[c] = from60To120Degrees
+		case C.AV_CHAN_BACK_LEFT, C.AV_CHAN_BACK_RIGHT:
+			if !hasSides { // behind a pair of sides, they stand beyond 120°
+				weights[c] = from60To120Degrees
+			}
 		}
 	}
 	return weights
