@@ -22,6 +22,10 @@ var positions = map[C.enum_AVChannel]int{
 	C.AV_CHAN_SURROUND_DIRECT_LEFT: 26, C.AV_CHAN_SURROUND_DIRECT_RIGHT: 27, C.AV_CHAN_LOW_FREQUENCY_2: 9,
 	C.AV_CHAN_TOP_SIDE_LEFT: 18, C.AV_CHAN_TOP_SIDE_RIGHT: 19,
 	C.AV_CHAN_BOTTOM_FRONT_CENTER: 21, C.AV_CHAN_BOTTOM_FRONT_LEFT: 22, C.AV_CHAN_BOTTOM_FRONT_RIGHT: 23,
+	// Older headers have no names for these.
+	41: 10, 42: 11, // side surrounds, from FFmpeg 7.1
+	43: 28, 44: 29, // top surrounds, from FFmpeg 7.1
+	61: 0, 62: 1, // binaural, from FFmpeg 8
 }
 
 const waveChannels = 18
