@@ -1,8 +1,5 @@
 package av
 
-// #include "glue.h"
-import "C"
-
 import (
 	"cmp"
 	"errors"
@@ -11,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
@@ -21,22 +20,50 @@ type Chunk struct {
 	Time time.Duration // on the file's timeline, or NoTime
 }
 
+// Lasts is the chunk's length.
+func (c Chunk) Lasts() time.Duration { return c.Duration(int64(len(c.Data) / c.FrameBytes())) }
+
+// isFollowedBy reports whether the two can be one chunk.
+func (c Chunk) isFollowedBy(next Chunk) bool {
+	return next.Format == c.Format && (c.Time == NoTime || next.Time == NoTime || (next.Time-c.Time-c.Lasts()).Abs() <= Jitter)
+}
+
 // Jitter is the most by which timestamps stray in a stream that has no gap.
-const Jitter = 30 * time.Millisecond
+const Jitter = timeline.Jitter
 
 const (
-	maxChannels = 63
+	maxChannels = 63 // libswresample's limit
 	chunkFrames = 16384
 )
+
+// The values of Reading.Channel.
+const leftChannel, rightChannel, bothChannels = "left", "right", "both"
+
+// CheckChannel returns an error if Decode would refuse that Reading.Channel.
+func CheckChannel(channel string) error {
+	if !slices.Contains([]string{"", leftChannel, rightChannel, bothChannels}, channel) {
+		return fmt.Errorf("channel: %q is not left, right or both", channel)
+	}
+	return nil
+}
 
 // Reading says how to decode a track.
 type Reading struct {
 	// Channels, unless nil, overrides what the file says of its own.
 	Channels *Channels
-	// Keep holds on to the packets of all streams, for a Writer to copy.
+	// Channel is "left" or "right" for that one of two as mono, or "both". If it is
+	// empty, sound that is flagged as dual mono gives its left channel, with a warning.
+	Channel string
+	// Keep holds on to the packets of all streams, for a Writer to copy. All decoders of a file must agree on it.
 	Keep bool
-	// Warn is told once, at the end, if the file is damaged.
+	// Warn is told of dual mono, and once for each file, at the end, of its damage.
 	Warn func(error)
+}
+
+// dialogueLevel is AC-3's dialnorm from some time on: dialogue lies that many dB below full scale.
+type dialogueLevel struct {
+	from  time.Duration // on the file's timeline where packets are kept, and else since the first frame
+	level int
 }
 
 // Decoder decodes one stream of a file.
@@ -44,159 +71,186 @@ type Decoder struct {
 	// Depth is the sample format that keeps what the stream has. It is known after the first chunk.
 	Depth pcm.Sample
 
-	Reading
-	file     *File
-	stream   *Stream
-	codec    *frameSource
-	pending  Chunk // decoded, but not yet given
-	buffer   []byte
-	account  account
+	trackReader
+	carrier *carrier // nil if the track can hold no bitstream
+
+	pending  decoded    // but not yet given
+	format   pcm.Format // of the last chunk
+	length   time.Duration
 	dialogue []dialogueLevel
+	ended    bool
+
+	buffer, mono   []byte
+	warnedDualMono bool
 }
 
-// Decode starts a decoder, which must be closed before the file.
+var errNoAudio = errors.New("no audio could be decoded from it")
+
+// Decode starts a decoder, which must be closed before the file. All of a file's must start before any is read.
 func (f *File) Decode(s *Stream, r Reading) (*Decoder, error) {
-	channels := int(s.st.codecpar.ch_layout.nb_channels)
-	switch {
-	case channels > maxChannels:
-		return nil, fmt.Errorf("it has %d channels, and at most %d can be read", channels, maxChannels)
-	case r.Channels != nil && channels != 0 && channels != r.Channels.Channels:
-		return nil, fmt.Errorf("it has %d channels, and --input-layout names %d", channels, r.Channels.Channels)
-	case r.Channels == nil && channels > 1 && (f.signs.ambisonic || s.isAmbisonic()):
-		return nil, errors.New("it is Ambisonics, whose channels are no loudspeakers: decode it to a layout first")
-	}
-	d := &Decoder{Reading: r, file: f, stream: s, account: openAccount(f, s)}
-	f.packets.keep = r.Keep && len(f.signs.links) == 0
-	for _, other := range f.Streams {
-		if r.Keep {
-			other.clock.order = newPictureOrder(f.demuxer, other)
-		}
-		if other != s && !r.Keep || !f.sameProgramme(s, other) {
-			other.st.discard = C.AVDISCARD_ALL
-		}
-	}
-	var err error
-	if d.codec, err = newFrameSource(s, r.Channels); err != nil {
+	if err := cmp.Or(CheckChannel(r.Channel), f.checkDecodable(s, r)); err != nil {
 		return nil, err
 	}
+	d := &Decoder{trackReader: trackReader{Reading: r, file: f, stream: s}}
+	if err := d.open(); err != nil {
+		return nil, err
+	}
+	d.format = d.codec.format
+	if s.mayCarryBitstream() {
+		d.carrier = newCarrier(&d.trackReader)
+	}
+	f.want(s, r.Keep)
+	f.decoders = append(f.decoders, d)
 	return d, nil
 }
 
-// sameProgramme is false in a multiplex for a stream on another clock.
-func (f *File) sameProgramme(s, other *Stream) bool {
-	after := func(last *C.AVProgram, s *Stream) *C.AVProgram {
-		return C.av_find_program_from_stream(f.demuxer.formatContext, last, s.st.index)
+func (f *File) checkDecodable(s *Stream, r Reading) error {
+	switch channels := s.channels(); {
+	case channels > maxChannels:
+		return fmt.Errorf("it has %d channels, and at most %d can be read", channels, maxChannels)
+	case r.Channels != nil && channels != 0 && channels != r.Channels.Channels:
+		return fmt.Errorf("it has %d channels, and --input-layout names %d", channels, r.Channels.Channels)
+	case channels > 2 && (r.Channel == leftChannel || r.Channel == rightChannel):
+		return fmt.Errorf("it has %d channels, and --channel chooses one of two", channels)
+	case r.Channels == nil && channels > 1 && (f.facts.Ambisonic || s.isAmbisonic()):
+		return errors.New("it is Ambisonics, whose channels are no loudspeakers: decode it to a layout first")
+	case len(f.decoders) > 0 && f.hasNextLink():
+		return errors.New("it is chained, so only one of its tracks can be read at a time")
 	}
-	// The AC-3 inside TrueHD is in no programme, but has the ID of a stream that is.
-	other = f.Streams[slices.IndexFunc(f.Streams, func(twin *Stream) bool { return twin.st.id == other.st.id })]
-	own, in := after(nil, s), after(nil, other)
-	for in != nil && in != own {
-		in = after(in, other)
-	}
-	return in == own || own == nil
+	return nil
 }
 
-// Close lets go of the codec.
+// Due returns the decoder that is furthest behind in the file, or nil once all have
+// returned io.EOF. Reading always that one keeps the others' packets from piling up.
+func (f *File) Due() *Decoder {
+	var due *Decoder
+	for _, d := range f.decoders {
+		if !d.ended && (due == nil || len(d.queue) > len(due.queue)) {
+			due = d
+		}
+	}
+	return due
+}
+
+// Close lets go of the codecs.
 func (d *Decoder) Close() {
-	d.codec.close()
+	d.file.decoders = slices.DeleteFunc(d.file.decoders, func(other *Decoder) bool { return other == d })
+	d.close()
+	if d.carrier != nil {
+		d.carrier.codec.close()
+		d.carrier = nil
+	}
 }
 
-// Next returns the next chunk, or io.EOF. A file without a single frame is an error.
+// Next returns the next chunk, or io.EOF. A track without a single frame is an error.
 // While packets are kept, a chunk may be empty, to say that it is time to copy them.
 func (d *Decoder) Next() (Chunk, error) {
-	c := Chunk{Format: d.codec.format, Data: d.buffer[:0], Time: NoTime}
-	for len(c.Data) < chunkFrames*c.FrameBytes() || len(c.Data) == 0 {
-		if len(d.pending.Data) == 0 {
-			var err error
-			if d.pending, err = d.nextFrame(); errors.Is(err, io.EOF) && len(c.Data) == 0 {
-				return c, d.account.close(d.file, d.Warn)
-			} else if err != nil && !errors.Is(err, io.EOF) {
-				return c, err
-			} else if len(d.pending.Data) == 0 {
-				break
-			}
-		}
-		p := d.pending
-		if len(c.Data) == 0 {
-			c.Format, c.Time = p.Format, p.Time
-		} else if p.Format != c.Format || c.Time != NoTime && p.Time != NoTime && (p.Time-c.Time-c.Lasts()).Abs() > Jitter {
-			break
-		}
-		c.Data, d.pending.Data = append(c.Data, p.Data...), nil
-	}
-	if len(c.Data) == 0 && d.account.given == 0 { // the track begins late, and is taken to be what the file says
-		if c.Time = d.file.packets.passed[0].time(); c.Rate == 0 || c.Channels == 0 {
+	c, err := d.gather()
+	switch {
+	case errors.Is(err, io.EOF) && len(c.Data) == 0:
+		return c, d.finish()
+	case err != nil && !errors.Is(err, io.EOF):
+		return c, err
+	case d.length == 0: // the track begins late, and is taken to be what the file says
+		if c.Rate == 0 || c.Channels == 0 {
 			return c, errNoAudio
 		}
+		c.Time = d.file.packets.passed[0].time()
 	}
-	d.buffer, d.Depth = c.Data, cmp.Or(d.Depth, d.codec.depth())
+	d.buffer, d.format = c.Data, c.Format
+	d.Depth = cmp.Or(d.Depth, d.codec.depth())
 	return c, nil
 }
 
-// Lasts is the chunk's length.
-func (c Chunk) Lasts() time.Duration { return c.Duration(int64(len(c.Data) / c.FrameBytes())) }
-
-func (d *Decoder) nextFrame() (Chunk, error) {
-	f, ps := d.file, &d.file.packets
-	for f.ctx.Err() == nil {
-		c, err := d.codec.receive()
-		switch {
-		case err == nil:
-			if c = d.account.enter(c); len(c.Data) > 0 {
-				return c, nil
-			}
-		case errors.Is(err, io.EOF) && len(f.signs.links) > 0:
-			if err := d.followLink(); err != nil {
-				f.signs.links, ps.faults = nil, ps.faults+1
-			}
-		case !errors.Is(err, errAgain):
-			return c, err
-		case len(ps.passed) > 0 && ps.waiting > maxWaiting:
-			return Chunk{}, nil
-		default:
-			if err := d.feed(); err != nil {
+// gather joins frames until there are enough, or one does not fit. It returns those that it has with any error.
+func (d *Decoder) gather() (Chunk, error) {
+	c := Chunk{Format: d.format, Data: d.buffer[:0], Time: NoTime}
+	for len(c.Data) == 0 || len(c.Data) < chunkFrames*c.FrameBytes() {
+		if len(d.pending.Data) == 0 {
+			var err error
+			d.pending, err = d.nextFrame()
+			if err != nil || len(d.pending.Data) == 0 {
 				return c, err
 			}
 		}
+		if len(c.Data) == 0 {
+			c.Format, c.Time = d.pending.Format, d.pending.Time
+			d.Depth = cmp.Or(d.Depth, d.pending.depth)
+		} else if !c.isFollowedBy(d.pending.Chunk) {
+			break
+		}
+		c.Data = append(c.Data, d.pending.Data...)
+		d.pending.Data = nil
 	}
-	return Chunk{}, f.ctx.Err()
+	return c, nil
 }
 
-// feed reads one packet, which may be of another stream.
-func (d *Decoder) feed() error {
-	p, err := d.file.next()
-	if errors.Is(err, io.EOF) {
-		d.codec.send(nil)
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if p.stream == d.stream {
-		d.account.notePacket(p)
-		d.noteDialogueLevel(p)
-		d.account.noteFault(d.codec.send(p.rawPacket))
-	}
-	if ps := &d.file.packets; ps.keep {
-		ps.passed, ps.waiting = append(ps.passed, p), ps.waiting+p.weight()
+func (d *Decoder) nextFrame() (frame decoded, err error) {
+	if d.carrier != nil {
+		frame, err = d.carrier.next()
 	} else {
-		freePacket(p.rawPacket)
+		frame, err = d.next()
 	}
-	return nil
+	if err != nil || len(frame.Data) == 0 {
+		return decoded{}, err
+	}
+	d.noteDialogueLevel(frame)
+	d.length += frame.Lasts()
+	frame.Chunk = d.chooseChannel(frame)
+	return frame, nil
 }
 
-// followLink goes on with the next part of a chained Ogg file, which has a codec and a timeline of its own.
-func (d *Decoder) followLink() error {
+func (d *Decoder) noteDialogueLevel(frame decoded) {
+	if frame.dialogueLevel == 0 || len(d.dialogue) > 0 && d.dialogue[len(d.dialogue)-1].level == frame.dialogueLevel {
+		return
+	}
+	from := d.length
+	if d.Keep {
+		from = frame.Time
+	}
+	d.dialogue = append(d.dialogue, dialogueLevel{from, frame.dialogueLevel})
+}
+
+// chooseChannel makes mono of two channels of which only one is wanted.
+func (d *Decoder) chooseChannel(frame decoded) Chunk {
+	channel := d.Channel
+	if channel == "" && frame.dualMono && d.Channels == nil {
+		channel = leftChannel
+		if !d.warnedDualMono {
+			d.warnedDualMono = true
+			d.Warn(errors.New("it is dual mono, as for two languages, and the first is taken: --channel=right takes the second"))
+		}
+	}
+	if frame.Channels != 2 || channel != leftChannel && channel != rightChannel {
+		return frame.Chunk
+	}
+	size := frame.Sample.Bytes()
+	first := 0
+	if channel == rightChannel {
+		first = size
+	}
+	d.mono = d.mono[:0]
+	for at := first; at < len(frame.Data); at += 2 * size {
+		d.mono = append(d.mono, frame.Data[at:at+size]...)
+	}
+	frame.Layout, frame.Data = core.Mono, d.mono
+	return frame.Chunk
+}
+
+// finish warns of all damage in one line. It returns io.EOF, unless there was no sound at all.
+func (d *Decoder) finish() error {
 	f := d.file
-	if err := f.survey(f.nextLink()); err != nil {
-		return err
+	d.ended = true
+	if d.length == 0 {
+		return errNoAudio
 	}
-	d.stream, _ = f.Choose("") // it has audio
-	codec, err := newFrameSource(d.stream, d.Channels)
-	if err != nil {
-		return err
+	damage := d.damage.Report(f.packets.errors, f.packets.jumps.FirstGap)
+	if damage == nil && d.carrier != nil {
+		damage = d.carrier.damage.Report(0, 0)
 	}
-	d.codec.close()
-	d.codec, f.packets = codec, packets{faults: f.packets.faults}
-	d.account.untimed, d.account.trims, d.account.promised = true, false, 0
-	return nil
+	if damage != nil && !f.warned {
+		f.warned = true
+		d.Warn(damage)
+	}
+	return io.EOF
 }

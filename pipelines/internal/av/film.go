@@ -10,6 +10,8 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
 )
 
 // noteLostStreams lists what a file of one track cannot keep.
@@ -42,7 +44,7 @@ func (w *Writer) addFilm() (time.Duration, error) {
 			}
 			w.setDelay(w.track, w.Format.Duration(int64(w.encoder.context.initial_padding)))
 		}
-		if s.st.discard == C.AVDISCARD_ALL {
+		if s.ignored {
 			w.unkept = append(w.unkept, "other programmes")
 		} else if !f.packets.keep {
 			w.unkept = append(w.unkept, "old track, which is chained")
@@ -59,7 +61,7 @@ func (w *Writer) addFilm() (time.Duration, error) {
 func (f *File) earlyPackets() (map[*Stream][]packet, error) {
 	ps, early := &f.packets, map[*Stream][]packet{}
 	wanting := func(s *Stream) bool {
-		return s.st.discard != C.AVDISCARD_ALL && (s.isVideo() && len(early[s]) <= 2*mostReordered || s.isAudio() && s.st.codecpar.sample_rate > 0 && early[s] == nil)
+		return !s.ignored && (s.isVideo() && len(early[s]) <= 2*mostReordered || s.isAudio() && s.st.codecpar.sample_rate > 0 && early[s] == nil)
 	}
 	for _, p := range slices.Concat(ps.passed, ps.ahead) {
 		early[p.stream] = append(early[p.stream], p)
@@ -85,7 +87,7 @@ func (w *Writer) origin(early map[*Stream][]packet) time.Duration {
 		for i, p := range packets {
 			switch at, isHidden := p.time(), p.flags&C.AV_PKT_FLAG_DISCARD != 0; {
 			case at == NoTime || isHidden && s.isVideo() && w.Container == MP4:
-			case at < w.Start-maxGap && !s.isAudio() && !s.isVideo(): // it has a clock of its own
+			case at < w.Start-timeline.MaxGap && !s.isAudio() && !s.isVideo(): // it has a clock of its own
 			case s.isAudio() && !w.notesDelay():
 				origin = min(origin, at)
 			case s.isAudio() && i == 0 && s.st.codecpar.sample_rate > 0:
@@ -98,7 +100,7 @@ func (w *Writer) origin(early map[*Stream][]packet) time.Duration {
 	if hidden {
 		w.Warn(errors.New("its edit list hides pictures, which Matroska shows: a .mp4 file would hide them"))
 	}
-	if d := w.from.file.demuxer; d.is("matroska", "mov") && origin < maxGap && origin > -time.Millisecond {
+	if d := w.from.file.demuxer; d.is("matroska", "mov") && origin < timeline.MaxGap && origin > -time.Millisecond {
 		return 0 // subtitles in another file go on fitting
 	}
 	return origin
@@ -163,8 +165,8 @@ func (nowhere) WriteAt(data []byte, _ int64) (int, error) { return len(data), ni
 
 // holds tries whether the muxer takes a stream as it is.
 func (w *Writer) holds(s *Stream) bool {
-	muxer, medium := w.newMuxer(io.NewOffsetWriter(nowhere{}, 0))
-	defer medium.close()
+	muxer, output := w.newMuxer(io.NewOffsetWriter(nowhere{}, 0))
+	defer output.close()
 	defer C.avformat_free_context(muxer)
 	addLike(muxer, s.st)
 	if s.kind() == C.AVMEDIA_TYPE_ATTACHMENT {
@@ -178,7 +180,7 @@ func (w *Writer) Copy() error {
 	if w.from == nil {
 		return nil
 	}
-	for ps := &w.from.file.packets; len(ps.passed) > 0 && w.medium.err == nil; {
+	for ps := &w.from.file.packets; len(ps.passed) > 0 && w.avio.err == nil; {
 		p := ps.passed[0]
 		ps.passed, ps.waiting = ps.passed[1:], ps.waiting-p.weight()
 		var err error
@@ -194,9 +196,9 @@ func (w *Writer) Copy() error {
 		default:
 			err = w.mux(out, p.rawPacket, p.stream.st.time_base)
 		}
-		ps.faults += int(cBool(err != nil))
+		ps.errors += int(cBool(err != nil))
 	}
-	return w.medium.err
+	return w.avio.err
 }
 
 // warnOfStream waits for a stream's first packet: a disc or a multiplex announces streams that it does not have.

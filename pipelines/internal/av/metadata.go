@@ -48,7 +48,11 @@ func (w *Writer) usesTagLib() bool {
 
 func (w *Writer) addTags() {
 	f, muxer := w.from.file, w.Container.muxer
-	all := readTags(f.signs.tags, f.demuxer, f.file, w.from.stream, len(f.Streams) == 1)
+	var known tags
+	for _, t := range f.facts.Tags {
+		known.add(t.Name, t.Value)
+	}
+	all := readTags(known, f.demuxer, f.file, w.from.stream, len(f.Streams) == 1)
 	if f.demuxer.is("mov") { // TagLib's name for the atom that names the encoder
 		all = slices.DeleteFunc(all, func(f tag) bool { return f.name == "ENCODEDBY" })
 	}

@@ -8,6 +8,15 @@ import (
 	"io"
 	"slices"
 	"time"
+
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
+)
+
+const (
+	// maxWaiting bounds the bytes that wait for a stream to begin.
+	maxWaiting = 64 << 20
+	// maxFailures in a row end the reading of a file, or the decoding of a packet.
+	maxFailures = 1000
 )
 
 type rawPacket = C.AVPacket
@@ -15,25 +24,29 @@ type rawPacket = C.AVPacket
 // packet is a frame of a stream, as it is stored. Who has it must free it.
 type packet struct {
 	*rawPacket
-	stream *Stream
+	// The three are the same, unless a track has moved to another PID. Then source is the new PID's stream, and
+	// track the first one's. A copy goes to stream, which is the track if the codec has stayed, and else the source.
+	stream, source, track *Stream
 }
 
 func (p packet) time() time.Duration { return timeOf(p.pts, p.stream.st.time_base) }
 
+// weight is the memory that the packet takes, in bytes.
+func (p packet) weight() int {
+	const overhead = 512
+	return int(p.size) + overhead
+}
+
 // packets is the state of reading a file.
 type packets struct {
-	// keep has every packet wait in passed, after the decoder, for a Writer to copy it.
+	// keep has every packet wait in passed, after the decoders, for a Writer to copy it.
 	keep          bool
 	ahead, passed []packet
 	waiting       int // bytes in both
 	ended         bool
-	faults        int
+	errors        int // that have been got over
 	position      int64
-
-	begun    bool
-	latest   time.Duration   // that sound or pictures have reached
-	shifts   []time.Duration // the last few that have closed up a jump
-	closedUp time.Duration   // the first jump forward
+	jumps         timeline.Jumps
 }
 
 func (ps *packets) close() {
@@ -43,75 +56,200 @@ func (ps *packets) close() {
 	ps.ahead, ps.passed = nil, nil
 }
 
+// want selects the packets of a track, and with keep those of all its programme.
+func (f *File) want(track *Stream, keep bool) {
+	if len(f.decoders) == 0 {
+		f.packets.keep = keep && !f.hasNextLink()
+		for _, s := range f.Streams {
+			s.ignored = s.ignored || !keep || !f.demuxer.sameProgramme(track.st, s.st)
+			if keep {
+				s.order = newPictureOrder(f.demuxer, s)
+			}
+			mayTakeOver := f.pids != nil && (keep || s.isAudio()) // from another PID
+			if s.ignored && !mayTakeOver {
+				s.st.discard = C.AVDISCARD_ALL
+			}
+		}
+	}
+	track.ignored = false
+	track.st.discard = C.AVDISCARD_DEFAULT
+}
+
+// dispatch reads one packet, and gives it to the decoders of its stream. It returns io.EOF at the end.
+func (f *File) dispatch() error {
+	p, err := f.next()
+	if err != nil {
+		return err
+	}
+	for _, d := range f.decoders {
+		if d.stream == p.track || d.stream == p.source {
+			err = errors.Join(err, d.enqueue(p))
+		}
+	}
+	if ps := &f.packets; ps.keep {
+		ps.passed = append(ps.passed, p)
+		ps.waiting += p.weight()
+	} else {
+		freePacket(p.rawPacket)
+	}
+	return err
+}
+
 // next returns the next packet, or io.EOF.
 func (f *File) next() (packet, error) {
 	ps := &f.packets
-	for len(ps.ahead) == 0 || !ps.ended && ps.ahead[0].stream.clock.order.holds(ps.ahead[0], ps.waiting > maxWaiting) {
-		if ps.ended {
-			return packet{}, io.EOF
-		} else if err := f.readAhead(); err != nil {
+	for !ps.ended && !ps.isReady() {
+		if err := f.readAhead(); err != nil {
 			return packet{}, err
 		}
 	}
+	if len(ps.ahead) == 0 {
+		return packet{}, io.EOF
+	}
 	p := ps.ahead[0]
-	ps.ahead, ps.waiting = ps.ahead[1:], ps.waiting-p.weight()
+	ps.ahead = ps.ahead[1:]
+	ps.waiting -= p.weight()
 	return p, nil
 }
 
-// maxWaiting bounds the bytes that wait for a stream to begin.
-const maxWaiting = 64 << 20
+// isReady reports whether there is a packet ahead, and it has its times.
+func (ps *packets) isReady() bool {
+	return len(ps.ahead) > 0 && !ps.ahead[0].stream.order.holds(ps.ahead[0], ps.waiting > maxWaiting)
+}
 
-func (p packet) weight() int { return int(p.size) + 512 }
-
-// readAhead adds a packet to those that are ahead, unless the file has ended. It goes on after damage.
+// readAhead adds a packet to those that are ahead, unless the file has ended.
 func (f *File) readAhead() error {
-	const patience = 1000 // failures in a row
-	ps, d, p := &f.packets, f.demuxer, packet{rawPacket: C.av_packet_alloc()}
-	for failures := 0; !ps.ended; {
-		var faults C.int
-		err := check(C.read_packet(d.formatContext, p.rawPacket, &faults))
-		if d.medium.err != nil {
+	raw := C.av_packet_alloc()
+	if raw == nil {
+		return errNoMemory
+	}
+	for {
+		got := f.read(raw)
+		if !got {
 			break
 		}
-		if ps.faults += int(faults); err != nil {
-			failures++
-			ps.ended = errors.Is(err, io.EOF) || failures == patience
-			ps.faults += int(cBool(!errors.Is(err, io.EOF) && !errors.Is(err, errAgain)))
-		} else if p.stream = f.streamOf(d.all()[p.stream_index]); p.stream == nil {
-			C.av_packet_unref(p.rawPacket)
-		} else {
-			f.admit(p)
-			return nil
+		p := f.identify(raw)
+		if p.stream != nil {
+			return f.admit(p)
 		}
+		C.av_packet_unref(raw)
 	}
-	freePacket(p.rawPacket)
+	freePacket(raw)
 	for _, s := range f.Streams {
-		s.clock.order.stamp(0)
+		s.order.stamp(0)
 	}
-	return d.medium.err
+	return f.demuxer.avio.err
 }
 
-// streamOf returns nil for a stream that is not wanted. Some formats add streams as they go.
+// read fills a packet of any stream, and goes on after damage. It is false at the end, and if the input fails.
+func (f *File) read(raw *rawPacket) bool {
+	ps, d := &f.packets, f.demuxer
+	for failures := 1; !ps.ended; failures++ {
+		var logged C.int
+		err := check(C.read_packet(d.formatContext, raw, &logged))
+		if d.avio.err != nil {
+			return false
+		}
+		ps.errors += int(logged)
+		if err == nil {
+			ps.position = max(ps.position, int64(raw.pos))
+			return true
+		}
+		if !errors.Is(err, io.EOF) && !errors.Is(err, errAgain) {
+			ps.errors++
+		}
+		ps.ended = errors.Is(err, io.EOF) || failures == maxFailures
+	}
+	return false
+}
+
+// identify finds a packet's streams. They are nil if it is not wanted.
+func (f *File) identify(raw *rawPacket) packet {
+	source := f.streamOf(f.demuxer.all()[raw.stream_index])
+	track := source
+	if source != nil && f.pids != nil {
+		track = f.trackOf(source)
+	}
+	if track == nil || track.ignored && (source.ignored || !f.isDecoded(source)) {
+		return packet{}
+	}
+	p := packet{rawPacket: raw, stream: track, source: source, track: track}
+	switch {
+	case source == track:
+	case source.codec() == track.codec():
+		f.Streams = slices.DeleteFunc(f.Streams, func(s *Stream) bool { return s == source })
+	default:
+		p.stream = source
+	}
+	return p
+}
+
+func (f *File) isDecoded(s *Stream) bool {
+	return slices.ContainsFunc(f.decoders, func(d *Decoder) bool { return d.stream == s })
+}
+
+// streamOf returns nil for a cover or for chapters. Some formats add streams as they go.
 func (f *File) streamOf(st *C.AVStream) *Stream {
-	if i := slices.IndexFunc(f.Streams, func(s *Stream) bool { return s.st == st }); i >= 0 && st.discard != C.AVDISCARD_ALL {
-		return f.Streams[i]
-	} else if i >= 0 || st.discard == C.AVDISCARD_ALL || st.disposition&C.AV_DISPOSITION_ATTACHED_PIC != 0 {
+	s, known := f.byIndex[st.index]
+	if !known && st.discard != C.AVDISCARD_ALL && !isCover(st) {
+		s = newStream(st)
+		f.byIndex[st.index] = s
+		f.Streams = append(f.Streams, s)
+	}
+	return s
+}
+
+// trackOf returns the stream that one of a transport stream carries on, or nil if another has taken over from it.
+func (f *File) trackOf(source *Stream) *Stream {
+	pid, ok := f.pids.Track(int(source.st.id), f.packets.position)
+	if !ok {
 		return nil
 	}
-	f.Streams = append(f.Streams, &Stream{st: st})
-	return f.streamOf(st)
+	if first := f.demuxer.withID(pid); first != nil && first.id != source.st.id {
+		return f.streamOf(first)
+	}
+	return source
 }
 
-func (f *File) admit(p packet) {
-	ps, s := &f.packets, p.stream
-	// The last packet of plain samples is short wherever their length is not stated.
-	if p.flags&C.AV_PKT_FLAG_CORRUPT != 0 && !f.demuxer.is("wav", "w64", "au", "aiff") {
-		ps.faults++
+// admit takes a packet over.
+func (f *File) admit(p packet) error {
+	ps, s, quirks := &f.packets, p.stream, f.demuxer.quirks
+	if p.flags&C.AV_PKT_FLAG_CORRUPT != 0 && !quirks.ShortLastPacket {
+		ps.errors++
 	}
-	if padding := s.st.codecpar.initial_padding; !s.clock.begun && padding > 0 && f.demuxer.is("matroska") {
-		C.note_skip(p.rawPacket, padding, 0) // FFmpeg 5 drops a codec delay only for Opus
+	if delay := s.st.codecpar.initial_padding; quirks.KeepsCodecDelay && delay > 0 && !s.clock.Started() {
+		if err := check(C.note_skip(p.rawPacket, delay, 0)); err != nil {
+			freePacket(p.rawPacket)
+			return err
+		}
 	}
-	f.closeUp(p)
-	s.clock.order.add(p)
-	ps.ahead, ps.waiting, ps.position = append(ps.ahead, p), ps.waiting+p.weight(), max(ps.position, int64(p.pos))
+	f.correctTimes(p)
+	s.order.add(p)
+	ps.ahead = append(ps.ahead, p)
+	ps.waiting += p.weight()
+	return nil
+}
+
+// correctTimes takes jumps out of a packet's timestamps.
+func (f *File) correctTimes(p packet) {
+	s, base := p.track, p.stream.st.time_base
+	if !s.isVideo() && p.pts != noStamp { // only pictures are reordered
+		p.dts = p.pts
+	}
+	stamps := timeline.Stamps{Decode: timeOf(p.dts, base), Show: timeOf(p.pts, base), Length: timeOf(p.duration, base)}
+	if stamps.Decode == NoTime && stamps.Show == NoTime {
+		p.pts, p.dts = noStamp, noStamp
+		return
+	}
+	s.clock.Sparse = !s.isAudio() && !s.isVideo()
+	correction := f.packets.jumps.Correct(&s.clock, stamps)
+	if p.dts != noStamp {
+		p.dts += stampOf(correction.Decode, base)
+	}
+	if p.pts != noStamp {
+		p.pts += stampOf(correction.Show, base)
+	}
+	if correction.Length != NoTime {
+		p.duration = stampOf(correction.Length, base)
+	}
 }

@@ -42,7 +42,7 @@ type sampleRecoder struct {
 }
 
 func (w *Writer) addSamples(s *Stream) *outStream {
-	decoder, err := newFrameSource(s, nil)
+	decoder, err := newFrameSource(s, Reading{})
 	if err != nil {
 		return nil
 	}

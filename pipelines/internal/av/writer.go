@@ -42,7 +42,7 @@ type Writer struct {
 	ctx      context.Context
 	from     *Decoder
 	muxer    *C.AVFormatContext
-	medium   *medium
+	avio     *avio
 	encoder  *encoder
 	track    *outStream
 	copies   map[*Stream]*outStream // nil for one that is left out
@@ -77,7 +77,7 @@ func Create(ctx context.Context, to Writing, from *Decoder) (*Writer, error) {
 	if w.File != nil {
 		w.Pipe = w.File
 	}
-	w.muxer, w.medium = w.newMuxer(w.Pipe)
+	w.muxer, w.avio = w.newMuxer(w.Pipe)
 	if err := w.begin(); err != nil {
 		w.Close()
 		return nil, err
@@ -85,10 +85,10 @@ func Create(ctx context.Context, to Writing, from *Decoder) (*Writer, error) {
 	return w, nil
 }
 
-func (w *Writer) newMuxer(out io.Writer) (*C.AVFormatContext, *medium) {
+func (w *Writer) newMuxer(out io.Writer) (*C.AVFormatContext, *avio) {
 	var s *C.AVFormatContext
 	C.avformat_alloc_output_context2(&s, nil, cText(w.Container.muxer), nil)
-	m := newMedium(w.ctx, out, true)
+	m := newAVIO(w.ctx, out, true)
 	s.pb, s.max_interleave_delta = m.io, 5*C.AV_TIME_BASE
 	s.strict_std_compliance = C.FF_COMPLIANCE_EXPERIMENTAL // for Dolby Vision, FLAC and TrueHD in MP4
 	if w.Container == Matroska {
@@ -115,7 +115,6 @@ func (w *Writer) begin() error {
 		}
 	default:
 		w.addTrack()
-		w.noteLostStreams()
 	}
 	w.track.shift += w.Start - origin
 	if w.from != nil {
@@ -134,7 +133,7 @@ func (w *Writer) begin() error {
 	return err
 }
 
-func (w *Writer) check(result C.int) error { return cmp.Or(w.medium.err, check(result)) }
+func (w *Writer) check(result C.int) error { return cmp.Or(w.avio.err, check(result)) }
 
 func (w *Writer) addTrack() {
 	w.track = w.addEncoded(w.encoder)
@@ -248,9 +247,12 @@ func (w *Writer) warnOfLosses() {
 	list := func(names []string) string {
 		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")
 	}
+	if !w.from.Keep {
+		w.noteLostStreams()
+	}
 	lost := slices.Concat(w.lost, w.lostMetadata())
 	if w.from.Keep {
-		w.unkept = append(w.unkept, w.from.file.signs.unread...)
+		w.unkept = append(w.unkept, w.from.file.facts.Unread...)
 	}
 	if w.Container == Matroska {
 		w.unkept, lost = append(w.unkept, lost...), nil
@@ -275,5 +277,5 @@ func (w *Writer) Close() {
 	}
 	w.encoder.close()
 	C.avformat_free_context(w.muxer)
-	w.medium.close()
+	w.avio.close()
 }

@@ -35,7 +35,7 @@ func TestAWAVFileBecomesRF64BeyondFourGiB(t *testing.T) {
 		expect.NoError(t, err)
 		w, err := Create(t.Context(), Writing{File: out, Container: Wave, Codec: WAV, Format: format}, nil)
 		expect.NoError(t, err)
-		w.medium.stream = sparse{out}
+		w.avio.stream = sparse{out}
 		for range blocks {
 			expect.NoError(t, w.Write(block))
 		}
@@ -45,7 +45,7 @@ func TestAWAVFileBecomesRF64BeyondFourGiB(t *testing.T) {
 		expect.Equal(t, "as FFmpeg reads it", s.Run("ffprobe", "-v", "error", "-show_entries", "stream=channels,duration_ts", "-of", "csv=p=0", "array.wav"), fmt.Sprintf("32,%d\n", 1920*blocks))
 		file, err := Open(t.Context(), out)
 		expect.NoError(t, err)
-		expect.Equal(t, "cut short", file.signs.cutShort, false)
+		expect.Equal(t, "cut short", file.facts.CutShort, false)
 		file.Close()
 	}
 }
