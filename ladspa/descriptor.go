@@ -67,7 +67,10 @@ func (p *plugin) fill(d *C.LADSPA_Descriptor) {
 
 func (c control) hint() C.LADSPA_PortRangeHint {
 	const bounded = C.LADSPA_HINT_BOUNDED_BELOW | C.LADSPA_HINT_BOUNDED_ABOVE
+	// ladspa.h asks for an integer's bounds to be slightly wide, so that a host's rounding keeps both ends.
+	const integerMargin = 0.1
 	var flags C.LADSPA_PortRangeHintDescriptor
+	low, high := c.Min, c.Max
 	switch c.Kind {
 	case setting.Boolean:
 		flags = C.LADSPA_HINT_TOGGLED
@@ -75,6 +78,7 @@ func (c control) hint() C.LADSPA_PortRangeHint {
 		flags = bounded
 	default:
 		flags = bounded | C.LADSPA_HINT_INTEGER
+		low, high = low-integerMargin, high+integerMargin
 	}
 	// LADSPA can name only a few defaults. With none, hosts ask for a value.
 	switch c.Default {
@@ -87,5 +91,5 @@ func (c control) hint() C.LADSPA_PortRangeHint {
 	case 0.75*c.Min + 0.25*c.Max:
 		flags |= C.LADSPA_HINT_DEFAULT_LOW
 	}
-	return C.LADSPA_PortRangeHint{HintDescriptor: flags, LowerBound: C.LADSPA_Data(c.Min), UpperBound: C.LADSPA_Data(c.Max)}
+	return C.LADSPA_PortRangeHint{HintDescriptor: flags, LowerBound: C.LADSPA_Data(low), UpperBound: C.LADSPA_Data(high)}
 }

@@ -12,11 +12,11 @@ static void cleanup(LADSPA_Handle opaque) {
 
 static LADSPA_Handle instantiate(const LADSPA_Descriptor *descriptor, unsigned long rate) {
   Handle *handle = calloc(1, sizeof *handle);
-  if (handle && (handle->ports = calloc(descriptor->PortCount, sizeof *handle->ports)) &&
-      (handle->instance = ssInstantiate(descriptor->UniqueID, rate))) {
-    handle->port_count = descriptor->PortCount;
-    return handle;
-  }
+  if (!handle) return NULL;
+  handle->port_count = descriptor->PortCount;
+  handle->ports = calloc(descriptor->PortCount, sizeof *handle->ports);
+  handle->instance = ssInstantiate(descriptor->UniqueID, rate);
+  if (handle->ports && handle->instance) return handle;
   cleanup(handle);
   return NULL;
 }

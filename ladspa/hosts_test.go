@@ -184,10 +184,9 @@ func TestAHostMayShareBuffersActivateAgainAndUnload(t *testing.T) {
 	source, err := filepath.Abs("testdata/host.c")
 	expect.NoError(t, err)
 	d.Run("gcc", "-Wall", "-Werror", "-o", "host", source, "-ldl")
-	expect.Equal(t, "report", d.Run("./host", d.library), strings.Repeat(
-		"upmix51: latency 4288, in place alike, 100 Hz refused\n"+
-			"upmix71: latency 4288, in place alike, 100 Hz refused\n"+
-			"widencancel: latency 0, in place alike, 100 Hz refused\n", 2))
+	const upmixer = ": latency 4288, in place alike, 100 Hz refused\n  bass: -0.1 to 2.1, default 0\n  method: -0.1 to 5.1, default 0\n"
+	const canceller = "widencancel: latency 0, in place alike, 100 Hz refused\n  model: -0.1 to 4.1, default 0\n"
+	expect.Equal(t, "report", d.Run("./host", d.library), strings.Repeat("upmix51"+upmixer+"upmix71"+upmixer+canceller, 2))
 	needed := d.Run("ldd", d.library)
 	expect.Equal(t, "it links GStreamer or GLib: "+needed, strings.Contains(needed, "libgst") || strings.Contains(needed, "libglib"), false)
 }

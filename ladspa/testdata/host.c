@@ -38,12 +38,28 @@ static void try_out(const LADSPA_Descriptor *d) {
          d->instantiate(d, 100) ? "taken" : "refused");
 }
 
+/* Prints the bounds of each integer control that has some. */
+static void list_integers(const LADSPA_Descriptor *d) {
+  for (unsigned long port = 0; port < d->PortCount; port++) {
+    LADSPA_PortRangeHint hint = d->PortRangeHints[port];
+    if (LADSPA_IS_HINT_INTEGER(hint.HintDescriptor) && LADSPA_IS_HINT_BOUNDED_BELOW(hint.HintDescriptor))
+      printf("  %s: %g to %g, default %s\n", d->PortNames[port], hint.LowerBound, hint.UpperBound,
+             LADSPA_IS_HINT_DEFAULT_0(hint.HintDescriptor) ? "0" : "other");
+  }
+}
+
 int main(int argc, char **argv) {
   for (int load = 0; load < 100; load++) {
     void *library = dlopen(argv[1], RTLD_NOW);
-    if (!library) return puts(dlerror()), 1;
+    if (!library) {
+      puts(dlerror());
+      return 1;
+    }
     LADSPA_Descriptor_Function descriptor = dlsym(library, "ladspa_descriptor");
-    for (unsigned long i = 0; load % 99 == 0 && descriptor(i); i++) try_out(descriptor(i));
+    for (unsigned long i = 0; load % 99 == 0 && descriptor(i); i++) {
+      try_out(descriptor(i));
+      list_integers(descriptor(i));
+    }
     dlclose(library);
   }
 }
