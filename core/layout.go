@@ -82,12 +82,31 @@ type Channel struct {
 	Bass     bool    // a low-frequency effects channel
 }
 
-// azimuths lists all of GStreamer's positions in order.
+// The other positions that the rules below name.
+const (
+	secondLFE         Position = 9
+	bottomFrontCenter Position = 21
+	bottomFrontRight  Position = 23
+	surroundLeft      Position = 26
+	topSurroundLeft   Position = 28
+)
+
+// azimuths lists all of GStreamer's positions in order, in degrees.
 var azimuths = [...]float64{
-	30, -30, 0, 0, 110, -110, 15, -15, 180, 0, 110, -110,
-	45, -45, 0, 0, 135, -135, 90, -90, 180, 0, 45, -45,
-	60, -60, 110, -110,
+	30, -30, 0, 0, // front left, right and centre; LFE
+	110, -110, 15, -15, // rear; left and right of centre
+	180, 0, 110, -110, // rear centre; second LFE; side
+	45, -45, 0, 0, // top front left, right and centre; top centre
+	135, -135, 90, -90, 180, // top rear; top side; top rear centre
+	0, 45, -45, // bottom front centre, left and right
+	60, -60, 110, -110, // wide; surround
+	110, -110, // top surround, since GStreamer 1.26
 }
+
+// Bottom reports whether the position lies below the listener's ears.
+func (p Position) Bottom() bool { return p >= bottomFrontCenter && p <= bottomFrontRight }
+
+func (p Position) raised() bool { return p >= TopFrontLeft && p <= bottomFrontRight || p >= topSurroundLeft }
 
 // Describe lists the channels in order, or returns nil where the mask does not
 // give each a known position. Mono is a centre channel. Surrounds are at 110
@@ -99,8 +118,6 @@ func (l Layout) Describe() []Channel {
 	if !l.positioned() {
 		return nil
 	}
-	const secondLFE, lastRaised = 9, 23
-	const surroundLeft = 26
 	const leftSurrounds uint64 = 1<<SideLeft | 1<<RearLeft | 1<<surroundLeft
 	var channels []Channel
 	for p := range Position(len(azimuths)) {
@@ -119,7 +136,7 @@ func (l Layout) Describe() []Channel {
 				azimuth = math.Copysign(150, azimuth)
 			}
 		}
-		channels = append(channels, Channel{p, azimuth, p >= TopFrontLeft && p <= lastRaised, p == LFE || p == secondLFE})
+		channels = append(channels, Channel{p, azimuth, p.raised(), p == LFE || p == secondLFE})
 	}
 	return channels
 }

@@ -29,3 +29,13 @@ func TestLayoutsDescribeTheirChannels(t *testing.T) {
 	expect.Equal(t, "7.1", fmt.Sprint(azimuths(Surround71)), "[30 -30 0 0 150 -150 90 -90]")
 	expect.Equal(t, "a mask with too few bits", len(Layout{Channels: 3, Mask: 3}.Describe()), 0)
 }
+
+func TestTopSurroundsAreAboveAndBehind(t *testing.T) {
+	const topSurrounds, bottomFront = 3 << 28, 7 << 21 // as GStreamer 1.26 numbers them
+	channels := Layout{Channels: 5, Mask: topSurrounds | bottomFront}.Describe()
+	expect.Equal(t, "top surrounds", fmt.Sprint(channels[3:]), "[{28 110 true false} {29 -110 true false}]")
+	for i, c := range channels {
+		expect.Equal(t, fmt.Sprint("position ", c.Position, " is at the bottom"), c.Position.Bottom(), i < 3)
+	}
+	expect.Equal(t, "a position beyond them", len(Layout{Channels: 2, Mask: 3 << 29}.Describe()), 0)
+}

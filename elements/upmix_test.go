@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
@@ -130,4 +131,18 @@ func TestUpmixRaisesSpeechInMonoThatWouldPassUntouched(t *testing.T) {
 	y := s.play(x).end().audio()
 	expect.Equal(t, "difference at first", y.Cut(0, second/2).Distance(x.Cut(0, second/2)), 0)
 	expect.Near(t, "gain in the end, dB", signal.DB(y.From(3*second/2).Power()/x.From(3*second/2).Power()), 6, 0.5)
+}
+
+// Older GStreamers have no name for these two positions, but caps carry them all the same.
+func TestUpmixKeepsTopSurroundsAboveAndBehind(t *testing.T) {
+	const topSurrounds = 3 << 28
+	x := signal.Noise(1, 9000, 1).Spread(0, 0, 0, 0, 0, 0, 1, 0)
+	s := open(t, "upmix multichannel=remix layout=7.1.4 bass=off")
+	s.Caps(fmt.Sprintf("audio/x-raw, format=F32LE, layout=interleaved, rate=48000, channels=8, channel-mask=(bitmask)%#x",
+		core.Surround51.Mask|topSurrounds))
+	s.caps = s.inputCaps(len(x)) // so that play sends none
+	y := s.play(x).end().audio()
+	const topFrontLeft, topRearLeft = 8, 10
+	expect.AtLeast(t, "share in the left heights", y.Pick(topFrontLeft, topRearLeft).Power()/y.Power(), 0.99)
+	expect.AtLeast(t, "rear over front", y.Pick(topRearLeft).Power(), y.Pick(topFrontLeft).Power())
 }

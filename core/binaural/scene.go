@@ -109,14 +109,14 @@ func delays(speakers []speaker, rate float64) []int {
 }
 
 func elevation(c core.Channel) float64 {
-	const topCenter, firstBottom = 15, 21     // as GStreamer numbers positions
+	const topCenter = 15     // as GStreamer numbers positions
 	const overhead, top, bottom = 90, 40, -30 // degrees
 	switch {
 	case !c.Raised:
 		return 0
 	case c.Position == topCenter:
 		return overhead
-	case c.Position >= firstBottom:
+	case c.Position.Bottom():
 		return bottom
 	}
 	return top

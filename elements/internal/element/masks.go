@@ -10,8 +10,8 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 )
 
-// positions is the number of channel positions that GStreamer has.
-const positions = 28
+// positions is the number of channel positions that GStreamer has since 1.26.
+const positions = 30
 
 // AskedMasks stands, in a list of outputs, for any other mask that downstream names.
 // Such a layout ranks before the later ones of the list that have fewer channels.

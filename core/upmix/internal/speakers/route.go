@@ -16,8 +16,6 @@ const (
 	snapShare = 1.0/3 + 1e-6
 	// ITU-R BS.775, Annex 4: a surround channel joins the front at -3 dB.
 	surroundDownmixGain = math.Sqrt2 / 2
-	// GStreamer's positions from this one on that are not at ear height lie below it.
-	firstBottom core.Position = 21
 )
 
 // Route returns the gains with which the outputs play an input channel. For the
@@ -54,7 +52,7 @@ func panInZone(c core.Channel, azimuth float64, out []Channel) []float64 {
 	raisedNearby := func(o Channel) bool { return o.Raised && math.Abs(o.Azimuth-azimuth) <= maxHeightOffset }
 	behindOnSameSide := func(o Channel) bool { return o.AtEarHeight() && o.IsBehind() && o.azimuthNear(azimuth)*azimuth > 0 }
 	switch {
-	case c.Raised && c.Position < firstBottom && slices.ContainsFunc(out, raisedNearby):
+	case c.Raised && !c.Position.Bottom() && slices.ContainsFunc(out, raisedNearby):
 		return panAmong(out, azimuth, raisedNearby)
 	case math.Abs(azimuth) <= WidestFront:
 		return panAmong(out, azimuth, Channel.AtEarHeight)
