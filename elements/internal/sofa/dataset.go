@@ -65,8 +65,10 @@ func (d dataset) table(name, needed string, usual ...string) (table, error) {
 	for _, dimensions := range append([]string{v.dimensions}, usual...) {
 		strides, count, letters := map[rune]int{}, 1, []rune(dimensions)
 		for i := len(letters) - 1; i >= 0 && count > 0; i-- {
-			if size := d.size(letters[i]); size <= len(v.values)/count {
-				strides[letters[i]], count = count, count*size
+			size := d.size(letters[i])
+			if size <= len(v.values)/count {
+				strides[letters[i]] = count
+				count *= size
 			} else {
 				count = 0
 			}

@@ -11,7 +11,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core/binaural"
 )
 
-const mostMeasurements = 1 << 17
+const maxMeasurements = 1 << 17
 
 // measurements lists each emitter of each measurement, as the listener sees it.
 func (d dataset) measurements() (rate float64, set []binaural.Measurement, err error) {
@@ -20,7 +20,8 @@ func (d dataset) measurements() (rate float64, set []binaural.Measurement, err e
 		return 0, nil, err
 	}
 	receivers, _ := d.points(receiverPosition, "RCI", "RCM")
-	if count := d.size('R'); count != 2 && (count < 2 || !receivers.beginWithEars()) {
+	count := d.size('R')
+	if count != 2 && (count < 2 || !receivers.beginWithEars()) {
 		return 0, nil, fmt.Errorf("its number of receivers is %d, and they are not two ears", count)
 	}
 	s, err := d.placement(r.byEmitter)
@@ -31,8 +32,8 @@ func (d dataset) measurements() (rate float64, set []binaural.Measurement, err e
 	if r.byEmitter {
 		emitters = d.size('E')
 	}
-	if d.size('M') > mostMeasurements/emitters {
-		return 0, nil, fmt.Errorf("it has more than the limit of %d measurements", mostMeasurements)
+	if d.size('M') > maxMeasurements/emitters {
+		return 0, nil, fmt.Errorf("it has more than the limit of %d measurements", maxMeasurements)
 	}
 	delays, err := d.table(broadbandDelays, "", "IR", "MR", "IRE", "MRE")
 	if err != nil && slices.ContainsFunc(d.variables[broadbandDelays].values, func(delay float32) bool { return delay != 0 }) {
@@ -40,10 +41,11 @@ func (d dataset) measurements() (rate float64, set []binaural.Measurement, err e
 	}
 	for _, m := range s.straightestFirst(d.size('M')) {
 		for e := range emitters {
-			place := s.seen(index{m: m, e: e})
+			place := s.relativePlace(index{m: m, e: e})
 			next := binaural.Measurement{X: place.X, Y: place.Y, Z: place.Z}
 			for ear := range next.Responses {
-				if next.Responses[ear] = r.at(index{m, ear, e}); delays.values != nil {
+				next.Responses[ear] = r.at(index{m, ear, e})
+				if delays.values != nil {
 					next.Delays[ear] = delays.at(index{m, ear, e}, 0)
 				}
 			}
@@ -74,7 +76,9 @@ func (s placement) straightestFirst(count int) []int {
 // beginWithEars reports whether the first two receivers are on opposite sides of a head, as with further microphones on hearing aids.
 func (p points) beginWithEars() bool {
 	a, b := p.point(index{r: 0}), p.point(index{r: 1})
-	return a.Y*b.Y < 0 && math.Abs(a.Y-b.Y) > 0.1 && math.Abs(a.Y-b.Y) < 0.25
+	const narrowest, widest = 0.1, 0.25 // m between the ears of any head
+	apart := math.Abs(a.Y - b.Y)
+	return a.Y*b.Y < 0 && apart > narrowest && apart < widest
 }
 
 // secondIsLeft reports whether the second receiver is, on the whole, the louder one for sound from the left.
@@ -82,7 +86,8 @@ func secondIsLeft(set []binaural.Measurement) bool {
 	size := func(x []float32) float32 { return blas32.Nrm2(blas32.Vector{N: len(x), Inc: 1, Data: x}) }
 	var votes float64
 	for _, m := range set {
-		if louder := size(m.Responses[1]) - size(m.Responses[0]); float64(louder)*m.Y > 0 {
+		louder := size(m.Responses[1]) - size(m.Responses[0])
+		if float64(louder)*m.Y > 0 {
 			votes++
 		} else if float64(louder)*m.Y < 0 {
 			votes--

@@ -39,12 +39,14 @@ func changed(changes variables) dataset {
 
 func TestAFileIsJudgedByItsData(t *testing.T) {
 	angles, rightFirst := tidy().variables[sourcePosition].values, variable{values: []float32{0, -0.09, 0, 0, 0.09, 0}}
+	radians := []float32{0, 0, 1, math.Pi / 2, 0, 1, -math.Pi / 2, 0, 1}
+	exchanged := []float32{2, 0, 2, 0, 0, 1, 3, 0, 3, 0, 0, 1}
 	for name, changes := range map[string]variables{
 		"tidy":                     nil,
 		"no attributes":            {sourcePosition: {values: angles}, receiverPosition: {}},
 		"angles called cartesian":  {sourcePosition: {angles, "MC", "cartesian", "metre"}},
 		"wrong dimensions":         {sourcePosition: {angles, "IC", " Spherical", ""}},
-		"radians":                  {sourcePosition: {[]float32{0, 0, 1, math.Pi / 2, 0, 1, -math.Pi / 2, 0, 1}, "MC", "spherical", "radian"}},
+		"radians":                  {sourcePosition: {radians, "MC", "spherical", "radian"}},
 		"no distances":             {sourcePosition: {[]float32{0, 0, 0, 90, 0, 0, 270, 0, 0}, "MC", "spherical", ""}},
 		"centimetres":              {sourcePosition: {[]float32{150, 0, 0, 0, 150, 0, 0, -150, 0}, "MC", "cartesian", ""}},
 		"transposed":               {sourcePosition: {[]float32{1, 0, 0, 0, 1, -1, 0, 0, 0}, "CM", "cartesian", ""}},
@@ -55,7 +57,7 @@ func TestAFileIsJudgedByItsData(t *testing.T) {
 		"a rate for each":          {samplingRate: {values: []float32{48000, 48000, 48000}}},
 		"zero delays of any size":  {broadbandDelays: {values: make([]float32, 5)}},
 		"receivers stated wrongly": {receiverPosition: rightFirst},
-		"the right ear first":      {receiverPosition: rightFirst, impulseResponses: {values: []float32{2, 0, 2, 0, 0, 1, 3, 0, 3, 0, 0, 1}}},
+		"the right ear first":      {receiverPosition: rightFirst, impulseResponses: {values: exchanged}},
 	} {
 		rate, set, err := changed(changes).measurements()
 		expect.NoError(t, err)
@@ -117,7 +119,8 @@ func FuzzMeasurements(f *testing.F) {
 	f.Fuzz(func(t *testing.T, m, r, e, n uint8, responses, places string, counts []byte) {
 		d := tidy()
 		d.sizes = map[rune]int{'M': int(m), 'R': int(r), 'E': int(e), 'N': int(n)}
-		for i, name := range []string{impulseResponses, sourcePosition, emitterPosition, broadbandDelays, listenerView, receiverPosition, sections} {
+		names := []string{impulseResponses, sourcePosition, emitterPosition, broadbandDelays, listenerView, receiverPosition, sections}
+		for i, name := range names {
 			if i < len(counts) {
 				v := variable{dimensions: []string{responses, places, places}[i%3]}
 				for k := range int(counts[i]) {

@@ -1,7 +1,7 @@
 package sofa
 
 /*
-#include "rehearsal.h"
+#include "probe.h"
 
 // The start of struct MYSOFA_HRTF, which the library's soname fixes.
 typedef struct attribute { struct attribute *next; char *name, *value; } attribute;
@@ -35,7 +35,8 @@ func readWithMysofa(path string, size int) (dataset, error) {
 	if err != nil {
 		return dataset{}, err
 	}
-	if path, err = filepath.Abs(path); err != nil { // to the library, "-" is the standard input
+	path, err = filepath.Abs(path) // to the library, "-" is the standard input
+	if err != nil {
 		return dataset{}, err
 	}
 	var h *C.hrtf
@@ -43,7 +44,8 @@ func readWithMysofa(path string, size int) (dataset, error) {
 	returns := true
 	withText(path, func(text *C.char) {
 		// A host that may not fork takes the small risk.
-		if returns = C.mysofa_returns(functions[0], text, C.size_t(size)) != 0; returns {
+		returns = C.probe_mysofa(functions[0], text, C.size_t(size)) != 0
+		if returns {
 			h = C.load(functions[0], text, &code)
 		}
 	})
@@ -62,7 +64,8 @@ func readWithMysofa(path string, size int) (dataset, error) {
 	}
 	for name, a := range map[string]C.array{
 		listenerPosition: h.listener, listenerView: h.view, listenerUp: h.up, receiverPosition: h.receivers,
-		sourcePosition: h.sources, emitterPosition: h.emitter, impulseResponses: h.responses, samplingRate: h.rate, broadbandDelays: h.delays,
+		sourcePosition: h.sources, emitterPosition: h.emitter,
+		impulseResponses: h.responses, samplingRate: h.rate, broadbandDelays: h.delays,
 	} {
 		if a.values != nil {
 			d.variables[name] = variable{

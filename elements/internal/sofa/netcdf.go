@@ -1,6 +1,6 @@
 package sofa
 
-// #include "rehearsal.h"
+// #include "probe.h"
 import "C"
 
 import (
@@ -12,8 +12,18 @@ import (
 	"unsafe"
 )
 
-// netCDFNames is a variable for the test of a missing library. These versions agree in the functions that are used.
-var netCDFNames = []string{"libnetcdf.so.19", "libnetcdf.so.22", "libnetcdf.so.18", "libnetcdf.so.15"}
+// netCDFNames is a variable for the test of a missing library.
+var netCDFNames = netCDFSonames()
+
+// netCDFSonames lists the library's names, newest first. The number rises with many a
+// release, while the few functions that are used stay as they are.
+func netCDFSonames() (names []string) {
+	const oldest, newest = 15, 40 // Debian 12 has 19; the rest is room for years to come
+	for version := newest; version >= oldest; version-- {
+		names = append(names, fmt.Sprintf("libnetcdf.so.%d", version))
+	}
+	return names
+}
 
 // netCDFLock is held while the library works, which it does for one thread at a time.
 var netCDFLock sync.Mutex
@@ -32,17 +42,21 @@ func readWithNetCDF(file []byte) (d dataset, err error) {
 	runtime.LockOSThread() // HDF5, beneath it, keeps its errors for each thread
 	defer runtime.UnlockOSThread()
 	functions, err := openLibrary(netCDFNames,
-		"nc_open_mem", "nc_close", "nc_strerror", "nc_inq_varid", "nc_inq_var", "nc_inq_dim", "nc_get_var_float", "nc_inq_attlen", "nc_get_att_text")
+		"nc_open_mem", "nc_close", "nc_strerror", "nc_inq_varid", "nc_inq_var", "nc_inq_dim",
+		"nc_get_var_float", "nc_inq_attlen", "nc_get_att_text")
 	if err != nil {
 		return d, err
 	}
 	memory := C.CBytes(file)
 	defer C.free(memory)
-	nc, names := netCDF{library: (*C.netcdf)(unsafe.Pointer(&functions[0]))}, C.CString(strings.Join(variableNames, "\x00")+"\x00")
+	nc := netCDF{library: (*C.netcdf)(unsafe.Pointer(&functions[0]))}
+	names := C.CString(strings.Join(variableNames, "\x00") + "\x00")
 	defer C.free(unsafe.Pointer(names))
-	if whole, err := C.netcdf_survives(nc.library, memory, C.size_t(len(file)), names, mostValues); whole < 0 {
+	whole, err := C.probe_netcdf(nc.library, memory, C.size_t(len(file)), names, maxValues)
+	if whole < 0 {
 		return d, fmt.Errorf("reading it needs a second process: %w", err)
-	} else if whole == 0 {
+	}
+	if whole == 0 {
 		return d, errDamaged
 	}
 	var id C.int
@@ -58,7 +72,8 @@ func readWithNetCDF(file []byte) (d dataset, err error) {
 		if code != 0 {
 			continue
 		}
-		if d.variables[name], err = nc.variable(v, d.sizes); err != nil {
+		d.variables[name], err = nc.variable(v, d.sizes)
+		if err != nil {
 			return d, fmt.Errorf("%s: %w", name, err)
 		}
 	}
@@ -86,16 +101,20 @@ func (nc netCDF) variable(id C.int, sizes map[rune]int) (v variable, err error) 
 		if err := nc.check(C.describe_dimension(nc.library, nc.id, dimension, &name[0], &size)); err != nil {
 			return v, err
 		}
-		if values *= float64(size); values > mostValues {
-			return v, fmt.Errorf("it has more than the limit of %d values", mostValues)
+		values *= float64(size)
+		if values > maxValues {
+			return v, fmt.Errorf("it has more than the limit of %d values", maxValues)
 		}
 		letter := '?'
 		if name[1] == 0 {
 			letter = rune(name[0])
 		}
-		v.dimensions, sizes[letter] = v.dimensions+string(letter), int(size)
+		v.dimensions += string(letter)
+		sizes[letter] = int(size)
 	}
-	v.values, v.system, v.units = make([]float32, int(values)), nc.attribute(id, "Type"), nc.attribute(id, "Units")
+	v.values = make([]float32, int(values))
+	v.system = nc.attribute(id, "Type")
+	v.units = nc.attribute(id, "Units")
 	if len(v.values) == 0 {
 		return v, nil
 	}
@@ -107,7 +126,8 @@ func (nc netCDF) attribute(variable C.int, name string) string {
 	value := make([]C.char, C.longest_name+1)
 	withText(name, func(text *C.char) {
 		var length C.size_t
-		if C.measure_attribute(nc.library, nc.id, variable, text, &length) == 0 && length <= C.longest_name {
+		code := C.measure_attribute(nc.library, nc.id, variable, text, &length)
+		if code == 0 && length <= C.longest_name {
 			C.read_attribute(nc.library, nc.id, variable, text, &value[0])
 		}
 	})

@@ -18,12 +18,38 @@ typedef struct {
   int (*get_att_text)(int id, int variable, const char *name, char *text);
 } netcdf;
 
-static inline int open_memory(netcdf *nc, size_t size, void *data, int *id) { return nc->open_mem("sofa", in_memory, size, data, id); }
-static inline void close_file(netcdf *nc, int id) { nc->close(id); }
-static inline const char *explain(netcdf *nc, int code) { return nc->strerror(code); }
-static inline int find_variable(netcdf *nc, int id, const char *name, int *v) { return nc->inq_varid(id, name, v); }
-static inline int describe_variable(netcdf *nc, int id, int v, int *count, int *dimensions) { return nc->inq_var(id, v, NULL, NULL, count, dimensions, NULL); }
-static inline int describe_dimension(netcdf *nc, int id, int d, char *name, size_t *size) { return nc->inq_dim(id, d, name, size); }
-static inline int read_values(netcdf *nc, int id, int v, float *values) { return nc->get_var_float(id, v, values); }
-static inline int measure_attribute(netcdf *nc, int id, int v, const char *name, size_t *length) { return nc->inq_attlen(id, v, name, length); }
-static inline int read_attribute(netcdf *nc, int id, int v, const char *name, char *text) { return nc->get_att_text(id, v, name, text); }
+static inline int open_memory(netcdf *nc, size_t size, void *data, int *id) {
+  return nc->open_mem("sofa", in_memory, size, data, id);
+}
+
+static inline void close_file(netcdf *nc, int id) {
+  nc->close(id);
+}
+
+static inline const char *explain(netcdf *nc, int code) {
+  return nc->strerror(code);
+}
+
+static inline int find_variable(netcdf *nc, int id, const char *name, int *v) {
+  return nc->inq_varid(id, name, v);
+}
+
+static inline int describe_variable(netcdf *nc, int id, int v, int *count, int *dimensions) {
+  return nc->inq_var(id, v, NULL, NULL, count, dimensions, NULL);
+}
+
+static inline int describe_dimension(netcdf *nc, int id, int d, char *name, size_t *size) {
+  return nc->inq_dim(id, d, name, size);
+}
+
+static inline int read_values(netcdf *nc, int id, int v, float *values) {
+  return nc->get_var_float(id, v, values);
+}
+
+static inline int measure_attribute(netcdf *nc, int id, int v, const char *name, size_t *length) {
+  return nc->inq_attlen(id, v, name, length);
+}
+
+static inline int read_attribute(netcdf *nc, int id, int v, const char *name, char *text) {
+  return nc->get_att_text(id, v, name, text);
+}

@@ -30,20 +30,23 @@ func (d dataset) points(name string, usual ...string) (points, error) {
 	return p, nil
 }
 
-// judgeSystem overrules the attributes of a list of sources, where its values leave no doubt.
-func (p *points) judgeSystem(count int) {
+// inferSystem overrules the attributes of a list of sources, where its values leave no doubt.
+func (p *points) inferSystem(count int) {
 	low, high := [3]float64{}, [3]float64{}
 	for c := range low {
 		low[c], high[c] = math.Inf(1), math.Inf(-1)
 		for m := range count {
-			low[c], high[c] = min(low[c], p.at(index{m: m}, c)), max(high[c], p.at(index{m: m}, c))
+			value := p.at(index{m: m}, c)
+			low[c] = min(low[c], value)
+			high[c] = max(high[c], value)
 		}
 	}
-	const farthest = 20 // m; nobody measures a head from further
+	const farthest = 20        // m; nobody measures a head from further
+	const elevationShare = 0.6 // elevations span 180° at most, half of what azimuths do
 	switch {
 	case low[2] < 0: // no radius is
 		p.spherical = false
-	case high[0]-low[0] > 2*farthest && high[2] < farthest && (low[2] > 0 || high[1]-low[1] < (high[0]-low[0])*0.6):
+	case high[0]-low[0] > 2*farthest && high[2] < farthest && (low[2] > 0 || high[1]-low[1] < (high[0]-low[0])*elevationShare):
 		p.spherical, p.angle = true, math.Pi/180
 	}
 	if high[0] > low[0] || high[1] > low[1] {
@@ -67,17 +70,24 @@ func (p points) point(i index) r3.Vec {
 	return r3.Scale(c, r3.Vec{X: x * level, Y: y * level, Z: z})
 }
 
+// parallel is the length of a cross product below which two directions count as one.
+const parallel = 1e-6
+
 // placement is where everything stood.
 type placement struct{ listener, view, up, source, emitter points }
 
 func (d dataset) placement(byEmitter bool) (s placement, err error) {
-	if s.source, err = d.points(sourcePosition, "MC", "IC"); err != nil {
+	s.source, err = d.points(sourcePosition, "MC", "IC")
+	if err != nil {
 		return s, err
 	}
-	s.source.judgeSystem(d.size('M'))
+	s.source.inferSystem(d.size('M'))
 	s.view, _ = d.points(listenerView, "IC", "MC")
-	if s.up, _ = d.points(listenerUp, "IC", "MC"); s.up.system == "" {
-		s.up.spherical, s.up.angle = s.view.spherical && s.up.values != nil && s.up.at(index{}, 1) != 0, s.view.angle // the two share their attributes
+	s.up, _ = d.points(listenerUp, "IC", "MC")
+	if s.up.system == "" {
+		// The two share their attributes.
+		s.up.spherical = s.view.spherical && s.up.values != nil && s.up.at(index{}, 1) != 0
+		s.up.angle = s.view.angle
 	}
 	// In the conventions for a free field, the listener is the origin, whatever a file says.
 	if !strings.Contains(strings.ToLower(d.convention), "freefield") {
@@ -91,17 +101,18 @@ func (d dataset) placement(byEmitter bool) (s placement, err error) {
 
 // ahead is where the listener looks.
 func (s placement) ahead(i index) r3.Vec {
-	if view := s.view.point(i); r3.Norm(r3.Cross(view, r3.Vec{Z: 1})) > 1e-6 || r3.Norm(r3.Cross(view, s.up.point(i))) > 1e-6 {
+	view := s.view.point(i)
+	if r3.Norm(r3.Cross(view, r3.Vec{Z: 1})) > parallel || r3.Norm(r3.Cross(view, s.up.point(i))) > parallel {
 		return r3.Unit(view)
 	}
 	return r3.Vec{X: 1}
 }
 
-// seen is an emitter's place as the listener sees it: front, left and up.
-func (s placement) seen(i index) r3.Vec {
+// relativePlace is an emitter's place as the listener sees it: front, left and up.
+func (s placement) relativePlace(i index) r3.Vec {
 	ahead := s.ahead(i)
 	left := r3.Cross(s.up.point(i), ahead)
-	if !(r3.Norm(left) > 1e-6) {
+	if !(r3.Norm(left) > parallel) {
 		left = r3.Cross(r3.Vec{Z: 1}, ahead)
 	}
 	left = r3.Unit(left)

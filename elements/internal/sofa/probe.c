@@ -1,4 +1,4 @@
-/* On some damaged files, libmysofa never returns and the netCDF library crashes. So a copy of the
+/* On some damaged files, libmysofa never returns and the netCDF library crashes. So a child
  * process reads a file first. No Go can run there, which is why this is C. */
 #define _GNU_SOURCE
 #include <errno.h>
@@ -9,12 +9,12 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "rehearsal.h"
+#include "probe.h"
 
-/* A copy has this much of the processor's time, and thirty times as much on the clock in case it is stuck. */
-enum { least_seconds = 4, bytes_a_second = 4 << 20 };
+/* A child has this much of the processor's time, and clock_factor times as much on the clock in case it is stuck. */
+enum { least_seconds = 4, bytes_a_second = 4 << 20, clock_factor = 30 };
 
-static int read_variable(netcdf *nc, int id, int v, double most_values) {
+static int read_variable(netcdf *nc, int id, int v, double max_values) {
   int count, dimensions[most_dimensions];
   double values = 1;
   size_t size;
@@ -24,14 +24,14 @@ static int read_variable(netcdf *nc, int id, int v, double most_values) {
     values *= size;
   }
   measure_attribute(nc, id, v, "Type", &size); /* the first that is asked for loads them all */
-  if (values == 0 || values > most_values) return 1;
+  if (values == 0 || values > max_values) return 1;
   float *memory = malloc(values * sizeof(float));
   int whole = memory && !read_values(nc, id, v, memory);
   free(memory);
   return whole;
 }
 
-typedef struct { netcdf library; void *file; size_t size; const char *names; double most_values; } netcdf_task;
+typedef struct { netcdf library; void *file; size_t size; const char *names; double max_values; } netcdf_task;
 
 static int read_with_netcdf(void *data) {
   netcdf_task *task = data;
@@ -41,7 +41,7 @@ static int read_with_netcdf(void *data) {
   if (open_memory(&nc, task->size, task->file, &id)) return 0;
   measure_attribute(&nc, id, no_variable, "SOFAConventions", &size);
   for (const char *names = task->names; *names; names += strlen(names) + 1)
-    if (!find_variable(&nc, id, names, &v) && !read_variable(&nc, id, v, task->most_values)) return 0;
+    if (!find_variable(&nc, id, names, &v) && !read_variable(&nc, id, v, task->max_values)) return 0;
   close_file(&nc, id);
   return 1;
 }
@@ -55,7 +55,7 @@ static int read_with_mysofa(void *data) {
   return 1;
 }
 
-/* Has the copy end quietly, and without the host's handlers, if it crashes or hangs. */
+/* Has the child end quietly, and without the host's handlers, if it crashes or hangs. */
 static void confine(unsigned seconds) {
   sigset_t none;
   for (int number = 1; number < NSIG; number++) signal(number, SIG_DFL);
@@ -63,32 +63,34 @@ static void confine(unsigned seconds) {
   sigprocmask(SIG_SETMASK, &none, NULL);
   setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
   setrlimit(RLIMIT_CPU, &(struct rlimit){seconds, seconds});
-  alarm(30 * seconds);
+  alarm(clock_factor * seconds);
   close(STDERR_FILENO);
 }
 
 /* The answer comes through a pipe, as a host may reap children itself. */
-static int rehearse(int (*work)(void *), void *task, size_t size) {
+static int run_in_child(int (*work)(void *), void *task, size_t size) {
   int ends[2];
   char whole = 0;
   if (pipe2(ends, O_CLOEXEC)) return -1;
-  pid_t copy = fork();
-  if (copy == 0) {
+  pid_t child = fork();
+  if (child == 0) {
     confine(least_seconds + size / bytes_a_second);
     whole = work(task);
     _exit(write(ends[1], &whole, 1) != 1);
   }
   int cause = errno;
   close(ends[1]);
-  while (copy > 0 && read(ends[0], &whole, 1) < 0 && errno == EINTR) continue;
-  while (copy > 0 && waitpid(copy, NULL, 0) < 0 && errno == EINTR) continue;
+  while (child > 0 && read(ends[0], &whole, 1) < 0 && errno == EINTR) continue;
+  while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR) continue;
   close(ends[0]);
   errno = cause;
-  return copy < 0 ? -1 : whole;
+  return child < 0 ? -1 : whole;
 }
 
-int netcdf_survives(const netcdf *nc, void *file, size_t size, const char *names, double most_values) {
-  return rehearse(read_with_netcdf, &(netcdf_task){*nc, file, size, names, most_values}, size);
+int probe_netcdf(const netcdf *nc, void *file, size_t size, const char *names, double max_values) {
+  return run_in_child(read_with_netcdf, &(netcdf_task){*nc, file, size, names, max_values}, size);
 }
 
-int mysofa_returns(void *load, const char *path, size_t size) { return rehearse(read_with_mysofa, &(mysofa_task){load, path}, size); }
+int probe_mysofa(void *load, const char *path, size_t size) {
+  return run_in_child(read_with_mysofa, &(mysofa_task){load, path}, size);
+}

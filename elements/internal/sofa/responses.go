@@ -26,11 +26,13 @@ func (d dataset) responses() (r responses, err error) {
 	if err != nil {
 		return r, err
 	}
-	if r.rate, err = d.rate(); err != nil {
+	r.rate, err = d.rate()
+	if err != nil {
 		return r, err
 	}
 	frames := d.size('N')
-	r.byEmitter, r.at = t.e > 0, func(i index) []float32 { return t.row(i, frames) }
+	r.byEmitter = t.e > 0
+	r.at = func(i index) []float32 { return t.row(i, frames) }
 	if name == sections {
 		r.at = func(i index) []float32 { return fromSections(t.row(i, frames)) }
 	}
@@ -74,7 +76,8 @@ func fromSections(coefficients []float32) []float32 {
 		for n, sample := range x {
 			in := float64(sample) / float64(c[3])
 			out := float64(c[0])*in + first
-			first, second = float64(c[1])*in-float64(c[4]/c[3])*out+second, float64(c[2])*in-float64(c[5]/c[3])*out
+			first = float64(c[1])*in - float64(c[4]/c[3])*out + second
+			second = float64(c[2])*in - float64(c[5]/c[3])*out
 			x[n] = float32(out)
 		}
 	}
@@ -92,6 +95,7 @@ func (d dataset) fromSpectra() (r responses, err error) {
 		return r, err
 	}
 	const widestStep, fewestBins = 400, 16 // Hz, beyond which a head's response wraps round
+	const tolerance = 0.01                 // of a step, for frequencies that are rounded
 	hz := d.variables[frequencies].values
 	errUneven := errors.New("its transfer functions are not at even steps of up to 400 Hz from the bass up")
 	if len(hz) != d.size('N') || len(hz) < fewestBins {
@@ -100,7 +104,7 @@ func (d dataset) fromSpectra() (r responses, err error) {
 	step := float64(hz[len(hz)-1]-hz[0]) / float64(len(hz)-1)
 	first := math.Round(float64(hz[0]) / step)
 	for k, f := range hz {
-		if !(step > 0 && step <= widestStep && first >= 0 && first < fewestBins && math.Abs(float64(f)/step-first-float64(k)) < 0.01) {
+		if !(step > 0 && step <= widestStep && first >= 0 && first < fewestBins && math.Abs(float64(f)/step-first-float64(k)) < tolerance) {
 			return r, errUneven
 		}
 	}
@@ -109,7 +113,8 @@ func (d dataset) fromSpectra() (r responses, err error) {
 	transform := fourier.NewFFT(len(frame))
 	// A simulation's phases count from the middle of the head, so the nearer ear begins before time zero.
 	const early = 0.001 // s
-	r.rate, r.byEmitter = step*float64(len(frame)), re.e > 0
+	r.rate = step * float64(len(frame))
+	r.byEmitter = re.e > 0
 	lead := math.Round(early * r.rate)
 	r.at = func(i index) []float32 {
 		for k := range bins {

@@ -13,7 +13,7 @@ import (
 
 const (
 	largestFile = 256     // MiB
-	mostValues  = 1 << 27 // in one variable, which may be compressed
+	maxValues   = 1 << 27 // in one variable, which may be compressed
 )
 
 // Load reads a file of any convention that has responses at two ears. An error names the file.
@@ -46,7 +46,7 @@ func read(path string, file []byte) (dataset, error) {
 	case errors.Is(first, errNoLibrary) && errors.Is(second, errNoLibrary):
 		return d, fmt.Errorf("reading it needs libmysofa (Debian's libmysofa1): %w", first)
 	case errors.Is(second, errNoLibrary):
-		return d, fmt.Errorf("%w: the SOFA file is damaged, or it needs the netCDF library (Debian's libnetcdf19)", first)
+		return d, fmt.Errorf("%w: the SOFA file is damaged, or it needs the netCDF library (Debian's netcdf-bin brings it)", first)
 	}
 	return d, second
 }
