@@ -46,7 +46,8 @@ func (leftPositive) Ticks(low, high float64) []plot.Tick {
 func (s *scene) view() (center wfs.Point, half float64) {
 	var low, high wfs.Point
 	include := func(p wfs.Point) {
-		low, high = wfs.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, wfs.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+		low = wfs.Point{X: min(low.X, p.X), Y: min(low.Y, p.Y)}
+		high = wfs.Point{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
 	}
 	for _, speaker := range s.array {
 		include(speaker.Point)
@@ -94,7 +95,9 @@ func (s *scene) Plot(c draw.Canvas, p *plot.Plot) {
 		for _, distance := range []vg.Length{11, 22} {
 			spot := at.Add(direction.Scale(distance))
 			for _, other := range labels {
-				if apart := spot.Sub(other); apart.Dot(apart) < 10.5*10.5 {
+				const labelSize = 10.5 // points; nearer labels would overlap
+				apart := spot.Sub(other)
+				if apart.Dot(apart) < labelSize*labelSize {
 					continue candidates
 				}
 			}

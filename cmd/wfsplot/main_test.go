@@ -46,7 +46,8 @@ func TestTheFieldIsThatOfThePointSource(t *testing.T) {
 	expect.NoError(t, err)
 	for _, seat := range []wfs.Point{{X: 0.3}, {Y: 0.3}, {X: 0.5, Y: -0.2}} {
 		further := math.Hypot(2-seat.X, 0.2-seat.Y) - math.Hypot(2, 0.2)
-		expect.Near(t, "phase error", cmplx.Phase(s.pressure(seat)/s.pressure(wfs.Point{})*cmplx.Rect(1, 2*math.Pi*1500*further/343)), 0, 0.2)
+		ratio := s.pressure(seat) / s.pressure(wfs.Point{})
+		expect.Near(t, "phase error", cmplx.Phase(ratio*cmplx.Rect(1, 2*math.Pi*1500*further/343)), 0, 0.2)
 	}
 }
 

@@ -99,7 +99,10 @@ func sampleFormat(header []byte, channels int) (pcm.Format, error) {
 	if tag == extensible && len(header) >= 26 {
 		tag = int(little.Uint16(header[24:]))
 	}
-	formats := map[[2]int]pcm.Format{{integer, 2}: pcm.S16, {integer, 3}: pcm.S24, {integer, 4}: pcm.S32, {float, 4}: pcm.F32, {float, 8}: pcm.F64}
+	formats := map[[2]int]pcm.Format{
+		{integer, 2}: pcm.S16, {integer, 3}: pcm.S24, {integer, 4}: pcm.S32,
+		{float, 4}: pcm.F32, {float, 8}: pcm.F64,
+	}
 	if format, known := formats[[2]int{tag, bytes}]; known {
 		return format, nil
 	}

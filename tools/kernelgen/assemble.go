@@ -87,7 +87,8 @@ func (a *assembler) lowerAll(t target) {
 		for _, argument := range n.arguments() {
 			in = append(in, results[argument])
 		}
-		if a.phase = n.phase; n.op != opCarried {
+		a.phase = n.phase
+		if n.op != opCarried {
 			results[n] = t.lower(a, n, in)
 			continue
 		}
@@ -113,7 +114,8 @@ func (a *assembler) lowerAll(t target) {
 // it is read just once in the round and once after the last, and so is each step on the way.
 func stepsInPlace(total *node, uses map[*node]int) (steps []*node) {
 	for n := total.next; uses[total] <= 2 && uses[n] == 1 && n.op != opSelect && n.op != opIntAdd; n = n.a {
-		if steps = append(steps, n); slices.Contains(n.arguments(), total) {
+		steps = append(steps, n)
+		if slices.Contains(n.arguments(), total) {
 			return steps
 		}
 		if n.op != opAddProduct {

@@ -18,7 +18,8 @@ type glue struct {
 }
 
 func newGlue(name string, handWritten []*routine) *glue {
-	g := &glue{name: name, imports: map[string]bool{"testing": true, module + "/internal/simd": true, module + "/internal/testkit/simdtest": true}}
+	imports := map[string]bool{"testing": true, module + "/internal/simd": true, module + "/internal/testkit/simdtest": true}
+	g := &glue{name: name, imports: imports}
 	for _, r := range handWritten {
 		fmt.Fprintf(&g.vectored, "//go:noescape\n%s\n\n", r.signature())
 		fmt.Fprintf(&g.portable, "%s {\npanic(\"no vector kernels in this build\")\n}\n\n", r.signature())
@@ -72,8 +73,9 @@ func (g *glue) add(k *kernel) {
 		}
 	}
 	fmt.Fprintf(w, "%s(%s)\n", k.routine.name, strings.Join(arguments, ", "))
+	reductions := map[op]string{opAdd: "%s += _totals[%d].Sum()\n", opMin: "%s = _totals[%d].Min()\n", opMax: "%s = _totals[%d].Max()\n"}
 	for i, t := range k.totals {
-		fmt.Fprintf(w, map[op]string{opAdd: "%s += _totals[%d].Sum()\n", opMin: "%s = _totals[%d].Min()\n", opMax: "%s = _totals[%d].Max()\n"}[t.op], t.target, i)
+		fmt.Fprintf(w, reductions[t.op], t.target, i)
 	}
 	fmt.Fprintf(w, "return _n\n}\n\n//go:noescape\n%s\n\n", k.routine.signature())
 	g.addTest(k, stride, reach)
@@ -92,7 +94,8 @@ func (g *glue) addTest(k *kernel, stride, reach int) {
 			}
 		}
 	}
-	fmt.Fprintf(&g.tests, "t.Run(%q, func(t *testing.T) { simdtest.Kernel(t, %s, %d, %d%s) })\n", k.loop.name, function, stride, reach, inputs)
+	const test = "t.Run(%q, func(t *testing.T) { simdtest.Kernel(t, %s, %d, %d%s) })\n"
+	fmt.Fprintf(&g.tests, test, k.loop.name, function, stride, reach, inputs)
 }
 
 func (g *glue) files() (map[string][]byte, error) {
@@ -102,7 +105,8 @@ func (g *glue) files() (map[string][]byte, error) {
 		"lanes_generated_other.go": {"!(amd64 || arm64) || purego", g.portable.String()},
 	}
 	if g.tests.Len() > 0 {
-		bodies["lanes_generated_test.go"] = [2]string{vectored, "func TestEachKernelMatchesItsLoop(t *testing.T) {\n" + g.tests.String() + "}\n"}
+		test := "func TestEachKernelMatchesItsLoop(t *testing.T) {\n" + g.tests.String() + "}\n"
+		bodies["lanes_generated_test.go"] = [2]string{vectored, test}
 	}
 	files := map[string][]byte{}
 	for name, body := range bodies {

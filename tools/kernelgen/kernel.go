@@ -41,12 +41,14 @@ type total struct {
 type refusal struct{ error }
 
 func (k *kernel) refuse(at ast.Node, format string, arguments ...any) refusal {
-	return refusal{fmt.Errorf("%s: kernel %s: %s (see docs/kernels.md)", k.positions.Position(at.Pos()), k.loop.name, fmt.Sprintf(format, arguments...))}
+	cause := fmt.Sprintf(format, arguments...)
+	return refusal{fmt.Errorf("%s: kernel %s: %s (see docs/kernels.md)", k.positions.Position(at.Pos()), k.loop.name, cause)}
 }
 
 func translate(s *source, l loop) (k *kernel, err error) {
 	defer func() {
-		if problem := recover(); problem != nil {
+		problem := recover()
+		if problem != nil {
 			refused, ok := problem.(refusal)
 			if !ok {
 				panic(problem)
@@ -58,7 +60,8 @@ func translate(s *source, l loop) (k *kernel, err error) {
 		source: s, loop: l, routine: newRoutine(l.name), passed: map[*parameter]string{},
 		elements: map[element]*parameter{}, variables: map[types.Object]*variable{},
 	}
-	if k.pkg, err = s.Import(module + "/" + l.folder); err != nil {
+	k.pkg, err = s.Import(module + "/" + l.folder)
+	if err != nil {
 		return nil, err
 	}
 	k.requireTypes(l.ForStmt)
@@ -105,7 +108,8 @@ func (k *kernel) pass(expression, goType string, step int) *parameter {
 // bind gives the loop an argument of its mark: a variable to read, or the address of a total.
 func (k *kernel) bind(argument ast.Expr, sums *parameter) {
 	pointer, isTotal := argument.(*ast.UnaryExpr)
-	if isTotal = isTotal && pointer.Op == token.AND; isTotal {
+	isTotal = isTotal && pointer.Op == token.AND
+	if isTotal {
 		argument = pointer.X
 	}
 	name, _ := argument.(*ast.Ident)
@@ -119,14 +123,15 @@ func (k *kernel) bind(argument ast.Expr, sums *parameter) {
 		return
 	}
 	k.given = append(k.given, types.NewVar(token.NoPos, k.pkg, name.Name, types.NewPointer(object.Type())))
-	k.variables[object] = &variable{declared: k.active, value: spread("(*"+name.Name+")", object.Type(), func(path string, t types.Type) value {
+	totals := spread("(*"+name.Name+")", object.Type(), func(path string, t types.Type) value {
 		if kindOf(t) != types.Float32 {
 			panic(k.refuse(argument, "a total must be made of float32"))
 		}
 		lanes := k.routine.carry(sums.at(4 * width * len(k.totals)))
 		k.totals = append(k.totals, &total{target: path, lanes: lanes, op: opAdd})
 		return lanes
-	})}
+	})
+	k.variables[object] = &variable{declared: k.active, value: totals}
 	k.variables[object].start = k.variables[object].value
 }
 

@@ -32,7 +32,10 @@ const (
 )
 
 // outputs are the files that a package with kernels gets.
-var outputs = []string{"lanes_generated.go", "lanes_generated_other.go", "lanes_generated_test.go", "lanes_generated_amd64.s", "lanes_generated_arm64.s"}
+var outputs = []string{
+	"lanes_generated.go", "lanes_generated_other.go", "lanes_generated_test.go",
+	"lanes_generated_amd64.s", "lanes_generated_arm64.s",
+}
 
 // handWritten has the routines that are no element-wise loops, by folder.
 var handWritten = map[string]func() []*routine{
@@ -101,7 +104,8 @@ func generate(s *source, folder string) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	files["lanes_generated_amd64.s"], files["lanes_generated_arm64.s"] = assemble(avx2{}, routines), assemble(neon{}, routines)
+	files["lanes_generated_amd64.s"] = assemble(avx2{}, routines)
+	files["lanes_generated_arm64.s"] = assemble(neon{}, routines)
 	return files, nil
 }
 

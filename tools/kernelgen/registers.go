@@ -28,8 +28,10 @@ func allocate(m machine, code [after + 1][]instruction) (lines [after + 1][]stri
 		for _, i := range instructions {
 			for _, r := range i.in {
 				r.reads = append(r.reads, place)
-				if phase(p) == within && !r.round && slices.ContainsFunc(code[before], func(i instruction) bool { return slices.Contains(i.out, r) }) {
-					r.round, lasting = true, append(lasting, r)
+				writes := func(i instruction) bool { return slices.Contains(i.out, r) }
+				if phase(p) == within && !r.round && slices.ContainsFunc(code[before], writes) {
+					r.round = true
+					lasting = append(lasting, r)
 				}
 			}
 			place++
@@ -38,8 +40,15 @@ func allocate(m machine, code [after + 1][]instruction) (lines [after + 1][]stri
 	slices.SortStableFunc(lasting, func(a, b *register) int { return len(b.reads) - len(a.reads) })
 	const mostOperands = 4
 	for kept := min(len(lasting), m.vectors-mostOperands); kept >= 0; kept-- {
-		a := allocation{machine: m, kept: lasting[:kept], holds: make([]*register, m.vectors), slots: map[*register]int{}, saved: map[*register]bool{}}
-		if a.run(code); lines[within] == nil || len(a.lines[within]) < len(lines[within]) {
+		a := allocation{
+			machine: m,
+			kept:    lasting[:kept],
+			holds:   make([]*register, m.vectors),
+			slots:   map[*register]int{},
+			saved:   map[*register]bool{},
+		}
+		a.run(code)
+		if lines[within] == nil || len(a.lines[within]) < len(lines[within]) {
 			lines, frame = a.lines, len(a.slots)*m.vectorBytes
 		}
 	}
@@ -116,7 +125,8 @@ func (a *allocation) take(r *register, inUse []*register) int {
 	number := slices.Index(a.holds, nil)
 	if number < 0 {
 		for candidate, held := range a.holds {
-			if !slices.Contains(a.kept, held) && !slices.Contains(inUse, held) && (number < 0 || a.nextRead(held) > a.nextRead(a.holds[number])) {
+			free := !slices.Contains(a.kept, held) && !slices.Contains(inUse, held)
+			if free && (number < 0 || a.nextRead(held) > a.nextRead(a.holds[number])) {
 				number = candidate
 			}
 		}

@@ -108,7 +108,8 @@ func (r *routine) prune() map[*node]int {
 	uses := map[*node]int{}
 	var use func(*node)
 	use = func(n *node) {
-		if uses[n]++; uses[n] > 1 {
+		uses[n]++
+		if uses[n] > 1 {
 			return
 		}
 		for _, argument := range n.arguments() {

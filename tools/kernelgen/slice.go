@@ -80,7 +80,8 @@ func (k *kernel) write(at ast.Node, e element, lanes *node) {
 	if k.change(e) == nil {
 		k.changed = append(k.changed, &change{element: e, at: at})
 	}
-	if k.change(e).lanes = lanes; e.stride == 1 {
+	k.change(e).lanes = lanes
+	if e.stride == 1 {
 		to, _ := k.vectors(e)
 		k.routine.store(to, lanes)
 	}
@@ -90,7 +91,8 @@ func (k *kernel) finishSlices() {
 	for _, c := range k.changed {
 		for e := range k.elements {
 			if e.slice == c.slice && (e.offset != 0 || e.stride != c.stride) {
-				panic(k.refuse(c.at, "%s is written, so its index must always be %s, or always 2*%[2]s or 2*%[2]s+1", e.slice, k.loop.index))
+				const format = "%s is written, so its index must always be %s, or always 2*%[2]s or 2*%[2]s+1"
+				panic(k.refuse(c.at, format, e.slice, k.loop.index))
 			}
 		}
 		even, odd := element{c.slice, c.kind, 2, 0}, element{c.slice, c.kind, 2, 1}

@@ -97,7 +97,8 @@ func (k *kernel) unroll(s *ast.RangeStmt) {
 		if s.Value != nil {
 			k.assign(s.Value, element)
 		}
-		if k.statement(s.Body); k.active != entered {
+		k.statement(s.Body)
+		if k.active != entered {
 			panic(k.refuse(s, "an inner loop cannot continue or return"))
 		}
 	}

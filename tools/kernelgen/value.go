@@ -58,7 +58,8 @@ func combine(a, b value, f func(a, b *node) *node) (result value, ok bool) {
 	case record:
 		parts := make(record, len(a))
 		for i := range a {
-			if parts[i], ok = combine(a[i], b.(record)[i], f); !ok {
+			parts[i], ok = combine(a[i], b.(record)[i], f)
+			if !ok {
 				return nil, false
 			}
 		}

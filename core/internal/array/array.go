@@ -21,7 +21,7 @@ const (
 	Nearest        = 0.1 // m from the reference point
 	Farthest       = 50  // m
 	longestDelay   = 0.5 // s
-	greatestWeight = 100
+	greatestWeight = 100 // +40 dB
 )
 
 // Point is a place in metres from the reference point: +X is front, +Y is left.
@@ -51,7 +51,8 @@ type Speaker struct {
 
 // Moved is the loudspeaker at another place, turned by some degrees.
 func Moved(s Speaker, place complex128, turn float64) Speaker {
-	s.Point, s.Azimuth = Point{real(place), imag(place)}, math.Remainder(s.Azimuth+math.Mod(turn, 360), 360)
+	s.Point = Point{real(place), imag(place)}
+	s.Azimuth = math.Remainder(s.Azimuth+math.Mod(turn, 360), 360)
 	return s
 }
 
@@ -66,10 +67,11 @@ const (
 
 func (s Speaker) facing() facing {
 	ahead := -geometry.Dot(Place(s.Point), geometry.Heading(s.Azimuth))
-	switch doubt := min(geometry.SameDirection*cmplx.Abs(Place(s.Point)), Nearest/2); {
-	case ahead > doubt:
+	tolerance := min(geometry.SameDirection*cmplx.Abs(Place(s.Point)), Nearest/2)
+	switch {
+	case ahead > tolerance:
 		return towards
-	case ahead >= -doubt:
+	case ahead >= -tolerance:
 		return edgeOn
 	}
 	return away
@@ -149,7 +151,8 @@ func Spacing(a Array, s Speaker) float64 {
 	least := math.Inf(1)
 	for _, other := range a {
 		apart := Place(s.Point) - Place(other.Point)
-		if squared := geometry.Dot(apart, apart); squared > geometry.SamePlace*geometry.SamePlace && squared < least && other.Kind == FullRange {
+		squared := geometry.Dot(apart, apart)
+		if squared > geometry.SamePlace*geometry.SamePlace && squared < least && other.Kind == FullRange {
 			least = squared
 		}
 	}

@@ -77,11 +77,13 @@ func (r *setupReader) add(n, placed *node, s Speaker) {
 		r.fail(n, "%v", err)
 	}
 	for i, other := range r.array {
-		if s.Kind == FullRange && other.Kind == FullRange && math.Hypot(cmplx.Abs(Place(s.Point)-Place(other.Point)), r.heights[i]-height) < geometry.SamePlace {
+		apart := math.Hypot(cmplx.Abs(Place(s.Point)-Place(other.Point)), r.heights[i]-height)
+		if s.Kind == FullRange && other.Kind == FullRange && apart < geometry.SamePlace {
 			r.fail(n, "channels %d and %d are at the same place", i+1, len(r.array)+1)
 		}
 	}
-	r.array, r.heights = append(r.array, s), append(r.heights, height)
+	r.array = append(r.array, s)
+	r.heights = append(r.heights, height)
 }
 
 func (r *setupReader) count(n *node, number float64) int {
@@ -109,7 +111,8 @@ func (r *setupReader) azimuth(parent *node, name string) float64 {
 func (r *setupReader) speaker(n, placed *node) Speaker {
 	r.only(placed, "position", "orientation")
 	s := Speaker{Weight: r.numberOr(n, "weight", 1), Delay: r.numberOr(n, "delay", 0)}
-	switch model, _ := n.attribute("model"); model {
+	model, _ := n.attribute("model")
+	switch model {
 	case "", "normal":
 	case "subwoofer":
 		s.Kind = Subwoofer
@@ -133,7 +136,8 @@ func (r *setupReader) later(n *node, count int) (*node, float64) {
 
 func (r *setupReader) linear(n *node) {
 	r.only(n, "first", "second", "last")
-	count, placed := r.count(n, r.number(n, "number")), r.need(n, "first")
+	count := r.count(n, r.number(n, "number"))
+	placed := r.need(n, "first")
 	first := r.speaker(n, placed)
 	later, steps := r.later(n, count)
 	if later == nil {
@@ -141,7 +145,8 @@ func (r *setupReader) linear(n *node) {
 		return
 	}
 	r.only(later, "position", "orientation")
-	way, written := r.position(later)-Place(first.Point), 0.0
+	way := r.position(later) - Place(first.Point)
+	var written float64 // degrees from the first orientation to the later one
 	if later.child("orientation") != nil {
 		written = r.azimuth(later, "orientation") - r.azimuth(placed, "orientation")
 	}
@@ -151,7 +156,8 @@ func (r *setupReader) linear(n *node) {
 		row, facing := make(Array, count), 0
 		for i := range row {
 			share := float64(i) / steps
-			if row[i] = Moved(first, Place(first.Point)+way*complex(share, 0), turn*share); row[i].facing() == towards {
+			row[i] = Moved(first, Place(first.Point)+way*complex(share, 0), turn*share)
+			if row[i].facing() == towards {
 				facing++
 			}
 		}
@@ -179,14 +185,16 @@ func waysRound(difference float64) []float64 {
 
 func (r *setupReader) circular(n *node) {
 	r.only(n, "center", "first", "second", "last")
-	count, placed := r.count(n, r.number(n, "number")), r.need(n, "first")
+	count := r.count(n, r.number(n, "number"))
+	placed := r.need(n, "first")
 	first := r.speaker(n, placed)
 	var center complex128
 	if c := n.child("center"); c != nil {
 		center = r.position(c)
 	}
 	step := 360 / float64(cmp.Or(count, 1))
-	if later, steps := r.later(n, count); later != nil {
+	later, steps := r.later(n, count)
+	if later != nil {
 		step = math.Mod(r.azimuth(later, "angle")/steps, 360)
 	}
 	for i := range count {

@@ -62,11 +62,13 @@ func TestAFileIsReadHoweverItWasSaved(t *testing.T) {
 }
 
 func TestArraysStepBySecondOrGoRound(t *testing.T) {
+	const first = `<first>` + place + `</first>`
+	const turned = `<second><angle azimuth="-90"/></second>`
+	const moved = `<second><position x="1" y=".5"/><orientation azimuth="-170"/></second>`
 	for body, want := range map[string]string{
-		`<circular_array number="4"><first>` + place + `</first></circular_array>`:                                        "1,0@180 0,1@270 -1,0@0 0,-1@90",
-		`<circular_array number="2"><first>` + place + `</first><second><angle azimuth="-90"/></second></circular_array>`: "1,0@180 0,-1@90",
-		`<skip/><linear_array number="3"><first>` + place +
-			`</first><second><position x="1" y=".5"/><orientation azimuth="-170"/></second></linear_array>`: "skip 1,0@180 1,0.5@190 1,1@200",
+		`<circular_array number="4">` + first + `</circular_array>`:            "1,0@180 0,1@270 -1,0@0 0,-1@90",
+		`<circular_array number="2">` + first + turned + `</circular_array>`:   "1,0@180 0,-1@90",
+		`<skip/><linear_array number="3">` + first + moved + `</linear_array>`: "skip 1,0@180 1,0.5@190 1,1@200",
 	} {
 		array, err := Parse([]byte(setup(body)))
 		expect.NoError(t, err)

@@ -43,8 +43,10 @@ func Validate(a Array, l Line) error {
 		setting.Within("spacing", l.Spacing, MinSpacing, MaxSpacing),
 		setting.Within("distance", l.Distance, Nearest, Farthest),
 	)
-	if reach := math.Hypot(l.Distance, l.Spacing*float64(l.Speakers-1)/2); err == nil && reach > Farthest+geometry.SamePlace {
-		return setting.Conflictf("speakers, spacing and distance", "the line ends %.4g m from the listener, and the limit is %d m", reach, Farthest)
+	reach := math.Hypot(l.Distance, l.Spacing*float64(l.Speakers-1)/2)
+	if err == nil && reach > Farthest+geometry.SamePlace {
+		const format = "the line ends %.4g m from the listener, and the limit is %d m"
+		return setting.Conflictf("speakers, spacing and distance", format, reach, Farthest)
 	}
 	return err
 }

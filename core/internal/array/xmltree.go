@@ -18,7 +18,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
-const deepestNesting = 32
+const deepestNesting = 32 // elements; a setup needs 5
 
 // lineError is a fault at one line of a file.
 type lineError struct {
@@ -82,7 +82,8 @@ func parseTree(data []byte) (*node, error) {
 				return nil, &lineError{line, "elements are nested too deeply"}
 			}
 			parent, child := open[len(open)-1], &node{name: t.Name.Local, line: line, attributes: t.Attr}
-			parent.children, open = append(parent.children, child), append(open, child)
+			parent.children = append(parent.children, child)
+			open = append(open, child)
 		case xml.EndElement:
 			open = open[:len(open)-1]
 		}

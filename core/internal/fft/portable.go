@@ -56,8 +56,8 @@ func turnedSumAndGap(a, b vec.Bin) (sum, gap vec.Bin) {
 	return vec.Bin{Re: a.Re + b.Im, Im: a.Im - b.Re}, vec.Bin{Re: a.Re - b.Im, Im: a.Im + b.Re}
 }
 
-// mirroredSumAndGap is a + conj(b) and a - conj(b).
-func mirroredSumAndGap(a, b vec.Bin) (sum, gap vec.Bin) {
+// mirroredSumAndDifference is a + conj(b) and a - conj(b).
+func mirroredSumAndDifference(a, b vec.Bin) (sum, gap vec.Bin) {
 	return vec.Bin{Re: a.Re + b.Re, Im: a.Im - b.Im}, vec.Bin{Re: a.Re - b.Re, Im: a.Im + b.Im}
 }
 
@@ -100,11 +100,14 @@ func (p *portable) lastPass(dst, src []vec.Bin) {
 func (p *portable) forward(dst vec.Spectrum, src []float32) {
 	x, z := p.passes(asComplex(src))
 	p.lastPass(z, x)
-	points, re, im := len(z), dst.Re, dst.Im[:len(dst.Re)]
+	points := len(z)
+	re, im := dst.Re, dst.Im[:len(dst.Re)]
 	for k := 1; k < len(p.untangle); k++ {
-		a, b := mirroredSumAndGap(z[k], z[points-k])
-		a, b = a.Scaled(0.5), b.Times(p.untangle[k])
-		re[k], im[k], re[points-k], im[points-k] = a.Re+b.Re, a.Im+b.Im, a.Re-b.Re, b.Im-a.Im
+		a, b := mirroredSumAndDifference(z[k], z[points-k])
+		a = a.Scaled(0.5)
+		b = b.Times(p.untangle[k])
+		re[k], im[k] = a.Re+b.Re, a.Im+b.Im
+		re[points-k], im[points-k] = a.Re-b.Re, b.Im-a.Im
 	}
 	dst.Set(0, vec.Bin{Re: z[0].Re + z[0].Im})
 	dst.Set(points, vec.Bin{Re: z[0].Re - z[0].Im})
@@ -113,11 +116,13 @@ func (p *portable) forward(dst vec.Spectrum, src []float32) {
 
 // inverse takes the bins backwards, which turns the DFT into its inverse.
 func (p *portable) inverse(dst []float32, src vec.Spectrum) {
-	z, points, re, im := p.b, len(p.b), src.Re, src.Im[:len(src.Re)]
+	z, points := p.b, len(p.b)
+	re, im := src.Re, src.Im[:len(src.Re)]
 	for k := 1; k < len(p.tangle); k++ {
-		a, b := mirroredSumAndGap(vec.Bin{Re: re[k], Im: im[k]}, vec.Bin{Re: re[points-k], Im: im[points-k]})
+		a, b := mirroredSumAndDifference(vec.Bin{Re: re[k], Im: im[k]}, vec.Bin{Re: re[points-k], Im: im[points-k]})
 		b = b.Times(p.tangle[k])
-		z[points-k], z[k] = a.Plus(b), vec.Bin{Re: a.Re - b.Re, Im: b.Im - a.Im}
+		z[points-k] = a.Plus(b)
+		z[k] = vec.Bin{Re: a.Re - b.Re, Im: b.Im - a.Im}
 	}
 	z[0] = vec.Bin{Re: re[0] + re[points], Im: re[0] - re[points]}
 	z[points/2] = conjugate(src.At(points / 2)).Scaled(2)

@@ -78,7 +78,8 @@ func (s *stockham) forward(dst vec.Spectrum, src []float32) {
 	x, spare, radix4 := s.middle()
 	z := halves(spare)
 	if radix4 {
-		lastPassToBinsVector(quarter, &z.Re[0], &z.Im[0], &z.Re[quarter], &z.Im[quarter], &z.Re[half], &z.Im[half], &z.Re[3*quarter], &z.Im[3*quarter],
+		lastPassToBinsVector(quarter,
+			&z.Re[0], &z.Im[0], &z.Re[quarter], &z.Im[quarter], &z.Re[half], &z.Im[half], &z.Re[3*quarter], &z.Im[3*quarter],
 			&x[0], &x[2*quarter], &x[4*quarter], &x[6*quarter])
 	} else {
 		halfPassToBinsVector(half, &z.Re[0], &z.Im[0], &z.Re[half], &z.Im[half], &x[0], &x[2*half])
@@ -90,14 +91,17 @@ func (s *stockham) forward(dst vec.Spectrum, src []float32) {
 
 // inverse swaps real and imaginary parts on both sides, which turns the DFT into its inverse.
 func (s *stockham) inverse(dst []float32, src vec.Spectrum) {
-	quarter, half, z := s.points/4, s.points/2, halves(s.b)
+	quarter, half := s.points/4, s.points/2
+	z := halves(s.b)
 	s.exchange(z, src, s.tangle, 1)
 	z.Re[0], z.Im[0] = src.Re[0]+src.Re[s.points], src.Re[0]-src.Re[s.points]
 	z.Re[half], z.Im[half] = 2*src.Re[half], -2*src.Im[half]
 	firstPassOfBinsVector(quarter, &s.a[0], &s.narrow[0][0],
 		&z.Im[0], &z.Re[0], &z.Im[quarter], &z.Re[quarter], &z.Im[half], &z.Re[half], &z.Im[3*quarter], &z.Re[3*quarter])
-	if x, _, radix4 := s.middle(); radix4 {
-		lastPassToSamplesVector(quarter, &dst[0], &dst[2*quarter], &dst[4*quarter], &dst[6*quarter], &x[0], &x[2*quarter], &x[4*quarter], &x[6*quarter])
+	x, _, radix4 := s.middle()
+	if radix4 {
+		lastPassToSamplesVector(quarter, &dst[0], &dst[2*quarter], &dst[4*quarter], &dst[6*quarter],
+			&x[0], &x[2*quarter], &x[4*quarter], &x[6*quarter])
 	} else {
 		halfPassToSamplesVector(half, &dst[0], &dst[2*half], &x[0], &x[2*half])
 	}
@@ -110,5 +114,6 @@ func halves(buffer []float32) vec.Spectrum {
 // exchange tangles or untangles all bins but the middle one, from both ends inwards.
 func (s *stockham) exchange(dst, src vec.Spectrum, twiddles []float32, scale float32) {
 	back := s.points + 1 - simd.Width
-	untangleVector(s.points/2, &dst.Re[0], &dst.Im[0], &dst.Re[back], &dst.Im[back], &src.Re[0], &src.Im[0], &src.Re[back], &src.Im[back], &twiddles[0], scale)
+	untangleVector(s.points/2, &dst.Re[0], &dst.Im[0], &dst.Re[back], &dst.Im[back],
+		&src.Re[0], &src.Im[0], &src.Re[back], &src.Im[back], &twiddles[0], scale)
 }

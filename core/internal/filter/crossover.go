@@ -3,9 +3,10 @@ package filter
 
 import "math"
 
-// settle flushes a state that has decayed far below hearing, before it gets denormal.
-func settle(state float64) float64 {
-	if math.Abs(state) < 1e-15 {
+// flush zeroes a state that has decayed far below hearing, before it gets denormal.
+func flush(state float64) float64 {
+	const inaudible = 1e-15 // -300 dBFS
+	if math.Abs(state) < inaudible {
 		return 0
 	}
 	return state
@@ -29,17 +30,24 @@ func (c *Crossover) Reset() { c.state = [4]float64{} }
 // halves the chain of operations from one sample to the next.
 func (c *Crossover) LowPass(dst, src []float32) {
 	g, d := c.g, 1/(1+c.g*(c.g+math.Sqrt2))
-	damping, coupling, drive := 2*d-1, 2*g*d, 2*g*g*d
-	holding := 1 - drive
+	damping := 2*d - 1
+	coupling := 2 * g * d
+	drive := 2 * g * g * d
+	feedback := 1 - drive
 	band1, low1, band2, low2 := c.state[0], c.state[1], c.state[2], c.state[3]
 	for i, sample := range src[:len(dst)] {
 		in := float64(sample)
-		next1 := coupling*band1 + drive*in + holding*low1
-		band1, in, low1 = damping*band1+coupling*(in-low1), (low1+next1)/2, next1
-		next2 := coupling*band2 + drive*in + holding*low2
-		band2, dst[i], low2 = damping*band2+coupling*(in-low2), float32((low2+next2)/2), next2
+		next1 := coupling*band1 + drive*in + feedback*low1
+		band1 = damping*band1 + coupling*(in-low1)
+		in = (low1 + next1) / 2
+		low1 = next1
+
+		next2 := coupling*band2 + drive*in + feedback*low2
+		band2 = damping*band2 + coupling*(in-low2)
+		dst[i] = float32((low2 + next2) / 2)
+		low2 = next2
 	}
-	c.state = [4]float64{settle(band1), settle(low1), settle(band2), settle(low2)}
+	c.state = [4]float64{flush(band1), flush(low1), flush(band2), flush(low2)}
 }
 
 // HighPass filters x in place.
@@ -51,8 +59,9 @@ func (c *Crossover) HighPass(x []float32) {
 			rest := float64(sample) - low
 			v := d*band + g*d*rest
 			x[i] = float32(rest - (g+math.Sqrt2)*v)
-			band, low = 2*v-band, low+2*g*v
+			band = 2*v - band
+			low += 2 * g * v
 		}
-		c.state[section], c.state[section+1] = settle(band), settle(low)
+		c.state[section], c.state[section+1] = flush(band), flush(low)
 	}
 }

@@ -11,14 +11,16 @@ func NewDelay(length int) Delay { return Delay{ring: make([]float32, length)} }
 
 // Write appends x, which is no longer than the line.
 func (d *Delay) Write(x []float32) {
-	copy(d.ring, x[copy(d.ring[d.next:], x):])
+	beforeWrap := copy(d.ring[d.next:], x)
+	copy(d.ring, x[beforeWrap:])
 	d.next = (d.next + len(x)) % len(d.ring)
 }
 
 // Read fills dst, starting with the sample written age samples ago: 1 is the latest.
 func (d *Delay) Read(dst []float32, age int) {
 	start := (d.next - age + len(d.ring)) % len(d.ring)
-	copy(dst[copy(dst, d.ring[start:]):], d.ring)
+	beforeWrap := copy(dst, d.ring[start:])
+	copy(dst[beforeWrap:], d.ring)
 }
 
 // Reset forgets all audio.

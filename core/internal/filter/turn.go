@@ -20,7 +20,8 @@ func (t *Turn) Apply(x []float32) {
 	state, gain, keep := t.state, t.gain, 1-t.gain
 	for i, sample := range x {
 		next := gain*sample + keep*state
-		x[i], state = state+next-sample, next
+		x[i] = state + next - sample
+		state = next
 	}
-	t.state = float32(settle(float64(state)))
+	t.state = float32(flush(float64(state)))
 }

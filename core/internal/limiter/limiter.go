@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	blocksAhead = 3
+	blocksAhead = 3        // over which the gain falls before a peak
 	holdTime    = 0.025    // s; a whole period of 40 Hz, so that steady tones are not distorted
 	releaseTime = 0.1      // s
 	ceiling     = 1 - 1e-6 // leaves room for rounding
@@ -31,8 +31,12 @@ type Limiter struct {
 func New(rate, block, hop int) *Limiter {
 	seconds := float64(block) / float64(rate)
 	return &Limiter{
-		block: block, holdBlocks: int(holdTime / seconds), release: float32(-math.Expm1(-seconds / releaseTime)),
-		allowed: make([]float32, hop/block+blocksAhead), gains: make([]float32, hop), gain: 1,
+		block:      block,
+		holdBlocks: int(holdTime / seconds),
+		release:    float32(-math.Expm1(-seconds / releaseTime)),
+		allowed:    make([]float32, hop/block+blocksAhead),
+		gains:      make([]float32, hop),
+		gain:       1,
 	}
 }
 
@@ -55,7 +59,8 @@ func (l *Limiter) Apply(planes [][]float32, enabled bool) {
 		}
 		over = true
 		for b := range l.allowed {
-			if peak := vec.Peak(plane[b*l.block : (b+1)*l.block]); peak > 1 {
+			peak := vec.Peak(plane[b*l.block : (b+1)*l.block])
+			if peak > 1 {
 				l.allowed[b] = min(l.allowed[b], ceiling/peak)
 			}
 		}
@@ -79,18 +84,22 @@ func (l *Limiter) Apply(planes [][]float32, enabled bool) {
 // gainAfter is the gain at the end of the first block: on a line that reaches
 // what each later block allows by the time it starts.
 func (l *Limiter) gainAfter(allowed []float32) float32 {
+	const (
+		releaseTarget = 1.001 // above one, so that the gain gets there
+		holdWithin    = 1.01  // a block that allows less than 0.1 dB more starts the hold again
+	)
 	next := l.gain
 	if l.holding > 0 {
 		l.holding--
 	} else {
-		next = min(1, next+(1.001-next)*l.release) // aims above one, so as to get there
+		next = min(1, next+(releaseTarget-next)*l.release)
 	}
 	for ahead, most := range allowed[:blocksAhead+1] {
 		if most == 1 {
 			continue
 		}
 		next = min(next, l.gain+(most-l.gain)/float32(max(ahead, 1)))
-		if most < 1.01*l.gain {
+		if most < holdWithin*l.gain {
 			l.holding = l.holdBlocks
 		}
 	}

@@ -41,7 +41,8 @@ func TestLimiters(t *testing.T) {
 			expect.Near(t, "its peak", y.Peak(), 1, 0.01)
 
 			quiet := signal.Noise(2, 2*signal.Rate, 1)
-			expect.Equal(t, "change a second after a burst", limit(loud.Then(quiet)).From(2*signal.Rate).Distance(quiet.From(signal.Rate)), 0)
+			later := limit(loud.Then(quiet)).From(2 * signal.Rate)
+			expect.Equal(t, "change a second after a burst", later.Distance(quiet.From(signal.Rate)), 0)
 		})
 	}
 }

@@ -13,7 +13,8 @@ func (l *Line) Towards(target, stride float64, jump bool) {
 	if jump {
 		l.To = target
 	}
-	l.From, l.To = l.To, max(l.To-stride, min(target, l.To+stride))
+	l.From = l.To
+	l.To = max(l.To-stride, min(target, l.To+stride))
 }
 
 // RestsAt reports whether it has one value for the whole tick.

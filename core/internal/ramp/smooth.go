@@ -36,7 +36,8 @@ func (s *Smooth) Aim(target complex128, passed float64) {
 		for i := range s.early {
 			s.early[i] += (s.target - target) * complex(min(max(passed-float64(i), 0), 1), 0)
 		}
-		s.target, s.left = target, len(s.recent)+len(s.early)
+		s.target = target
+		s.left = len(s.recent) + len(s.early)
 	}
 }
 
@@ -57,13 +58,19 @@ func (s *Smooth) Next() (value complex128) {
 		}
 		return s.target
 	}
-	s.recent[copy(s.recent, s.recent[1:])] = s.target + s.early[0]
-	s.early[copy(s.early, s.early[1:])] = 0
+	shiftIn(s.recent, s.target+s.early[0])
+	shiftIn(s.early, 0)
 	s.left--
 	for i, weight := range s.window {
 		value += s.recent[i] * complex(weight, 0)
 	}
 	return value
+}
+
+// shiftIn drops the first value, and appends another.
+func shiftIn(values []complex128, last complex128) {
+	copy(values, values[1:])
+	values[len(values)-1] = last
 }
 
 // SmoothGain is a gain that changes smoothly.
@@ -85,7 +92,8 @@ func (g *SmoothGain) Settle() {
 func (g *SmoothGain) Apply(step int, planes ...[]float32) {
 	for at := 0; at < len(planes[0]); at += step {
 		from := g.gain
-		if g.gain = float32(real(g.Next())); from == 1 && g.gain == 1 {
+		g.gain = float32(real(g.Next()))
+		if from == 1 && g.gain == 1 {
 			continue
 		}
 		for _, plane := range planes {

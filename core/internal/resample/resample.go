@@ -34,7 +34,8 @@ func New(from, to float64) *Kernel {
 	fine := make([]float64, 2*k.reach*steps+1)
 	for i := range fine {
 		fine[i] = k.step / stretch
-		if x := math.Pi * float64(i-k.reach*steps) / float64(steps) / stretch; x != 0 {
+		x := math.Pi * float64(i-k.reach*steps) / float64(steps) / stretch
+		if x != 0 {
 			fine[i] *= math.Sin(x) / x
 		}
 	}
@@ -70,7 +71,8 @@ func (k *Kernel) Read(dst, src []float32, first int) {
 		}
 		place := (at - whole) * float64(len(k.phases)-1)
 		phase := min(int(place), len(k.phases)-2)
-		a, b := vec.Dot(src[low:high], k.phases[phase][low-start:]), vec.Dot(src[low:high], k.phases[phase+1][low-start:])
+		a := vec.Dot(src[low:high], k.phases[phase][low-start:])
+		b := vec.Dot(src[low:high], k.phases[phase+1][low-start:])
 		dst[i] = a + float32(place-float64(phase))*(b-a)
 	}
 }

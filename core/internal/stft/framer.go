@@ -21,7 +21,9 @@ type Framer struct {
 
 // NewFramer returns a framer around render, which may overwrite its source.
 func NewFramer(rate, hop, inputs, outputs int, render func(dst, src [][]float32)) *Framer {
-	block := min(max(8, Scaled(32, rate)), max(2, hop/4)) // a short hop asks for a short look-ahead
+	const usualBlock, shortestBlock = 32, 8 // frames of the limiter: 0.7 ms at 48 kHz, and one vector
+	block := max(shortestBlock, Scaled(usualBlock, rate))
+	block = min(block, max(2, hop/4)) // a short hop asks for a short look-ahead
 	f := &Framer{render: render, limiter: limiter.New(rate, block, hop), in: vec.Planes(inputs, hop)}
 	f.out = vec.Planes(outputs, hop+f.limiter.LookAhead())
 	for _, plane := range f.out {
@@ -45,7 +47,8 @@ func (f *Framer) Process(dst, src [][]float32) {
 			copy(dst[c][done:done+n], plane[f.filled:])
 		}
 		done += n
-		if f.filled += n; f.filled == hop {
+		f.filled += n
+		if f.filled == hop {
 			for _, plane := range f.out {
 				copy(plane, plane[hop:])
 			}

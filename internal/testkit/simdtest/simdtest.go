@@ -38,7 +38,14 @@ func Kernel(t *testing.T, function any, stride, reach int, ranges ...Range) {
 	telling := false
 	for _, inputs := range ranges {
 		for i, length := range []int{0, 1, 7, 8, 9, 16, 23, 31, 33, 64, 67, 100, 129, 257} {
-			c := trial{function: reflect.ValueOf(function), inputs: inputs, length: length, others: stride*length + reach, offset: i % simd.Width, coarse: i%3 == 0}
+			c := trial{
+				function: reflect.ValueOf(function),
+				inputs:   inputs,
+				length:   length,
+				others:   stride*length + reach,
+				offset:   i % simd.Width,
+				coarse:   i%3 == 0,
+			}
 			want, slack := c.expected()
 			vague := 0
 			for j, got := range c.run() {
@@ -107,7 +114,8 @@ func (c *trial) draw() float64 {
 
 // fill sets the numbers in v, also in unexported fields and behind some pointers.
 func (c *trial) fill(v reflect.Value, pointers int) {
-	switch v = reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Elem(); v.Kind() {
+	v = reflect.NewAt(v.Type(), v.Addr().UnsafePointer()).Elem()
+	switch v.Kind() {
 	case reflect.Struct:
 		for i := range v.NumField() {
 			c.fill(v.Field(i), pointers)

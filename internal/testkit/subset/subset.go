@@ -112,7 +112,8 @@ func totals(a points, b []float32) (sum point, least, most, count float32) {
 	least, most = 0.5, -0.5
 	for k := totalsLanes(a, b, &sum, &least, &most, &count); k < len(b); k++ {
 		sum = point{sum.x + a.x[k]*b[k], sum.y - a.y[k]}
-		if least = min(least, b[k]); a.x[k] > most {
+		least = min(least, b[k])
+		if a.x[k] > most {
 			most = a.x[k]
 		}
 		if a.y[k] > b[k] {
