@@ -47,6 +47,8 @@ func TestAMeasuredDeviceIsUndone(t *testing.T) {
 
 	s.refuses("measure recording.flac device.wav", "device.wav", "exists")
 	s.refuses("measure wide.wav other.wav", "wide.wav", "too short")
+	s.write("surround.flac", signal.Noise(8, 100, 1))
+	s.refuses("measure surround.flac other.wav", "must be stereo", "8 channels")
 	s.refuses("measure recording.flac other.flac", ".wav")
 	s.refuses("measure recording.flac", "--signal")
 	s.refuses("cancel wide.wav other.wav --response=wide.wav", "wide.wav", "4 channels")

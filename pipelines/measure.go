@@ -31,34 +31,52 @@ type Measurement struct {
 func Measure(ctx context.Context, m Measurement) error {
 	if extension := strings.ToLower(filepath.Ext(m.Output)); extension != ".wav" && extension != "" {
 		return fileerr.About(m.Output, fmt.Errorf("it is written as .wav, not %s", extension))
-	} else if m.Recording == "" {
+	}
+	if m.Recording == "" {
 		return m.write(ctx, measure.Signal(), measure.SignalRate)
 	}
+	responses, rate, err := m.analyse(ctx)
+	if err != nil {
+		return fileerr.About(m.Recording, err)
+	}
+	return m.write(ctx, responses, rate)
+}
+
+func (m Measurement) analyse(ctx context.Context) (responses [][]float32, rate int, err error) {
 	warn := m.warnAbout(m.Recording)
 	track, err := input.OpenTrack(ctx, m.Recording, input.Selection{}, warn)
 	if err != nil {
-		return fileerr.About(m.Recording, err)
+		return nil, 0, err
 	}
 	defer track.Close()
-	rate := track.First.Rate
+	rate = track.First.Rate
+	if rate < core.MinRate || rate > core.MaxRate {
+		return nil, 0, fmt.Errorf("its rate of %d Hz is not from %d to %d", rate, core.MinRate, core.MaxRate)
+	}
+	if err := measure.CheckChannels(track.First.Channels); err != nil {
+		return nil, 0, err
+	}
 	recording, err := track.ReadPlanes(longestRecording)
 	if err != nil {
-		return fileerr.About(m.Recording, err)
-	} else if rate < core.MinRate || rate > core.MaxRate {
-		return fileerr.About(m.Recording, fmt.Errorf("its rate of %d Hz is not from %d to %d", rate, core.MinRate, core.MaxRate))
+		return nil, 0, err
 	}
-	responses, err := measure.Response(recording, rate, warn)
+	responses, err = measure.Response(recording, rate, warn)
 	if err != nil {
-		return fileerr.About(m.Recording, err)
+		return nil, 0, err
 	}
-	cfg := widening.DefaultCancelConfig()
-	if cfg.Response, err = widening.NewResponse(rate, responses); err == nil {
-		err = cfg.Validate()
-	}
-	if err != nil {
+	if err := checkInvertible(responses, rate); err != nil {
 		warn(fmt.Errorf("widencancel will refuse it: %w", err))
 	}
-	return m.write(ctx, responses, rate)
+	return responses, rate, nil
+}
+
+func checkInvertible(responses [][]float32, rate int) (err error) {
+	cfg := widening.DefaultCancelConfig()
+	cfg.Response, err = widening.NewResponse(rate, responses)
+	if err != nil {
+		return err
+	}
+	return cfg.Validate()
 }
 
 func (m Measurement) write(ctx context.Context, planes [][]float32, rate int) error {

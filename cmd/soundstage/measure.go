@@ -17,7 +17,8 @@ func measureCommand(out *console) *cobra.Command {
 		Short: "Measure a device's widener, so that it can be undone",
 		Long: `Measure a device's widener. Write the test signal, play it through the device at
 its full strength, and record both outputs by cable, for up to two minutes. The
-recording may have any delay, level and rate. OUTPUT is a WAV file for --response.`,
+recording may have any delay, level and rate, but must lose no sample, and its
+clock must be within 300 ppm of the player's. OUTPUT is a WAV file for --response.`,
 		Example: `  soundstage measure --signal signal.wav
   soundstage measure recording.flac soundbar.wav
   soundstage cancel wide.flac plain.flac --response=soundbar.wav`,

@@ -2,12 +2,14 @@ package measure
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
 )
 
-var errNotFound = errors.New("the test signal is not in it, or not all four of its sweeps")
+var errNotFound = fmt.Errorf("the test signal is not in it, or not all four of its sweeps in step: "+
+	"no samples may be lost, and the clocks may differ by %.0f ppm", 1e6*maxDrift)
 
 // locate returns the time at which the first sweep starts, to within a few ms. It
 // correlates with the sweep at a low rate, and looks for four peaks in step.
@@ -30,11 +32,11 @@ func locate(recording [][]float32, rate int) (seconds float64, err error) {
 		for n, x := range channel[:frames*stride] {
 			slow[n/stride] += float64(x)
 		}
-		heard := t.forward(slow)
-		for k := range heard {
-			heard[k] *= cmplx.Conj(wanted[k]) * complex(float64(k), 0) // which makes the sweep white
+		spectrum := t.forward(slow)
+		for k := range spectrum {
+			spectrum[k] *= cmplx.Conj(wanted[k]) * complex(float64(k), 0) // which makes the sweep white
 		}
-		for n, x := range t.inverse(heard)[:frames] {
+		for n, x := range t.inverse(spectrum)[:frames] {
 			powers[n/block] += x * x
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -41,14 +42,15 @@ func measured(t *testing.T, recording signal.Audio) (response signal.Audio, warn
 	return response, warnings
 }
 
-// errorOf is that of a response against the device, in dB, up to a gain.
+// errorOf is that of a response against the device, in dB, up to a gain and some frames before the direct sound.
 func errorOf(response signal.Audio) float64 {
+	direct := slices.Index(response[0], slices.Max(response[0]))
 	var product, got, wanted float64
 	for hz := 30.0; hz < 6000; hz *= 1.2 {
 		for _, p := range device {
 			var h complex128
 			for n, x := range response[2*p.in+p.out] {
-				h += cmplx.Rect(float64(x), -2*math.Pi*hz*float64(n)/rate)
+				h += cmplx.Rect(float64(x), -2*math.Pi*hz*float64(n-direct)/rate)
 			}
 			want := cmplx.Rect(p.gain, -2*math.Pi*hz*p.delay)
 			product, got, wanted = product+real(h*cmplx.Conj(want)), got+power(h), wanted+power(want)
@@ -58,7 +60,7 @@ func errorOf(response signal.Audio) float64 {
 }
 
 func TestTheResponseIsFreeOfTheRecordingsDelayLevelPolarityAndClock(t *testing.T) {
-	for _, c := range []struct{ early, clock, gain float64 }{{0, 1, 1}, {2.34567, 1.0002, -0.03}} {
+	for _, c := range []struct{ early, clock, gain float64 }{{0, 1, 1}, {2.34567, 1.0002, -0.03}, {0.5, 1 - 0.99*maxDrift, 1}} {
 		y := record(c.early, c.clock, c.gain)
 		response, warnings := measured(t, y.Plus(0.001*c.gain, signal.Noise(2, y.Frames(), 1)))
 		expect.NoError(t, warnings)
@@ -89,6 +91,43 @@ func TestADoubtfulRecordingGetsAWarning(t *testing.T) {
 	_, warnings = measured(t, clean.Plus(0.5, signal.Noise(2, clean.Frames(), 1)))
 	expect.Error(t, warnings, "too noisy")
 	expect.Equal(t, "warnings of noise", len(warnings.(interface{ Unwrap() []error }).Unwrap()), 1)
+}
+
+func TestLostOrAddedFramesGetAWarningWhereTheyMatter(t *testing.T) {
+	exact, drifting := record(0, 1, 1), record(0, 1.00005, 1)
+	for _, c := range []struct {
+		clean   signal.Audio
+		seconds float64
+		lost    int
+		warning string
+	}{
+		{exact, 0.2, 32, ""},
+		{exact, 1, 100, ""}, // at 20 Hz
+		{exact, 2, 32, "lost"},
+		{drifting, 4.2, -32, "out of step"},
+		{exact, 8.8, 32, "16.0 frames apart"},
+		{drifting, 8.8, -1, "0.5 frames apart"},
+		{exact, 13.3, 1, "out of step"},
+		{exact, 8.8, 512, "lost"},
+	} {
+		at := int(c.seconds * rate)
+		var slipped signal.Audio
+		for _, channel := range c.clean {
+			slipped = append(slipped, slices.Concat(channel[:at], channel[at+c.lost:]))
+		}
+		response, warnings := measured(t, slipped)
+		if c.warning != "" {
+			expect.Error(t, warnings, c.warning)
+			continue
+		}
+		expect.NoError(t, warnings)
+		expect.AtMost(t, fmt.Sprint("error with a loss at ", c.seconds), errorOf(response), -30)
+	}
+}
+
+func TestDriftBeyondTheLimitIsNamed(t *testing.T) {
+	_, warnings := measured(t, record(0, 1.0004, 1))
+	expect.Error(t, warnings, "400 ppm", "the limit is 300")
 }
 
 func TestARecordingWithoutTheWholeSignalIsRefused(t *testing.T) {

@@ -4,12 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 )
 
 // The limits beyond which there is a warning, in dB against the response.
 const mostNoise, mostDistortion = -45, -30
+
+const (
+	noiseTime    = 0.02 // seconds of noise that are held against the response
+	leastClipped = 8    // samples at full scale that are no chance
+)
 
 // Where things lie before an impulse response, in seconds. The second harmonic is 0.25 s early.
 const noiseFrom, noiseTo, earliest = -0.2, -0.06, -0.05
@@ -21,19 +25,23 @@ type analysis struct {
 	top         int // the bin above the band that was measured
 }
 
+// CheckChannels returns an error unless a recording with that many can be measured.
+func CheckChannels(channels int) error {
+	if channels != 2 {
+		return fmt.Errorf("a recording must be stereo, and this has %d channels", channels)
+	}
+	return nil
+}
+
 // Response returns the responses LL, LR, RL and RR, input first, at the recording's rate. The
 // recording's delay, level and polarity are taken out. Warn is told what makes them doubtful.
 func Response(recording [][]float32, rate int, warn func(error)) ([][]float32, error) {
-	if len(recording) != 2 {
-		return nil, fmt.Errorf("a recording must be stereo, and this has %d channels", len(recording))
+	if err := CheckChannels(len(recording)); err != nil {
+		return nil, err
 	}
-	clipped := 0
-	for _, x := range slices.Concat(recording...) {
-		if size := math.Abs(float64(x)); !(size < math.Inf(1)) {
-			return nil, errors.New("a sample is not a finite number")
-		} else if size >= 0.999 && size <= 1 { // floating point may go beyond
-			clipped++
-		}
+	clipped, err := countClipped(recording)
+	if err != nil {
+		return nil, err
 	}
 	start, err := locate(recording, rate)
 	if err != nil {
@@ -41,23 +49,30 @@ func Response(recording [][]float32, rate int, warn func(error)) ([][]float32, e
 	}
 	a := analysis{transform: newTransform(int(takeTime*float64(rate))+1, float64(rate))}
 	a.deconvolve(recording, start, 1)
-	a.deconvolve(recording, start, a.clock())
+	clock := a.clock()
+	a.deconvolve(recording, start, clock)
 	a.findBand()
 	a.align()
 
 	response, quietly := a.impulses(a.loud), a.impulses(a.quiet)
 	first, end := a.extent(response)
 	whole := energy(response, first, end)
-	clips := clipped >= 8
-	if clips {
+	noise := decibels(a.noise(response) * float64(a.frames(noiseTime)) / whole)
+	distortion := decibels(a.distortion(response, quietly, first, end) / whole)
+	timingErr := a.checkTiming(clock)
+	if clipped >= leastClipped {
 		warn(fmt.Errorf("it clips, at %d samples: record at a lower level", clipped))
 	}
-	if noise := decibels(a.noise(response) * float64(a.frames(0.02)) / whole); noise > mostNoise {
-		warn(fmt.Errorf("it is too noisy: the noise is %.0f dB below the response, and should be %d", -noise, -mostNoise))
+	switch {
+	case noise > mostNoise: // which also upsets the timing
+		warn(fmt.Errorf("it is too noisy, or has lost samples: the noise is %.0f dB below the response, and should be %d",
+			-noise, -mostNoise))
+	case timingErr != nil:
+		warn(timingErr)
 	}
-	if distortion := decibels(a.distortion(response, quietly, first, end) / whole); distortion > mostDistortion {
-		warn(fmt.Errorf("it is not linear: distortion or a change with the level is %.0f dB below the response, so the quiet sweeps are used; "+
-			"turn off any limiter, or play at a lower level", -distortion))
+	if distortion > mostDistortion && (timingErr == nil || noise > mostNoise) {
+		warn(fmt.Errorf("it is not linear, or has lost samples: distortion or a change with the level is %.0f dB below the response, "+
+			"so the quiet sweeps are used; turn off any limiter, or play at a lower level", -distortion))
 		response = quietly
 		first, end = a.extent(response)
 	}
@@ -67,10 +82,26 @@ func Response(recording [][]float32, rate int, warn func(error)) ([][]float32, e
 	return a.cut(response, first, end), nil
 }
 
+// countClipped counts the samples at full scale. Those beyond it are floating point, which does not clip.
+func countClipped(recording [][]float32) (clipped int, err error) {
+	for _, channel := range recording {
+		for _, x := range channel {
+			size := math.Abs(float64(x))
+			if math.IsNaN(size) || math.IsInf(size, 0) {
+				return 0, errors.New("a sample is not a finite number")
+			}
+			if size >= 0.999 && size <= 1 {
+				clipped++
+			}
+		}
+	}
+	return clipped, nil
+}
+
 // deconvolve divides each take by the sweep, for a recorder whose clock runs faster by a factor.
 func (a *analysis) deconvolve(recording [][]float32, start, clock float64) {
 	a.loud, a.quiet, a.top = nil, nil, a.bin(min(0.45*a.rate, 22000))
-	played, heard := make([]float64, a.frames(takeTime)), make([]float64, a.frames(takeTime))
+	played, recorded := make([]float64, a.frames(takeTime)), make([]float64, a.frames(takeTime))
 	for take := range takes {
 		origin := (start + float64(take)*takeTime*clock) * a.rate
 		first := int(origin) - a.frames(before)
@@ -79,12 +110,13 @@ func (a *analysis) deconvolve(recording [][]float32, start, clock float64) {
 		}
 		divisor := a.forward(played)
 		for _, channel := range recording {
-			for n := range heard {
-				if heard[n] = 0; first+n >= 0 && first+n < len(channel) {
-					heard[n] = float64(channel[first+n])
+			for n := range recorded {
+				recorded[n] = 0
+				if first+n >= 0 && first+n < len(channel) {
+					recorded[n] = float64(channel[first+n])
 				}
 			}
-			h := a.forward(heard)
+			h := a.forward(recorded)
 			clear(h[a.top:])
 			clear(h[:a.bin(2*lowest)])
 			for k := a.bin(2 * lowest); k < a.top; k++ {
@@ -94,18 +126,6 @@ func (a *analysis) deconvolve(recording [][]float32, start, clock float64) {
 		}
 	}
 	a.loud, a.quiet = a.loud[:4], a.loud[4:]
-}
-
-// clock is the recorder's against the player's, from how much later the repeat comes than it should.
-func (a *analysis) clock() float64 {
-	cross := make([]complex128, len(a.loud[0]))
-	for path, h := range a.loud {
-		for k := range h {
-			cross[k] += a.quiet[path][k] * cmplx.Conj(h[k])
-		}
-	}
-	late, _ := a.peak(cross, a.frames(0.01))
-	return 1 + late/(2*takeTime*a.rate)
 }
 
 // meanPower is that of an output, from one bin up to another.
