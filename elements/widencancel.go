@@ -1,13 +1,10 @@
 package elements
 
 import (
-	"strings"
-
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/elements/internal/element"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
-	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 func cancelStatus(p core.Processor) widening.Status { return p.(*widening.Canceller).Status() }
@@ -33,29 +30,6 @@ var cancelElement = element.Element[catalog.Cancel]{
 	Report: func(p core.Processor, m element.Message) {
 		c := p.(*widening.Canceller)
 		m.Bool("detected", c.Status().Detected)
-		reportWidener(m, "", c.Status())
-		reportWidener(m, "inner-", c.InnerStatus())
+		catalog.DescribeFinding(m, c.Finding())
 	},
-}
-
-// reportWidener adds the fields of one widener, which are named as the settings that would describe it.
-func reportWidener(m element.Message, prefix string, status widening.Status) {
-	settings := setting.Of[widening.CancelConfig]()
-	model := "none"
-	if status.Detected {
-		modelSetting, _ := settings.Lookup("model") // it exists
-		model = modelSetting.Format(float64(status.Model))
-	}
-	m.Name(prefix+"model", model)
-	m.Float(prefix+"amount", status.Amount)
-	m.Float(prefix+"delay", status.Delay)
-	m.Float(prefix+"feedback", status.Feedback)
-	m.Float(prefix+"crossfeed", status.Crossfeed)
-	m.Float(prefix+"confidence", status.Confidence)
-	found := widening.CancelConfig{System: widening.System{Crosstalk: status.Crosstalk}}
-	for _, s := range settings.Settings {
-		if strings.HasPrefix(s.Field, "Crosstalk.") {
-			m.Float(prefix+s.Name, s.Number(&found))
-		}
-	}
 }
