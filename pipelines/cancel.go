@@ -9,6 +9,9 @@ import (
 	"github.com/go-gst/go-gst/gst"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening"
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
@@ -38,6 +41,15 @@ func Cancel(ctx context.Context, c Conversion) error {
 			return fmt.Errorf("it turns to %s, which is mixed down to %s", pcm.Name(in), pcm.Name(out))
 		},
 	})
+}
+
+// cancelConfig reads settings of widencancel.
+func (s Settings) cancelConfig() (widening.CancelConfig, error) {
+	settings := setting.Defaults[catalog.Cancel]()
+	if err := setting.Of[catalog.Cancel]().Apply(&settings, s); err != nil {
+		return widening.CancelConfig{}, err
+	}
+	return settings.CancelConfig, settings.Validate()
 }
 
 // newCancelStage gives the output the largest layout of the track's first minute.

@@ -1,17 +1,15 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
 
-	"github.com/go-gst/go-gst/gst"
-
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
@@ -36,7 +34,7 @@ type Finding struct {
 // NotWidened is the Model of a part in which nothing was found.
 const NotWidened = "none"
 
-// Part is a stretch with one kind of widening. It begins a few seconds late, when the evidence is in.
+// Part is a stretch with one kind of widening. Its times are estimates of where that began and ended.
 type Part struct {
 	Start, End time.Duration
 	Model      string
@@ -49,7 +47,8 @@ type Part struct {
 
 // Scan looks for stereo widening in files, and reports on each in order.
 func Scan(ctx context.Context, s Search, report func(Finding)) error {
-	if err := s.Settings.Check("widencancel"); err != nil {
+	config, err := s.Settings.cancelConfig()
+	if err != nil {
 		return err
 	}
 	var files []batch.File
@@ -61,12 +60,12 @@ func Scan(ctx context.Context, s Search, report func(Finding)) error {
 		report(Finding{files[i].Path, parts[i], err})
 	}}
 	return fileerr.About(strings.Join(s.Paths, ", "), all.Run(ctx, func(task *batch.Task) (err error) {
-		parts[task.Index], err = s.scan(ctx, task)
+		parts[task.Index], err = s.scan(ctx, task, config)
 		return err
 	}))
 }
 
-func (s Search) scan(ctx context.Context, task *batch.Task) (parts []Part, err error) {
+func (s Search) scan(ctx context.Context, task *batch.Task, config widening.CancelConfig) (parts []Part, err error) {
 	file, err := task.Open(ctx)
 	if err != nil {
 		return nil, err
@@ -77,20 +76,8 @@ func (s Search) scan(ctx context.Context, task *batch.Task) (parts []Part, err e
 		return nil, err
 	}
 	defer track.Close()
-	settings := effect.Merge(s.Settings, Settings{"mode": "detect", "post-messages": "true"})
-	chain, err := stage.NewElements(nil, warn, effect.Cancel.Part(settings), graph.Discard())
-	if err != nil {
-		return nil, err
-	}
-	defer chain.Close()
-	chain.OnMessage = func(message *gst.Structure) {
-		p := readPart(message.Values())
-		if last := len(parts) - 1; last >= 0 && parts[last].continuesAs(p) {
-			p.Start, parts = parts[last].Start, parts[:last]
-		}
-		parts = append(parts, p)
-	}
-	feed := stage.NewFeed(chain, min(max(track.First.Rate, core.MinRate), core.MaxRate))
+	detector := stage.NewDetect(config, warn)
+	feed := stage.NewFeed(detector, min(max(track.First.Rate, core.MinRate), core.MaxRate))
 	defer feed.Close()
 	if err := feed.SendTrack(ctx, track, task.Progress); err != nil {
 		return nil, err
@@ -98,33 +85,18 @@ func (s Search) scan(ctx context.Context, task *batch.Task) (parts []Part, err e
 	if err := feed.Finish(ctx); err != nil {
 		return nil, err
 	}
+	for _, span := range detector.Spans {
+		parts = append(parts, newPart(span))
+	}
 	return parts, nil
 }
 
-// continuesAs tells a better estimate from another widener, and from a stretch that is not stereo.
-func (p Part) continuesAs(next Part) bool {
-	const otherDelay = 1 // ms
-	change := next.Settings["delay"] - p.Settings["delay"]
-	return next.Model == p.Model && next.InnerModel == p.InnerModel && next.Start-p.End < time.Second && max(change, -change) < otherDelay
-}
-
-// readPart takes every number of a message but 0 for a setting: those of the other models are 0.
-func readPart(fields map[string]any) Part {
-	start, _ := fields["timestamp"].(uint64)
-	duration, _ := fields["duration"].(uint64)
-	p := Part{Start: time.Duration(start), End: time.Duration(start + duration), Settings: map[string]float64{}}
-	p.Model, _ = fields["model"].(string)
-	if inner, _ := fields["inner-model"].(string); inner != NotWidened {
-		p.InnerModel = inner
+func newPart(span stage.Span) Part {
+	fields := span.Segment.Fields()
+	p := Part{
+		Start: span.Start, End: span.End, Model: cmp.Or(fields.Names["model"], NotWidened), InnerModel: fields.Names["inner-model"],
+		Settings: fields.Numbers, Confidence: fields.Numbers["confidence"],
 	}
-	for name, value := range fields {
-		switch number, _ := value.(float64); {
-		case p.Model == NotWidened || number == 0:
-		case name == "confidence":
-			p.Confidence = number
-		default:
-			p.Settings[name] = number
-		}
-	}
+	delete(p.Settings, "confidence")
 	return p
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"strconv"
@@ -64,8 +65,24 @@ func (c *console) print(file *os.File, line string) {
 	_, _ = fmt.Fprintln(file, line) // there is nowhere left to complain
 }
 
-// printable escapes all that could break the line, steer the terminal or turn the text around, as
-// a file's name or a tag may hold anything. The letters of a name that is no UTF-8 stay as they are.
+// result writes a line of a job's result to standard output.
+func (c *console) result(line string) error {
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	c.clearBar()
+	if _, err := fmt.Println(line); err != nil {
+		return &pipelines.FileError{Path: "standard output", Err: errors.Unwrap(err)}
+	}
+	return nil
+}
+
+// isUnprintable reports whether a character could break the line, steer the terminal or turn the text around.
+func isUnprintable(char rune) bool {
+	return unicode.In(char, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// printable escapes those characters, as a file's name or a tag may hold anything.
+// The letters of a name that is no UTF-8 stay as they are.
 func printable(text string) string {
 	var out strings.Builder
 	for len(text) > 0 {
@@ -73,7 +90,7 @@ func printable(text string) string {
 		if size == 1 {
 			char = rune(text[0]) // a terminal in Latin-1 takes a lone byte for that character
 		}
-		if unicode.In(char, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) {
+		if isUnprintable(char) {
 			out.WriteString(strings.Trim(strconv.QuoteToASCII(text[:size]), `"`))
 		} else {
 			out.WriteString(text[:size])

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -75,6 +76,31 @@ func Interleave(planes [][]float32) []byte {
 		}
 	}
 	return data
+}
+
+// Deinterleave returns the channels of whole frames, with a full scale of 1. It uses the memory of dst again, which may be nil.
+func (f Format) Deinterleave(dst [][]float32, data []byte) [][]float32 {
+	size, stride := f.Sample.Bytes(), f.FrameBytes()
+	dst = slices.Grow(dst[:0], f.Channels)[:f.Channels]
+	for c := range dst {
+		dst[c] = dst[c][:0]
+		for at := c * size; at < len(data); at += stride {
+			dst[c] = append(dst[c], f.Sample.read(data[at:]))
+		}
+	}
+	return dst
+}
+
+func (s Sample) read(data []byte) float32 {
+	switch s {
+	case S16:
+		return float32(int16(binary.LittleEndian.Uint16(data))) / (1 << 15)
+	case S24:
+		return float32(int32(data[0])<<8|int32(data[1])<<16|int32(data[2])<<24) / (1 << 31)
+	case S32:
+		return float32(int32(binary.LittleEndian.Uint32(data))) / (1 << 31)
+	}
+	return math.Float32frombits(binary.LittleEndian.Uint32(data))
 }
 
 // Name is what people call a layout, such as 5.1.2.

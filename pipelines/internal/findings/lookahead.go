@@ -1,0 +1,131 @@
+package findings
+
+import (
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/widening"
+)
+
+// settlingTime is for how many seconds after a finding its estimates still improve, and a second widener may be found under it.
+// The estimate of then is used from the widener's start. Later ones are used from their own time, as a setting may move.
+const settlingTime = 12
+
+// LookAhead undoes widening, in sound which it has been given to Analyse before. But for that, it is a core.Processor.
+// The further the analysis is ahead, the nearer to its true time each change is made.
+type LookAhead struct {
+	*Detector
+	inverse   *widening.Inverse
+	rate      int64
+	processed int64
+	current   widening.Finding
+	touched   bool // by the last Process
+	// spans are in order, from the one that is being processed. There is always one.
+	spans []span
+}
+
+var (
+	_ core.Processor            = (*LookAhead)(nil)
+	_ core.TransparencyReporter = (*LookAhead)(nil)
+)
+
+// span is a part of the sound with one outer widener, or with none.
+type span struct {
+	start, settledAt int64
+	estimates        []estimate // in order; there is always one
+}
+
+type estimate struct {
+	madeAt  int64
+	finding widening.Finding
+}
+
+// NewLookAhead returns a LookAhead for the settings of widencancel.
+func NewLookAhead(cfg widening.CancelConfig, rate int) (*LookAhead, error) {
+	detector, err := NewDetector(cfg, rate)
+	if err != nil {
+		return nil, err
+	}
+	inverse, err := widening.NewInverse(cfg, rate)
+	if err != nil {
+		return nil, err
+	}
+	l := &LookAhead{Detector: detector, inverse: inverse, rate: int64(rate)}
+	l.spans = []span{{estimates: []estimate{{finding: detector.Segment().Finding}}}}
+	detector.OnBlock = l.schedule
+	return l, nil
+}
+
+func (l *LookAhead) schedule(s Segment) {
+	next, last := estimate{l.frames, s.Finding}, &l.spans[len(l.spans)-1]
+	if isSameWidener(last.estimates[len(last.estimates)-1].finding.Status(), s.Finding.Status()) {
+		if s.IsWidened() {
+			last.estimates = append(last.estimates, next)
+		}
+		return
+	}
+	l.endAt(s.Start)
+	l.spans = append(l.spans, span{start: s.Start, settledAt: l.frames + settlingTime*l.rate, estimates: []estimate{next}})
+}
+
+// endAt drops what was planned from a frame on, and the estimates that the sound after it has spoilt.
+func (l *LookAhead) endAt(frame int64) {
+	l.spans = slices.DeleteFunc(l.spans, func(s span) bool { return s.start >= frame })
+	if len(l.spans) == 0 {
+		return
+	}
+	last := &l.spans[len(l.spans)-1]
+	for len(last.estimates) > 1 && last.estimates[len(last.estimates)-1].madeAt > frame {
+		last.estimates = last.estimates[:len(last.estimates)-1]
+	}
+}
+
+// advance drops all that the processed sound has passed.
+func (l *LookAhead) advance() {
+	for len(l.spans) > 1 && l.spans[1].start <= l.processed {
+		l.spans = slices.Delete(l.spans, 0, 1)
+	}
+	s := &l.spans[0]
+	for len(s.estimates) > 1 && s.estimates[1].madeAt <= l.processed {
+		s.estimates = s.estimates[1:]
+	}
+}
+
+// Process implements core.Processor.
+func (l *LookAhead) Process(dst, src [][]float32) {
+	l.touched = false
+	for done := 0; done < len(src[0]); {
+		position := int(l.processed % int64(l.block))
+		if position == 0 {
+			l.advance()
+			l.current = l.spans[0].estimateFor(l.processed)
+			l.inverse.Set(l.current)
+		}
+		frames := min(len(src[0])-done, l.block-position)
+		l.inverse.Process(cut(dst, done, frames), cut(src, done, frames))
+		l.touched = l.touched || !l.inverse.Transparent()
+		done += frames
+		l.processed += int64(frames)
+	}
+}
+
+// estimateFor returns the best that is known for a frame.
+func (s *span) estimateFor(frame int64) widening.Finding {
+	best := 0
+	for best+1 < len(s.estimates) && s.estimates[best+1].madeAt <= max(frame, s.settledAt) {
+		best++
+	}
+	return s.estimates[best].finding
+}
+
+// IsUndoing reports whether the last frame that was processed has a finding.
+func (l *LookAhead) IsUndoing() bool { return l.current.Status().Detected }
+
+// Transparent implements core.TransparencyReporter, for the last Process.
+func (l *LookAhead) Transparent() bool { return !l.touched }
+
+// Latency implements core.Processor. It is zero.
+func (l *LookAhead) Latency() int { return 0 }
+
+// Reset implements core.Processor. It clears the filters, and keeps what has been analysed.
+func (l *LookAhead) Reset() { l.inverse.Reset() }
