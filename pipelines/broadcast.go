@@ -6,8 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/broadcast"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
@@ -15,9 +21,12 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
+const defaultReportInterval = 5 * time.Second
+
 // Relay says what Broadcast does.
 type Relay struct {
 	// Input and Output are each a file, "-" for the standard one, udp://HOST:PORT or rtp://HOST:PORT.
+	// An input's multicast group may have a source before it: udp://SOURCE@GROUP:PORT.
 	Input, Output string
 	// Cancel and Widen are the settings of widencancel and widen. With mode=detect, no byte
 	// changes. Widen's keep-loudness holds for both together, and with CancelOnly too.
@@ -44,11 +53,11 @@ type Relay struct {
 	Summary func(lines []string)
 }
 
-// Broadcast runs widencancel and widen on each stereo track of an MPEG transport stream, and writes
-// the new sound over the old: no packet moves. A live run ends without an error when it is cancelled.
+// Broadcast undoes widening in each stereo track of an MPEG transport stream, widens it, and writes the
+// new sound over the old: no packet moves. A live run ends without an error when it is cancelled.
 func Broadcast(ctx context.Context, r Relay) error {
 	effects, err := r.effects()
-	if err = cmp.Or(err, output.CheckBitrate(r.Bitrate), r.checkRanges()); err != nil {
+	if err := cmp.Or(err, output.CheckBitrate(r.Bitrate), r.checkRanges()); err != nil {
 		return err
 	}
 	in, out, err := r.open(ctx)
@@ -56,41 +65,30 @@ func Broadcast(ctx context.Context, r Relay) error {
 		return err
 	}
 	defer in.Close()
-	defer out.discard()
+	defer out.Discard()
 
-	var writeErr error
 	config := relay.Config{
-		Hold: out.hold(in), NewEffect: effects.start, Recode: effects.recode, PIDs: r.PIDs, MaxBitrate: 1000 * r.Bitrate,
+		Hold: out.Hold(in), LookAhead: broadcast.LookAhead, NewEffect: effects.New, Recode: effects.Recodes(),
+		PIDs: r.PIDs, MaxBitrate: 1000 * r.Bitrate,
 		Warn: r.warnAbout(r.inputName()), Interval: cmp.Or(r.ReportInterval, defaultReportInterval),
 		Write: func(data []byte, packet bool, at time.Duration) error {
-			writeErr = out.Write(data, packet, at)
-			return writeErr
+			return fileerr.About(r.outputName(), out.Write(data, packet, at))
 		},
 	}
-	live := in.Kind != link.File || out.isLive()
 	if r.Report != nil {
-		report := startReport(r.Report, in.Kind == link.Network || out.isPaced(), r.warnAbout("the report"))
-		defer report.close()
-		config.Report = report.add
+		report := broadcast.StartReport(ctx, r.Report, in.Kind == link.Network || out.IsPaced(), r.warnAbout("the report"))
+		defer report.Close()
+		config.Report = report.Add
 	}
 	stream := relay.New(config)
 	defer stream.Close()
-	err = (&relay.Pump{Relay: stream, In: in, Paced: out.isPaced(), Flush: out.Flush, Progress: r.progress}).Run(ctx)
-	if errors.Is(err, context.Canceled) && live {
-		err = stream.Interrupt()
-	} else if err == nil {
-		err = stream.Finish()
+	err = r.carry(ctx, stream, in, out)
+	var failure *FileError
+	if errors.As(err, &failure) && in.Kind != link.File { // what has been recorded cannot be had again
+		failure.Err = out.Salvage(failure.Err)
 	}
-	switch {
-	case writeErr != nil && in.Kind != link.File: // what has been recorded cannot be had again
-		return fileerr.About(r.outputName(), out.salvage(writeErr))
-	case writeErr != nil:
-		return fileerr.About(r.outputName(), writeErr)
-	case err != nil:
-		return fileerr.About(r.inputName(), err)
-	}
-	if err := out.finish(); err != nil {
-		return fileerr.About(r.outputName(), err)
+	if err != nil {
+		return err
 	}
 	if in.Kind == link.File {
 		r.progress(1)
@@ -99,6 +97,35 @@ func Broadcast(ctx context.Context, r Relay) error {
 		r.Summary(stream.Summary())
 	}
 	return nil
+}
+
+// carry runs the whole input through the relay, and finishes the output.
+func (r Relay) carry(ctx context.Context, stream *relay.Relay, in *link.Input, out broadcast.Output) error {
+	runner := relay.Runner{Relay: stream, In: in, Paced: out.IsPaced(), Flush: out.Flush, Progress: r.progress}
+	err := runner.Run(ctx)
+	switch live := in.Kind != link.File || out.IsLive(); {
+	case err == nil:
+		err = stream.Finish()
+	case errors.Is(err, context.Canceled) && live:
+		err = stream.Interrupt()
+	}
+	if err != nil {
+		return fileerr.About(r.inputName(), err)
+	}
+	return fileerr.About(r.outputName(), out.Finish())
+}
+
+func (r Relay) effects() (e broadcast.Effects, err error) {
+	e.CancelOnly = r.CancelOnly
+	e.Cancel, err = r.Cancel.cancelConfig()
+	if err != nil {
+		return e, err
+	}
+	e.Widen = setting.Defaults[catalog.Widen]()
+	if err := setting.Of[catalog.Widen]().Apply(&e.Widen, effect.Merge(effect.Widen.Defaults, r.Widen)); err != nil {
+		return e, err
+	}
+	return e, cmp.Or(e.Widen.Validate(), e.Check(r.warnAbout(r.inputName())))
 }
 
 func (r Relay) checkRanges() error {
@@ -116,27 +143,38 @@ func (r Relay) checkRanges() error {
 	return nil
 }
 
-func (r Relay) open(ctx context.Context) (in *link.Input, out multiplexOutput, err error) {
+func (r Relay) open(ctx context.Context) (in *link.Input, out broadcast.Output, err error) {
 	from, fromErr := link.ParseAddress(r.Input)
 	to, toErr := link.ParseAddress(r.Output)
 	options := link.Options{TTL: r.TTL}
 	if r.Interface != "" {
 		options.Interface, err = link.FindInterface(r.Interface)
 	}
-	if err = cmp.Or(fileerr.About(r.Input, fromErr), fileerr.About(r.Output, toErr), err); err != nil {
+	if err := cmp.Or(fileerr.About(r.Input, fromErr), fileerr.About(r.Output, toErr), err); err != nil {
 		return nil, nil, err
 	}
 	if from != nil && to != nil && to.Feeds(from) {
 		return nil, nil, fileerr.About(r.Output, errors.New("the output would come back as the input"))
 	}
-	if in, err = link.OpenInput(ctx, r.Input, from, options); err != nil {
+	in, err = link.OpenInput(ctx, r.Input, from, options)
+	if err != nil {
 		return nil, nil, fileerr.About(r.inputName(), err)
 	}
-	if out, err = r.openMultiplexOutput(ctx, in, to, options); err != nil {
+	if to != nil {
+		out, err = broadcast.OpenSocket(ctx, in, to, options, r.warnAbout(r.Output))
+	} else {
+		out, err = broadcast.OpenPath(ctx, in, r.Output, output.NewPolicy(r.Force, r.inputs()...))
+	}
+	if err != nil {
 		in.Close()
 		return nil, nil, fileerr.About(r.outputName(), err)
 	}
 	return in, out, nil
+}
+
+// inputs lists what the job may read. Any setting may name a file, such as a response.
+func (r Relay) inputs() []string {
+	return slices.Concat([]string{r.Input}, slices.Collect(maps.Values(r.Cancel)), slices.Collect(maps.Values(r.Widen)))
 }
 
 func (r Relay) inputName() string {

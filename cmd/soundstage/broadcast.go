@@ -1,12 +1,12 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"runtime/debug"
 	"slices"
 	"strconv"
@@ -29,7 +29,8 @@ func broadcastCommand(out *console) *cobra.Command {
 --cancel-only, widen it. The new sound is written over the old: every packet
 keeps its place, PID, counter and PCR, and loudness stays.
 
-INPUT and OUTPUT are each a file, -, udp://HOST:PORT or rtp://HOST:PORT. A live
+INPUT and OUTPUT are each a file, -, udp://HOST:PORT or rtp://HOST:PORT, and
+udp://SOURCE@GROUP:PORT listens to one source of a multicast group. A live
 stream comes out one second late, and the run ends at Ctrl-C. After the command's
 own options come those of widen, and then those of widencancel, which begin with
 --cancel- where both have one. --mode=detect only reports, and changes no byte.`,
@@ -46,7 +47,8 @@ own options come those of widen, and then those of widencancel, which begin with
 		r.PIDs = append(r.PIDs, pids...)
 		return err
 	})
-	report := flags.String("report", "", "Add findings and each PID's state to `FILE` as lines of JSON, in place of a summary; - is standard output")
+	report := flags.String("report", "",
+		"Add findings and each PID's state to `FILE` as lines of JSON, in place of a summary; - is standard output")
 	interval := flags.Float64("report-interval", 5, "The time between two reports of the state, in `seconds`")
 	flags.IntVar(&r.TTL, "ttl", 0, "The time to live of datagrams, in `hops` from 1 to 255; without it, multicast stays on its own network")
 	flags.StringVar(&r.Interface, "interface", "", "The network interface for multicast, by `NAME` or address")
@@ -61,35 +63,39 @@ own options come those of widen, and then those of widencancel, which begin with
 			return usageError{errors.New("standard output is a terminal")}
 		case r.Output == "-" && *report == "-":
 			return usageError{errors.New("the stream and the report cannot both go to standard output")}
-		case *report != "-" && (samePath(*report, r.Input) || samePath(*report, r.Output)):
+		case reportClashes(*report, r):
 			return usageError{errors.New("the report needs a file of its own")}
 		case !(*interval >= 0.1 && *interval <= 86400):
 			return usageError{fmt.Errorf("report-interval: %v is not from 0.1 to 86400 seconds", *interval)}
 		case flags.Changed("ttl") && (r.TTL < 1 || r.TTL > 255):
 			return usageError{fmt.Errorf("ttl: %d is not from 1 to 255", r.TTL)}
 		}
-		out.lines = out.lines && r.Output != "-" && *report != "-"
-		warnOfIdleOptions(out, r)
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(20) // the heap is large buffers without pointers, so collecting is cheap
-		}
-		switch *report {
-		case "":
-			r.Summary = out.summarize
-		case "-":
-			signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the stream
-			r.Report = os.Stdout
-		default:
-			file, err := openReport(*report, r.Force)
-			if err != nil {
-				return err
-			}
-			defer func() { _ = file.Close() }() // each write has been checked
-			r.Report = file
-		}
-		return pipelines.Broadcast(command.Context(), r)
+		return runBroadcast(command.Context(), r, out, *report)
 	}
 	return command
+}
+
+func runBroadcast(ctx context.Context, r pipelines.Relay, out *console, report string) error {
+	out.lines = out.lines && r.Output != "-" && report != "-"
+	warnOfIdleOptions(out, r)
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20) // the heap is large buffers without pointers, so collecting is cheap
+	}
+	switch report {
+	case "":
+		r.Summary = out.summarize
+	case "-":
+		signal.Ignore(syscall.SIGPIPE) // a reader that goes away must not end the stream
+		r.Report = os.Stdout
+	default:
+		file, err := openReport(report, r.Force)
+		if err != nil {
+			return err
+		}
+		defer file.removeIfUnused()
+		r.Report = file
+	}
+	return pipelines.Broadcast(ctx, r)
 }
 
 func parsePIDs(list string) (pids []int, err error) {
@@ -106,27 +112,6 @@ func parsePIDs(list string) (pids []int, err error) {
 		pids = append(pids, int(pid))
 	}
 	return pids, nil
-}
-
-func samePath(a, b string) bool {
-	infoA, _ := os.Stat(a) // either may be yet to come
-	infoB, _ := os.Stat(b)
-	wholeA, _ := filepath.Abs(a)
-	wholeB, _ := filepath.Abs(b)
-	return a != "" && (wholeA == wholeB || os.SameFile(infoA, infoB))
-}
-
-// openReport adds to a log that exists, unless it is to be replaced.
-func openReport(path string, replace bool) (*os.File, error) {
-	mode := os.O_WRONLY | os.O_CREATE | os.O_APPEND
-	if replace {
-		mode |= os.O_TRUNC
-	}
-	file, err := os.OpenFile(path, mode, 0o666)
-	if err != nil {
-		return nil, &pipelines.FileError{Path: path, Err: errors.Unwrap(err)}
-	}
-	return file, nil
 }
 
 // warnOfIdleOptions names widen's options where it does not run: they are easily taken for widencancel's.

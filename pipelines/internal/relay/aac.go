@@ -18,9 +18,9 @@ const (
 
 func isAAC(c es.Codec) bool { return c == es.ADTS || c == es.LATM }
 
-func aacOptions(r recipe) map[string]string {
+func aacOptions(s encoderSettings) map[string]string {
 	// In Hz: 11 kHz at 64 kbit/s, 16 at 128, and 20 from 224.
-	bandwidth := min(1000+r.bitrate*10/64, 6000+r.bitrate*5/64, 10667+r.bitrate/24, 20000, r.rate/2)
+	bandwidth := min(1000+s.bitrate*10/64, 6000+s.bitrate*5/64, 10667+s.bitrate/24, 20000, s.rate/2)
 	return map[string]string{
 		// The fast coder aims each frame at the bit rate of the moment. A fixed quality turns off the
 		// encoder's own control, which winds up in silence and then overshoots fivefold.

@@ -41,7 +41,8 @@ func (a *assembler) cut(ended bool) {
 			break
 		}
 		// A sync word can be chance, and a bit rate can be a bit error. Then only what follows can tell.
-		if expected := a.locked && h.Follows(a.last) && (h.Bitrate == a.last.Bitrate || h.Codec != es.MP2); ok && !expected && (!ended || len(b) > h.Size) {
+		expected := a.locked && h.Follows(a.last) && (h.Bitrate == a.last.Bitrate || h.Codec != es.MP2)
+		if ok && !expected && (!ended || len(b) > h.Size) {
 			if len(b) < h.Size+es.HeaderSize {
 				break
 			}

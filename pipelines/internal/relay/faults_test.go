@@ -22,7 +22,7 @@ const twoTracks = "-map 0 -map 0 -b:a 192k -c:a:1 ac3 -muxrate 752k -muxdelay 0.
 const packetTime = 2 * time.Millisecond
 
 func TestFaultsStayLocal(t *testing.T) {
-	clean := newStudio(t).multiplex(twoTracks)
+	clean := newFixtures(t).multiplex(twoTracks)
 	want, _ := run(t, clean, always, Config{})
 	null := append([]byte{0x47, 0x1f, 0xff, 0x10}, make([]byte, 184)...)
 	for _, c := range []struct {
@@ -48,7 +48,8 @@ func TestFaultsStayLocal(t *testing.T) {
 		expect.Equal(t, c.name+": the other track is the same", bytes.Equal(sound(j.out, firstPID), sound(want.out, firstPID)), true)
 		expect.Equal(t, c.name+": its errors", j.status(firstPID)["errors"], any(int64(0)))
 		status := j.status(secondPID)
-		expect.Equal(t, c.name+": frames recoded", status["recoded"], any(want.status(secondPID)["recoded"].(int64)-status["errors"].(int64)))
+		intact := want.status(secondPID)["recoded"].(int64) - status["errors"].(int64)
+		expect.Equal(t, c.name+": frames recoded", status["recoded"], any(intact))
 		if c.counter != "" {
 			expect.Equal(t, c.name+": "+c.counter, status[c.counter], any(int64(1)))
 			expect.Contains(t, j.warnings, "PID 0x101")
@@ -57,9 +58,9 @@ func TestFaultsStayLocal(t *testing.T) {
 }
 
 func TestAllBytesAroundThePacketsAreKept(t *testing.T) {
-	clean := newStudio(t).multiplex("-t 0.5 " + twoTracks)
+	clean := newFixtures(t).multiplex("-t 0.5 " + twoTracks)
 	want, _ := run(t, clean, always, Config{})
-	victim := slices.IndexFunc(analyser.Packets(clean)[50:], func(p analyser.Packet) bool { return p.PID() == ts.NullPID }) + 50
+	target := slices.IndexFunc(analyser.Packets(clean)[50:], func(p analyser.Packet) bool { return p.PID() == ts.NullPID }) + 50
 	for name, wrap := range map[string]func(p analyser.Packet, n int) []byte{
 		"192 bytes": func(p analyser.Packet, n int) []byte { return append([]byte{0, 0, byte(n), 0x47}, p...) },
 		"204 bytes": func(p analyser.Packet, _ int) []byte { return append(p, make([]byte, 16)...) },
@@ -68,9 +69,9 @@ func TestAllBytesAroundThePacketsAreKept(t *testing.T) {
 			return append(p, parity[:]...)
 		},
 		"rubbish": func(p analyser.Packet, n int) []byte {
-			return map[bool][]byte{false: p, true: slices.Concat(bytes.Repeat([]byte("GG"), 333), p)}[n == 0 || n == victim]
+			return map[bool][]byte{false: p, true: slices.Concat(bytes.Repeat([]byte("GG"), 333), p)}[n == 0 || n == target]
 		},
-		"a packet cut short": func(p analyser.Packet, n int) []byte { return map[bool][]byte{false: p, true: p[:77]}[n == victim] },
+		"a packet cut short": func(p analyser.Packet, n int) []byte { return map[bool][]byte{false: p, true: p[:77]}[n == target] },
 	} {
 		wrapped := func(stream []byte) (out []byte) {
 			for n, p := range analyser.Packets(stream) {
@@ -84,7 +85,7 @@ func TestAllBytesAroundThePacketsAreKept(t *testing.T) {
 }
 
 func TestFramesNeedNotBeginWithPESPackets(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	clean := s.multiplex("-t 1 -b:a 192k")
 	want, _ := run(t, clean, always, Config{})
 	// The audio moves on by 100 bytes within its packets, and the tables come late.
@@ -92,7 +93,10 @@ func TestFramesNeedNotBeginWithPESPackets(t *testing.T) {
 	in := edit(clean, func(p analyser.Packet, _ int) []byte {
 		if p.PID() == firstPID {
 			audio = audio[copy(p.Audio(), audio):]
-		} else if tables++; tables <= 6 {
+			return p
+		}
+		tables++
+		if tables <= 6 {
 			return nil
 		}
 		return p
@@ -126,7 +130,7 @@ func live(t *testing.T, stream []byte, arrival func(n int, p analyser.Packet) (t
 	advance := func(until time.Duration) {
 		for ; now < until; now += time.Millisecond {
 			written := len(j.times)
-			j.sort(&link.Sorter{}, now)
+			j.waitForGaps(&link.Sorter{}, now)
 			expect.NoError(t, j.Advance(now))
 			for _, at := range j.times[written:] {
 				expect.Equal(t, "delay", now-at, liveHold)
@@ -152,17 +156,18 @@ func onTime(n int, _ analyser.Packet) (time.Duration, bool) {
 }
 
 func TestAPIDThatStopsDelaysAndAltersNothing(t *testing.T) {
-	stream := newStudio(t).multiplex(twoTracks)
+	stream := newFixtures(t).multiplex(twoTracks)
 	want := live(t, stream, onTime)
 	j := live(t, stream, func(n int, p analyser.Packet) (time.Duration, bool) {
 		return time.Duration(n) * packetTime, p.PID() != secondPID || n < 200 || n > 800
 	})
-	expect.Equal(t, "the other track is the same", bytes.Equal(analyser.Audio(j.out, firstPID), analyser.Audio(want.out, firstPID)), true)
+	same := bytes.Equal(analyser.Audio(j.out, firstPID), analyser.Audio(want.out, firstPID))
+	expect.Equal(t, "the other track is the same", same, true)
 	expect.Equal(t, "the state of the one that came back", j.status(secondPID)["state"], "recoding")
 }
 
 func TestASourceThatStopsIsPickedUpAgain(t *testing.T) {
-	stream := newStudio(t).multiplex(twoTracks)
+	stream := newFixtures(t).multiplex(twoTracks)
 	packets := len(stream) / analyser.PacketSize
 	j := live(t, slices.Concat(stream, stream), func(n int, _ analyser.Packet) (time.Duration, bool) {
 		return time.Duration(n)*packetTime + time.Duration(n/packets)*6*time.Second, true
@@ -180,7 +185,7 @@ func TestASourceThatStopsIsPickedUpAgain(t *testing.T) {
 }
 
 func TestAPipeComesOutAtThePaceOfItsClock(t *testing.T) {
-	stream := newStudio(t).multiplex(twoTracks)
+	stream := newFixtures(t).multiplex(twoTracks)
 	j, largest := newJob(t, always, Config{Hold: link.Delay}), 0
 	for burst := range slices.Chunk(stream, 100*analyser.PacketSize) {
 		step := func(err error) {
@@ -200,7 +205,7 @@ func TestAPipeComesOutAtThePaceOfItsClock(t *testing.T) {
 }
 
 func TestASlowPipeLosesNothing(t *testing.T) {
-	stream := newStudio(t).multiplex("-b:a 64k")
+	stream := newFixtures(t).multiplex("-b:a 64k")
 	want, _ := run(t, stream, always, Config{})
 	j := newJob(t, always, Config{Hold: link.Delay})
 	for piece := range slices.Chunk(stream, 1000) {
@@ -211,7 +216,7 @@ func TestASlowPipeLosesNothing(t *testing.T) {
 }
 
 func TestLateDatagramsAreWaitedForAndALostOneHarmsNoOtherPID(t *testing.T) {
-	stream := newStudio(t).multiplex(twoTracks)
+	stream := newFixtures(t).multiplex(twoTracks)
 	packets := analyser.Packets(stream)
 	lost := slices.IndexFunc(packets[200:], func(p analyser.Packet) bool { return p.PID() == secondPID }) + 200
 	want := live(t, stream, func(n int, _ analyser.Packet) (time.Duration, bool) { return time.Duration(n) * packetTime, n != lost })
@@ -229,7 +234,7 @@ func TestLateDatagramsAreWaitedForAndALostOneHarmsNoOtherPID(t *testing.T) {
 				sorter.Add(link.Arrival{Data: append([]byte{0x80, 33, byte(sequence >> 8), byte(sequence), 11: 1}, packets[n]...), At: now})
 			}
 		}
-		j.sort(&sorter, now)
+		j.waitForGaps(&sorter, now)
 		expect.NoError(t, j.Advance(now))
 		for _, at := range j.times[written:] {
 			expect.Equal(t, "delay", now-at, liveHold)
@@ -252,7 +257,8 @@ func FuzzRelay(f *testing.F) {
 	var clean []byte
 	f.Fuzz(func(t *testing.T, corrupt []byte) {
 		if clean == nil {
-			clean = newStudio(t).multiplex("-t 0.2 -map 0 -map 0 -map 0 -map 0 -map 0 -b:a 96k -c:a:1 libmp3lame -c:a:2 aac -c:a:3 ac3 -c:a:4 eac3")
+			clean = newFixtures(t).multiplex("-t 0.2 -map 0 -map 0 -map 0 -map 0 -map 0 -b:a 96k " +
+				"-c:a:1 libmp3lame -c:a:2 aac -c:a:3 ac3 -c:a:4 eac3")
 		}
 		in := slices.Clone(clean)
 		for ; len(corrupt) >= 3; corrupt = corrupt[3:] {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/analyser"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -13,7 +14,7 @@ import (
 )
 
 func TestEachCodecComesBackAsItselfAndInSync(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	for _, c := range []struct {
 		options string
 		header  int // bytes that every frame has alike
@@ -33,16 +34,18 @@ func TestEachCodecComesBackAsItselfAndInSync(t *testing.T) {
 		j, changed := run(t, in, always, Config{})
 		expect.Equal(t, c.options+": warnings", j.warnings, "")
 		expect.Equal(t, c.options+": PIDs changed", fmt.Sprint(changed), "[256]")
-		expect.Equal(t, c.options+": header", string(analyser.Audio(j.out, firstPID)[:c.header]), string(analyser.Audio(in, firstPID)[:c.header]))
+		header := func(stream []byte) string { return string(analyser.Audio(stream, firstPID)[:c.header]) }
+		expect.Equal(t, c.options+": header", header(j.out), header(in))
 		x, y := s.decode(in, j.out)
 		expect.AtLeast(t, c.options+": SDR", x.Pick(1, 0).SDR(y), c.sdr)
 	}
 }
 
 func TestAnotherMuxerAndAnotherEncoderWithAFrameInEachPESPacket(t *testing.T) {
-	s := newStudio(t)
-	in := []byte(s.Run("gst-launch-1.0", strings.Fields("-q filesrc location=music.raw ! rawaudioparse pcm-format=f32le sample-rate=48000 ! "+
-		"audioconvert ! voaacenc bitrate=128000 ! aacparse ! mpegtsmux bitrate=300000 ! fdsink")...))
+	s := newFixtures(t)
+	in := []byte(s.Run("gst-launch-1.0", strings.Fields("-q filesrc location=music.raw ! "+
+		"rawaudioparse pcm-format=f32le sample-rate=48000 ! audioconvert ! voaacenc bitrate=128000 ! "+
+		"aacparse ! mpegtsmux bitrate=300000 ! fdsink")...))
 	j, _ := run(t, in, always, Config{})
 	x, y := s.decode(in, j.out)
 	expect.Equal(t, "warnings", j.warnings, "")
@@ -50,13 +53,14 @@ func TestAnotherMuxerAndAnotherEncoderWithAFrameInEachPESPacket(t *testing.T) {
 }
 
 func TestRecodingSetsInAndStopsWithoutAHole(t *testing.T) {
-	s, effect := newStudio(t), swap{from: 0.5, to: 1.4}
+	s, effect := newFixtures(t), swap{from: 0.5, to: 1.4}
 	for _, codec := range []string{"mp2", "libmp3lame", "aac -aac_coder fast", "ac3", "eac3"} {
 		in := s.multiplex("-b:a 256k -c:a " + codec)
 		j, _ := run(t, in, effect, Config{})
 		before, after := analyser.Audio(in, firstPID), analyser.Audio(j.out, firstPID)
 		head, tail := len(before)/6, len(before)*5/6
-		expect.Equal(t, codec+": the same bytes before and after", bytes.Equal(before[:head], after[:head]) && bytes.Equal(before[tail:], after[tail:]), true)
+		expect.Equal(t, codec+": the same bytes before", bytes.Equal(before[:head], after[:head]), true)
+		expect.Equal(t, codec+": the same bytes after", bytes.Equal(before[tail:], after[tail:]), true)
 		x, y := s.decode(in, j.out)
 		expect.AtLeast(t, codec+": SDR of the worst 5 ms", worstSDR(effect.of(x, second), y), 17)
 
@@ -67,7 +71,7 @@ func TestRecodingSetsInAndStopsWithoutAHole(t *testing.T) {
 }
 
 // spliced is the music as one stream whose frames come, in turn, from encoders with different options.
-func (s studio) spliced(format string, frameTime int, options ...string) []byte {
+func (s fixtures) spliced(format string, frameTime int, options ...string) []byte {
 	var all []byte
 	for i, option := range options {
 		frames := music().Frames() / frameTime
@@ -80,7 +84,7 @@ func (s studio) spliced(format string, frameTime int, options ...string) []byte 
 }
 
 func TestBitRateAndDialnormMayChangeAtAnyFrame(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	for _, in := range [][]byte{
 		s.spliced("ac3", 1536, "-b:a 448k", "-b:a 320k", "-b:a 320k -dialnorm -20"),
 		s.spliced("mp2", 1152, "-b:a 256k", "-b:a 384k"),
@@ -93,14 +97,15 @@ func TestBitRateAndDialnormMayChangeAtAnyFrame(t *testing.T) {
 			s.put("out.ts", j.out)
 			levelled := signal.FromRaw(s.ffmpeg("-target_level -31 -i out.ts -f f32le"), 2)
 			for at, want := range map[int]float64{0: 0, 3 * second / 2: -11} {
-				expect.Near(t, "what a receiver takes off, dB", signal.DB(levelled.From(at).Cut(0, second/4).Power()/y.From(at).Cut(0, second/4).Power()), want, 0.1)
+				gain := signal.DB(levelled.Cut(at, at+second/4).Power() / y.Cut(at, at+second/4).Power())
+				expect.Near(t, "what a receiver takes off, dB", gain, want, 0.1)
 			}
 		}
 	}
 }
 
 func TestSurroundAndMatrixSurroundBetweenStereoStayAsTheyAre(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	in := s.spliced("ac3", 1536, "-b:a 384k", "-b:a 384k -ac 6", "-b:a 384k -dsur_mode on", "-b:a 384k")
 	j, _ := run(t, in, always, Config{})
 	var changed string
@@ -113,7 +118,7 @@ func TestSurroundAndMatrixSurroundBetweenStereoStayAsTheyAre(t *testing.T) {
 }
 
 func TestWhatIsNoPlainStereoIsCopiedAndNamed(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	tracks := []struct {
 		options, reason string
 		warned          bool
@@ -140,12 +145,13 @@ func TestWhatIsNoPlainStereoIsCopiedAndNamed(t *testing.T) {
 	for i, track := range tracks[1:] {
 		pid := secondPID + i
 		expect.Equal(t, track.options+": reason", j.status(pid)["reason"], any(track.reason))
-		expect.Equal(t, track.options+": warned", strings.Contains(j.warnings, fmt.Sprintf("PID %#x is %s,", pid, track.reason)), track.warned)
+		warned := strings.Contains(j.warnings, fmt.Sprintf("PID %#x is %s,", pid, track.reason))
+		expect.Equal(t, track.options+": warned", warned, track.warned)
 	}
 }
 
 func TestTheTablesAreObeyedAsTheyChange(t *testing.T) {
-	in := newStudio(t).multiplex("-map 0 -map 0 -b:a 192k -muxrate 600k")
+	in := newFixtures(t).multiplex("-map 0 -map 0 -b:a 192k -muxrate 600k")
 	const plain, other = "\x03\x01\x00", "\x03\x01\x01"
 	for entry, want := range map[string]string{
 		"\x06\x01\x00":                         "recoding", // private data, known by its frames alone
@@ -178,24 +184,26 @@ func TestTheTablesAreObeyedAsTheyChange(t *testing.T) {
 }
 
 func TestOnlyTheChosenPIDsAreTouched(t *testing.T) {
-	j, changed := run(t, newStudio(t).multiplex("-t 0.5 -map 0 -map 0"), always, Config{PIDs: []int{secondPID, 0x300}})
+	j, changed := run(t, newFixtures(t).multiplex("-t 0.5 -map 0 -map 0"), always, Config{PIDs: []int{secondPID, 0x300}})
 	expect.Equal(t, "PIDs changed", fmt.Sprint(changed), "[257]")
 	expect.Equal(t, "the other's reason", j.status(firstPID)["reason"], "not selected")
 	expect.Equal(t, "warnings", j.warnings, "no programme has audio on PID 0x300\n")
 }
 
 func TestABitRateOnlyLimitsAAC(t *testing.T) {
-	s := newStudio(t)
+	s := newFixtures(t)
 	in := s.multiplex("-c:a aac -aac_coder fast -b:a 192k")
 	lean, _ := run(t, in, always, Config{MaxBitrate: 64000})
 	filling := bytes.Count(analyser.Audio(lean.out, firstPID), []byte{0})
 	expect.Near(t, "share of filling", float64(filling)/float64(len(analyser.Audio(in, firstPID))), 2.0/3, 0.07)
 	rich, _ := run(t, in, always, Config{MaxBitrate: 320000})
-	expect.Equal(t, "warnings", lean.warnings+rich.warnings, "the AAC on PID 0x100 has no room for 320 kbit/s, and keeps its own bit rate\n")
+	expect.Equal(t, "warnings", lean.warnings+rich.warnings,
+		"the AAC on PID 0x100 has no room for 320 kbit/s, and keeps its own bit rate\n")
 }
 
 func TestTheReportHasEachFindingAndTheStateAtIntervals(t *testing.T) {
-	j, _ := run(t, newStudio(t).multiplex("-b:a 192k -muxrate 300k -muxdelay 0.1 -pes_payload_size 0"), swap{from: 0.6, to: 1.4}, Config{Interval: 5e8})
+	in := newFixtures(t).multiplex("-b:a 192k -muxrate 300k -muxdelay 0.1 -pes_payload_size 0")
+	j, _ := run(t, in, swap{from: 0.6, to: 1.4}, Config{Interval: time.Second / 2, LookAhead: time.Millisecond})
 	var story []string
 	for _, e := range j.events {
 		switch e["event"] {
@@ -209,5 +217,5 @@ func TestTheReportHasEachFindingAndTheStateAtIntervals(t *testing.T) {
 	expect.Equal(t, "events", strings.Join(story, ", "), "listening, begin swap, recoding, end swap, listening, listening, listening")
 	last := j.status(firstPID)
 	expect.Near(t, "loudness", last["loudness"].(float64), last["input-loudness"].(float64), 0.1)
-	expect.Contains(t, strings.Join(j.Summary(), "\n"), "PID 0x100: MP2, 35 frames recoded, 1 finding, -2", "0 errors")
+	expect.Contains(t, strings.Join(j.Summary(), "\n"), "PID 0x100: MP2, 32 frames recoded, 1 finding, -2", "0 errors")
 }

@@ -7,11 +7,10 @@
 package relay
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
@@ -28,20 +27,24 @@ const (
 
 var errNoStream = errors.New("it is no MPEG transport stream")
 
-// Effect changes the sound of one stereo track, without latency.
+// Effect changes the sound of one stereo track. Those of different tracks run at the same time.
 type Effect interface {
-	// Process fills dst. Sound that is to stay as it is must be copied exactly.
-	Process(dst, src [][]float32) error
+	// Analyse gets all the sound first, as early as it is known.
+	Analyse(src [][]float32)
+	// Finding is the one that holds at the end of the analysed sound.
 	Finding() Finding
-	Close()
+	// Process gets the same sound later if Config.Recode is set, and fills dst without latency.
+	Process(dst, src [][]float32)
 }
 
-// Config says what a Relay does. Only Report may be nil.
+// Config says what a Relay does. Only Report may be nil. All functions but NewEffect are called on the Relay's caller's goroutine.
 type Config struct {
 	// Hold is how long a packet stays in the line.
-	Hold      time.Duration
+	Hold time.Duration
+	// LookAhead is how much sound is analysed before a frame is processed, as far as Hold leaves time for it.
+	LookAhead time.Duration
 	NewEffect func(rate int) (Effect, error)
-	// Recode lets the effects' sound into the stream. Without it, they only listen.
+	// Recode lets the effects' sound into the stream. Without it, they only analyse.
 	Recode bool
 	// PIDs are the tracks to work on; none stands for all.
 	PIDs []int
@@ -61,12 +64,13 @@ type Relay struct {
 	Config
 	framer    ts.Framer
 	directory ts.Directory
-	line      line
+	line      delayLine
 	tracks    map[int]*track
 	listed    map[int]ts.Stream // as the tables have them
-	retired   map[int]string    // the summaries of tracks that have left the tables
+	removed   map[int]string    // the summaries of tracks that have left the tables
 	hadStereo bool              // among those
-	effects   int
+	badTables map[int]bool      // the PIDs on which one has failed its CRC
+	effects   atomic.Int32
 	err       error
 
 	now, reported time.Duration
@@ -76,23 +80,23 @@ type Relay struct {
 	waited, idle time.Duration
 	clockStart   time.Duration // until the stream's own clock runs, the waiting stands in for it
 
-	read, packets, damagedPackets, lostDatagrams int64
+	read, packets, damagedPackets, damagedTables, lostDatagrams int64
 }
 
 // New returns a Relay.
 func New(c Config) *Relay {
-	r := &Relay{Config: c, tracks: map[int]*track{}, retired: map[int]string{}}
-	r.framer.OnPacket, r.framer.OnOther = r.takePacket, func(data []byte) {
-		r.line.addOther(data, r.now)
-		r.release(r.now)
-	}
+	r := &Relay{Config: c, tracks: map[int]*track{}, removed: map[int]string{}, badTables: map[int]bool{}}
+	r.framer.OnPacket, r.framer.OnOther = r.takePacket, r.takeOther
+	r.directory.OnBadCRC = r.noteBadTable
 	return r
 }
 
 // Feed takes the next bytes of a recording or a pipe. Their time is that of the stream's own clock.
 func (r *Relay) Feed(data []byte) error {
-	r.read, r.idle = r.read+int64(len(data)), 0
-	if r.framer.Feed(data); !r.framer.Found && r.read > maxSearch {
+	r.read += int64(len(data))
+	r.idle = 0
+	r.framer.Feed(data)
+	if !r.framer.Found && r.read > maxSearch {
 		return errNoStream
 	}
 	return r.err
@@ -105,22 +109,26 @@ func (r *Relay) FeedAt(data []byte, at time.Duration) error {
 	return r.Feed(data)
 }
 
-// Advance lets go of what is due, where the input is timed.
+// Advance lets go of what is due, where the input is timed. That comes before any work, so a job that has fallen behind catches up.
 func (r *Relay) Advance(now time.Duration) error {
 	r.release(now)
+	r.runBatch(now)
 	return r.err
 }
 
 // Wait says that a pipe has given nothing for a further while. The line runs on meanwhile.
 func (r *Relay) Wait(while time.Duration) error {
 	if r.framer.Found {
-		r.waited, r.idle = r.waited+while, r.idle+while
+		r.waited += while
+		r.idle += while
 	}
 	now := r.now + r.idle
+	r.runBatch(now)
 	if deadline, waiting := r.deadline(); waiting && r.idle < r.Hold { // its source may only be slower than real time
 		now = min(now, deadline-1)
 	}
-	return r.Advance(now)
+	r.release(now)
+	return r.err
 }
 
 func (r *Relay) takePacket(p *ts.Packet) {
@@ -133,28 +141,38 @@ func (r *Relay) takePacket(p *ts.Packet) {
 	}
 	r.packets++
 	number := r.line.addPacket(p, r.now)
-	if p.Damaged() {
+	switch t := r.tracks[p.PID()]; {
+	case p.Damaged():
 		r.damagedPackets++
-	} else if t := r.tracks[p.PID()]; t != nil {
+	case t != nil:
 		t.takePacket(number)
-	} else if r.directory.Add(p) {
-		r.followTables()
+	default:
+		r.readTables(p)
 	}
+	if r.packets%batchPackets == 0 {
+		r.runBatch(r.now)
+	}
+	r.release(r.now)
+}
+
+func (r *Relay) takeOther(data []byte) {
+	r.line.addOther(data, r.now)
 	r.release(r.now)
 }
 
 // setTime says that the input is known up to a time.
 func (r *Relay) setTime(now time.Duration) {
-	const round = 100 * time.Millisecond
 	before := r.now
-	if r.now = max(r.now, now); r.now/round == before/round {
+	r.now = max(r.now, now)
+	if r.now/batchTime == before/batchTime {
 		return
 	}
 	for _, t := range r.audio() {
-		if !t.log.stopped && r.now-t.log.heard > stopTime {
+		if !t.stopped && r.now-t.lastPacketAt > stopTime {
 			t.stop()
 		}
 	}
+	r.runBatch(r.now)
 	if r.Report != nil && r.now-r.reported >= r.Interval {
 		r.reported = r.now - r.now%r.Interval
 		r.reportStatus()
@@ -168,64 +186,17 @@ func (r *Relay) release(now time.Duration) {
 }
 
 func (r *Relay) releaseOne() {
-	if s := r.line.take(); r.err == nil {
+	s := r.line.take()
+	if r.err == nil {
 		r.err = r.Write(s.data[:s.size], s.isPacket, s.at)
 	}
 }
 
-func (r *Relay) selects(pid int) bool { return len(r.PIDs) == 0 || slices.Contains(r.PIDs, pid) }
-
-// audio returns the tracks in the order of their PIDs, without private data that has not turned out to be audio.
-func (r *Relay) audio() []*track {
-	all := slices.SortedFunc(maps.Values(r.tracks), func(a, b *track) int { return cmp.Compare(a.stream.PID, b.stream.PID) })
-	return slices.DeleteFunc(all, func(t *track) bool { return t.stream.Unidentified })
-}
-
-func (r *Relay) followTables() {
-	const firstFreePID = 0x10
-	before := r.listed
-	r.listed = r.directory.Streams()
-	for _, pid := range slices.Sorted(maps.Keys(r.tracks)) {
-		t := r.tracks[pid]
-		if s, listed := r.listed[pid]; listed && s.OtherCodec == before[pid].OtherCodec && s.Unidentified == before[pid].Unidentified {
-			t.stream.CopyReason = s.CopyReason
-			continue
-		}
-		if t.finish(); !t.stream.Unidentified {
-			r.retired[pid], r.hadStereo = t.summary(), r.hadStereo || t.log.stereo
-		}
-		delete(r.tracks, pid)
-	}
-	for _, pid := range slices.Sorted(maps.Keys(r.listed)) {
-		if r.tracks[pid] != nil || pid < firstFreePID || pid == ts.NullPID {
-			continue
-		}
-		r.tracks[pid] = newTrack(r, r.listed[pid])
-		if _, old := before[pid]; !old {
-			r.catchUp(r.tracks[pid])
-		}
-	}
-}
-
-// catchUp gives a new track the packets that came before its table.
-func (r *Relay) catchUp(t *track) {
-	for n := r.line.first; n < r.line.end; n++ {
-		s := r.line.slot(n)
-		if !s.isPacket || s.packet().Damaged() || s.packet().PID() != t.stream.PID {
-			continue
-		}
-		if s.written { // it had a track a moment ago
-			return
-		}
-		t.takePacket(n)
-	}
-}
-
-// deadline is when the first frame that is still to be replaced leaves the line.
+// deadline is when the first frame leaves the line that cannot be replaced without more input.
 func (r *Relay) deadline() (at time.Duration, waiting bool) {
 	first := r.line.end
 	for _, t := range r.tracks {
-		if number, waiting := t.splicer.oldest(); waiting {
+		if number, waiting := t.recoder.firstIncomplete(); waiting {
 			first = min(first, number)
 		}
 	}
@@ -236,7 +207,10 @@ func (r *Relay) deadline() (at time.Duration, waiting bool) {
 }
 
 // Finish passes on all that is held.
-func (r *Relay) Finish() error { return r.finish(r.framer.Finish()) }
+func (r *Relay) Finish() error {
+	whole := r.framer.Finish()
+	return r.finish(whole)
+}
 
 // Interrupt is Finish for an input that would go on. It leaves out a part of a packet.
 func (r *Relay) Interrupt() error { return r.finish(true) }
@@ -245,18 +219,15 @@ func (r *Relay) finish(whole bool) error {
 	if !r.framer.Found {
 		return errNoStream
 	}
-	if r.Report != nil {
-		defer r.reportStatus()
-	}
 	for _, t := range r.audio() {
-		recoding := t.splicer.recoding
 		t.finish()
-		t.splicer.recoding = recoding // for the last status
 	}
+	r.runBatch(r.now)
 	for r.line.length() > 0 {
 		r.releaseOne()
 	}
 	r.warnAtTheEnd(whole)
+	r.reportStatus()
 	return r.err
 }
 
@@ -268,20 +239,22 @@ func (r *Relay) warnAtTheEnd(whole bool) {
 		r.Warn(fmt.Errorf("%d bytes were part of no packet", r.framer.Stray))
 	}
 	for _, pid := range r.PIDs {
-		if t := r.tracks[pid]; (t == nil || t.stream.Unidentified) && r.retired[pid] == "" {
+		if t := r.tracks[pid]; (t == nil || t.stream.Unidentified) && r.removed[pid] == "" {
 			r.Warn(fmt.Errorf("no programme has audio on PID %#x", pid))
 		}
 	}
-	if r.Recode && !r.hadStereo && !slices.ContainsFunc(r.audio(), func(t *track) bool { return t.log.stereo }) {
+	switch {
+	case !r.Recode || r.hadStereo || slices.ContainsFunc(r.audio(), func(t *track) bool { return t.log.stereo }):
+	case len(r.listed) == 0 && len(r.badTables) > 0:
+		r.Warn(errors.New("no table that passes its CRC lists any audio, so it is only copied"))
+	default:
 		r.Warn(errors.New("it has no stereo audio that can be recoded, so it is only copied"))
 	}
 }
 
-// Close frees the codecs and the effects.
+// Close frees the codecs.
 func (r *Relay) Close() {
 	for _, t := range r.tracks {
-		t.splicer.end(false)
-		t.closeEffect()
-		t.closeDecoder()
+		t.recoder.close()
 	}
 }

@@ -1,142 +1,204 @@
 package relay
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
-// patience is the number of frames that a seam may wait for windows that fit.
-const patience = 8
+const (
+	// maxSpliceDelay is the number of frames by which a splice may be put off for windows that fit.
+	maxSpliceDelay = 8
 
-// waitingFrame is an old frame whose sound has been processed.
-type waitingFrame struct {
+	// A frame is recoded where the effect changes it by more than this share of its energy: -40 dB, or a gain of 0.09 dB.
+	// The encoder's own noise is well above that. Recoding stops below -50 dB, so that it does not flicker.
+	startingChange, stoppingChange = 1e-4, 1e-5
+	// leastChange is the same as a mean square, for near silence: half a step of 16 bits.
+	leastChange = 1.0 / (1 << 32)
+)
+
+var errCRCHasLeft = errors.New("the CRC of their scale factors has left the delay")
+
+// oldFrame is a frame of the input, with where it and the one before it are.
+type oldFrame struct {
 	*es.Frame
-	where   extent
-	changed bool
+	where, previous extent
+}
+
+// queuedFrame is an old frame whose sound has been processed.
+type queuedFrame struct {
+	oldFrame
+	change float64
 }
 
 // splicer writes new frames over the old ones of a run: frames of one format that follow
 // each other without a break. It leaves those alone whose sound has not been changed.
 type splicer struct {
-	line *line
-	// onMiss is told of each frame that should have been replaced and was not, with nil if it had left by then.
-	onMiss func(error)
+	line   *delayLine
+	log    *trackLog
+	joint  bool // the track has had joint stereo
+	budget aacBudget
+	splicerRun
+}
 
+// splicerRun is what a break resets.
+type splicerRun struct {
 	length   int // of a frame, in samples
-	tape     tape
+	sound    soundBuffer
 	encoder  encoder
-	queue    []waitingFrame
+	queue    []queuedFrame
 	number   int64 // of the first in the queue
 	recoding bool  // the frame before that one was replaced
-	waited   int   // frames by which a seam has been put off
-	replaced int64 // frames, in all runs
+	delayed  int   // frames by which a splice has been put off
 
-	joint     bool
-	budget    aacBudget
 	reservoir extent // MP3's last slots
 	spare     int    // the bytes at their end that no new frame has used
 }
 
-func (s *splicer) add(f *es.Frame, where extent, dry, wet [][]float32) {
-	s.length, s.joint = len(wet[0]), s.joint || f.Joint
-	s.budget.add(f)
-	s.tape.append(wet)
-	s.queue = append(s.queue, waitingFrame{f, where, !slices.Equal(dry[0], wet[0]) || !slices.Equal(dry[1], wet[1])})
+// relativeChange is the energy of what the effect has changed, over that of the sound.
+func relativeChange(dry, wet [][]float32) float64 {
+	var change, energy float32
+	for c, plane := range dry {
+		for i, x := range plane {
+			difference := wet[c][i] - x
+			change += difference * difference
+			energy += x * x
+		}
+	}
+	if float64(change) <= leastChange*float64(len(dry)*len(dry[0])) {
+		return 0
+	}
+	return float64(change / energy)
+}
+
+func (s *splicer) add(f oldFrame, dry, wet [][]float32) {
+	s.length = len(wet[0])
+	s.joint = s.joint || f.Joint
+	s.budget.add(f.Frame)
+	s.sound.append(wet)
+	s.queue = append(s.queue, queuedFrame{f, relativeChange(dry, wet)})
 	s.work(false)
 }
 
-// end ends the run. Its last frames overlap sound that has not come. If that is
-// silence, they can be replaced. If the sound goes on, they stay as they are.
-func (s *splicer) end(inSilence bool) {
-	if inSilence {
-		s.work(true)
-	}
+// finish ends a run in silence. Its last frames overlap that, and can be replaced.
+func (s *splicer) finish() {
+	s.work(true)
+	s.reset()
+}
+
+// reset ends a run whose sound goes on. Its last frames overlap sound that is not known, and stay as they are.
+func (s *splicer) reset() {
 	s.encoder.close()
-	*s = splicer{line: s.line, onMiss: s.onMiss, replaced: s.replaced, joint: s.joint, budget: s.budget}
+	s.splicerRun = splicerRun{}
 }
 
 func (s *splicer) work(ended bool) {
 	// A frame also carries sound that comes out of the decoder with the next one.
 	for len(s.queue) > 1 || ended && len(s.queue) > 0 {
-		f := s.queue[0]
-		if !s.settle(f, f.changed || len(s.queue) > 1 && s.queue[1].changed, ended) {
+		change, threshold := s.queue[0].change, startingChange
+		if len(s.queue) > 1 {
+			change = max(change, s.queue[1].change)
+		}
+		if s.recoding {
+			threshold = stoppingChange
+		}
+		settled := s.settle(s.queue[0].oldFrame, change > threshold, ended)
+		if !settled {
 			return
 		}
-		s.queue, s.number = slices.Delete(s.queue, 0, 1), s.number+1
-		s.tape.forgetBefore((s.number - priming) * int64(s.length))
+		s.queue = slices.Delete(s.queue, 0, 1)
+		s.number++
+		s.sound.dropBefore((s.number - primingFrames) * int64(s.length))
 	}
 }
 
 // settle replaces the first frame of the queue or leaves it, or returns false if that needs more sound.
-func (s *splicer) settle(f waitingFrame, wanted, ended bool) bool {
+func (s *splicer) settle(f oldFrame, wanted, ended bool) bool {
 	var encoded []byte
 	var err error
-	if late := !s.line.holds(f.where); late && wanted && !ended {
-		s.onMiss(nil)
-	} else if !late && (wanted || s.recoding) {
-		if encoded, err = s.encode(f, ended); encoded == nil && err == nil {
+	switch late := !s.line.holds(f.where); {
+	case late && wanted && !ended:
+		s.log.countMiss(nil)
+	case !late && (wanted || s.recoding):
+		encoded, err = s.encode(f, ended)
+		if encoded == nil && err == nil {
 			return false
 		}
 	}
 	replace := encoded != nil && s.decide(f, encoded, wanted)
-	if f.Codec == es.MP3 {
+	switch {
+	case f.Codec == es.MP3:
 		err = s.spliceMP3(f, encoded, replace, err)
-	} else if replace {
+	case replace:
 		err = s.splice(f, encoded)
 	}
-	if s.recoding = replace && err == nil; s.recoding {
-		s.replaced++
+	s.recoding = replace && err == nil
+	if s.recoding {
+		s.log.recoded++
 	} else if err != nil {
-		s.onMiss(err)
+		s.log.countMiss(err)
 	}
 	return true
 }
 
-func (s *splicer) encode(f waitingFrame, ended bool) ([]byte, error) {
-	r, own := recipe{f.Codec, f.Rate, f.Bitrate, s.joint, f.Checked}, 0
+func (s *splicer) encode(f oldFrame, ended bool) ([]byte, error) {
+	settings, frameBitrate := encoderSettings{f.Codec, f.Rate, f.Bitrate, s.joint, f.Checked}, 0
 	if isAAC(f.Codec) {
-		r.bitrate, own = s.budget.bitrates(f.Frame)
+		settings.bitrate, frameBitrate = s.budget.bitrates(f.Frame)
 	}
-	encoded, err := s.encoder.frame(s.number, r, own, &s.tape, ended)
+	encoded, err := s.encoder.frame(s.number, settings, frameBitrate, &s.sound, ended)
 	if encoded != nil {
 		s.budget.learn(f.Frame, encoded)
 	}
 	return encoded, err
 }
 
-// decide puts a seam off until old and new frames fit together there.
-func (s *splicer) decide(f waitingFrame, encoded []byte, wanted bool) (replace bool) {
+// decide puts a splice off until old and new frames fit together there.
+func (s *splicer) decide(f oldFrame, encoded []byte, wanted bool) (replace bool) {
 	if f.Codec == es.MP3 && s.recoding {
 		if borrowed, _ := f.Reservoir(); borrowed > s.spare { // some of its sound has been written over
 			return true
 		}
 	}
-	if wanted != s.recoding && s.number > 0 && s.waited < patience && !f.Joins(encoded) {
-		s.waited++
+	if wanted != s.recoding && s.number > 0 && s.delayed < maxSpliceDelay && !f.Joins(encoded) {
+		s.delayed++
 		return s.recoding
 	}
-	s.waited = 0
+	s.delayed = 0
 	return wanted
 }
 
-func (s *splicer) splice(f waitingFrame, encoded []byte) error {
+func (s *splicer) splice(f oldFrame, encoded []byte) error {
 	frame, err := f.Repack(encoded)
-	if err == nil {
-		s.line.write(f.where, frame)
+	if err != nil {
+		return err
 	}
-	return err
+	crc, holder := f.ScaleFactorCRC, f.where
+	if crc.InPrevious {
+		holder = f.previous
+	}
+	field := holder.cut(holder.size()-crc.FromEnd, holder.size())
+	if !s.line.holds(field) {
+		return errCRCHasLeft
+	}
+	s.line.write(f.where, frame)
+	if len(field) > 0 {
+		s.line.write(field, crc.Value(frame))
+	}
+	return nil
 }
 
 // spliceMP3 puts the sound as early in the reservoir as it can, so that the old frames' sound survives behind it.
-func (s *splicer) spliceMP3(f waitingFrame, encoded []byte, replace bool, err error) error {
+func (s *splicer) spliceMP3(f oldFrame, encoded []byte, replace bool, err error) error {
 	borrowed, slot := f.Reservoir()
 	for !s.line.holds(s.reservoir) {
 		s.reservoir = s.reservoir[1:]
 	}
 	before := s.reservoir.size()
 	all := slices.Concat(s.reservoir, f.where.cut(slot, f.Size))
-	if s.reservoir = all.cut(all.size()-es.MaxReservoir, all.size()); !replace {
+	s.reservoir = all.cut(all.size()-es.MaxReservoir, all.size())
+	if !replace {
 		return err
 	}
 	if !s.recoding {
@@ -149,14 +211,4 @@ func (s *splicer) spliceMP3(f waitingFrame, encoded []byte, replace bool, err er
 		s.spare = borrowed + f.Size - slot - len(sound)
 	}
 	return err
-}
-
-// oldest returns the first slot that is still to be written to.
-func (s *splicer) oldest() (number int64, waiting bool) {
-	for _, f := range s.queue {
-		if s.recoding && s.line.holds(f.where) {
-			return f.where[0].slot, true
-		}
-	}
-	return 0, false
 }

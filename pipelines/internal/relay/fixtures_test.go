@@ -26,26 +26,26 @@ const (
 
 var music = sync.OnceValue(func() signal.Audio { return signal.Music(2*second, 1) })
 
-// studio has FFmpeg make streams, mostly of some music, and read them.
-type studio struct {
+// fixtures has FFmpeg make streams, mostly of some music, and read them.
+type fixtures struct {
 	*shell.Shell
 	t *testing.T
 }
 
-func newStudio(t *testing.T) studio {
-	s := studio{shell.New(t), t}
+func newFixtures(t *testing.T) fixtures {
+	s := fixtures{shell.New(t), t}
 	s.put("music.raw", music().Raw())
 	return s
 }
 
 const fromMusic = "-f f32le -ar 48000 -ac 2 -i music.raw "
 
-func (s studio) put(name string, data []byte) {
+func (s fixtures) put(name string, data []byte) {
 	expect.NoError(s.t, os.WriteFile(s.Path(name), data, 0o600))
 }
 
 // ffmpeg returns what it writes to standard output. It must have no complaint.
-func (s studio) ffmpeg(line string) []byte {
+func (s fixtures) ffmpeg(line string) []byte {
 	s.t.Helper()
 	var complaints strings.Builder
 	command := s.Command("ffmpeg", strings.Fields("-v error "+line+" -")...)
@@ -57,55 +57,68 @@ func (s studio) ffmpeg(line string) []byte {
 	return data
 }
 
-func (s studio) multiplex(options string) []byte {
+// multiplexes has the streams that have been made, by their options.
+var multiplexes sync.Map
+
+func (s fixtures) multiplex(options string) []byte {
 	s.t.Helper()
-	return s.ffmpeg(fromMusic + options + " -f mpegts")
+	stream, made := multiplexes.Load(options)
+	if !made {
+		stream = s.ffmpeg(fromMusic + options + " -f mpegts")
+		multiplexes.Store(options, stream)
+	}
+	return slices.Clone(stream.([]byte))
 }
 
 // decode gives the first track of two streams, in one run.
-func (s studio) decode(a, b []byte) (x, y signal.Audio) {
+func (s fixtures) decode(a, b []byte) (x, y signal.Audio) {
 	s.t.Helper()
 	s.put("a.ts", a)
 	s.put("b.ts", b)
-	both := signal.FromRaw(s.ffmpeg("-err_detect crccheck+buffer -i a.ts -err_detect crccheck+buffer -i b.ts -filter_complex [0:a:0][1:a:0]amerge -f f32le"), 4)
+	const strictly = "-err_detect crccheck+buffer "
+	both := signal.FromRaw(s.ffmpeg(strictly+"-i a.ts "+strictly+"-i b.ts -filter_complex [0:a:0][1:a:0]amerge -f f32le"), 4)
 	return both[:2], both[2:]
 }
 
-// swap is an Effect that exchanges the channels between two times, and fades in and out so that a seam can be clean.
+// swap is an Effect that exchanges the channels between two times, and fades in and out so that a splice can be clean.
 type swap struct {
-	from, to float64 // in seconds
-	rate, at int
+	from, to                  float64 // in seconds
+	rate, analysed, processed int
+	onProcess                 func(processed, analysed int)
 }
 
 var always = swap{from: -1, to: math.Inf(1)}
 
-func (e *swap) share() float32 {
+func (e *swap) share(frame int) float32 {
 	const fade = 0.3
-	now := float64(e.at) / float64(e.rate)
+	now := float64(frame) / float64(e.rate)
 	return float32(math.Pow(min(max(min(now-e.from, e.to-now)/fade, 0), 1), 2))
 }
 
-func (e *swap) Process(dst, src [][]float32) error {
-	for i, left := range src[0] {
-		step := e.share() * (src[1][i] - left)
-		dst[0][i], dst[1][i], e.at = left+step, src[1][i]-step, e.at+1
+func (e *swap) Analyse(src [][]float32) { e.analysed += len(src[0]) }
+
+func (e *swap) Process(dst, src [][]float32) {
+	if e.onProcess != nil {
+		e.onProcess(e.processed, e.analysed)
 	}
-	return nil
+	for i, left := range src[0] {
+		step := e.share(e.processed) * (src[1][i] - left)
+		dst[0][i], dst[1][i] = left+step, src[1][i]-step
+		e.processed++
+	}
 }
 
 func (e *swap) Finding() Finding {
-	if e.share() == 0 {
+	if e.share(e.analysed) == 0 {
 		return Finding{}
 	}
-	return Finding{Kind: "swap", Fields: Event{"model": "swap"}}
+	return Finding{Serial: 1, Describe: func() Event { return Event{"model": "swap"} }}
 }
-
-func (e *swap) Close() {}
 
 func (e swap) of(x signal.Audio, rate int) signal.Audio {
 	y := x.Times(1)
 	e.rate = rate
-	_ = e.Process(y, x)
+	e.Process(y, x)
 	return y
 }
 
@@ -121,7 +134,12 @@ type job struct {
 func newJob(t testing.TB, effect swap, c Config) *job {
 	j := new(job)
 	c.Hold, c.Interval, c.Recode = cmp.Or(c.Hold, 4*time.Second), cmp.Or(c.Interval, time.Hour), true
-	c.NewEffect = func(rate int) (Effect, error) { return &swap{effect.from, effect.to, rate, 0}, nil }
+	c.LookAhead = cmp.Or(c.LookAhead, time.Second)
+	c.NewEffect = func(rate int) (Effect, error) {
+		own := effect
+		own.rate = rate
+		return &own, nil
+	}
 	c.Write = func(data []byte, _ bool, at time.Duration) error {
 		j.out, j.times = append(j.out, data...), append(j.times, at)
 		return nil

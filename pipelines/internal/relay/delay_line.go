@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"sort"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
@@ -17,9 +18,9 @@ type slot struct {
 	written  bool
 	// hasParity says that the bytes after the packet matched it before it was written to.
 	hasParity bool
-	// twin is how much further on the packet is repeated, or 0.
-	twin int32
-	at   time.Duration
+	// duplicate is how much further on the packet is repeated, or 0.
+	duplicate int32
+	at        time.Duration
 }
 
 func (s *slot) packet() *ts.Packet { return (*ts.Packet)(s.data[:]) }
@@ -27,22 +28,28 @@ func (s *slot) packet() *ts.Packet { return (*ts.Packet)(s.data[:]) }
 // write changes bytes of the packet.
 func (s *slot) write(from int, data []byte) {
 	if !s.written {
-		s.written, s.hasParity = true, int(s.size) == len(s.data) && s.packet().Parity() == [ts.ParitySize]byte(s.data[ts.PacketSize:])
+		s.written = true
+		s.hasParity = int(s.size) == len(s.data) && s.packet().Parity() == [ts.ParitySize]byte(s.data[ts.PacketSize:])
 	}
 	copy(s.data[from:], data)
 }
 
-// line delays the stream. What is in it can be written over, and nothing else can happen to it.
-type line struct {
+// delayLine delays the stream. What is in it can be written over, and nothing else can happen to it.
+type delayLine struct {
 	ring       []slot
 	first, end int64 // slots are numbered from the start of the stream
 }
 
-func (l *line) slot(number int64) *slot { return &l.ring[number&int64(len(l.ring)-1)] }
+func (l *delayLine) slot(number int64) *slot { return &l.ring[number&int64(len(l.ring)-1)] }
 
-func (l *line) length() int { return int(l.end - l.first) }
+func (l *delayLine) length() int { return int(l.end - l.first) }
 
-func (l *line) grow(at time.Duration) *slot {
+// firstAfter returns the first slot that came after a time, or the end.
+func (l *delayLine) firstAfter(at time.Duration) int64 {
+	return l.first + int64(sort.Search(l.length(), func(i int) bool { return l.slot(l.first+int64(i)).at > at }))
+}
+
+func (l *delayLine) grow(at time.Duration) *slot {
 	if l.length() == len(l.ring) {
 		old := *l
 		l.ring = make([]slot, max(256, 2*len(l.ring)))
@@ -51,17 +58,18 @@ func (l *line) grow(at time.Duration) *slot {
 		}
 	}
 	s := l.slot(l.end)
-	*s, l.end = slot{at: at}, l.end+1
+	*s = slot{at: at}
+	l.end++
 	return s
 }
 
-func (l *line) addPacket(p *ts.Packet, at time.Duration) (number int64) {
+func (l *delayLine) addPacket(p *ts.Packet, at time.Duration) (number int64) {
 	s := l.grow(at)
 	s.size, s.isPacket = uint8(copy(s.data[:], p[:])), true
 	return l.end - 1
 }
 
-func (l *line) addOther(data []byte, at time.Duration) {
+func (l *delayLine) addOther(data []byte, at time.Duration) {
 	for len(data) > 0 {
 		if l.length() == 0 || int(l.slot(l.end-1).size) == len(slot{}.data) {
 			l.grow(at)
@@ -73,17 +81,17 @@ func (l *line) addOther(data []byte, at time.Duration) {
 }
 
 // repeat makes a packet follow the one that it repeats.
-func (l *line) repeat(original, twin int64) {
+func (l *delayLine) repeat(original, duplicate int64) {
 	if original >= l.first {
-		l.slot(original).twin = int32(twin - original)
+		l.slot(original).duplicate = int32(duplicate - original)
 	}
 }
 
 // take returns the oldest slot, which is valid until the next is added.
-func (l *line) take() *slot {
+func (l *delayLine) take() *slot {
 	s := l.slot(l.first)
-	if payload := s.packet().Payload(); s.written && s.twin > 0 {
-		l.slot(l.first+int64(s.twin)).write(ts.PacketSize-len(payload), payload)
+	if payload := s.packet().Payload(); s.written && s.duplicate > 0 {
+		l.slot(l.first+int64(s.duplicate)).write(ts.PacketSize-len(payload), payload)
 	}
 	if s.hasParity {
 		*(*[ts.ParitySize]byte)(s.data[ts.PacketSize:]) = s.packet().Parity()
@@ -120,10 +128,10 @@ func (e extent) cut(from, to int) (part extent) {
 }
 
 // holds reports whether none of the bytes has left.
-func (l *line) holds(e extent) bool { return len(e) == 0 || e[0].slot >= l.first }
+func (l *delayLine) holds(e extent) bool { return len(e) == 0 || e[0].slot >= l.first }
 
 // write puts data over the start of an extent that the line holds.
-func (l *line) write(e extent, data []byte) {
+func (l *delayLine) write(e extent, data []byte) {
 	for _, p := range e {
 		n := min(p.to-p.from, len(data))
 		l.slot(p.slot).write(p.from, data[:n])
