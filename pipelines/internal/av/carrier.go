@@ -171,10 +171,8 @@ func (c *carrier) decode(span bitstream.Span, start time.Duration) (gaveSound bo
 		}
 		c.codec.onOutcome = c.damage.Note
 	}
-	p := newPacket(span.Data)
-	defer freePacket(p)
 	c.damage.StartPacket()
-	c.codec.send(p)
+	c.codec.sendData(span.Data, noStamp)
 	for {
 		frame, err := c.codec.receive()
 		if errors.Is(err, errAgain) || errors.Is(err, io.EOF) {

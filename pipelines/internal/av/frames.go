@@ -114,17 +114,29 @@ func (fs *frameSource) send(p *C.AVPacket) {
 	if p != nil && p.size == 0 {
 		return
 	}
-	switch fs.codec {
-	case "ac3", "eac3", "mp1", "mp2", "mp3":
-		if p != nil {
-			header := bytesAt(p.data, p.size)
-			fs.dualMono = es.IsDualMono(header)
-			fs.dialogueLevel = es.DialogueLevel(header)
+	if p != nil {
+		switch data := bytesAt(p.data, p.size); fs.codec {
+		case "ac3", "eac3", "mp1", "mp2", "mp3":
+			fs.dualMono = es.IsDualMono(data)
+			fs.dialogueLevel = es.DialogueLevel(data)
+		case "aac":
+			if declared := es.DeclareDualMono(data); declared != nil {
+				fs.sendData(declared, p.pts)
+				return
+			}
 		}
 	}
 	var logged C.int
 	err := check(C.send_packet(fs.context, p, &logged))
 	fs.report(err, logged)
+}
+
+// sendData is send for a frame that is in no packet.
+func (fs *frameSource) sendData(data []byte, timestamp C.int64_t) {
+	p := newPacket(data)
+	defer freePacket(p)
+	p.pts = timestamp
+	fs.send(p)
 }
 
 // report takes the result of a step of decoding, and the number of errors that it logged.

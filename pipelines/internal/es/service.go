@@ -1,6 +1,8 @@
 package es
 
-// What a frame's first bytes say of its programme. Nothing here checks the frame, which may be followed by others.
+import "slices"
+
+// What a frame says of its programme. No checksum is verified here.
 
 // ac3Service reads acmod and dialnorm: ATSC A/52, tables 5.2 and E1.2. It is not ok for another codec.
 func ac3Service(frame []byte) (mode, dialnorm int, ok bool) {
@@ -50,4 +52,49 @@ func IsDualMono(frame []byte) bool {
 	}
 	h, _ := Parse(frame)
 	return (h.Codec == MP1 || h.Codec == MP2 || h.Codec == MP3) && parseMPEG(frame).mode == dualChannel
+}
+
+// DeclareDualMono takes a frame of ADTS with two single channels that it does not declare, as Japan's broadcasts have
+// them. It returns the frame with a programme configuration that does, or nil for any other frame.
+func DeclareDualMono(frame []byte) []byte {
+	const protectionAt, objectAt, channelsAt, sizeAt, blocksAt = 15, 16, 23, 30, 54 // bits of the header
+	const undeclared, stereo, configElement, longestFrame = 0, 2, 5, 1<<13 - 1
+	field := func(at, bits int) int { return (&bitReader{frame, at}).read(bits) }
+	h, ok := Parse(frame)
+	channels := field(channelsAt, 3)
+	if !ok || h.Codec != ADTS || h.Size != len(frame) || field(blocksAt, 2) != 0 || channels != undeclared && channels != stereo {
+		return nil
+	}
+	body := HeaderSize
+	if field(protectionAt, 1) == 0 {
+		body += 2 // the CRC
+	}
+	if body >= len(frame) || field(8*body, kindBits) == pairElement || !hasTwoSingles(frame[body:], h.Rate) {
+		return nil
+	}
+
+	w := &bitWriter{data: slices.Clone(frame[:body]), at: 8 * body}
+	w.write(configElement, kindBits).write(0, tagBits)
+	w.write(field(objectAt, 6), 6) // the object type and the rate
+	w.write(2, 4).write(0, 20)     // two elements in front, no others, and no downmix
+	w.write(0, 1+tagBits)          // a single channel with the tag 0
+	w.write(1, 1+tagBits)          // and one with the tag 1
+	w.write(0, -w.at&7+8)          // alignment, and a comment of no bytes
+	w.data = append(w.data, frame[body:]...)
+	if len(w.data) > longestFrame {
+		return nil
+	}
+	w.at = channelsAt
+	w.write(undeclared, 3)
+	w.at = sizeAt
+	return w.write(len(w.data), 13).data
+}
+
+func hasTwoSingles(data []byte, rate int) bool {
+	bands := aacBandTables[rate]
+	if bands == nil {
+		return false
+	}
+	block, ok := parseAACBlock(data, bands)
+	return ok && block.singles == 2 && block.pair == nil && block.reason == CopyReason{}
 }
