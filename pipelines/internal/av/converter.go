@@ -38,16 +38,25 @@ func newConverter(from, to pcm.Format, in, out int32) (*Converter, error) {
 	var swr *C.SwrContext
 	err := check(C.swr_alloc_set_opts2(&swr, &outLayout, out, C.int(to.Rate), &inLayout, in, C.int(from.Rate), 0, nil))
 	if err == nil {
-		// Flat to 20 kHz at 44.1, with 120 dB against aliases.
-		C.av_opt_set_int(unsafe.Pointer(swr), cText("filter_size"), 96, 0)
-		C.av_opt_set_double(unsafe.Pointer(swr), cText("kaiser_beta"), 12, 0)
-		err = check(C.swr_init(swr))
+		err = startResampler(swr)
 	}
 	if err != nil {
 		C.swr_free(&swr)
 		return nil, err
 	}
 	return &Converter{from: from, to: to, swr: swr}, nil
+}
+
+func startResampler(swr *C.SwrContext) error {
+	// Flat to 20 kHz at 44.1, with 120 dB against aliases.
+	const taps, kaiserBeta = 96, 12
+	if err := check(C.av_opt_set_int(unsafe.Pointer(swr), cText("filter_size"), taps, 0)); err != nil {
+		return err
+	}
+	if err := check(C.av_opt_set_double(unsafe.Pointer(swr), cText("kaiser_beta"), kaiserBeta, 0)); err != nil {
+		return err
+	}
+	return check(C.swr_init(swr))
 }
 
 // Convert returns what is ready, which is valid until the next call. Nil data brings out the rest.
@@ -58,28 +67,44 @@ func (c *Converter) Convert(data []byte) ([]byte, error) {
 // convert reads a frame or else data, and fills a frame or else returns the samples.
 func (c *Converter) convert(to, from *C.AVFrame, data []byte, frames C.int) ([]byte, error) {
 	if c.from.Sample == pcm.S24 && data != nil {
-		c.wide = slices.Grow(c.wide[:0], len(data)/3*4)
-		for ; len(data) >= 3; data = data[3:] {
-			c.wide = append(c.wide, 0, data[0], data[1], data[2])
-		}
+		c.wide = appendWidened(c.wide[:0], data)
 		data = c.wide
 	}
-	room, size := C.swr_get_out_samples(c.swr, frames), c.to.Channels*int(C.av_get_bytes_per_sample(sampleFormats[c.to.Sample]))
+	room := C.swr_get_out_samples(c.swr, frames)
+	if room < 0 {
+		return nil, check(room)
+	}
+	frameBytes := c.to.Channels * int(C.av_get_bytes_per_sample(sampleFormats[c.to.Sample]))
 	if to == nil {
-		c.out = slices.Grow(c.out[:0], int(room)*size+1)
+		c.out = slices.Grow(c.out[:0], int(room)*frameBytes+1) // never nil, which would mean no output
 	}
 	made := C.convert(c.swr, to, cBytes(c.out), room, from, cBytes(data), frames)
 	if made < 0 || to != nil {
 		return nil, check(made)
 	}
-	out := c.out[:int(made)*size]
+	out := c.out[:int(made)*frameBytes]
 	if c.to.Sample == pcm.S24 {
-		for i := range len(out) / 4 {
-			copy(out[3*i:], out[4*i+1:][:3])
-		}
-		out = out[:len(out)/4*3]
+		return narrow(out), nil
 	}
 	return out, nil
+}
+
+// appendWidened puts samples of 24 bits at the top of 32.
+func appendWidened(wide, data []byte) []byte {
+	wide = slices.Grow(wide, len(data)/3*4)
+	for ; len(data) >= 3; data = data[3:] {
+		wide = append(wide, 0, data[0], data[1], data[2])
+	}
+	return wide
+}
+
+// narrow keeps the top 24 bits of samples of 32, in place.
+func narrow(data []byte) []byte {
+	samples := len(data) / 4
+	for i := range samples {
+		copy(data[3*i:], data[4*i+1:][:3])
+	}
+	return data[:3*samples]
 }
 
 // Close does nothing to nil.
