@@ -164,7 +164,9 @@ func (s *Scanner) nextFrame() (Span, bool) {
 		s.framing = nil
 		s.paused = true
 	}
-	s.period = length
+	if span.Kind != Gap {
+		s.period = length
+	}
 	s.skip(length)
 	span.End = s.at
 	return s.give(span)
