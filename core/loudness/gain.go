@@ -24,6 +24,7 @@ type gainControl struct {
 	recent    powers  // with it, over stepTime
 	excess    float64 // the output's energy less the input's: power times seconds
 	expecting float64 // s left of ExpectChange
+	changes   changeDetector
 }
 
 func (g *gainControl) isUnity() bool { return g.from == 0 && g.to == 0 }
@@ -34,6 +35,12 @@ func (g *gainControl) restart(age float64) {
 	g.excess = 0
 }
 
+// forget is for sound that has nothing to do with the last.
+func (g *gainControl) forget() {
+	g.restart(0)
+	g.changes = changeDetector{}
+}
+
 func (g *gainControl) moveTo(target, slew float64) {
 	g.from = g.to
 	g.to = clamp(target, g.to-slew*tickTime, g.to+slew*tickTime)
@@ -41,7 +48,7 @@ func (g *gainControl) moveTo(target, slew float64) {
 
 // release is for a tick in which the processor has copied its input.
 func (g *gainControl) release() {
-	g.restart(0)
+	g.forget()
 	g.moveTo(0, releaseSlew)
 }
 
@@ -60,6 +67,11 @@ func (g *gainControl) update(tick powers) {
 	powerGain := math.Pow(10, (g.from+g.to)/20) // in the middle of the tick
 	withoutGain := powers{tick.in, tick.out / powerGain}
 	g.mean.smooth(withoutGain, min(meanTime, maxShareOfAge*g.age))
+	since, changed := g.changes.update(withoutGain, g.mean, g.age > armAge)
+	if changed {
+		g.mean = since
+		g.restart(changeAge)
+	}
 
 	correction := g.updateExcess(tick)
 	target := clamp(decibels(g.mean.in/g.mean.out)-correction, minGain, maxGain)

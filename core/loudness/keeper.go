@@ -113,7 +113,7 @@ func (k *Keeper) Reset() {
 
 // NewProgramme lets the gain settle afresh from where it is, and tells the inner processor.
 func (k *Keeper) NewProgramme() {
-	k.gain.restart(0)
+	k.gain.forget()
 	if inner, ok := k.inner.(core.Learner); ok {
 		inner.NewProgramme()
 	}

@@ -1,6 +1,7 @@
 package loudness_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -57,12 +58,16 @@ func TestASteadyVoiceDoesNotPumpWithABeatAtTheSides(t *testing.T) {
 	expect.AtMost(t, "its swing, dB", high-low, 0.3)
 }
 
+// The sound begins with beats, after which a large error is usual, and no sign of a change.
 func TestAnExpectedChangeIsFollowedAtOnce(t *testing.T) {
 	x := signal.Noise(2, 2*second, 1)
 	errorAfter := func(expected bool) float64 {
-		k, gain := keep(0.5)
+		k, gain := keep(0.1)
+		for range 3 {
+			x.Cut(0, second/2).Pick(0, 0).Then(x.Cut(0, second/3).Spread(1, -1)).Through(k, 2)
+		}
 		x.Then(x).Through(k, 2)
-		*gain = 2.5
+		*gain = 2
 		if expected {
 			k.ExpectChange()
 		}
@@ -70,6 +75,48 @@ func TestAnExpectedChangeIsFollowedAtOnce(t *testing.T) {
 	}
 	expect.Near(t, "error in the second second, LU", errorAfter(true), 0, 0.7)
 	expect.AtLeast(t, "and where no change was expected", errorAfter(false), 1)
+}
+
+// midGain is a processor that multiplies the mid signal. Wideners that subtract the other channel lower it.
+type midGain struct{ sideGain }
+
+func (g *midGain) Process(dst, src [][]float32) {
+	for i, left := range src[0] {
+		more := (float32(g.sideGain) - 1) * (left + src[1][i]) / 2
+		dst[0][i], dst[1][i] = left+more, src[1][i]+more
+	}
+}
+
+func TestSpeechAfterALoudSoundKeepsItsLoudness(t *testing.T) {
+	speech, noise := signal.Speech(6*second).Pan(0), signal.Noise(2, 5*second, 1)
+	for name, c := range map[string]struct {
+		before signal.Audio
+		gain   sideGain
+	}{
+		"wide noise; speech would be 5 LU too quiet":          {noise.Spread(1, -1), 0.56},
+		"a tone at the sides; speech would be 8 LU too loud":  {signal.Tone(1000, 0.07, 5*second).Spread(1, -1), 2.5},
+		"diffuse noise; speech would be under 2 LU too quiet": {noise, 0.7},
+	} {
+		for _, louder := range []float64{0, 10, 18} {
+			before := c.before.Times(math.Pow(10, (lufs(speech)+louder-lufs(c.before))/20))
+			y := before.Then(speech).Through(loudness.Keep(&midGain{c.gain}, signal.Rate), 2).From(before.Frames())
+			what := fmt.Sprint(name, ", ", louder, " LU louder: ")
+			expect.Near(t, what+"error, LU", lufs(y)-lufs(speech), 0, 1)
+			expect.Near(t, what+"error of the last 3 s, LU", lufs(y.From(3*second))-lufs(speech.From(3*second)), 0, 1)
+		}
+	}
+}
+
+func TestRoomToneBetweenSentencesIsNotFollowed(t *testing.T) {
+	sentence := signal.Speech(3 * second).Pan(0)
+	roomTone := signal.Noise(2, 8*second, 1).Times(0.02)
+	x := sentence.Then(signal.Silence(2, 2*second)).Then(sentence).Plus(1, roomTone)
+	y := x.Through(loudness.Keep(&midGain{0.5}, signal.Rate), 2)
+	side := func(a signal.Audio, at int) float64 {
+		return a.Pick(0).Plus(-1, a.Pick(1)).Cut(at, at+second/10).Power()
+	}
+	gainAt := func(at int) float64 { return signal.DB(side(y, at) / side(x, at)) }
+	expect.Near(t, "gain at the pause's end, against its start, dB", gainAt(49*second/10)-gainAt(3*second), 0, 0.5)
 }
 
 func TestUntouchedSoundStaysBitForBit(t *testing.T) {

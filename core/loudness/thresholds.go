@@ -41,3 +41,22 @@ const (
 	// An error of stepError LU, in means over stepTime s, then sets the age back to stepAge s.
 	stepError, stepTime, stepAge = 2.5, 0.5, 1.0
 )
+
+// The detection of a change from one sound to another, which starts the means afresh.
+const (
+	armAge    = 1.5 // s; a younger gain is still settling, and its errors are no change
+	changeAge = 0.3 // s that the age is set back to
+	// A tick that is more LU below the mean is a pause: the room tone between sentences is not followed.
+	pauseDepth = 20.0
+
+	// After a tone, speech may be 8 LU too loud, which must be found within a few ticks.
+	changeSum      = 0.35 // LU times seconds
+	toleratedError = 1.5  // LU of each tick's error that do not count: a bar of music may be off by as much
+	maxTickError   = 8.0  // LU, so that one or two ticks never suffice
+	// The highest sum of the last usualTime seconds is added this many times. Speech over wide music has such sums in every gap.
+	usualMargin, usualTime = 5.0, 20.0
+
+	// After a loud advertisement, even an error of 2 LU would last. So it is a change too if the
+	// input's power stays below the mean's by more than dropRatio, 5 dB, for dropTime seconds: longer than the pause after a sentence.
+	dropRatio, dropTime = 3.0, 1.8
+)
