@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/muxing"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
@@ -36,23 +37,50 @@ var (
 	floats     = []pcm.Sample{pcm.F32}
 	ac3Rates   = []int{32000, 44100, 48000}
 	mpegRates  = []int{8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000}
-	ac3Layouts = oneOf(core.Mono, core.Stereo, core.Surround21, core.Surround30, core.Surround31, core.Quad, core.Surround50, core.Surround51)
-	xiphLayout = oneOf(core.Mono, core.Stereo, core.Surround30, core.Quad, core.Surround50, core.Surround51, core.Surround61Side, core.Surround71)
+	ac3Layouts = oneOf(core.Mono, core.Stereo, core.Surround21, core.Surround30, core.Surround31,
+		core.Quad, core.Surround50, core.Surround51)
+	vorbisLayouts = oneOf(core.Mono, core.Stereo, core.Surround30, core.Quad,
+		core.Surround50, core.Surround51, core.Surround61Side, core.Surround71)
 )
 
 func ac3Bitrate(channels int) int { return min(640, 128*channels) }
 
 // The codecs.
 var (
-	FLAC = &Codec{"flac", "FLAC", ".flac", ".flac", "flac", []pcm.Sample{pcm.S16, pcm.S24}, nil, func(l core.Layout) bool { return l.Channels <= 8 && hasMask(l) }, nil}
-	WAV  = &Codec{"wav", "WAV", ".wav", ".wav", "", []pcm.Sample{pcm.S16, pcm.S24, pcm.S32, pcm.F32}, nil, hasMask, nil}
-	Opus = &Codec{"opus", "Opus", ".opus", ".opus", "libopus", floats, []int{48000},
-		func(l core.Layout) bool { return xiphLayout(l) || l.Mask == 0 && l.Channels <= 8 }, func(channels int) int { return 32 + 64*channels }}
-	AAC = &Codec{"aac", "AAC", ".m4a", ".aac", "aac", floats, append(slices.Clip(mpegRates), 64000, 88200, 96000),
-		oneOf(core.Mono, core.Stereo, core.Surround30, core.Surround50, core.Surround51), func(channels int) int { return 64 + 64*channels }}
-	AC3  = &Codec{"ac3", "AC-3", ".ac3", ".ac3", "ac3", floats, ac3Rates, ac3Layouts, ac3Bitrate}
-	EAC3 = &Codec{"eac3", "E-AC-3", ".eac3", ".eac3", "eac3", floats, ac3Rates, ac3Layouts, ac3Bitrate}
-	MP3  = &Codec{"mp3", "MP3", ".mp3", ".mp3", "libmp3lame", floats, mpegRates, oneOf(core.Mono, core.Stereo), func(channels int) int { return 128 * channels }}
+	FLAC = &Codec{
+		Name: "flac", Title: "FLAC", Extension: ".flac", PipeExtension: ".flac", encoder: "flac",
+		samples: []pcm.Sample{pcm.S16, pcm.S24},
+		holds:   func(l core.Layout) bool { return l.Channels <= 8 && hasMask(l) },
+	}
+	WAV = &Codec{
+		Name: "wav", Title: "WAV", Extension: ".wav", PipeExtension: ".wav",
+		samples: []pcm.Sample{pcm.S16, pcm.S24, pcm.S32, pcm.F32}, holds: hasMask,
+	}
+	Opus = &Codec{
+		Name: "opus", Title: "Opus", Extension: ".opus", PipeExtension: ".opus", encoder: "libopus",
+		samples: floats, rates: []int{48000},
+		holds:   func(l core.Layout) bool { return vorbisLayouts(l) || l.Mask == 0 && l.Channels <= 8 },
+		bitrate: func(channels int) int { return 32 + 64*channels },
+	}
+	AAC = &Codec{
+		Name: "aac", Title: "AAC", Extension: ".m4a", PipeExtension: ".aac", encoder: "aac",
+		samples: floats, rates: slices.Concat(mpegRates, []int{64000, 88200, 96000}),
+		holds:   oneOf(core.Mono, core.Stereo, core.Surround30, core.Surround50, core.Surround51),
+		bitrate: func(channels int) int { return 64 + 64*channels },
+	}
+	AC3 = &Codec{
+		Name: "ac3", Title: "AC-3", Extension: ".ac3", PipeExtension: ".ac3", encoder: "ac3",
+		samples: floats, rates: ac3Rates, holds: ac3Layouts, bitrate: ac3Bitrate,
+	}
+	EAC3 = &Codec{
+		Name: "eac3", Title: "E-AC-3", Extension: ".eac3", PipeExtension: ".eac3", encoder: "eac3",
+		samples: floats, rates: ac3Rates, holds: ac3Layouts, bitrate: ac3Bitrate,
+	}
+	MP3 = &Codec{
+		Name: "mp3", Title: "MP3", Extension: ".mp3", PipeExtension: ".mp3", encoder: "libmp3lame",
+		samples: floats, rates: mpegRates, holds: oneOf(core.Mono, core.Stereo),
+		bitrate: func(channels int) int { return 128 * channels },
+	}
 )
 
 // Codecs are those that files can be written in, the best first.
@@ -60,10 +88,12 @@ var Codecs = []*Codec{FLAC, WAV, Opus, AAC, AC3, EAC3, MP3}
 
 // Rate returns the lowest rate of the codec that keeps all of a stream's band, or else its highest.
 func (c *Codec) Rate(rate int) int {
-	const highestOfFLAC = 655350
-	if rate = min(max(rate, core.MinRate), core.MaxRate); c == FLAC && rate > highestOfFLAC {
+	const highestOfFLAC = 655350 // Hz
+	rate = min(max(rate, core.MinRate), core.MaxRate)
+	if c == FLAC && rate > highestOfFLAC {
 		return rate / 2
-	} else if c.rates == nil {
+	}
+	if c.rates == nil {
 		return rate
 	}
 	i, _ := slices.BinarySearch(c.rates, rate)
@@ -89,30 +119,30 @@ type Container struct {
 	// Film is the name of a container that holds all of a file's streams, and else empty.
 	Film string
 
-	muxer string
+	quirks *muxing.Quirks
 }
 
 // The containers that are asked for by name.
 var (
-	Wave     = &Container{[]string{".wav"}, []*Codec{WAV}, "", "wav"}
-	Matroska = &Container{[]string{".mkv", ".mka"}, Codecs, "Matroska", "matroska"}
-	MP4      = &Container{[]string{".mp4", ".m4v"}, []*Codec{AAC, FLAC, Opus, AC3, EAC3, MP3}, "MP4", "mp4"}
+	Wave     = &Container{[]string{".wav"}, []*Codec{WAV}, "", muxing.WAV}
+	Matroska = &Container{[]string{".mkv", ".mka"}, Codecs, "Matroska", muxing.Matroska}
+	MP4      = &Container{[]string{".mp4", ".m4v"}, []*Codec{AAC, FLAC, Opus, AC3, EAC3, MP3}, "MP4", muxing.MP4}
 )
 
 // Containers are all that can be written.
 var Containers = []*Container{
-	{[]string{".flac"}, []*Codec{FLAC}, "", "flac"},
-	{[]string{".opus", ".ogg", ".oga"}, []*Codec{Opus}, "", "opus"},
-	{[]string{".m4a", ".m4b"}, []*Codec{AAC}, "", "ipod"},
-	{[]string{".aac"}, []*Codec{AAC}, "", "adts"},
-	{[]string{".ac3"}, []*Codec{AC3}, "", "ac3"},
-	{[]string{".eac3", ".ec3"}, []*Codec{EAC3}, "", "eac3"},
-	{[]string{".mp3"}, []*Codec{MP3}, "", "mp3"},
+	{[]string{".flac"}, []*Codec{FLAC}, "", muxing.FLAC},
+	{[]string{".opus", ".ogg", ".oga"}, []*Codec{Opus}, "", muxing.Opus},
+	{[]string{".m4a", ".m4b"}, []*Codec{AAC}, "", muxing.M4A},
+	{[]string{".aac"}, []*Codec{AAC}, "", muxing.ADTS},
+	{[]string{".ac3"}, []*Codec{AC3}, "", muxing.AC3},
+	{[]string{".eac3", ".ec3"}, []*Codec{EAC3}, "", muxing.EAC3},
+	{[]string{".mp3"}, []*Codec{MP3}, "", muxing.MP3},
 	Wave, MP4, Matroska,
 }
 
 // NeedsFile is true of MP4, whose head is written last.
-func (c *Container) NeedsFile() bool { return c == MP4 || c.muxer == "ipod" }
+func (c *Container) NeedsFile() bool { return c.quirks.NeedsFile }
 
 // Check refuses a layout that a codec cannot hold here, and names what would do.
 func (c *Container) Check(codec *Codec, l core.Layout) error {
@@ -141,5 +171,9 @@ func (c *Container) Check(codec *Codec, l core.Layout) error {
 			break
 		}
 	}
-	return fmt.Errorf("%s cannot hold %s: %s", strings.TrimSuffix(codec.Title+" in "+c.Film, " in "), pcm.Name(l), strings.Join(advice, ", or "))
+	format := codec.Title
+	if c.Film != "" {
+		format += " in " + c.Film
+	}
+	return fmt.Errorf("%s cannot hold %s: %s", format, pcm.Name(l), strings.Join(advice, ", or "))
 }

@@ -1,8 +1,20 @@
 package av
 
-// #cgo pkg-config: flac
-// #include "flac.h"
-// #include "glue.h"
+/*
+#include "glue.h"
+
+// set_end_padding tells a muxer how many frames at a packet's end are not sound, whatever the encoder has said of that.
+static int set_end_padding(AVPacket *packet, int frames) {
+  enum { size = 10, end_at = 4 }; // in bytes: the frames at the start, those at the end, and a reason for each
+  uint8_t *skip = av_packet_get_side_data(packet, AV_PKT_DATA_SKIP_SAMPLES, NULL);
+  if (!skip)
+    skip = av_packet_new_side_data(packet, AV_PKT_DATA_SKIP_SAMPLES, size);
+  if (!skip)
+    return AVERROR(ENOMEM);
+  AV_WL32(skip + end_at, frames);
+  return 0;
+}
+*/
 import "C"
 
 import (
@@ -13,72 +25,113 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/flac"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/muxing"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
 // encoder turns samples into packets, stamped in frames from the first sample on.
 type encoder struct {
-	codec     *Codec
-	format    pcm.Format
+	codec  *Codec
+	format pcm.Format
+	// context describes the stream. Only a lossy codec encodes with it, from the frame that the converter fills.
 	context   *C.AVCodecContext
 	frame     *C.AVFrame
 	converter *Converter
-	flac      *C.flac_encoder
+	flac      *flac.Encoder
 	order     []int
-	out       func(*C.AVPacket) error // it frees the packet
-	// before, if set, runs ahead of each of the codec's frames.
-	before func()
+
+	out func(*C.AVPacket) error // it frees the packet
+	// beforeFrame, if set, runs ahead of each of a lossy codec's frames, with the place of its middle.
+	beforeFrame func(middle int64)
 
 	pending        []byte
-	given, encoded int64
+	given, encoded int64 // frames
+	packets        int64 // of a lossy codec
 }
+
+var pcmEncoders = map[pcm.Sample]string{pcm.S16: "pcm_s16le", pcm.S24: "pcm_s24le", pcm.S32: "pcm_s32le", pcm.F32: "pcm_f32le"}
 
 // newEncoder returns an encoder, which must be closed. A bit rate of 0 is the codec's default.
 func newEncoder(codec *Codec, format pcm.Format, kbits int) (*encoder, error) {
-	name := cmp.Or(codec.encoder, map[pcm.Sample]string{pcm.S16: "pcm_s16le", pcm.S24: "pcm_s24le", pcm.S32: "pcm_s32le", pcm.F32: "pcm_f32le"}[format.Sample])
+	name := cmp.Or(codec.encoder, pcmEncoders[format.Sample])
 	found := C.avcodec_find_encoder_by_name(cText(name))
 	if found == nil {
 		return nil, fmt.Errorf("FFmpeg's libraries were built without the encoder %s", name)
 	}
-	c := C.avcodec_alloc_context3(found)
-	e := &encoder{codec: codec, format: format, context: c, frame: C.av_frame_alloc()}
-	if codec == Opus || codec == AAC {
-		format.Layout = pcm.WithRears(format.Layout)
+	e := &encoder{codec: codec, format: format, context: C.avcodec_alloc_context3(found), frame: C.av_frame_alloc()}
+	if err := e.open(kbits); err != nil {
+		e.close()
+		return nil, fmt.Errorf("%s cannot be encoded in %s at %d Hz with this bit rate: %w",
+			pcm.Name(format.Layout), codec.Title, format.Rate, err)
 	}
-	c.ch_layout, e.order = libraryLayout(format.Layout)
-	c.sample_rate, c.time_base, c.sample_fmt = C.int(format.Rate), C.AVRational{num: 1, den: C.int(format.Rate)}, sampleFormats[format.Sample]
+	return e, nil
+}
+
+func (e *encoder) open(kbits int) (err error) {
+	c, layout := e.context, e.format.Layout
+	if c == nil || e.frame == nil {
+		return errNoMemory
+	}
+	if e.codec == Opus || e.codec == AAC {
+		layout = pcm.WithRears(layout)
+	}
+	c.ch_layout, e.order = libraryLayout(layout)
+	c.sample_rate = C.int(e.format.Rate)
+	c.time_base = C.AVRational{num: 1, den: c.sample_rate}
+	c.sample_fmt = sampleFormats[e.format.Sample]
 	c.flags |= C.AV_CODEC_FLAG_GLOBAL_HEADER
-	if codec.IsLossy() {
-		c.bit_rate, c.sample_fmt = C.int64_t(1000*cmp.Or(kbits, codec.bitrate(format.Channels))), C.AV_SAMPLE_FMT_FLTP
-	}
-	switch codec {
+	switch e.codec {
+	case WAV:
+		return check(C.avcodec_open2(c, nil, nil))
 	case FLAC:
-		c.bits_per_raw_sample, c.frame_size = C.int(8*format.Sample.Bytes()), 4096
+		c.bits_per_raw_sample = C.int(8 * e.format.Sample.Bytes())
+		c.frame_size = flac.BlockLength
+		e.flac, err = flac.NewEncoder(e.format)
+		if err == nil {
+			c.extradata, c.extradata_size = newExtradata(e.flac.StreamInfo())
+		}
+		return err
+	}
+	return e.openLossy(kbits)
+}
+
+func (e *encoder) openLossy(kbits int) (err error) {
+	const mostOfOpus = 256000 // bit/s for each channel
+	c, channels := e.context, e.format.Channels
+	c.bit_rate = C.int64_t(1000 * cmp.Or(kbits, e.codec.bitrate(channels)))
+	c.sample_fmt = C.AV_SAMPLE_FMT_FLTP
+	switch e.codec {
 	case Opus:
-		c.sample_fmt, c.bit_rate = C.AV_SAMPLE_FMT_FLT, min(c.bit_rate, C.int64_t(256000*format.Channels))
+		c.sample_fmt = C.AV_SAMPLE_FMT_FLT
+		c.bit_rate = min(c.bit_rate, C.int64_t(mostOfOpus*channels))
 		setOption(c, "vbr", "constrained")
-		if format.Channels > 2 {
-			setOption(c, "mapping_family", map[bool]string{true: "255", false: "1"}[format.Mask == 0])
+		if channels > 2 && e.format.Mask == 0 {
+			setOption(c, "mapping_family", "255") // channels without positions
+		} else if channels > 2 {
+			setOption(c, "mapping_family", "1") // surround, in the order of Vorbis
 		}
 	case AC3, EAC3:
 		setOption(c, "per_frame_metadata", "1")
 	}
-	var err error
-	if codec != FLAC {
-		err = check(C.avcodec_open2(c, found, nil))
-	} else if e.flac = C.flac_open(c); e.flac == nil {
-		err = errors.ErrUnsupported
+	if err := check(C.avcodec_open2(c, nil, nil)); err != nil {
+		return err
 	}
-	if err == nil && codec.IsLossy() {
-		e.frame.nb_samples, e.frame.format, e.frame.ch_layout = c.frame_size, C.int(c.sample_fmt), c.ch_layout
-		C.av_frame_get_buffer(e.frame, 0)
-		e.converter, err = newConverter(format, format, sampleFormats[format.Sample], c.sample_fmt)
+	e.frame.nb_samples = c.frame_size
+	e.frame.format = C.int(c.sample_fmt)
+	e.frame.ch_layout = c.ch_layout
+	if err := check(C.av_frame_get_buffer(e.frame, 0)); err != nil {
+		return err
 	}
-	if err != nil {
-		e.close()
-		return nil, fmt.Errorf("%s cannot be encoded in %s at %d Hz with this bit rate: %w", pcm.Name(format.Layout), codec.Title, format.Rate, err)
-	}
-	return e, nil
+	e.converter, err = newConverter(e.format, e.format, sampleFormats[e.format.Sample], c.sample_fmt)
+	return err
+}
+
+// addTo adds the stream that the packets go to.
+func (e *encoder) addTo(m *muxer) (*outStream, error) {
+	out, err := m.addEncoded(e.context)
+	e.out = func(p *C.AVPacket) error { return m.write(out, p, e.context.time_base) }
+	return out, err
 }
 
 func (e *encoder) setDialogueLevel(level int) { setOption(e.context, "dialnorm", strconv.Itoa(-level)) }
@@ -94,66 +147,85 @@ func (e *encoder) write(samples []byte) error {
 }
 
 // gather encodes whole blocks, and copies only what is less.
-func (e *encoder) gather(samples []byte) (err error) {
-	// Matroska stamps in milliseconds, so blocks of PCM last a whole number of them at the usual rates.
-	size := cmp.Or(int(e.context.frame_size), e.format.Rate/25) * e.format.FrameBytes()
-	for len(samples) > 0 && err == nil {
-		part := samples[:min(size-len(e.pending), len(samples))]
-		if samples = samples[len(part):]; len(part) == size {
-			err = e.encode(part)
-		} else if e.pending = append(e.pending, part...); len(e.pending) == size {
-			e.pending, err = e.pending[:0], e.encode(e.pending)
+func (e *encoder) gather(samples []byte) error {
+	const pcmBlocksPerSecond = 25 // Matroska stamps in milliseconds, and 40 of them are whole frames at the usual rates
+	size := cmp.Or(int(e.context.frame_size), e.format.Rate/pcmBlocksPerSecond) * e.format.FrameBytes()
+	for len(samples) > 0 {
+		block := samples[:min(size-len(e.pending), len(samples))]
+		samples = samples[len(block):]
+		if len(block) < size {
+			e.pending = append(e.pending, block...)
+			if len(e.pending) < size {
+				return nil
+			}
+			block, e.pending = e.pending, e.pending[:0]
+		}
+		if err := e.encode(block); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func (e *encoder) encode(block []byte) error {
-	start, frames := C.int64_t(e.encoded), len(block)/e.format.FrameBytes()
+	frames := len(block) / e.format.FrameBytes()
 	switch e.codec {
 	case FLAC:
 		return e.encodeFLAC(block)
 	case WAV:
-		p := newPacket(block)
-		p.pts, p.dts, p.duration, e.encoded = start, start, C.int64_t(frames), e.encoded+int64(frames)
-		return e.out(p)
+		return e.out(e.newLosslessPacket(block, frames))
 	}
-	if e.before != nil {
-		e.before()
+	if e.beforeFrame != nil {
+		e.beforeFrame(e.encoded + int64(e.context.frame_size/2))
 	}
 	if err := check(C.av_frame_make_writable(e.frame)); err != nil {
 		return err
 	}
-	e.frame.pts, e.frame.nb_samples, e.encoded = start, C.int(frames), e.encoded+int64(frames)
+	e.frame.pts = C.int64_t(e.encoded)
+	e.frame.nb_samples = C.int(frames)
+	e.encoded += int64(frames)
 	if _, err := e.converter.convert(e.frame, nil, block, C.int(frames)); err != nil {
 		return err
 	}
 	return e.send(e.frame)
 }
 
-// encodeFLAC takes nil for the end.
+// newLosslessPacket returns one that follows the last.
+func (e *encoder) newLosslessPacket(data []byte, frames int) *C.AVPacket {
+	p := newPacket(data)
+	p.pts, p.dts, p.duration = C.int64_t(e.encoded), C.int64_t(e.encoded), C.int64_t(frames)
+	e.encoded += int64(frames)
+	return p
+}
+
+// encodeFLAC takes nil for the end. The last packet brings the muxer the length and the checksum.
 func (e *encoder) encodeFLAC(block []byte) error {
-	var p *C.AVPacket
-	if err := check(C.flac_encode(e.flac, cBytes(block), C.int(len(block)/e.format.FrameBytes()), &p)); err != nil || p == nil {
+	frame, err := e.flac.Encode(block)
+	if err != nil || frame.Data == nil {
 		return err
+	}
+	p := e.newLosslessPacket(frame.Data, frame.Length)
+	if block == nil {
+		info := e.flac.StreamInfo()
+		room := C.av_packet_new_side_data(p, C.AV_PKT_DATA_NEW_EXTRADATA, C.size_t(len(info)))
+		if room == nil {
+			freePacket(p)
+			return errNoMemory
+		}
+		copy(bytesAt(room, C.int(len(info))), info)
 	}
 	return e.out(p)
 }
 
+// send takes nil for the end.
 func (e *encoder) send(frame *C.AVFrame) error {
 	err := check(C.avcodec_send_frame(e.context, frame))
 	for err == nil {
 		p := C.av_packet_alloc()
-		if err = check(C.avcodec_receive_packet(e.context, p)); err != nil {
+		err = check(C.avcodec_receive_packet(e.context, p))
+		if err != nil {
 			freePacket(p)
-			break
-		}
-		size := C.int64_t(e.context.frame_size)
-		if padding := min(size, p.pts+size-C.int64_t(e.given)); padding > 0 {
-			p.duration = size - padding
-			C.note_skip(p, 0, C.int(padding))
-		}
-		if err := e.out(p); err != nil {
+		} else if err := e.outWithoutPadding(p); err != nil {
 			return err
 		}
 	}
@@ -163,25 +235,50 @@ func (e *encoder) send(frame *C.AVFrame) error {
 	return fmt.Errorf("%s cannot encode %s, maybe for too low a bit rate: %w", e.codec.Title, pcm.Name(e.format.Layout), err)
 }
 
+func (e *encoder) outWithoutPadding(p *C.AVPacket) error {
+	length := int64(e.context.frame_size)
+	start := e.packets*length - int64(e.context.initial_padding) // libavcodec's is wrong behind the end of the sound
+	e.packets++
+	padding := muxing.Padding(start, length, e.given)
+	if padding == length {
+		freePacket(p)
+		return nil
+	}
+	if padding > 0 {
+		p.duration = C.int64_t(length - padding)
+		if err := check(C.set_end_padding(p, C.int(padding))); err != nil {
+			freePacket(p)
+			return err
+		}
+	}
+	return e.out(p)
+}
+
 // finish encodes the last frames.
 func (e *encoder) finish() error {
-	var err error
 	if e.codec == AC3 || e.codec == EAC3 { // they do not flush their own delay
-		err = e.gather(make([]byte, int(e.context.initial_padding)*e.format.FrameBytes()))
+		if err := e.gather(make([]byte, int(e.context.initial_padding)*e.format.FrameBytes())); err != nil {
+			return err
+		}
 	}
-	if err == nil && len(e.pending) > 0 {
-		err = e.encode(e.pending)
+	if len(e.pending) > 0 {
+		if err := e.encode(e.pending); err != nil {
+			return err
+		}
 	}
-	if err != nil || e.codec == WAV {
-		return err
-	} else if e.codec == FLAC {
+	switch e.codec {
+	case WAV:
+		return nil
+	case FLAC:
 		return e.encodeFLAC(nil)
 	}
 	return e.send(nil)
 }
 
 func (e *encoder) close() {
-	C.flac_close(e.flac)
+	if e.flac != nil {
+		e.flac.Close()
+	}
 	e.converter.Close()
 	freeFrame(e.frame)
 	freeCodec(e.context)

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/bwf"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/container"
 )
 
@@ -31,7 +32,8 @@ type File struct {
 	size      int64
 	extension string
 	facts     container.Facts
-	link      int // the one of facts.Links that is being read
+	pipeHead  []byte // of WAV in a pipe, for the chunks before its sound
+	link      int    // the one of facts.Links that is being read
 
 	demuxer  *demuxer
 	byIndex  map[C.int]*Stream      // also those that have left Streams
@@ -64,6 +66,11 @@ func OpenPipe(ctx context.Context, pipe *bufio.Reader) (*File, error) {
 		return nil, err
 	}
 	f := &File{ctx: ctx, facts: container.InspectHead(head)}
+	if bwf.IsWAV(head) {
+		pipe = bufio.NewReaderSize(pipe, bwf.HeadSize)
+		head, _ = pipe.Peek(bwf.HeadSize) // the demuxer will meet the same error
+		f.pipeHead = slices.Clone(head)
+	}
 	if err := f.open(pipe); err != nil {
 		f.Close()
 		return nil, err

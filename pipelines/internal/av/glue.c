@@ -16,7 +16,8 @@ static _Thread_local void *watched;
 static _Thread_local int *watched_errors;
 
 static void count_error(void *context, int level, const char *format, va_list arguments) {
-  if (context && context == watched && level <= AV_LOG_ERROR)
+  // A cover of a type that libavformat does not know is no damage: TagLib reads it.
+  if (context && context == watched && level <= AV_LOG_ERROR && !strstr(format, "attached picture mimetype"))
     ++*watched_errors;
 }
 

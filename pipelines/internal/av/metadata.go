@@ -1,212 +1,393 @@
 package av
 
 // #include "glue.h"
-// #include "tagger.h"
 import "C"
 
 import (
-	"cmp"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 	"time"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/bwf"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/muxing"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/taglib"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/tags"
 )
 
-// pictureKinds are in the order of ID3's and FLAC's numbers, under FFmpeg's names.
-var pictureKinds = strings.Split("Other;32x32 pixels 'file icon';Other file icon;Cover (front);Cover (back);Leaflet page;Media (e.g. label side of CD);"+
-	"Lead artist/lead performer/soloist;Artist/performer;Conductor;Band/Orchestra;Composer;Lyricist/text writer;Recording Location;During recording;"+
-	"During performance;Movie/video screen capture;A bright coloured fish;Illustration;Band/artist logotype;Publisher/Studio logotype", ";")
-
-const frontCover = 3
-
-type picture struct {
-	data                   []byte
-	mediaType, description string
-	kind                   int
+// contents is the metadata that a file has.
+type contents struct {
+	tags     tags.List
+	pictures []tags.Picture
+	chapters int
 }
 
 // metadata is what a Writer carries over besides the streams.
 type metadata struct {
-	tags     tags
-	late     []picture // for TagLib to add
-	pictures int
-	chapters int
+	contents
+	// usesTagLib is false where the muxer writes all.
+	usesTagLib bool
+	// Each picture is written by the muxer as an attachment, or as the packet of a stream, or by TagLib.
+	attached int
+	streamed map[C.int]tags.Picture
+	late     []tags.Picture
+	hasCues  bool
 }
 
-func (d *demuxer) covers() []*C.AVStream {
-	return slices.DeleteFunc(slices.Clone(d.all()), func(st *C.AVStream) bool { return st.attached_pic.size == 0 })
+// readContents adds to the tags that are known. It asks TagLib first, which keeps several values
+// apart, and reads pictures of any type. Only libavformat knows Matroska, CAF, QuickTime and BWF.
+// The tags of a track count as the file's if it is alone. The file is nil for a pipe.
+func readContents(known tags.List, d *demuxer, file *os.File, track *Stream, alone bool) contents {
+	c := contents{tags: known, pictures: picturesIn(d), chapters: int(d.nb_chapters)}
+	if file != nil {
+		format := d.format()
+		if format == "ogg" {
+			format = track.codec()
+		}
+		fields, pictures := taglib.Read(file, format)
+		for _, t := range fields {
+			c.tags.Add(t.Name, t.Value)
+		}
+		c.pictures = tags.MergePictures(c.pictures, pictures)
+	}
+	if d.is("flac", "ogg") {
+		c.tags.RenameDescription()
+	}
+	c.tags = c.tags.Merge(tagsIn(d.metadata))
+	if alone {
+		c.tags = c.tags.Merge(tagsIn(track.st.metadata).Without("LANGUAGE", tags.CreationTime))
+	}
+	c.tags.AddFromQuickTimeKeys()
+	for i := range c.pictures {
+		c.pictures[i].Identify()
+	}
+	return c
 }
 
-// usesTagLib is false where libavformat writes all tags: Matroska, QuickTime's keys, and any pipe.
-func (w *Writer) usesTagLib() bool {
-	hasKeys := w.Container == MP4 && w.from.file.HasVideo() && slices.ContainsFunc(w.metadata.tags, func(f tag) bool { return strings.HasPrefix(f.name, "com.") })
-	return w.File != nil && !hasKeys && !slices.Contains([]string{"matroska", "ac3", "eac3"}, w.Container.muxer)
+func tagsIn(d *C.AVDictionary) (list tags.List) {
+	after := func(e *C.AVDictionaryEntry) *C.AVDictionaryEntry {
+		return C.av_dict_get(d, cText(""), e, C.AV_DICT_IGNORE_SUFFIX)
+	}
+	for e := after(nil); e != nil; e = after(e) {
+		list.Add(C.GoString(e.key), C.GoString(e.value))
+	}
+	return list
 }
 
-func (w *Writer) addTags() {
-	f, muxer := w.from.file, w.Container.muxer
-	var known tags
+// picturesIn returns those of the types that libavformat knows.
+func picturesIn(d *demuxer) (pictures []tags.Picture) {
+	for _, st := range d.all() {
+		if st.attached_pic.size == 0 {
+			continue
+		}
+		p := tags.Picture{
+			Data:  slices.Clone(bytesAt(st.attached_pic.data, st.attached_pic.size)),
+			Width: int(st.codecpar.width), Height: int(st.codecpar.height),
+			Description: entry(st.metadata, "title"), FileName: entry(st.metadata, "filename"),
+			Kind: tags.KindNamed(entry(st.metadata, "comment")),
+		}
+		if codec := C.avcodec_descriptor_get(st.codecpar.codec_id); codec != nil && codec.mime_types != nil {
+			p.MediaType = C.GoString(*codec.mime_types)
+		}
+		pictures = append(pictures, p)
+	}
+	return pictures
+}
+
+// addMetadata takes the time of the input at which the output begins.
+func (w *Writer) addMetadata(origin time.Duration) error {
+	if w.source != nil {
+		w.readMetadata()
+		chunks := w.readRIFFChunks()
+		w.addTags()
+		w.addRIFFChunks(chunks)
+		if err := w.addPictures(); err != nil {
+			return err
+		}
+		if err := w.addChapters(origin); err != nil {
+			return err
+		}
+	}
+	if format, name := w.Tracks[0].Format, w.muxer.quirks.ChannelMaskTag; name != "" && format.Channels > 2 {
+		mask, _ := waveMask(format.Layout)
+		setEntry(&w.muxer.metadata, name, fmt.Sprintf("0x%04X", mask))
+	}
+	return nil
+}
+
+func (w *Writer) readMetadata() {
+	f, m := w.source, &w.metadata
+	var known tags.List
 	for _, t := range f.facts.Tags {
-		known.add(t.Name, t.Value)
+		known.Add(t.Name, t.Value)
 	}
-	all := readTags(known, f.demuxer, f.file, w.from.stream, len(f.Streams) == 1)
-	if f.demuxer.is("mov") { // TagLib's name for the atom that names the encoder
-		all = slices.DeleteFunc(all, func(f tag) bool { return f.name == "ENCODEDBY" })
+	m.contents = readContents(known, f.demuxer, f.file, w.Tracks[0].From.stream, len(f.Streams) == 1)
+	if f.demuxer.is("mov") && taglib.CallsEncoderEncodedBy() {
+		m.tags = m.tags.Without("ENCODEDBY")
 	}
-	w.metadata.tags = slices.DeleteFunc(slices.Clone(all), func(f tag) bool { return ofLoudness.MatchString(f.name) })
-	if len(w.metadata.tags) < len(all) {
+	if kept := m.tags.WithoutGains(); len(kept) < len(m.tags) {
+		m.tags = kept
 		w.Warn(errors.New("its ReplayGain is left out, as it would no longer be true"))
 	}
-	t := w.metadata.tags
-	if w.usesTagLib() && muxer != "wav" && !w.Container.NeedsFile() {
-		return
-	} else if !w.usesTagLib() && w.Container == MP4 {
-		setOption(w.muxer, "movflags", "+use_metadata_tags")
+	needsKeys := w.Container == MP4 && f.HasVideo() && m.tags.HasQuickTimeKeys() // which only the muxer writes
+	m.usesTagLib = w.File != nil && w.muxer.quirks.UsesTagLib && !needsKeys
+}
+
+// readRIFFChunks enters this encoding in the coding history, and returns the chunks that the output takes.
+func (w *Writer) readRIFFChunks() []byte {
+	var file io.ReaderAt = bytes.NewReader(w.source.pipeHead)
+	if w.source.file != nil {
+		file = w.source.file
 	}
-	for _, f := range t.withTotals().joined("; ") {
-		if !keepsCase.MatchString(f.name) && w.Container.NeedsFile() {
-			f.name = cmp.Or(libraryNames[f.name], strings.ToLower(f.name))
-		}
-		setEntry(&w.muxer.metadata, cmp.Or(libraryNames[f.name], f.name), f.value)
+	track := w.Tracks[0]
+	step := bwf.Step{OldRate: int(track.From.stream.st.codecpar.sample_rate), Format: track.Format}
+	step.Text = strings.TrimSpace("soundstage " + track.Name)
+	if w.Codec.IsLossy() {
+		step.Algorithm = w.Codec.Title
 	}
-	if muxer == "wav" && t.get("TIME_REFERENCE") != "" { // it came from BWF, whose reader renames these
-		setOption(w.muxer, "write_bext", "1")
-		for name, own := range map[string]string{"description": "COMMENT", "originator": "ENCODEDBY", "origination_date": "DATE", "origination_time": "CREATION_TIME"} {
-			setEntry(&w.muxer.metadata, name, t.get(own))
+	source := bwf.Read(file)
+	source.Add(step, &w.metadata.tags)
+	w.unkept = append(w.unkept, source.Unkept...)
+
+	chunks := source.Bytes()
+	if !w.muxer.quirks.HasRIFFChunks || step.OldRate != track.Format.Rate || w.File == nil && len(chunks) > muxing.MaxChunksInPipe {
+		w.unkept = append(w.unkept, source.Names()...)
+		return nil
+	}
+	if source.HasLoudness() {
+		w.Warn(errors.New("its BWF loudness figures are kept as they are, and describe the input"))
+	}
+	w.metadata.hasCues = source.HasCues()
+	return chunks
+}
+
+// addRIFFChunks has the muxer write bext from the tags, unless the input has chunks of its own.
+func (w *Writer) addRIFFChunks(chunks []byte) {
+	list := w.metadata.tags
+	switch {
+	case chunks != nil:
+		setOption(w.muxer.formatContext, "write_bext", "1")
+		setEntry(&w.muxer.metadata, tags.CodingHistory, bwf.Placeholder(chunks))
+		w.muxer.patches = append(w.muxer.patches, func(header []byte) error { return bwf.ReplacePlaceholder(header, chunks) })
+	case w.muxer.quirks.HasRIFFChunks && list.Get(tags.TimeReference) != "":
+		setOption(w.muxer.formatContext, "write_bext", "1")
+		for field, name := range muxing.BextFields {
+			setEntry(&w.muxer.metadata, field, list.Get(name))
 		}
 	}
 }
 
-func (w *Writer) addPictures() {
-	for i, st := range w.from.file.demuxer.covers() {
-		w.metadata.pictures++
-		p := picture{data: bytesAt(st.attached_pic.data, st.attached_pic.size), description: entry(st.metadata, "title"), mediaType: "image/jpeg"}
-		if types := C.avcodec_descriptor_get(st.codecpar.codec_id); types != nil && types.mime_types != nil {
-			p.mediaType = C.GoString(*types.mime_types)
+// addTags gives the muxer its share.
+func (w *Writer) addTags() {
+	quirks := w.muxer.quirks
+	list := w.metadata.tags.WithTotals()
+	switch {
+	case w.metadata.usesTagLib && !quirks.MuxerAlsoTags:
+		return
+	case quirks.HasAtoms && w.metadata.usesTagLib:
+		list, _ = muxing.SplitAtoms(list)
+	case quirks.HasAtoms:
+		setOption(w.muxer.formatContext, "movflags", "+use_metadata_tags")
+	}
+	for _, t := range list.Joined("; ") {
+		name := t.LibraryName()
+		if quirks.HasAtoms {
+			name = t.LowerLibraryName()
 		}
-		if p.kind = slices.Index(pictureKinds, entry(st.metadata, "comment")); p.kind < 0 {
-			p.kind = frontCover
-		}
-		switch muxer := w.Container.muxer; {
-		case muxer == "matroska":
-			name := strings.TrimSuffix(fmt.Sprint("cover", i+1), "1") + "." + strings.ReplaceAll(strings.TrimPrefix(p.mediaType, "image/"), "jpeg", "jpg")
-			out := C.avformat_new_stream(w.muxer, nil)
-			out.codecpar.codec_type = C.AVMEDIA_TYPE_ATTACHMENT
-			setExtradata(out.codecpar, p.data)
-			setEntry(&out.metadata, "filename", cmp.Or(entry(st.metadata, "filename"), name))
-			setEntry(&out.metadata, "mimetype", p.mediaType)
-			setEntry(&out.metadata, "title", p.description)
-		case muxer == "flac" || muxer == "mp3" || w.Container.NeedsFile() && (p.mediaType == "image/jpeg" || p.mediaType == "image/png"):
-			if st.codecpar.width > 0 {
-				out, cover := w.addLike(st), newPacket(p.data)
-				out.disposition, cover.stream_index, cover.pts, cover.dts = C.AV_DISPOSITION_ATTACHED_PIC, out.index, 0, 0
-				setEntry(&out.metadata, "comment", pictureKinds[p.kind])
-				w.covers = append(w.covers, cover)
-			}
+		setEntry(&w.muxer.metadata, name, t.Value)
+	}
+}
+
+// finishTags adds to the finished file what its muxer cannot write.
+func (w *Writer) finishTags() error {
+	m, quirks := &w.metadata, w.muxer.quirks
+	if !m.usesTagLib {
+		return nil
+	}
+	additions := taglib.Additions{Tags: m.tags, Pictures: m.late}
+	if !quirks.HasVorbisComments {
+		additions.Tags = m.tags.WithTotals()
+	}
+	if quirks.HasAtoms {
+		additions.Tags, additions.Freeform = muxing.SplitAtoms(additions.Tags)
+		additions.Tags = additions.Tags.Without(muxing.MuxerAtoms...)
+	}
+	return taglib.Write(w.File, quirks.Muxer, additions)
+}
+
+// addPictures leaves as many as it can to the muxer: TagLib must move all the sound to make room.
+func (w *Writer) addPictures() (err error) {
+	m, quirks := &w.metadata, w.muxer.quirks
+	m.streamed = map[C.int]tags.Picture{}
+	for i, p := range m.pictures {
+		switch {
+		case !quirks.HoldsPicture(p):
+		case quirks.HasAttachments:
+			err = w.addAttachment(p, p.AttachmentName(i))
+		case quirks.MuxerTakes(p) && (m.late == nil || !m.usesTagLib): // so that they stay in order
+			err = w.addPictureStream(p)
 		default:
-			p.data = slices.Clone(p.data)
-			w.metadata.late = append(w.metadata.late, p)
+			m.late = append(m.late, p)
+		}
+		if err != nil {
+			return err
 		}
 	}
+	return nil
+}
+
+func (w *Writer) addAttachment(p tags.Picture, name string) error {
+	out, err := w.muxer.addStream()
+	if err != nil {
+		return err
+	}
+	stored := out.st.codecpar
+	stored.codec_type = C.AVMEDIA_TYPE_ATTACHMENT
+	stored.extradata, stored.extradata_size = newExtradata(p.Data)
+	setEntry(&out.st.metadata, "filename", name)
+	setEntry(&out.st.metadata, "mimetype", p.MediaType)
+	setEntry(&out.st.metadata, "title", p.Description)
+	w.metadata.attached++
+	return nil
+}
+
+// pictureCodecs has libavcodec's codec for each media type that some muxer takes.
+var pictureCodecs = map[string]C.enum_AVCodecID{
+	"image/jpeg": C.AV_CODEC_ID_MJPEG, "image/png": C.AV_CODEC_ID_PNG, "image/gif": C.AV_CODEC_ID_GIF,
+	"image/bmp": C.AV_CODEC_ID_BMP, "image/tiff": C.AV_CODEC_ID_TIFF,
+}
+
+func (w *Writer) addPictureStream(p tags.Picture) error {
+	out, err := w.muxer.addStream()
+	if err != nil {
+		return err
+	}
+	stored := out.st.codecpar
+	stored.codec_type = C.AVMEDIA_TYPE_VIDEO
+	stored.codec_id = uint32(pictureCodecs[p.MediaType])
+	stored.width, stored.height = C.int(p.Width), C.int(p.Height)
+	for _, st := range w.source.demuxer.all() { // FLAC states the depth of colour too
+		if bytes.Equal(bytesAt(st.attached_pic.data, st.attached_pic.size), p.Data) {
+			stored.format = st.codecpar.format
+		}
+	}
+	out.st.disposition = C.AV_DISPOSITION_ATTACHED_PIC
+	setEntry(&out.st.metadata, "title", p.Description)
+	setEntry(&out.st.metadata, "comment", p.Kind.LibraryName())
+	w.metadata.streamed[out.st.index] = p
+	return nil
+}
+
+// writePictures follows the header.
+func (w *Writer) writePictures() error {
+	for index := range C.int(w.muxer.nb_streams) {
+		picture, found := w.metadata.streamed[index]
+		if !found {
+			continue
+		}
+		p := newPacket(picture.Data)
+		p.stream_index, p.pts, p.dts = index, 0, 0
+		err := w.muxer.check(C.av_interleaved_write_frame(w.muxer.formatContext, p))
+		freePacket(p)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // addChapters takes the time of the input at which the output begins.
-func (w *Writer) addChapters(origin time.Duration) {
-	d := w.from.file.demuxer
-	if w.metadata.chapters = int(d.nb_chapters); d.nb_chapters == 0 {
-		return
+func (w *Writer) addChapters(origin time.Duration) error {
+	d := w.source.demuxer
+	if d.nb_chapters == 0 {
+		return nil
 	}
-	if !d.is("matroska", "mov") { // elsewhere they count from the first sample
+	if !w.sourceIsFilm() { // elsewhere they count from the first sample
 		origin = 0
 	}
 	w.muxer.chapters = (**C.AVChapter)(C.av_calloc(C.size_t(d.nb_chapters), C.size_t(unsafe.Sizeof(d.chapters))))
-	w.muxer.nb_chapters = d.nb_chapters
+	if w.muxer.chapters == nil {
+		return errNoMemory
+	}
 	for i, old := range unsafe.Slice(d.chapters, d.nb_chapters) {
 		c := (*C.AVChapter)(C.av_mallocz(C.sizeof_AVChapter))
+		if c == nil {
+			return errNoMemory
+		}
+		unsafe.Slice(w.muxer.chapters, d.nb_chapters)[i] = c
+		w.muxer.nb_chapters++
 		start := max(0, max(0, timeOf(old.start, old.time_base))-origin)
-		c.id, c.time_base, c.start = C.int64_t(i+1), nanoseconds, C.int64_t(start)
-		if c.end = max(c.start, C.int64_t(max(0, timeOf(old.end, old.time_base))-origin)); d.is("matroska") {
+		end := max(start, max(0, timeOf(old.end, old.time_base))-origin)
+		*c = C.AVChapter{id: C.int64_t(i + 1), time_base: nanoseconds, start: C.int64_t(start), end: C.int64_t(end)}
+		if d.is("matroska") {
 			c.id = old.id // tags may refer to it
 		}
-		C.av_dict_copy(&c.metadata, old.metadata, 0)
-		if unsafe.Slice(w.muxer.chapters, d.nb_chapters)[i] = c; w.Container.muxer == "flac" { // whose muxer writes none
+		if err := check(C.av_dict_copy(&c.metadata, old.metadata, 0)); err != nil {
+			return err
+		}
+		if w.muxer.quirks.ChaptersAsTags {
 			setEntry(&w.muxer.metadata, fmt.Sprintf("CHAPTER%03d", i), time.Time{}.Add(start).Format("15:04:05.000"))
 			setEntry(&w.muxer.metadata, fmt.Sprintf("CHAPTER%03dNAME", i), entry(old.metadata, "title"))
 		}
 	}
+	return nil
 }
 
-// ofMP4 are the tags for which libavformat has an atom of MP4, and TagLib has none.
-var ofMP4 = []string{"DESCRIPTION", "SYNOPSIS", "MEDIA_TYPE", "HD_VIDEO", "KEYWORDS", "LOCATION", "LOCATION-eng", "CREATION_TIME"}
-
-// finishTags adds to the finished file what its muxer cannot write. TagLib does not open RF64.
-func (w *Writer) finishTags() error {
-	t := w.metadata.tags
-	if len(t)+len(w.metadata.late) == 0 || !w.usesTagLib() {
-		return nil
-	}
-	tagger := C.tagger_open(C.int(w.File.Fd()), cText(w.Container.muxer), 1)
-	if tagger == nil {
-		return nil
-	}
-	if w.Container.muxer != "flac" && w.Container.muxer != "opus" {
-		t = t.withTotals()
-	}
-	for _, f := range t {
-		if !w.Container.NeedsFile() || !slices.Contains(ofMP4, f.name) {
-			C.tagger_add(tagger, cText(f.name), cText(f.value))
-		}
-	}
-	for _, p := range w.metadata.late {
-		C.tagger_add_picture(tagger, cText(p.mediaType), cText(p.description), C.int(p.kind), (*C.char)(unsafe.Pointer(&p.data[0])), C.int(len(p.data)))
-	}
-	return check(-C.tagger_close(tagger))
-}
-
-// lostMetadata reads a file back to see what it lacks. A pipe is judged by its kind.
+// lostMetadata names what the finished output lacks.
 func (w *Writer) lostMetadata() (lost []string) {
-	want, kept := w.metadata, metadata{pictures: len(w.covers)}
-	if len(want.tags)+want.pictures+want.chapters == 0 {
+	m := &w.metadata
+	if len(m.tags)+len(m.pictures)+m.chapters == 0 {
 		return nil
 	}
-	if w.File == nil {
-		switch w.Container.muxer {
-		case "matroska":
-			return nil
-		case "flac", "opus", "mp3":
-			kept.tags, kept.chapters = want.tags, want.chapters
-		case "wav":
-			kept.tags = slices.DeleteFunc(want.tags.withTotals(), func(f tag) bool {
-				return !slices.Contains(strings.Fields("TITLE ARTIST ALBUM TRACKNUMBER DATE GENRE COMMENT COPYRIGHT LANGUAGE ENCODEDBY"), f.name)
-			})
-		}
-	} else if info, err := w.File.Stat(); err == nil {
-		if d, err := openDemuxer(w.ctx, io.NewSectionReader(w.File, 0, info.Size()), w.Container.Extensions[0]); err == nil {
-			var first *Stream
-			if d.nb_streams > 0 {
-				first = &Stream{st: d.all()[0]}
-			}
-			kept = metadata{tags: readTags(nil, d, w.File, first, d.is("ogg")), pictures: len(d.covers()), chapters: int(d.nb_chapters)}
-			d.close()
-		}
+	kept := w.keptInPipe()
+	if w.File != nil {
+		kept = w.readBack()
 	}
-	var names []string
-	for _, f := range want.tags.withTotals().joined("") {
-		// The time at which the old file was made is no loss.
-		if f.name != "CREATION_TIME" && !slices.ContainsFunc(kept.tags, func(g tag) bool { return strings.EqualFold(g.name, f.name) || g.value == f.value }) {
-			names = append(names, f.name)
-		}
+	if kept.chapters < m.chapters {
+		lost = append(lost, "chapters")
 	}
-	for what, isLost := range map[string]bool{
-		"chapters": kept.chapters < want.chapters, "cover": kept.pictures < want.pictures,
-		"tags": names != nil && len(kept.tags) == 0, "tags (" + strings.Join(names, ", ") + ")": names != nil && len(kept.tags) > 0,
-	} {
-		if isLost {
-			lost = append(lost, what)
-		}
+	if max(len(kept.pictures), m.attached) < len(m.pictures) {
+		lost = append(lost, "cover")
+	}
+	if names := m.tags.MissingIn(kept.tags); names != nil && len(kept.tags) == 0 {
+		lost = append(lost, "tags")
+	} else if names != nil {
+		lost = append(lost, "tags ("+strings.Join(names, ", ")+")")
 	}
 	return lost
+}
+
+func (w *Writer) keptInPipe() (kept contents) {
+	m, keeps := &w.metadata, w.muxer.quirks.InPipe
+	kept.tags = m.tags
+	if !keeps.AllTags {
+		kept.tags = m.tags.WithTotals().Only(keeps.Tags...)
+	}
+	if keeps.Chapters || m.hasCues {
+		kept.chapters = m.chapters
+	}
+	kept.pictures = make([]tags.Picture, len(m.streamed))
+	return kept
+}
+
+// readBack returns nothing if the file cannot be read.
+func (w *Writer) readBack() contents {
+	info, err := w.File.Stat()
+	if err != nil {
+		return contents{}
+	}
+	d, err := openDemuxer(w.ctx, io.NewSectionReader(w.File, 0, info.Size()), w.Container.Extensions[0])
+	if err != nil {
+		return contents{}
+	}
+	defer d.close()
+	if d.nb_streams == 0 {
+		return contents{}
+	}
+	return readContents(nil, d, w.File, newStream(d.all()[0]), d.is("ogg"))
 }

@@ -33,11 +33,14 @@ func newPictureOrder(d *demuxer, s *Stream) *pictureOrder {
 	if !d.is("avi", "asf") || s.codec() != "h264" && s.codec() != "hevc" || stored.video_delay == 0 || rate.num == 0 {
 		return nil
 	}
-	d.flags &^= C.AVFMT_FLAG_GENPTS
 	o := &pictureOrder{parser: C.new_parser(stored.codec_id), codec: C.avcodec_alloc_context3(nil)}
+	if o.parser == nil || o.codec == nil || check(C.avcodec_parameters_to_context(o.codec, stored)) != nil {
+		o.close()
+		return nil // libavformat guesses the times
+	}
+	d.flags &^= C.AVFMT_FLAG_GENPTS
 	o.parser.flags |= C.PARSER_FLAG_COMPLETE_FRAMES
 	o.lead = C.av_rescale_q(mostReordered, C.av_inv_q(rate), s.st.time_base)
-	C.avcodec_parameters_to_context(o.codec, stored)
 	return o
 }
 
@@ -51,9 +54,11 @@ func (o *pictureOrder) add(p packet) {
 	if o.parser.key_frame == 1 && o.parser.output_picture_number == 0 { // the count starts afresh
 		o.group++
 	}
-	o.pending, o.times = append(o.pending, countedPicture{p.rawPacket, o.group, int(o.parser.output_picture_number)}), append(o.times, p.dts)
+	o.pending = append(o.pending, countedPicture{p.rawPacket, o.group, int(o.parser.output_picture_number)})
+	o.times = append(o.times, p.dts)
 	slices.SortStableFunc(o.pending, func(a, b countedPicture) int { return cmp.Or(a.group-b.group, a.count-b.count) })
-	p.pts, p.dts = noStamp, p.dts-o.lead
+	p.pts = noStamp
+	p.dts -= o.lead
 	o.stamp(mostReordered)
 }
 
@@ -65,9 +70,9 @@ func (o *pictureOrder) stamp(few int) {
 	}
 }
 
-// holds reports whether a packet must still wait for its time. In a hurry, none does.
-func (o *pictureOrder) holds(p packet, hurry bool) bool {
-	if hurry {
+// holds reports whether a packet must still wait for its time. With flush, all get their times at once.
+func (o *pictureOrder) holds(p packet, flush bool) bool {
+	if flush {
 		o.stamp(0)
 	}
 	return o != nil && p.pts == noStamp && len(o.pending) > 0

@@ -1,23 +1,6 @@
-// All that differs between the libraries' releases: FFmpeg 5.1 to 9, and TagLib 1 and 2.
+// All that differs between FFmpeg 5.1 and 9. The versions.h of package taglib has the same for TagLib.
 
 #pragma once
-
-#ifdef __cplusplus // only tagger.cpp is C++
-
-#include <taglib/id3v2framefactory.h>
-#include <taglib/taglib.h>
-#include <taglib/tiostream.h>
-
-// open_with_id3 opens a FLAC or an MPEG file for its tags alone. TagLib 2 has moved the factory of frames, and made it optional.
-template <class File> File *open_with_id3(TagLib::IOStream *stream) {
-#if TAGLIB_MAJOR_VERSION >= 2
-  return new File(stream, false);
-#else
-  return new File(stream, TagLib::ID3v2::FrameFactory::instance(), false);
-#endif
-}
-
-#else
 
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
@@ -25,6 +8,7 @@ template <class File> File *open_with_id3(TagLib::IOStream *stream) {
 #define FFMPEG_6_0 (LIBAVFORMAT_VERSION_MAJOR >= 60)
 #define FFMPEG_6_1 (LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(60, 16, 100))
 #define FFMPEG_7_0 (LIBAVFORMAT_VERSION_MAJOR >= 61)
+#define FFMPEG_7_1 (LIBAVFORMAT_VERSION_INT >= AV_VERSION_INT(61, 7, 100))
 
 enum {
   // Matroska's muxer writes CodecDelay for every codec, and adds it to the track's timestamps.
@@ -79,4 +63,11 @@ static inline int copy_stream_parameters(AVStream *to, const AVStream *from) {
   return result;
 }
 
+// stream_has_cropping is true where libavformat has read how a picture is to be cropped, and so writes that too.
+static inline int stream_has_cropping(const AVStream *st) {
+#if FFMPEG_7_1
+  return stream_side_data(st, AV_PKT_DATA_FRAME_CROPPING) != NULL;
+#else
+  return 0;
 #endif
+}

@@ -6,14 +6,15 @@ import "C"
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/bwf"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
@@ -24,245 +25,254 @@ type Writing struct {
 	Pipe      io.Writer
 	Container *Container
 	Codec     *Codec
-	Format    pcm.Format
 	Bitrate   int // in kbit/s; 0 is the codec's default
 
-	// Name is that of the new track in a film, and Start the time of its first frame in the input.
-	Name  string
-	Start time.Duration
+	// Tracks are the new ones. If their decoders keep their packets, all streams are copied. If not, there is only one.
+	Tracks []Track
 	// Chosen says that the other audio tracks will not be missed.
 	Chosen bool
 	// Warn is told what is left out.
 	Warn func(error)
 }
 
-// Writer writes a file with a new track, and with what else it can keep of the file that the track came from.
+// Track is a new track of sound.
+type Track struct {
+	// From decodes the track that it is made of, and is nil for sound that has no origin. All are of one file.
+	From   *Decoder
+	Format pcm.Format
+	// Name is its title in a film, and Start the time of its first frame in the input.
+	Name  string
+	Start time.Duration
+}
+
+type newTrack struct {
+	Track
+	encoder *encoder
+	out     *outStream
+}
+
+// Writer writes a file with new tracks, and with what else it can keep of the file that they came from.
 type Writer struct {
 	Writing
-	ctx      context.Context
-	from     *Decoder
-	muxer    *C.AVFormatContext
-	avio     *avio
-	encoder  *encoder
-	track    *outStream
-	copies   map[*Stream]*outStream // nil for one that is left out
-	covers   []*C.AVPacket
+	ctx    context.Context
+	source *File // nil for sound that has no origin
+	isFilm bool  // all streams are copied
+	muxer  *muxer
+	tracks []*newTrack
+	copies map[*Stream]*outStream // nil for one that is left out
+
 	metadata metadata
-	// Matroska would keep what is lost, and no output would keep what is unkept.
+	// Matroska would keep what is lost, but not what is unkept.
 	lost, unkept []string
 }
 
-// outStream is a stream of the output.
-type outStream struct {
-	st          *C.AVStream
-	shift       time.Duration // from the input's timeline to the output's
-	delay       time.Duration // that Matroska notes, of sound that is to be dropped
-	rotated     bool
-	last, exact C.int64_t // the last time of decoding, and the state of av_rescale_delta
-	recoder     recoder
-}
-
-func newOutStream(st *C.AVStream) *outStream {
-	return &outStream{st: st, last: noStamp, exact: noStamp}
-}
-
-// Create starts a writer, which must be closed before the decoder. That may be nil, for sound that has no origin.
-// If it keeps its packets, all streams are copied.
-func Create(ctx context.Context, to Writing, from *Decoder) (*Writer, error) {
-	w := &Writer{Writing: to, ctx: ctx, from: from, copies: map[*Stream]*outStream{}}
-	var err error
-	if w.encoder, err = newEncoder(to.Codec, to.Format, to.Bitrate); err != nil {
-		return nil, err
+// Create starts a writer, which must be closed before the decoders.
+func Create(ctx context.Context, to Writing) (*Writer, error) {
+	w := &Writer{Writing: to, ctx: ctx, copies: map[*Stream]*outStream{}}
+	if len(to.Tracks) > 0 && to.Tracks[0].From != nil {
+		w.source = to.Tracks[0].From.file
+		w.isFilm = to.Tracks[0].From.Keep
 	}
-	if w.File != nil {
-		w.Pipe = w.File
+	if len(to.Tracks) != 1 && !w.isFilm {
+		return nil, fmt.Errorf("it holds one track, not %d: write .mkv or .mp4", len(to.Tracks))
 	}
-	w.muxer, w.avio = w.newMuxer(w.Pipe)
-	if err := w.begin(); err != nil {
+	if err := w.open(); err != nil {
 		w.Close()
 		return nil, err
 	}
 	return w, nil
 }
 
-func (w *Writer) newMuxer(out io.Writer) (*C.AVFormatContext, *avio) {
-	var s *C.AVFormatContext
-	C.avformat_alloc_output_context2(&s, nil, cText(w.Container.muxer), nil)
-	m := newAVIO(w.ctx, out, true)
-	s.pb, s.max_interleave_delta = m.io, 5*C.AV_TIME_BASE
-	s.strict_std_compliance = C.FF_COMPLIANCE_EXPERIMENTAL // for Dolby Vision, FLAC and TrueHD in MP4
-	if w.Container == Matroska {
-		s.avoid_negative_ts = 0 // what begins early has a codec delay
-	}
-	for name, value := range map[string]string{"rf64": "auto", "write_crc32": "0", "default_mode": "passthrough", "movie_timescale": strconv.Itoa(w.Format.Rate)} {
-		setOption(s, name, value)
-	}
-	if w.File == nil {
-		setOption(s, "rf64", "never")
-	}
-	return s, m
-}
-
-func (w *Writer) begin() error {
-	origin := w.Start
-	switch {
-	case w.from == nil:
-		w.addTrack()
-	case w.from.Keep:
-		var err error
-		if origin, err = w.addFilm(); err != nil {
+func (w *Writer) open() (err error) {
+	for _, t := range w.Tracks {
+		encoder, err := newEncoder(w.Codec, t.Format, w.Bitrate)
+		if err != nil {
 			return err
 		}
-	default:
-		w.addTrack()
+		w.tracks = append(w.tracks, &newTrack{Track: t, encoder: encoder})
 	}
-	w.track.shift += w.Start - origin
-	if w.from != nil {
-		w.addTags()
-		w.addPictures()
-		w.addChapters(origin)
-		w.followDialogueLevel()
+	out := w.Pipe
+	if w.File != nil {
+		out = w.File
 	}
-	if mask, _ := waveMask(w.Format.Layout); w.Container.muxer == "flac" && w.Format.Channels > 2 {
-		setEntry(&w.muxer.metadata, "WAVEFORMATEXTENSIBLE_CHANNEL_MASK", fmt.Sprintf("0x%04X", mask))
+	w.muxer, err = newMuxer(w.ctx, w.Container.quirks, out, w.Tracks[0].Format.Rate)
+	if err != nil {
+		return err
 	}
-	err := w.check(C.avformat_write_header(w.muxer, nil))
-	for _, cover := range w.covers {
-		err = cmp.Or(err, w.check(C.av_interleaved_write_frame(w.muxer, cover)))
+	w.muxer.file = w.File
+
+	origin := w.Tracks[0].Start
+	if w.isFilm {
+		origin, err = w.addFilm()
+	} else {
+		err = w.addTracks(origin)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	if err := w.addMetadata(origin); err != nil {
+		return err
+	}
+	if err := w.muxer.writeHeader(); err != nil {
+		return err
+	}
+	return w.writePictures()
 }
 
-func (w *Writer) check(result C.int) error { return cmp.Or(w.avio.err, check(result)) }
-
-func (w *Writer) addTrack() {
-	w.track = w.addEncoded(w.encoder)
-	w.track.st.disposition = C.AV_DISPOSITION_DEFAULT
-	if w.from != nil && (w.Container.Film != "" || w.Container.NeedsFile()) {
-		w.track.st.disposition |= w.from.stream.st.disposition
-		setEntry(&w.track.st.metadata, "language", w.from.stream.language())
+// addTracks adds the new tracks. The default one is that of the input's default track, or else the first.
+// The origin is the time of the input at which the output begins.
+func (w *Writer) addTracks(origin time.Duration) error {
+	wasDefault := func(t *newTrack) bool {
+		return t.From != nil && t.From.stream.st.disposition&C.AV_DISPOSITION_DEFAULT != 0
 	}
-}
-
-func (w *Writer) addEncoded(e *encoder) *outStream {
-	out := newOutStream(C.avformat_new_stream(w.muxer, nil))
-	C.avcodec_parameters_from_context(out.st.codecpar, e.context)
-	out.st.time_base = e.context.time_base
-	e.out = func(p *C.AVPacket) error { return w.mux(out, p, e.context.time_base) }
-	return out
-}
-
-// addLike adds a stream that is described as one of the input is.
-func (w *Writer) addLike(st *C.AVStream) *C.AVStream { return addLike(w.muxer, st) }
-
-func addLike(muxer *C.AVFormatContext, st *C.AVStream) *C.AVStream {
-	out := C.avformat_new_stream(muxer, nil)
-	C.copy_stream_parameters(out, st)
-	if tags := muxer.oformat.codec_tag; C.av_codec_get_id(tags, st.codecpar.codec_tag) != st.codecpar.codec_id {
-		out.codecpar.codec_tag = 0 // it has another meaning here, or none
+	defaultTrack := w.tracks[max(0, slices.IndexFunc(w.tracks, wasDefault))]
+	for _, t := range w.tracks {
+		var err error
+		t.out, err = t.encoder.addTo(w.muxer)
+		if err != nil {
+			return err
+		}
+		t.out.shift = t.Start - origin
+		st := t.out.st
+		if t.From != nil && w.muxer.quirks.DescribesTracks {
+			st.disposition = t.From.stream.st.disposition &^ C.AV_DISPOSITION_DEFAULT
+			setEntry(&st.metadata, "language", t.From.stream.language())
+		}
+		if t == defaultTrack {
+			st.disposition |= C.AV_DISPOSITION_DEFAULT
+		}
+		if w.isFilm {
+			w.setTitle(t.out, t.Name)
+		}
+		w.setDelay(t.out, t.Format.Duration(int64(t.encoder.context.initial_padding)))
+		if t.From != nil && (w.Codec == AC3 || w.Codec == EAC3) {
+			t.followDialogueLevel()
+		}
 	}
-	out.time_base, out.avg_frame_rate, out.sample_aspect_ratio, out.disposition = st.time_base, st.avg_frame_rate, st.sample_aspect_ratio, st.disposition
-	if st.sample_aspect_ratio.num != 0 { // the container's word counts
-		out.codecpar.sample_aspect_ratio = st.sample_aspect_ratio
-	}
-	C.av_dict_copy(&out.metadata, st.metadata, 0)
-	return out
+	return nil
 }
 
 // followDialogueLevel carries dialnorm over, frame by frame.
-func (w *Writer) followDialogueLevel() {
-	if w.Codec != AC3 && w.Codec != EAC3 {
-		return
+func (t *newTrack) followDialogueLevel() {
+	var start time.Duration
+	if t.From.Keep {
+		start = t.Start
 	}
-	next, start := 0, time.Duration(0)
-	if w.from.Keep {
-		start = w.Start
-	}
-	w.encoder.before = func() {
-		middle := start + w.Format.Duration(w.encoder.encoded+int64(w.encoder.context.frame_size/2))
-		for levels := w.from.dialogue; next < len(levels) && (next == 0 || levels[next].from <= middle); next++ {
-			w.encoder.setDialogueLevel(levels[next].level)
+	next := 0
+	t.encoder.beforeFrame = func(middle int64) {
+		levels := t.From.dialogue
+		for next < len(levels) && (next == 0 || levels[next].from <= start+t.Format.Duration(middle)) {
+			t.encoder.setDialogueLevel(levels[next].level)
+			next++
 		}
 	}
 }
 
-// mux writes a packet and frees it. It mends timestamps that a muxer would refuse.
-func (w *Writer) mux(out *outStream, p *C.AVPacket, base C.AVRational) error {
-	defer freePacket(p)
-	own, stored := out.st.time_base, out.st.codecpar
-	if p.pts == noStamp {
-		p.pts = p.dts
+// Write takes whole frames of one of the Tracks, by its index.
+func (w *Writer) Write(track int, samples []byte) error {
+	if err := w.tracks[track].encoder.write(samples); err != nil || w.isFilm {
+		return err
 	}
-	// Sound that was stamped in milliseconds gets its exact times back.
-	if frames := C.av_get_audio_frame_duration2(stored, p.size); stored.codec_type == C.AVMEDIA_TYPE_AUDIO && frames > 0 && p.pts != noStamp && base.den < own.den {
-		frame := C.AVRational{num: 1, den: stored.sample_rate}
-		exact := out.exact
-		p.pts, p.duration = C.av_rescale_delta(base, p.pts, frame, frames, &exact, own), C.av_rescale_q(C.int64_t(frames), frame, own)
-		p.dts, out.exact = p.pts, exact
-	} else {
-		C.av_packet_rescale_ts(p, base, own)
-	}
-	least := out.last + C.int64_t(cBool(w.Container != Matroska && out.last != noStamp))
-	if shift := stampOf(out.shift, own); p.pts == noStamp {
-		p.pts, p.dts = max(least, 0), max(least, 0)
-	} else if p.pts += shift; p.dts != noStamp {
-		p.dts += shift
-	} else if out.last == noStamp {
-		p.dts = p.pts
-	}
-	if w.Container == Matroska {
-		p.pts = max(p.pts, -out.muxerOffset())
-	}
-	p.dts = max(min(p.dts, p.pts), least)
-	p.pts, p.stream_index, p.pos, out.last = max(p.pts, p.dts), out.st.index, -1, p.dts
-	return w.check(C.av_interleaved_write_frame(w.muxer, p))
+	return w.muxer.refusal // which can be of no other stream
 }
-
-// Write takes whole frames of the new track.
-func (w *Writer) Write(samples []byte) error { return w.encoder.write(samples) }
 
 // Finish completes the file, and names what it lacks.
 func (w *Writer) Finish() error {
-	if err := cmp.Or(w.Copy(), w.encoder.finish()); err != nil {
+	if err := w.finishStreams(); err != nil {
 		return err
 	}
-	for _, out := range w.copies {
-		if out != nil && out.recoder != nil {
-			if err := out.recoder.recode(nil); err != nil {
-				return err
-			}
+	for _, t := range w.tracks {
+		if w.muxer.refused(t.out) > 0 {
+			return w.muxer.refusal
 		}
 	}
-	if err := w.check(C.av_write_trailer(w.muxer)); err != nil || w.from == nil {
+	if err := w.muxer.writeTrailer(); err != nil || w.source == nil {
 		return err
 	}
-	if err := cmp.Or(w.finishTags(), w.patch()); err != nil {
+	if err := w.finishTags(); err != nil {
 		return err
 	}
+	w.warnOfRefusals()
 	w.warnOfLosses()
 	return nil
+}
+
+func (w *Writer) finishStreams() error {
+	if err := w.Copy(); err != nil {
+		return err
+	}
+	for _, t := range w.tracks {
+		if err := t.encoder.finish(); err != nil {
+			return err
+		}
+	}
+	for _, out := range w.copies {
+		if out == nil || out.recoder == nil {
+			continue
+		}
+		if err := out.recoder.finish(); err != nil {
+			return err
+		}
+	}
+	return w.muxer.drain()
+}
+
+// Salvage makes what is in File playable after a write has failed, as on a full disk. It needs no more room, and adds no tags.
+func (w *Writer) Salvage() error {
+	quirks := w.muxer.quirks
+	if w.File == nil || quirks.NeedsFile {
+		return errors.New("it cannot be played without its end")
+	}
+	if !quirks.HasRIFFChunks {
+		return w.muxer.patchFile()
+	}
+	info, err := w.File.Stat()
+	if err != nil {
+		return err
+	}
+	var end int64
+	w.muxer.patches = append(w.muxer.patches, func(header []byte) (err error) {
+		end, err = bwf.EndAt(header, info.Size(), w.Tracks[0].Format.FrameBytes())
+		return err
+	})
+	if err := w.muxer.patchFile(); err != nil {
+		return err
+	}
+	return w.File.Truncate(end)
 }
 
 func (w *Writer) warnOfLosses() {
 	list := func(names []string) string {
 		return strings.Join(slices.Compact(slices.Sorted(slices.Values(names))), ", ")
 	}
-	if !w.from.Keep {
-		w.noteLostStreams()
-	}
-	lost := slices.Concat(w.lost, w.lostMetadata())
-	if w.from.Keep {
-		w.unkept = append(w.unkept, w.from.file.facts.Unread...)
+	lost, unkept := slices.Concat(w.lost, w.lostMetadata()), w.unkept
+	if w.isFilm {
+		unkept = append(unkept, w.unreadStructure()...)
+	} else {
+		lost = append(lost, w.lostStreams()...)
 	}
 	if w.Container == Matroska {
-		w.unkept, lost = append(w.unkept, lost...), nil
+		lost, unkept = nil, append(unkept, lost...)
 	}
-	if lost != nil {
+	if len(lost) > 0 {
 		w.Warn(fmt.Errorf("%s leaves out its %s, which a .mkv file would keep", cmp.Or(w.Container.Film, w.Codec.Title), list(lost)))
 	}
-	if w.unkept != nil {
-		w.Warn(fmt.Errorf("the output leaves out its %s", list(w.unkept)))
+	if len(unkept) > 0 {
+		w.Warn(fmt.Errorf("the output leaves out its %s", list(unkept)))
 	}
+}
+
+// lostStreams lists what a file of one track cannot keep.
+func (w *Writer) lostStreams() (lost []string) {
+	kinds := map[int32]string{C.AVMEDIA_TYPE_VIDEO: "video", C.AVMEDIA_TYPE_SUBTITLE: "subtitles", C.AVMEDIA_TYPE_ATTACHMENT: "attachments"}
+	for _, s := range w.source.Streams {
+		if !s.isAudio() {
+			lost = append(lost, cmp.Or(kinds[s.kind()], "data"))
+		} else if s != w.Tracks[0].From.stream && !w.Chosen && s.channels() > 0 {
+			lost = append(lost, "other audio tracks")
+		}
+	}
+	return lost
 }
 
 // Close lets go of the codecs and the muxer.
@@ -272,10 +282,10 @@ func (w *Writer) Close() {
 			out.recoder.close()
 		}
 	}
-	for _, cover := range w.covers {
-		freePacket(cover)
+	for _, t := range w.tracks {
+		t.encoder.close()
 	}
-	w.encoder.close()
-	C.avformat_free_context(w.muxer)
-	w.avio.close()
+	if w.muxer != nil {
+		w.muxer.close()
+	}
 }

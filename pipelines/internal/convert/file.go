@@ -108,15 +108,16 @@ func (f *fileConversion) startWriter(ctx context.Context, format pcm.Format) (er
 	if err := f.target.Container.Check(f.target.Codec, format.Layout); err != nil {
 		return fileerr.About(f.to, err)
 	}
+	track := av.Track{From: f.track.Decoder, Format: format, Name: f.job.TrackName(format.Layout)}
+	if f.track.First.Time != av.NoTime {
+		track.Start = f.track.First.Time
+	}
 	writing := av.Writing{
-		Container: f.target.Container, Codec: f.target.Codec, Format: format, Bitrate: f.Encoding.Bitrate,
-		Name: f.job.TrackName(format.Layout), Chosen: f.Selection.Track != "", Warn: f.warn,
+		Container: f.target.Container, Codec: f.target.Codec, Bitrate: f.Encoding.Bitrate,
+		Tracks: []av.Track{track}, Chosen: f.Selection.Track != "", Warn: f.warn,
 	}
 	writing.File, writing.Pipe = f.destination.Writer()
-	if f.track.First.Time != av.NoTime {
-		writing.Start = f.track.First.Time
-	}
-	f.writer, err = av.Create(ctx, writing, f.track.Decoder)
+	f.writer, err = av.Create(ctx, writing)
 	return fileerr.About(f.to, err)
 }
 
@@ -134,7 +135,7 @@ func (f *fileConversion) send(ctx context.Context, chain *chain, chunk av.Chunk)
 }
 
 func (f *fileConversion) write(samples []byte) error {
-	return fileerr.About(f.to, f.writer.Write(samples))
+	return fileerr.About(f.to, f.writer.Write(0, samples))
 }
 
 // salvage keeps what was written before the disk was full.
@@ -142,6 +143,7 @@ func (f *fileConversion) salvage(cause error) error {
 	if f.writer == nil {
 		return cause
 	}
+	_ = f.writer.Salvage() // the sound is worth keeping even with a header that is not complete
 	return fileerr.About(f.to, f.destination.Salvage(cause))
 }
 

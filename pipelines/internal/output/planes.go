@@ -19,14 +19,15 @@ func WritePlanes(ctx context.Context, path string, policy Policy, planes [][]flo
 	if len(planes) == core.Stereo.Channels {
 		layout = core.Stereo
 	}
-	writing := av.Writing{Container: av.Wave, Codec: av.WAV, Format: pcm.Format{Sample: pcm.F32, Rate: rate, Layout: layout}}
+	track := av.Track{Format: pcm.Format{Sample: pcm.F32, Rate: rate, Layout: layout}}
+	writing := av.Writing{Container: av.Wave, Codec: av.WAV, Tracks: []av.Track{track}}
 	writing.File, writing.Pipe = destination.Writer()
-	writer, err := av.Create(ctx, writing, nil)
+	writer, err := av.Create(ctx, writing)
 	if err != nil {
 		return err
 	}
 	defer writer.Close()
-	if err := writer.Write(pcm.Interleave(planes)); err != nil {
+	if err := writer.Write(0, pcm.Interleave(planes)); err != nil {
 		return err
 	}
 	if err := writer.Finish(); err != nil {
