@@ -24,6 +24,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/internal/dynlib"
 )
 
 // mysofaNames is a variable for the test of a missing library.
@@ -31,7 +33,7 @@ var mysofaNames = []string{"libmysofa.so.1"}
 
 // readWithMysofa does without the library's own check, which refuses files for their attributes.
 func readWithMysofa(path string, size int) (dataset, error) {
-	functions, err := openLibrary(mysofaNames, "mysofa_load", "mysofa_free")
+	functions, err := dynlib.Open(mysofaNames, "mysofa_load", "mysofa_free")
 	if err != nil {
 		return dataset{}, err
 	}

@@ -10,6 +10,8 @@ import (
 	"strings"
 	"sync"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/internal/dynlib"
 )
 
 // netCDFNames is a variable for the test of a missing library.
@@ -41,7 +43,7 @@ func readWithNetCDF(file []byte) (d dataset, err error) {
 	defer netCDFLock.Unlock()
 	runtime.LockOSThread() // HDF5, beneath it, keeps its errors for each thread
 	defer runtime.UnlockOSThread()
-	functions, err := openLibrary(netCDFNames,
+	functions, err := dynlib.Open(netCDFNames,
 		"nc_open_mem", "nc_close", "nc_strerror", "nc_inq_varid", "nc_inq_var", "nc_inq_dim",
 		"nc_get_var_float", "nc_inq_attlen", "nc_get_att_text")
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/gst-soundstage/soundstage/core/binaural"
+	"github.com/gst-soundstage/soundstage/internal/dynlib"
 	"github.com/gst-soundstage/soundstage/internal/userfile"
 )
 
@@ -43,9 +44,9 @@ func read(path string, file []byte) (dataset, error) {
 	}
 	d, second := readWithNetCDF(file)
 	switch {
-	case errors.Is(first, errNoLibrary) && errors.Is(second, errNoLibrary):
+	case errors.Is(first, dynlib.ErrMissing) && errors.Is(second, dynlib.ErrMissing):
 		return d, fmt.Errorf("reading it needs libmysofa (Debian's libmysofa1): %w", first)
-	case errors.Is(second, errNoLibrary):
+	case errors.Is(second, dynlib.ErrMissing):
 		return d, fmt.Errorf("%w: the SOFA file is damaged, or it needs the netCDF library (Debian's netcdf-bin brings it)", first)
 	}
 	return d, second
