@@ -1,11 +1,13 @@
 // Package elements has the GStreamer elements of soundstage: upmix, widencancel,
-// widen, wfsrender and headphones. A Go program links them in by calling Register, and then
+// widen, wfsrender, headphones and arraysink. A Go program links them in by calling Register, and then
 // makes them by name with any GStreamer binding.
 package elements
 
 import (
 	"errors"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/elements/internal/arraysink"
 )
 
 // Register makes the elements available to this process, in place of an
@@ -14,7 +16,7 @@ func Register() error { return RegisterInPlugin(nil) }
 
 // RegisterInPlugin adds the elements to a GstPlugin, from its init function.
 func RegisterInPlugin(plugin unsafe.Pointer) error {
-	var errs []error
+	errs := []error{arraysink.Register(plugin)}
 	for _, e := range all {
 		errs = append(errs, e.Register(plugin))
 	}

@@ -101,7 +101,9 @@ func TestThePackagesForARMPlayAsThisMachineDoes(t *testing.T) {
 	var elements []string
 	listing := native(t, "gst-inspect-1.0", "soundstage")
 	for _, match := range regexp.MustCompile(`(?m)^  ([a-z]+): `).FindAllStringSubmatch(listing, -1) {
-		elements = append(elements, match[1])
+		if match[1] != "arraysink" { // it has no output to compare
+			elements = append(elements, match[1])
+		}
 	}
 	expect.AtLeast(t, "elements", float64(len(elements)), 5)
 

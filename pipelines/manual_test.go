@@ -43,7 +43,7 @@ func harmless(line string) string {
 	case strings.HasPrefix(line, "widen"):
 		return "gst-launch-1.0 audiotestsrc num-buffers=9 ! audio/x-raw,channels=2 ! " + line + " ! fakesink"
 	}
-	return strings.NewReplacer("autoaudiosink", "fakesink", "alsasink device=hw:1", "fakesink", "audiotestsrc !", "audiotestsrc num-buffers=9 !").Replace(line)
+	return strings.NewReplacer("autoaudiosink", "fakesink", "arraysink device=hw:1", "fakesink", "audiotestsrc !", "audiotestsrc num-buffers=9 !").Replace(line)
 }
 
 func TestTheManualsCommandLinesRun(t *testing.T) {
