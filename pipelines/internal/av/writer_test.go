@@ -159,7 +159,8 @@ func (f folder) rewriteQuietly(from, to string, job rewriting) {
 // startSilence returns a writer of sound that has no origin.
 func (f folder) startSilence(name string, codec *Codec, format pcm.Format) *Writer {
 	f.t.Helper()
-	w, err := Create(f.t.Context(), Writing{File: f.create(name), Container: containerOf(name), Codec: codec, Tracks: []Track{{Format: format}}})
+	writing := Writing{File: f.create(name), Container: containerOf(name), Codec: codec, Tracks: []Track{{Format: format}}}
+	w, err := Create(f.t.Context(), writing)
 	expect.NoError(f.t, err)
 	f.t.Cleanup(w.Close)
 	return w
