@@ -16,7 +16,8 @@ import (
 )
 
 // BenchmarkBroadcast runs a multiplex of 20 stereo MP2 tracks through a pipe. It gives the stream's length over
-// the CPU time, and the peak memory for ten times that length over that for one. "make bench-broadcast" builds what it runs.
+// the time taken and over the CPU time, and the peak memory for ten times that length over that for one.
+// "make bench-broadcast" builds what it runs.
 func BenchmarkBroadcast(b *testing.B) {
 	const length, tracks = 10 * time.Second, 20
 	program, err := filepath.Abs("../build/soundstage")
@@ -26,7 +27,8 @@ func BenchmarkBroadcast(b *testing.B) {
 	ffmpeg.Stdin, ffmpeg.Stderr = bytes.NewReader(signal.Music(int(length.Seconds())*second, 1).Raw()), os.Stderr
 	stream, err := ffmpeg.Output()
 	expect.NoError(b, err)
-	run := func(b *testing.B, repeats int, options ...string) (cpu time.Duration, kilobytes float64) {
+	run := func(b *testing.B, repeats int, options ...string) (wall, cpu time.Duration, kilobytes float64) {
+		start := time.Now()
 		job := exec.Command(program, append([]string{"broadcast", "-", "-"}, options...)...)
 		stdin, err := job.StdinPipe()
 		expect.NoError(b, err)
@@ -41,14 +43,15 @@ func BenchmarkBroadcast(b *testing.B) {
 		_, peak, _ := strings.Cut(string(status), "VmHWM:")
 		_, err = fmt.Sscan(peak, &kilobytes)
 		expect.NoError(b, errors.Join(err, stdin.Close(), job.Wait()))
-		return job.ProcessState.UserTime() + job.ProcessState.SystemTime(), kilobytes
+		return time.Since(start), job.ProcessState.UserTime() + job.ProcessState.SystemTime(), kilobytes
 	}
 	for name, options := range map[string][]string{"widen": nil, "cancel-only": {"--cancel-only"}} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
-				_, short := run(b, 1, options...)
-				cpu, long := run(b, 10, options...)
-				b.ReportMetric(float64(10*length)/float64(cpu), "x-real-time")
+				_, _, short := run(b, 1, options...)
+				wall, cpu, long := run(b, 10, options...)
+				b.ReportMetric(float64(10*length)/float64(wall), "x-real-time")
+				b.ReportMetric(float64(10*length)/float64(cpu), "x-real-time/core")
 				b.ReportMetric(long/short, "memory-10x/1x")
 				b.ReportMetric(long/1024, "MiB")
 			}

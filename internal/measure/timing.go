@@ -53,7 +53,8 @@ func (a *analysis) checkTiming(clock float64) error {
 	// A slip between the loud takes and the quiet ones passes for drift. Correcting that moves the right channel against the left.
 	skew := a.lag(a.loud[3:], a.loud[:1], a.top)
 	correction := (clock - 1) * takeTime * a.rate
-	if a.isSignificant(skew, a.top) && a.isSignificant(correction, a.top) && math.Abs(skew) < math.Abs(correction)+maxDrift*takeTime*a.rate {
+	couldBeSlip := a.isSignificant(correction, a.top) && math.Abs(skew) < math.Abs(correction)+maxDrift*takeTime*a.rate
+	if couldBeSlip && a.isSignificant(skew, a.top) {
 		return fmt.Errorf("its channels are %.1f frames apart: unless the device delays one, "+
 			"samples were lost or added, and the response is wrong: record it again", math.Abs(skew))
 	}

@@ -112,8 +112,10 @@ func Analyse(stream []byte) map[string]int {
 	var pids []int
 	for i, p := range a.packets {
 		a.count(SyncByte, p[0] != 0x47)
-		if a.count(Transport, p[1]&0x80 != 0); p[0] == 0x47 && p[1]&0x80 == 0 && p.PID() != nullPID {
-			if a.byPID[p.PID()] = append(a.byPID[p.PID()], i); len(a.byPID[p.PID()]) == 1 {
+		a.count(Transport, p[1]&0x80 != 0)
+		if p[0] == 0x47 && p[1]&0x80 == 0 && p.PID() != nullPID {
+			a.byPID[p.PID()] = append(a.byPID[p.PID()], i)
+			if len(a.byPID[p.PID()]) == 1 {
 				pids = append(pids, p.PID())
 			}
 		}
@@ -137,10 +139,12 @@ func (a *analysis) continuity(places []int) {
 		p := a.packets[i]
 		if last != nil && p.flags()&0x80 == 0 {
 			step, carries := (p[3]-last[3])&0xf, p[3]&0x10 != 0
-			if repeats++; !carries || step != 0 {
+			repeats++
+			if !carries || step != 0 {
 				repeats = 0
 			}
-			a.count(Continuity, step > 1 || !carries && step != 0 || repeats > 1 || repeats == 1 && !bytes.Equal(p.Payload(), last.Payload()))
+			badRepeat := repeats > 1 || repeats == 1 && !bytes.Equal(p.Payload(), last.Payload())
+			a.count(Continuity, step > 1 || !carries && step != 0 || badRepeat)
 		}
 		last = p
 	}
@@ -206,7 +210,8 @@ func (a *analysis) sections(indicator string, pid int, table byte) (bodies [][]b
 		b = b[:min(len(b), 3+int(b[1]&0xf)<<8+int(b[2]))]
 		sound := len(b) >= 16 && SectionCRC(b) == 0
 		a.count(indicator, b[0] != table || a.packets[i][3]&0xc0 != 0)
-		if a.count(CRC, !sound); sound {
+		a.count(CRC, !sound)
+		if sound {
 			bodies = append(bodies, b[8:len(b)-4])
 		}
 	}

@@ -11,7 +11,8 @@ import (
 )
 
 func TestEachFaultSetsOffItsIndicator(t *testing.T) {
-	clean := shell.New(t).Run("ffmpeg", strings.Fields("-v error -f lavfi -i sine=d=7:r=48000 -b:a 64k -muxrate 200k -muxdelay 0.3 -pes_payload_size 0 -f mpegts -")...)
+	const line = "-v error -f lavfi -i sine=d=7:r=48000 -b:a 64k -muxrate 200k -muxdelay 0.3 -pes_payload_size 0 -f mpegts -"
+	clean := shell.New(t).Run("ffmpeg", strings.Fields(line)...)
 	expect.Equal(t, "indicators of a clean stream", fmt.Sprint(Analyse([]byte(clean))), "map[]")
 	const all = 0
 	silence := func(p Packet) { p[1], p[2] = 0x1f, 0xff }
@@ -22,7 +23,7 @@ func TestEachFaultSetsOffItsIndicator(t *testing.T) {
 		indicator string
 		among     func(Packet) bool
 		packets   int
-		harm      func(Packet)
+		corrupt   func(Packet)
 	}{
 		{SyncByte, isAudio, 1, func(p Packet) { p[0] = 0 }},
 		{PAT, isPID(0), 8, silence},
@@ -39,12 +40,12 @@ func TestEachFaultSetsOffItsIndicator(t *testing.T) {
 		{Unreferenced, isPID(nullPID), 1, func(p Packet) { p[2] = 0 }},
 	} {
 		stream := []byte(clean)
-		victims := slices.DeleteFunc(Packets(stream), func(p Packet) bool { return !c.among(p) })
+		targets := slices.DeleteFunc(Packets(stream), func(p Packet) bool { return !c.among(p) })
 		if c.packets != all {
-			victims = victims[10:][:c.packets]
+			targets = targets[10:][:c.packets]
 		}
-		for _, p := range victims {
-			c.harm(p)
+		for _, p := range targets {
+			c.corrupt(p)
 		}
 		expect.AtLeast(t, c.indicator, float64(Analyse(stream)[c.indicator]), 1)
 	}

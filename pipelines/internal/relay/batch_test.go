@@ -38,10 +38,28 @@ func TestALiveStreamIsAnalysedHalfASecondAheadAndMissesNothing(t *testing.T) {
 		now := time.Duration(n) * packetTime
 		expect.NoError(t, j.FeedAt(p, now))
 		expect.NoError(t, j.Advance(now))
+		if deadline, waiting := j.deadline(); waiting && now < 3*time.Second/2 {
+			expect.AtLeast(t, "seconds for which a missing datagram could be waited for", (deadline - now).Seconds(), 0.7)
+		}
 	}
 	expect.NoError(t, j.Finish())
 	expect.AtLeast(t, "seconds ahead", float64(least)/second, 0.5)
 	expect.Equal(t, "frames recoded", j.status(firstPID)["recoded"], any(int64(84)))
+}
+
+func TestTheEffectStaysInStepThroughFramesThatCannotBeRecoded(t *testing.T) {
+	headers := 0
+	in := inEachPESHeader(newFixtures(t).multiplex("-b:a 192k"), func(h []byte) {
+		if headers == 3 {
+			h[7] |= 0x02 // a CRC
+		}
+		headers++
+	})
+	ahead, effect := 0, always
+	effect.onProcess = func(processed, analysed int) { ahead = analysed - processed }
+	j, _ := run(t, in, effect, Config{})
+	expect.Contains(t, j.warnings, "PES packets with a CRC")
+	expect.Equal(t, "samples by which the analysis is ahead before the last frame", ahead, 1152)
 }
 
 func TestAChangeFarBelowTheCodecsNoiseIsNotRecoded(t *testing.T) {
