@@ -88,6 +88,7 @@ func (g *midGain) Process(dst, src [][]float32) {
 }
 
 func TestSpeechAfterALoudSoundKeepsItsLoudness(t *testing.T) {
+	expect.Slow(t)
 	speech, noise := signal.Speech(6*second).Pan(0), signal.Noise(2, 5*second, 1)
 	for name, c := range map[string]struct {
 		before signal.Audio

@@ -44,6 +44,7 @@ func play(m *loudness.Meter, segments ...segment) {
 
 // Tech 3341, table 1. Its cases 7 and 8 are recordings, and those from 15 on are for true peaks.
 func TestIntegratedLoudnessOfTech3341(t *testing.T) {
+	expect.Slow(t)
 	for number, c := range map[int]struct {
 		segments []segment
 		want     float64
@@ -109,6 +110,7 @@ func TestWindowsOfTech3341(t *testing.T) {
 
 // Every case of Tech 3341 that can be synthesised passes with a gate of -8 LU too, so these lie close to either side of it.
 func TestTheRelativeGateIs10LUBelowTheMean(t *testing.T) {
+	expect.Slow(t)
 	const loud, seconds = -20, 30
 	for _, below := range []float64{9.7, 10.3} {
 		// Of two halves, the quiet one has this share of their mean power.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/stage"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
@@ -51,7 +52,7 @@ const (
 
 const (
 	maxSpeakers = 64
-	maxDelay    = 100 // ms
+	maxDelay    = stage.MaxDelay // ms
 )
 
 // Config holds an Upmixer's settings. Start from DefaultConfig.

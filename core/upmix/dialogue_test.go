@@ -84,7 +84,9 @@ func TestSpeechIsRaisedSoonInAStreamThatBeginsWithinIt(t *testing.T) {
 
 func TestMusicAloneIsLeftAlone(t *testing.T) {
 	_, music := stems()
-	for name, x := range map[string]signal.Audio{"music": music, "a song": signal.Song(), "noise": signal.Noise(2, signal.Rate, 1), "a tone": signal.Tone(220, 0.1, signal.Rate).Pan(0)} {
+	for name, x := range map[string]signal.Audio{
+		"music": music, "a song": signal.Song(), "noise": signal.Noise(2, second, 1), "a tone": signal.Tone(220, 0.1, second).Pan(0),
+	} {
 		expect.AtMost(t, name+": change, dB", gainOf(upmixer(t, core.Stereo, raised(9))(x).Plus(-1, x), x), -35)
 	}
 }
@@ -123,13 +125,16 @@ func TestARemixRaisesSpeechInEveryChannel(t *testing.T) {
 	expect.Slow(t)
 	speech, music := stems()
 	speech, music = speech.Cut(0, 3*signal.Rate/2), music.Cut(0, 3*signal.Rate/2)
-	for name, gains := range map[string][]float64{"centre": {0, 0, 1, 0, 0, 0}, "front pair": {0.7, 0.7, 0, 0, 0, 0}, "rear left": {0, 0, 0, 0, 1, 0}} {
+	for name, gains := range map[string][]float64{
+		"centre": {0, 0, 1, 0, 0, 0}, "front pair": {0.7, 0.7, 0, 0, 0, 0}, "rear left": {0, 0, 0, 0, 1, 0},
+	} {
 		spoken, played := speech.Spread(gains...), music.Pick(0, 1, 0, 0, 1, 0).Times(0.5)
 		for _, out := range []core.Layout{core.Stereo, core.Surround714} {
 			remix := func(x signal.Audio, changes ...change) signal.Audio {
-				return x.Through(newRemixer(t, core.Surround51, out, append(changes, func(c *Config) { c.CenterGain = -3 })...), out.Channels)
+				return remixed(t, x, core.Surround51, out, append(changes, func(c *Config) { c.CenterGain = -3 })...)
 			}
-			expect.AtLeast(t, fmt.Sprint(name, " to ", out.Channels, ": dB"), rise(remix(spoken.Plus(1, played), raised(9)), remix(spoken), remix(played)), 5.5)
+			y := remix(spoken.Plus(1, played), raised(9))
+			expect.AtLeast(t, fmt.Sprint(name, " to ", out.Channels, ": dB"), rise(y, remix(spoken), remix(played)), 5.5)
 		}
 	}
 }
@@ -179,7 +184,7 @@ func TestTheLFEChannelsBassFollowsTheDialogueGain(t *testing.T) {
 	for name, x := range map[string]signal.Audio{"stereo": speech.Pan(0), "5.1": speech.Spread(0, 0, 1, 0, 0, 0)} {
 		play := func(x signal.Audio, changes ...change) signal.Audio {
 			redirected := func(c *Config) { c.Bass, c.LFECutoff = BassRedirect, 160 }
-			return x.Through(newRemixer(t, core.Layout{Channels: len(x)}.Usual(), core.Surround71, append(changes, redirected)...), 8).Pick(lfe)
+			return remixed(t, x, core.Layout{Channels: len(x)}.Usual(), core.Surround71, append(changes, redirected)...).Pick(lfe)
 		}
 		plain, y := play(x), play(x, raised(9))
 		expect.Near(t, name+": gain, dB", gainOf(y, plain), 9, 1)

@@ -17,13 +17,14 @@ func hidden(x signal.Audio, channels int, dither float64) signal.Audio {
 
 func TestHiddenStereoIsUpmixedWithinThreeSeconds(t *testing.T) {
 	x := signal.Voice(220, 4*second, 1).Pan(0)
+	plain := upmixer(t, core.Surround51)(x).From(3 * second)
 	for _, in := range []core.Layout{core.Surround51, core.Surround71} {
 		for _, dither := range []float64{-300, -96, -84} {
 			u := newRemixer(t, in, core.Surround51)
 			expect.Equal(t, "at first", u.Programme(), ProgrammeSurround)
 			y := hidden(x, in.Channels, dither).Through(u, 6)
 			expect.Equal(t, "in the end", u.Programme(), ProgrammeHiddenStereo)
-			expect.AtMost(t, fmt.Sprint("difference from plain stereo at ", dither), y.From(3*second).Distance(upmixer(t, core.Surround51)(x).From(3*second)), 1e-4)
+			expect.AtMost(t, fmt.Sprint("difference from plain stereo at ", dither), y.From(3*second).Distance(plain), 1e-4)
 		}
 	}
 	expect.Equal(t, "mono", newRemixer(t, core.Mono, core.Surround51).Programme(), ProgrammeMono)
@@ -58,13 +59,14 @@ func TestSurroundIsBackFromItsFirstFrameAndNothingClicks(t *testing.T) {
 
 func TestQuietSurroundIsNotTakenForStereo(t *testing.T) {
 	music := signal.Music(5*second, 1)
+	frontAlone := hidden(music.Cut(0, 3*second/2), 6, -300)
 	for name, x := range map[string]signal.Audio{
 		"all channels at -90 dBFS": signal.Noise(6, 5*second, 1).Times(6e-4),
 		"a faint scene":            hidden(music.Times(0.01), 6, -86),
 		"faint surrounds":          hidden(music, 6, -75),
 		"silence":                  signal.Silence(6, 5*second),
 		"the centre alone":         only(music, 6, fc),
-		"a pause in the surrounds": hidden(music.Cut(0, 3*second/2), 6, -300).Then(hidden(music.Cut(0, 2000), 6, -40)).Then(hidden(music.Cut(0, 3*second/2), 6, -300)),
+		"a pause in the surrounds": frontAlone.Then(hidden(music.Cut(0, 2000), 6, -40)).Then(frontAlone),
 	} {
 		expect.AtMost(t, name, remixed(t, x, core.Surround51, core.Surround51).Distance(x), 1e-9)
 	}

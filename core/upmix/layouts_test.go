@@ -16,7 +16,10 @@ import (
 func TestEveryLoudspeakerOfAnyMaskIsFed(t *testing.T) {
 	const lfes = 1<<core.LFE | 1<<9
 	random := rand.New(rand.NewPCG(2, 1))
-	masks := []uint64{0x3b, 0x10f, 0xd0f, 0x13f, 0x3303f, 0x3c3f, 0xff, 0xc, 0x30, 0x34, 0xc30, 0x3004, 0xc004, 0x300003f, 0xc000c3f, 1<<28 - 1}
+	masks := []uint64{
+		0x3b, 0x10f, 0xd0f, 0x13f, 0x3303f, 0x3c3f, 0xff, 0xc, 0x30, 0x34, 0xc30,
+		0x3004, 0xc004, 0x300003f, 0xc000c3f, 1<<28 - 1,
+	}
 	for i := range 40 {
 		masks = append(masks, random.Uint64()&random.Uint64()&(1<<28-1)|uint64(i%2*3))
 	}
@@ -41,11 +44,14 @@ func TestEveryLoudspeakerOfAnyMaskIsFed(t *testing.T) {
 
 func TestTheFrontPairSharesAnLFEChannelThatHasNoLoudspeaker(t *testing.T) {
 	const h = math.Sqrt2 / 2
-	effect := signal.Noise(1, 3000, 1)
-	for out, gains := range map[core.Layout][]float64{core.Mono: {1}, core.Stereo: {h, h}, core.Surround50: {h, h, 0, 0, 0}, core.Surround21: {0, 0, 10}} {
+	effect := signal.Noise(1, 3000, 1).Times(0.1)
+	for out, gains := range map[core.Layout][]float64{
+		core.Mono: {1}, core.Stereo: {h, h}, core.Surround50: {h, h, 0, 0, 0}, core.Surround21: {0, 0, 10},
+	} {
 		u := newRemixer(t, core.Surround51, out, func(c *Config) { c.LFEMix, c.LFEGain = -20, 20 })
 		expect.NoError(t, u.Warning())
-		expect.AtMost(t, fmt.Sprint(out, ": largest error"), only(effect.Times(0.1), 6, lfe).Through(u, out.Channels).Distance(effect.Times(0.1).Spread(gains...)), 1e-6)
+		y := only(effect, 6, lfe).Through(u, out.Channels)
+		expect.AtMost(t, fmt.Sprint(out, ": largest error"), y.Distance(effect.Spread(gains...)), 1e-6)
 	}
 }
 

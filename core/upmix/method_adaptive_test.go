@@ -83,7 +83,7 @@ func TestPowerIsConstantAtEveryRateBlockSizeAndWidth(t *testing.T) {
 				cfg.BlockSize, cfg.StageWidth, cfg.Bass, cfg.RearDelay = block, width, BassOff, 1
 				u, err := New(cfg, rate, core.Stereo, core.Surround71)
 				expect.NoError(t, err)
-				expect.Near(t, fmt.Sprintf("gain at %d Hz, %d, %v degrees, dB", rate, block, width), signal.DB(x.Through(u, 8).Power()/x.Power()), 0, 0.5)
+				expect.Near(t, fmt.Sprintf("gain at %d Hz, %d, %v degrees, dB", rate, block, width), gainOf(x.Through(u, 8), x), 0, 0.5)
 			}
 		}
 	}
@@ -102,7 +102,8 @@ func TestCenterSpreadMovesItsShareToLeftAndRight(t *testing.T) {
 		}
 	}
 	x := signal.Music(second/2, 1)
-	expect.AtMost(t, "at 1, the difference from the input", upmixer(t, core.Surround30, spreadBy(1))(x).Distance(append(x, make([]float32, x.Frames()))), 1e-5)
+	y := upmixer(t, core.Surround30, spreadBy(1))(x)
+	expect.AtMost(t, "at 1, the difference from the input", y.Distance(append(x, make([]float32, x.Frames()))), 1e-5)
 }
 
 func TestAdaptiveKeepsPowerAndTimbre(t *testing.T) {

@@ -58,7 +58,8 @@ func TestNothingCancelsInMono(t *testing.T) {
 	// A delay of 1 ms puts the channels in opposition at 500 Hz.
 	for _, hz := range []float64{250, 500, 750, 1000} {
 		tone := signal.Tone(hz, 0.3, 12000)
-		expect.Near(t, fmt.Sprint(hz, " Hz, dB"), signal.DB(steadyPower(mono(signal.Audio{tone[0], tone.Delayed(48)[0]}))/steadyPower(tone)), 0, 0.1)
+		y := mono(signal.Audio{tone[0], tone.Delayed(48)[0]})
+		expect.Near(t, fmt.Sprint(hz, " Hz, dB"), signal.DB(steadyPower(y)/steadyPower(tone)), 0, 0.1)
 	}
 	noise := signal.Noise(1, 24000, 1)
 	expect.AtLeast(t, "opposite channels: SDR, dB", noise.SDR(mono(noise.Spread(1, -1))), 60)
@@ -99,7 +100,10 @@ func TestFigure6HalfPowerPointsLieMidwayBetweenLoudspeakers(t *testing.T) {
 // The reference is eq. 10-16 in plain complex arithmetic.
 func TestBeamsSteerByPanAndPhase(t *testing.T) {
 	const beta0, beta1 = 1, 2
-	process := upmixer(t, core.Mono, using(Beamform), at(90, 45, 0, -45, -90), func(c *Config) { c.Beta0, c.Beta1, c.AmbienceGain = beta0, beta1, -96 })
+	process := upmixer(t, core.Mono, using(Beamform), at(90, 45, 0, -45, -90), func(c *Config) {
+		c.Beta0, c.Beta1 = beta0, beta1
+		c.AmbienceGain = -96
+	})
 	for _, c := range []struct{ hz, pan, phase float64 }{{500, 90, 40}, {500, 70, -50}, {4000, 70, -50}, {1000, 110, 150}} {
 		theta := c.pan * math.Pi / 180
 		left, right := complex(math.Cos(theta/2), 0), cmplx.Rect(math.Sin(theta/2), -c.phase*math.Pi/180)

@@ -22,14 +22,27 @@ func TestMatrixGivesEachChannelBackInEveryLayout(t *testing.T) {
 		own    map[int][]int
 		behind []int
 	}{
-		"5.1":    {upmixer(t, core.Surround51, using(Matrix), withoutBass), map[int][]int{fl: {0}, fr: {1}, fc: {2}, rl: {4}, rr: {5}}, []int{4, 5}},
-		"quad":   {upmixer(t, core.Quad, using(Matrix)), map[int][]int{fl: {0}, fr: {1}, fc: {0, 1}, rl: {2}, rr: {3}}, []int{2, 3}},
-		"7.1.4":  {upmixer(t, core.Surround714, using(Matrix), withoutBass), map[int][]int{fl: {0}, fc: {2}, rl: {6}, rr: {7}}, []int{4, 5}},
-		"angles": {upmixer(t, core.Mono, using(Matrix), at(180, 100, 40, 0, -40, -100)), map[int][]int{fl: {2}, fc: {3}, rl: {1}, rr: {5}}, []int{0}},
+		"5.1": {
+			upmixer(t, core.Surround51, using(Matrix), withoutBass),
+			map[int][]int{fl: {0}, fr: {1}, fc: {2}, rl: {4}, rr: {5}}, []int{4, 5},
+		},
+		"quad": {
+			upmixer(t, core.Quad, using(Matrix)),
+			map[int][]int{fl: {0}, fr: {1}, fc: {0, 1}, rl: {2}, rr: {3}}, []int{2, 3},
+		},
+		"7.1.4": {
+			upmixer(t, core.Surround714, using(Matrix), withoutBass),
+			map[int][]int{fl: {0}, fc: {2}, rl: {6}, rr: {7}}, []int{4, 5},
+		},
+		"angles": {
+			upmixer(t, core.Mono, using(Matrix), at(180, 100, 40, 0, -40, -100)),
+			map[int][]int{fl: {2}, fc: {3}, rl: {1}, rr: {5}}, []int{0},
+		},
 	} {
-		for _, turn := range []float64{0, 90} {
+		for _, shift := range []float64{0, 90} {
 			for channel, outputs := range c.own {
-				y, what := c.decode(source.MatrixEncoded(turn, channel)), fmt.Sprintf("%s, channel %d turned by %v: ", name, channel, turn)
+				y := c.decode(source.MatrixEncoded(shift, channel))
+				what := fmt.Sprintf("%s, channel %d shifted by %v: ", name, channel, shift)
 				expect.AtLeast(t, what+"share in its place", shareOfAll(y, outputs...), 0.99)
 				expect.Near(t, what+"gain, dB", signal.DB(y.Power()/source.Power()), 0, 0.05)
 			}

@@ -79,7 +79,8 @@ func TestNightModeMovesAllChannelsTogetherAndDoesNotFollowBeats(t *testing.T) {
 	expect.AtMost(t, "gain, dB", settled, -6)
 	for at := 2 * beat; at < x.Frames(); at += beat / 4 {
 		for c := range x {
-			expect.Near(t, fmt.Sprint("channel ", c, " at ", at, ": gain, dB"), gainOf(y.Pick(c).Cut(at, at+beat/4), x.Pick(c).Cut(at, at+beat/4)), settled, 0.7)
+			gain := gainOf(y.Pick(c).Cut(at, at+beat/4), x.Pick(c).Cut(at, at+beat/4))
+			expect.Near(t, fmt.Sprint("channel ", c, " at ", at, ": gain, dB"), gain, settled, 0.7)
 		}
 	}
 }

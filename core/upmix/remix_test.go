@@ -94,13 +94,15 @@ func TestAnLFEChannelIsNotDroppedInSilence(t *testing.T) {
 }
 
 func TestALargerLayoutKeepsCenterLFEAndPower(t *testing.T) {
+	var pieces signal.Audio
+	for seed := range uint64(core.Surround71.Channels / 2) {
+		pieces = append(pieces, signal.Music(second, seed)...)
+	}
 	for _, c := range [][2]core.Layout{
-		{core.Surround51, core.Surround71}, {core.Surround51Side, core.Surround512}, {core.Surround51, core.Surround714}, {core.Surround71, core.Surround714},
+		{core.Surround51, core.Surround71}, {core.Surround51Side, core.Surround512},
+		{core.Surround51, core.Surround714}, {core.Surround71, core.Surround714},
 	} {
-		var x signal.Audio
-		for seed := range c[0].Channels / 2 {
-			x = append(x, signal.Music(second, uint64(seed))...)
-		}
+		x := pieces[:c[0].Channels]
 		y := remixed(t, x, c[0], c[1])
 		expect.Equal(t, fmt.Sprint(c, ": change to centre and LFE"), y.Pick(fc, lfe).Distance(x.Pick(fc, lfe)) < 1e-9, true)
 		expect.Near(t, fmt.Sprint(c, ": gain, dB"), signal.DB(y.Power()/x.Power()), 0, 0.2)
@@ -116,7 +118,8 @@ func TestSurroundsAreSteeredAndOnlyAmbienceRises(t *testing.T) {
 	expect.AtLeast(t, "one surround: share in its side", shareOfAll(to714(only(source, 6, rr)), 7), 0.999)
 	expect.AtLeast(t, "both alike: share in the rears", shareOfAll(to714(only(source, 6, rl, rr)), rl, rr), 0.999)
 	for _, dry := range [][]int{{fl}, {fl, fr}, {fc}, {rl}, {rl, rr}} {
-		expect.AtMost(t, fmt.Sprint(dry, ": share in the heights, dB"), signal.DB(shareOfAll(to714(only(source, 6, dry...)), heights...)), -60)
+		y := to714(only(source, 6, dry...))
+		expect.AtMost(t, fmt.Sprint(dry, ": share in the heights, dB"), signal.DB(shareOfAll(y, heights...)), -60)
 	}
 	diffuse := signal.Noise(6, 2*second, 1)
 	clear(diffuse[fc])
@@ -152,7 +155,8 @@ func TestEveryChannelOfAnyInputIsHeardOnItsOwnSide(t *testing.T) {
 			described, _ := speakers.Describe(out, angles)
 			for c, channel := range in.Describe() {
 				u.Reset()
-				y, what := only(source, in.Channels, c).Through(u, out.Channels), fmt.Sprintf("position %d of %#x to %v", channel.Position, mask, out)
+				y := only(source, in.Channels, c).Through(u, out.Channels)
+				what := fmt.Sprintf("position %d of %#x to %v", channel.Position, mask, out)
 				if channel.Bass {
 					expect.Equal(t, what+": heard", y.Power() > 0, speakers.Count(described, speakers.LFE) > 0)
 					continue

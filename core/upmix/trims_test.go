@@ -12,7 +12,8 @@ import (
 func TestEachLoudspeakerGetsItsDelayAndGain(t *testing.T) {
 	x := signal.Music(second/2, 1)
 	delays, gains := []float64{0, 1, 5, 100, 0.5, 20}, []float64{-6, 0, 3, -96, 1, -12}
-	plain, y := upmixer(t, core.Surround51)(x), upmixer(t, core.Surround51, func(c *Config) { c.SpeakerDelays, c.SpeakerGains = delays, gains })(x)
+	plain := upmixer(t, core.Surround51)(x)
+	y := upmixer(t, core.Surround51, func(c *Config) { c.SpeakerDelays, c.SpeakerGains = delays, gains })(x)
 	for c := range y {
 		want := plain.Pick(c).Delayed(int(delays[c] * 48))
 		expect.AtLeast(t, "SDR, dB", want.SDR(y.Pick(c)), 100)
@@ -41,7 +42,9 @@ func TestDelaysAndGainsChangeWithoutAClick(t *testing.T) {
 }
 
 func TestBadDelaysAndGainsAreNamed(t *testing.T) {
-	for list, want := range map[string]string{"0,x": `entry 2, "x"`, "0,,1": `entry 2, ""`, "1,2,101": "entry 3, 101", "-200": "entry 1, -200", "Inf": "entry 1"} {
+	for list, want := range map[string]string{
+		"0,x": `entry 2, "x"`, "0,,1": `entry 2, ""`, "1,2,101": "entry 3, 101", "-200": "entry 1, -200", "Inf": "entry 1",
+	} {
 		_, err := ParseDelays(list)
 		expect.Error(t, err, "speaker-delays", want)
 		_, err = ParseGains(list)

@@ -56,7 +56,8 @@ func TestASourceStaysWhereItWasPanned(t *testing.T) {
 			expect.Near(t, "azimuth", y.Heard(30, -30, 0), signal.LawOfSines(position), 0.05)
 			expect.AtMost(t, "share in the surrounds, dB", signal.DB(share(y, rl, rr)), -80)
 			wide := upmixer(t, core.Surround71, using(method), func(c *Config) { c.StageWidth, c.Bass = 180, BassOff })(x)
-			expect.Near(t, "azimuth on a stage of 180 degrees", wide.Heard(30, -30, 0, 0, 150, -150, 90, -90), 3*signal.LawOfSines(position), 0.1)
+			azimuth := wide.Heard(30, -30, 0, 0, 150, -150, 90, -90)
+			expect.Near(t, "azimuth on a stage of 180 degrees", azimuth, 3*signal.LawOfSines(position), 0.1)
 		}
 	}
 }
@@ -64,7 +65,8 @@ func TestASourceStaysWhereItWasPanned(t *testing.T) {
 func TestEveryMethodServesEveryLayoutAndEveryOddInput(t *testing.T) {
 	noise := signal.Noise(1, 6000, 1)
 	inputs := map[string]signal.Audio{
-		"identical": noise.Spread(1, 1), "opposite": noise.Spread(1, -1), "dead left": noise.Spread(0, 1), "dead right": noise.Spread(1, 0), "mono": noise,
+		"identical": noise.Spread(1, 1), "opposite": noise.Spread(1, -1),
+		"dead left": noise.Spread(0, 1), "dead right": noise.Spread(1, 0), "mono": noise,
 	}
 	var ring []float64
 	for i := range 64 {
@@ -92,7 +94,7 @@ func TestEveryMethodServesEveryLayoutAndEveryOddInput(t *testing.T) {
 				if method == MidSide && input == "opposite" {
 					tolerance = 3.3 // the published parts are not orthogonal
 				}
-				expect.Near(t, fmt.Sprintf("method %d, %s to %s: gain, dB", method, input, output), signal.DB(process(x).Power()/x.Power()), 0, tolerance)
+				expect.Near(t, fmt.Sprintf("method %d, %s to %s: gain, dB", method, input, output), gainOf(process(x), x), 0, tolerance)
 			}
 		}
 	}
@@ -139,7 +141,7 @@ func TestGainsActOnTheirPartAlone(t *testing.T) {
 			if slices.Contains(c.channels, channel) {
 				want = -6
 			}
-			expect.Near(t, fmt.Sprint(name, " gain in channel ", channel), signal.DB(y.Pick(channel).Power()/plain.Pick(channel).Power()), want, 0.01)
+			expect.Near(t, fmt.Sprint(name, " gain in channel ", channel), gainOf(y.Pick(channel), plain.Pick(channel)), want, 0.01)
 		}
 	}
 	y := upmixer(t, core.Surround512, func(c *Config) { c.AmbienceGain = -6 })(x)
@@ -171,7 +173,8 @@ func TestSurroundsAreDelayedAndUnlikeEachOther(t *testing.T) {
 
 func TestBassManagement(t *testing.T) {
 	gains := func(mode Bass, hz float64) (center, low complex128) {
-		y := upmixer(t, core.Surround51, func(c *Config) { c.Bass, c.LFECutoff = mode, 100 })(signal.Tone(hz, 0.5, 24000).Pan(0)).Cut(4800, 19200)
+		process := upmixer(t, core.Surround51, func(c *Config) { c.Bass, c.LFECutoff = mode, 100 })
+		y := process(signal.Tone(hz, 0.5, 24000).Pan(0)).Cut(4800, 19200)
 		return 2 * y.Phasor(fc, hz), 2 * y.Phasor(lfe, hz)
 	}
 	for _, hz := range []float64{40, 100, 1000} {
@@ -195,7 +198,7 @@ func TestBassOfAnyPhaseReachesTheLFEChannel(t *testing.T) {
 			for degrees := 0.0; degrees < 360; degrees += 90 {
 				x := append(tone.Turned(degrees), tone[0])
 				y := upmixer(t, out, func(c *Config) { c.Bass = mode })(x).Cut(signal.Rate/4, 3*signal.Rate/4)
-				expect.Near(t, fmt.Sprintf("%v, mode %d, %v degrees: dB", out, mode, degrees), signal.DB(y.Pick(subwoofer).Power()/x.Power()), -0.26, 0.1)
+				expect.Near(t, fmt.Sprintf("%v, mode %d, %v degrees: dB", out, mode, degrees), gainOf(y.Pick(subwoofer), x), -0.26, 0.1)
 			}
 		}
 	}
@@ -224,7 +227,7 @@ func TestBadAnglesAreNamed(t *testing.T) {
 }
 
 // What a front loudspeaker lacks of its input is that side's ambience. The all-passes let a part of it
-// through at once, and the other side's is turned by φ = 0.6π, whose cosine is negative.
+// through at once, and the other side's is shifted by φ = 0.6π, whose cosine is negative.
 func TestEachSurroundPlaysTheAmbienceOfItsOwnSide(t *testing.T) {
 	const allPassGain = 0.7 // of each of the two
 	x := signal.Noise(2, signal.Rate/2, 1)

@@ -63,7 +63,8 @@ func TestNoPhaseCancels(t *testing.T) {
 						sub, _ := split(x, law, block)
 						what := fmt.Sprintf("law %d, blocks of %d, %v Hz, %v at %v degrees", law, block, hz, size, degrees)
 						expect.Near(t, what+": level, dB", level(sub, hz), signal.DB(want), 0.3)
-						expect.AtMost(t, what+": other frequencies, dB", signal.DB(1-math.Pow(amplitude(sub, hz), 2)/2/sub.From(rate).Power()), -27)
+						toneShare := math.Pow(amplitude(sub, hz), 2) / 2 / sub.From(rate).Power()
+						expect.AtMost(t, what+": other frequencies, dB", signal.DB(1-toneShare), -27)
 					}
 				}
 			}

@@ -1,7 +1,6 @@
 package speech
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
@@ -66,7 +65,7 @@ func FuzzWeights(f *testing.F) {
 		err := p.read(file)
 		expect.Equal(t, "accepted", err == nil, valid)
 		if file == weightsFile {
-			expect.Equal(t, "the same weights after other files", slices.Equal(p.floats[:], stored.floats[:]) && p.words == stored.words, true)
+			expect.Equal(t, "the same weights after other files", p.floats == stored.floats && p.words == stored.words, true)
 		}
 	})
 }

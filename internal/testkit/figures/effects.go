@@ -29,7 +29,8 @@ func run(input []byte, name string, args ...string) []byte {
 }
 
 func elements(description string, outputs int) effect {
-	line := "-q fdsrc blocksize=65536 ! rawaudioparse pcm-format=f32le sample-rate=48000 num-channels=2 ! " + description + " ! fdsink sync=false"
+	line := "-q fdsrc blocksize=65536 ! rawaudioparse pcm-format=f32le sample-rate=48000 num-channels=2 ! " +
+		description + " ! fdsink sync=false"
 	return func(x signal.Audio) signal.Audio {
 		return signal.FromRaw(run(x.Raw(), "gst-launch-1.0", strings.Fields(line)...), outputs)
 	}

@@ -36,7 +36,8 @@ func printChange(description string, music []signal.Audio, reference effect) {
 		louder, changes = append(louder, lufs(got)-lufs(want)), append(changes, change...)
 	}
 	ears := heard(signal.Noise(1, excerpt, 1).Pan(0))
-	fmt.Printf("| `%s` | %+.1f dB, %+.1f to %+.1f | %.1f dB | %.1f dB | %.2f |\n", description, mean(louder), slices.Min(louder), slices.Max(louder),
+	fmt.Printf("| `%s` | %+.1f dB, %+.1f to %+.1f | %.1f dB | %.1f dB | %.2f |\n",
+		description, mean(louder), slices.Min(louder), slices.Max(louder),
 		floats.Norm(changes, 2)/math.Sqrt(float64(len(changes))), floats.Norm(usual, math.Inf(1)), ears.Pick(0).Correlation(ears.Pick(1)))
 }
 

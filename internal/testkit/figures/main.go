@@ -53,8 +53,10 @@ func excerpts(folder string) (music []signal.Audio) {
 	}
 	for i, count := 0, min(mostPieces, len(paths)); i < count; i++ {
 		path := paths[i*len(paths)/count]
-		raw, err := exec.Command("ffmpeg", "-ss", "20", "-i", "file:"+path, "-t", "10", "-ar", "48000", "-ac", "2", "-f", "f32le", "-").Output()
-		if x := signal.FromRaw(raw, 2); err == nil && x.Frames() == excerpt && x.Power() > 0 {
+		decode := exec.Command("ffmpeg", "-ss", "20", "-i", "file:"+path, "-t", "10", "-ar", "48000", "-ac", "2", "-f", "f32le", "-")
+		raw, err := decode.Output()
+		x := signal.FromRaw(raw, 2)
+		if err == nil && x.Frames() == excerpt && x.Power() > 0 {
 			music = append(music, x.Times(0.05/math.Sqrt(x.Power())))
 		} else {
 			fmt.Println(path, "is left out: it is unreadable, short or silent")

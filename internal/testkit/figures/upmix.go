@@ -51,7 +51,9 @@ var (
 
 var noiseRows = []row{
 	{"Steady noise: artefacts", "%.1f dB", func(e effect) float64 { return mains(e(noise)).Artefacts(noise) }},
-	{"The same: spectral kurtosis against the input's", "%.2f", func(e effect) float64 { return mains(e(noise)).Kurtosis() / noise.Kurtosis() }},
+	{"The same: spectral kurtosis against the input's", "%.2f", func(e effect) float64 {
+		return mains(e(noise)).Kurtosis() / noise.Kurtosis()
+	}},
 }
 
 func artefactRows(music []signal.Audio) []row {
@@ -66,7 +68,9 @@ func artefactRows(music []signal.Audio) []row {
 			return mean(over(music, func(x signal.Audio) float64 { return mains(e(x)).Artefacts(x) }))
 		}},
 		{"Three dry sources: artefacts", "%.1f dB", func(e effect) float64 { return mains(e(trio)).Artefacts(voices) }},
-		{"Two sources in a room: artefacts", "%.1f dB", func(e effect) float64 { return mains(e(duo.Plus(1, hall))).Artefacts(slices.Concat(voices[:2], hall)) }},
+		{"Two sources in a room: artefacts", "%.1f dB", func(e effect) float64 {
+			return mains(e(duo.Plus(1, hall))).Artefacts(slices.Concat(voices[:2], hall))
+		}},
 	}...)
 }
 
@@ -81,7 +85,10 @@ func newTones(e effect) float64 {
 
 func separationRows(music []signal.Audio) []row {
 	spoken := func(e effect, channels ...int) float64 {
-		return mean(over(music, func(x signal.Audio) float64 { own, _ := speech.Pan(0).Parts(x, e); return share(own, channels...) }))
+		return mean(over(music, func(x signal.Audio) float64 {
+			own, _ := speech.Pan(0).Parts(x, e)
+			return share(own, channels...)
+		}))
 	}
 	played := func(channels ...int) func(effect) float64 {
 		return func(e effect) float64 {
@@ -105,7 +112,9 @@ func separationRows(music []signal.Audio) []row {
 			wet, dry := hall.Parts(duo, e)
 			return signal.DB(share(wet, rl, rr) / share(dry, rl, rr))
 		}},
-		{"Diffuse noise: share in the surrounds", "%.0f%%", func(e effect) float64 { return 100 * share(e(signal.Noise(2, excerpt, 1)), rl, rr) }},
+		{"Diffuse noise: share in the surrounds", "%.0f%%", func(e effect) float64 {
+			return 100 * share(e(signal.Noise(2, excerpt, 1)), rl, rr)
+		}},
 		{"The same: correlation of the left surround with its corner", "%.2f", func(e effect) float64 {
 			y := e(signal.Noise(2, excerpt, 1))
 			return math.Abs(y.Pick(rl).Correlation(y.Pick(fl)))
@@ -134,7 +143,8 @@ func misplaced(y signal.Audio, place float64) float64 {
 func printUpmix(music []signal.Audio) {
 	const columns = "upmix, center-spread=0.5, surround"
 	surround := ffmpegSurround()
-	printRows(columns, artefactRows(music), elements("upmix rear-delay=0", 6), elements("upmix rear-delay=0 center-spread=0.5", 6), surround)
+	undelayed := elements("upmix rear-delay=0", 6)
+	printRows(columns, artefactRows(music), undelayed, elements("upmix rear-delay=0 center-spread=0.5", 6), surround)
 	printRows(columns, separationRows(music), elements("upmix", 6), elements("upmix center-spread=0.5", 6), surround)
 }
 
@@ -151,7 +161,9 @@ func printMatrix(music []signal.Audio) {
 			var shares []float64
 			for i := 1; i < len(music); i += 4 {
 				sources := map[int]signal.Audio{
-					fc: speech.MatrixEncoded(90, fc), rl: music[i-1].Pick(0).MatrixEncoded(90, rl), rr: music[i].Pick(0).MatrixEncoded(90, rr),
+					fc: speech.MatrixEncoded(90, fc),
+					rl: music[i-1].Pick(0).MatrixEncoded(90, rl),
+					rr: music[i].Pick(0).MatrixEncoded(90, rr),
 				}
 				mix := sources[fc].Plus(1, sources[rl]).Plus(1, sources[rr])
 				for c, source := range sources {

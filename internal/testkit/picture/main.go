@@ -57,7 +57,8 @@ func upmixed(x signal.Audio) signal.Audio {
 
 func label(c draw.Canvas, at vg.Point, size font.Length, words string) {
 	face := font.From(font.Font{Typeface: "Liberation", Variant: "Sans"}, size)
-	c.FillText(text.Style{Color: color.Black, Font: face, XAlign: text.XCenter, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}, at, words)
+	style := text.Style{Color: color.Black, Font: face, XAlign: text.XCenter, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	c.FillText(style, at, words)
 }
 
 // room draws the loudspeakers round a listener who looks up the page.

@@ -73,15 +73,24 @@ func (a Audio) Delayed(frames int) Audio { return Silence(len(a), frames).Then(a
 func (a Audio) Plus(gain float64, b Audio) Audio {
 	sum := Silence(len(a), a.Frames())
 	for c, plane := range sum {
+		x, y := a[c][:len(plane)], b[c][:len(plane)]
 		for i := range plane {
-			plane[i] = a[c][i] + float32(gain)*b[c][i]
+			plane[i] = x[i] + float32(gain)*y[i]
 		}
 	}
 	return sum
 }
 
 // Times returns gain a.
-func (a Audio) Times(gain float64) Audio { return Silence(len(a), a.Frames()).Plus(gain, a) }
+func (a Audio) Times(gain float64) Audio {
+	scaled := Silence(len(a), a.Frames())
+	for c, plane := range scaled {
+		for i, x := range a[c][:len(plane)] {
+			plane[i] += float32(gain) * x // adding it to zero leaves no negative zero
+		}
+	}
+	return scaled
+}
 
 // Spread returns the first channel, once for each gain.
 func (a Audio) Spread(gains ...float64) Audio {
