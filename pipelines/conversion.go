@@ -12,7 +12,6 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/convert"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
@@ -75,15 +74,16 @@ func (c Conversion) check(element effect.Element) error {
 	return cmp.Or(options.Encoding.Check(), options.Selection.Check())
 }
 
-// elementSetup returns an element's settings for an input, and the layout to ask of it. A zero layout leaves that to the element.
-type elementSetup func(in core.Layout) (effect.Settings, core.Layout)
+// elementSetup returns an element's settings for an input, given the user's, and the layout to ask of it.
+// A zero layout leaves that to the element.
+type elementSetup func(settings effect.Settings, in core.Layout) (effect.Settings, core.Layout)
 
 // runElement runs a job whose stage is an element, with headphones after it if they are asked for.
 func (c Conversion) runElement(ctx context.Context, element effect.Element, setup elementSetup, job convert.Job) error {
 	if err := c.check(element); err != nil {
 		return err
 	}
-	remote, err := control.Listen(c.OSC, element.Parts(c.Settings, c.Headphones), c.warn)
+	remote, err := control.Start(element, c.Settings, c.Headphones, c.OSC, c.warn)
 	if err != nil {
 		return err
 	}
@@ -93,18 +93,16 @@ func (c Conversion) runElement(ctx context.Context, element effect.Element, setu
 		job.DownmixWarning = nil
 	}
 	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
-		settings, layout := setup(start.In.Layout)
-		start.Out.Layout = layout
-		parts := append(element.Parts(settings, c.Headphones), graph.Filter(start.Out.Caps()))
-		elements, err := remote.NewElements(start.Write, start.Warn, parts...)
+		adapt := func(settings effect.Settings) (effect.Settings, string) {
+			out := start.Out
+			settings, out.Layout = setup(settings, start.In.Layout)
+			return settings, out.Caps()
+		}
+		elements, err := remote.NewStage(control.Plan{In: start.In, Adapt: adapt, FixedOutput: true, Write: start.Write, Warn: start.Warn})
 		if err != nil {
 			return nil, core.Layout{}, err
 		}
-		if err := elements.SetFormat(start.In); err != nil {
-			elements.Close()
-			return nil, core.Layout{}, err
-		}
-		return elements, elements.FixOutput().Layout, nil
+		return elements, elements.Out.Layout, nil
 	}
 	return convert.Run(ctx, c.options(), job)
 }

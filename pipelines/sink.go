@@ -6,19 +6,25 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/layouts"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pulse"
 )
 
 // DefaultSinkBuffer is the Buffer of a Sink that gives none.
 const DefaultSinkBuffer = 60 * time.Millisecond
+
+const (
+	minSinkBuffer, maxSinkBuffer = 10 * time.Millisecond, time.Second
+	// settlingTime is what the server needs to choose a new default when a device is gone.
+	settlingTime = 200 * time.Millisecond
+)
 
 // Sink says what RunSink does. Settings and Headphones are as in a Conversion,
 // but an open layout has all the loudspeakers of the device.
@@ -35,13 +41,15 @@ type Sink struct {
 	InputLayout string
 	// OSC is as in a Playback.
 	OSC string
+	// KeepAwake plays silence to the device while nothing else plays. Without it, the device may sleep.
+	KeepAwake bool
 }
 
 // Check returns an error for settings that no sound server could make possible.
 func (s Sink) Check() error {
 	switch {
-	case s.Buffer != 0 && (s.Buffer < 10*time.Millisecond || s.Buffer > time.Second):
-		return errors.New("buffer: it is not from 10 to 1000 ms")
+	case s.Buffer != 0 && (s.Buffer < minSinkBuffer || s.Buffer > maxSinkBuffer):
+		return fmt.Errorf("buffer: it is not from %d to %d ms", minSinkBuffer.Milliseconds(), maxSinkBuffer.Milliseconds())
 	case s.Device == pulse.SinkName:
 		return errors.New("device: the sink cannot play on itself")
 	}
@@ -69,7 +77,7 @@ func RunSink(ctx context.Context, s Sink) error {
 		return err
 	}
 	input, _ := s.input() // it has been checked
-	remote, err := control.Listen(s.OSC, effect.Upmix.Parts(s.Settings, s.Headphones), s.warn)
+	remote, err := control.Start(effect.Upmix, s.Settings, s.Headphones, s.OSC, s.warn)
 	if err != nil {
 		return err
 	}
@@ -100,11 +108,12 @@ func RunSink(ctx context.Context, s Sink) error {
 			return failure
 		}
 		select {
-		case <-time.After(200 * time.Millisecond): // for the server to settle on a new default
+		case <-time.After(settlingTime):
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		if device, err = findDevice(server, moved.To, device.Name); err != nil {
+		device, err = findDevice(server, moved.To, device.Name)
+		if err != nil {
 			return err
 		}
 	}
@@ -132,24 +141,31 @@ func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, r
 	}
 	defer route.Close()
 	route.Overrun = func() { s.warn(fmt.Errorf("%s is not keeping up, so sound is dropped", device.Name)) }
-	opened := false
-	write := func(format pcm.Format, data []byte) error {
-		if !opened {
-			if err := route.OpenOutput(format.Layout); err != nil {
+	route.KeepAwake = s.KeepAwake
+	announce := sync.OnceFunc(func() {
+		if s.Playing != nil {
+			s.Playing(device.Name)
+		}
+	})
+	elements, err := remote.NewStage(control.Plan{
+		In: input, Warn: s.warn,
+		Adapt:       func(settings effect.Settings) (effect.Settings, string) { return s.adapt(settings, device, input) },
+		CheckOutput: func(out pcm.Format) error { return device.CheckLayout(out.Layout) },
+		Write: func(format pcm.Format, data []byte) error {
+			if err := route.SetOutput(format.Layout); err != nil {
 				return err
 			}
-			opened = true
-			if s.Playing != nil {
-				s.Playing(device.Name)
-			}
-		}
-		return route.Write(data)
-	}
-	elements, err := remote.NewElements(write, s.warn, s.parts(device, input)...)
+			announce()
+			return route.Write(data)
+		},
+	})
 	if err != nil {
 		return err
 	}
 	defer elements.Close()
+	if s.Headphones == nil && effect.LayoutIsOpen(s.Settings) && device.Layout() == core.Stereo && input.Layout == core.Stereo {
+		s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
+	}
 	for {
 		sound, layout, err := route.Read(ctx)
 		if err != nil {
@@ -164,16 +180,14 @@ func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, r
 	}
 }
 
-func (s Sink) parts(device pulse.Device, input pcm.Format) []graph.Part {
-	settings, out := s.Settings, pcm.Format{Sample: pcm.F32, Rate: input.Rate}
+// adapt gives an open layout all the loudspeakers of the device, or for headphones those of the input.
+func (s Sink) adapt(settings effect.Settings, device pulse.Device, input pcm.Format) (effect.Settings, string) {
+	out := pcm.Format{Sample: pcm.F32, Rate: input.Rate}
 	switch {
 	case s.Headphones != nil:
 		settings = effect.FitLayout(settings, input.Layout)
 	case effect.LayoutIsOpen(settings):
 		out.Layout = device.Layout()
 	}
-	if out.Layout == core.Stereo && input.Layout == core.Stereo {
-		s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
-	}
-	return append(effect.Upmix.Parts(settings, s.Headphones), graph.Filter(out.Caps()))
+	return settings, out.Caps()
 }

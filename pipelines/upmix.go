@@ -30,8 +30,8 @@ func upmixTrackName(out core.Layout) string {
 }
 
 // setUpUpmix fits the layout to the input. Surrounds that the input calls sides stay sides.
-func (c Conversion) setUpUpmix(in core.Layout) (effect.Settings, core.Layout) {
-	settings := effect.FitLayout(c.Settings, in)
+func (c Conversion) setUpUpmix(settings effect.Settings, in core.Layout) (effect.Settings, core.Layout) {
+	settings = effect.FitLayout(settings, in)
 	withRears := pcm.WithRears(in)
 	keepsLayout := settings["layout"] == pcm.Name(withRears) && settings["speaker-angles"] == "" && c.Headphones == nil
 	if keepsLayout && withRears != in {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"math"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -14,15 +15,17 @@ func init() { commands = append(commands, playCommand) }
 
 func playCommand(out *console) *cobra.Command {
 	command := &cobra.Command{
-		Use:   "play INPUT",
-		Short: "Play a file upmixed",
-		Long: `Play a file upmixed, on the default output. Without --layout, that is 5.1 if the
-output takes it. AUDIO_SINK in the environment chooses any other GStreamer sink.`,
+		Use:   "play INPUT...",
+		Short: "Play files and folders upmixed",
+		Long: `Play files and folders upmixed on the default output, without gaps. Without --layout,
+that is 5.1 if the output takes it. AUDIO_SINK in the environment chooses any other
+GStreamer sink.`,
 		Example: `  soundstage play song.ogg
+  soundstage play Music
   soundstage play song.ogg --headphones --room=0.5 --osc=9000
   soundstage play song.ogg --layout=7.1 --device=surround71
   AUDIO_SINK="pulsesink device=hdmi" soundstage play song.ogg`,
-		Args: arguments(1, 1),
+		Args: arguments(1, math.MaxInt),
 	}
 	p := pipelines.Playback{Sink: os.Getenv("AUDIO_SINK"), Observer: out.observer()}
 	command.Flags().StringVar(&p.Device, "device", "", "Play on this ALSA `device`")
@@ -33,7 +36,7 @@ output takes it. AUDIO_SINK in the environment chooses any other GStreamer sink.
 	addSet(command, p.Settings)
 	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		p.Input, p.Headphones = args[0], headphones()
+		p.Input, p.Queue, p.Headphones = args[0], args[1:], headphones()
 		return untilStopped(pipelines.Play(command.Context(), p))
 	}
 	return command

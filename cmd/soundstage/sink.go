@@ -31,14 +31,20 @@ loudspeakers are used.`,
 			out.print(os.Stdout, fmt.Sprintf("The output Soundstage plays on %s.", printable(device)))
 		}
 	}}
-	command.Flags().StringVar(&s.Device, "device", "", "Play on the output of this `name`, as pactl list short sinks gives it, and not on the default one")
-	buffer := command.Flags().Uint16("buffer", uint16(pipelines.DefaultSinkBuffer.Milliseconds()), "Sound to hold ready, in `ms`; more outlasts a busier machine (10 to 1000)")
-	command.Flags().StringVar(&s.InputLayout, "input-layout", "stereo", "The `layout` that applications see, such as 5.1 or 7.1; stereo that they play is still upmixed")
+	flags := command.Flags()
+	flags.StringVar(&s.Device, "device", "",
+		"Play on the output of this `name`, as pactl list short sinks gives it, and not on the default one")
+	buffer := flags.Uint16("buffer", uint16(pipelines.DefaultSinkBuffer.Milliseconds()),
+		"Sound to hold ready, in `ms`; more outlasts a busier machine (10 to 1000)")
+	flags.BoolVar(&s.KeepAwake, "keep-awake", false, "Play silence while nothing else plays, for a receiver that is slow to wake")
+	flags.StringVar(&s.InputLayout, "input-layout", "stereo",
+		"The `layout` that applications see, such as 5.1 or 7.1; stereo that they play is still upmixed")
 	addOSC(command, &s.OSC)
 	s.Settings = addOptions(command, "upmix", "")
 	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, _ []string) error {
-		s.Headphones, s.Buffer = headphones(), time.Duration(max(*buffer, 1))*time.Millisecond
+		s.Headphones = headphones()
+		s.Buffer = time.Duration(max(*buffer, 1)) * time.Millisecond // 0 would stand for the default, and must be refused
 		if err := s.Check(); err != nil {
 			return usageError{err}
 		}

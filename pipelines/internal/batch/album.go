@@ -2,6 +2,7 @@ package batch
 
 import (
 	"cmp"
+	"context"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -9,8 +10,6 @@ import (
 
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
-
-	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 )
 
 // Albums groups files by their folders, and returns their indices in the natural order of their names, which has 2 before 10.
@@ -58,41 +57,75 @@ func naturalOrder(files []File) []int {
 	return indices
 }
 
-// Position is the place of a song on its album. A number that the tags do not give is 0.
-type Position struct{ Disc, Track int }
-
-// PositionOf reads a file's tags, in which a number may be followed by the total, as in 3/12.
-func PositionOf(file *av.File) Position {
-	number := func(tag string) int {
-		text, _, _ := strings.Cut(file.Tag(tag), "/")
-		value, _ := strconv.Atoi(strings.TrimSpace(text)) // 0 if it is none
-		return value
+// ListAlbums returns the files of some files and folders in the order in which to play them, and their groups as Albums gives them.
+func ListAlbums(paths []string) (files []File, albums [][]int) {
+	for _, path := range paths {
+		found := List(path)
+		for _, album := range Albums(found) {
+			var indices []int
+			for _, i := range album {
+				indices = append(indices, len(files))
+				files = append(files, found[i])
+			}
+			albums = append(albums, indices)
+		}
 	}
-	return Position{Disc: max(number("disc"), 1), Track: number("track")}
+	return files, albums
 }
 
-// SortByPosition puts an album's songs in the order of their tags, if each has a track number of its own.
-// Otherwise it leaves them as they are. A song whose position is the zero value could not be read, and keeps its place.
-func SortByPosition[Song any](songs []Song, position func(Song) Position) {
+// position is the place of a song on its album. The track is 0 if the tags give none, and both are if the file cannot be read.
+type position struct{ disc, track int }
+
+// SortAlbum puts an album's songs in the order of their tags, if each has a track number of its own.
+// A file that cannot be read, and a film, keep their places.
+func SortAlbum(ctx context.Context, album []*Task) {
+	if len(album) == 1 { // it may be a pipe, which can be read only once
+		return
+	}
+	positions := map[*Task]position{}
+	for _, task := range album {
+		positions[task] = task.readPosition(ctx)
+	}
+	sortByPosition(album, func(task *Task) position { return positions[task] })
+}
+
+func (f File) readPosition(ctx context.Context) position {
+	file, err := f.Open(ctx)
+	if err != nil {
+		return position{}
+	}
+	defer file.Close()
+	if file.HasVideo() {
+		return position{}
+	}
+	number := func(tag string) int {
+		text, _, _ := strings.Cut(file.Tag(tag), "/")     // the total may follow, as in 3/12
+		value, _ := strconv.Atoi(strings.TrimSpace(text)) // 0 if it is no number
+		return value
+	}
+	return position{disc: max(number("disc"), 1), track: number("track")}
+}
+
+func sortByPosition[Song any](songs []Song, positionOf func(Song) position) {
 	var places []int
-	var readable []Song
-	taken := map[Position]bool{}
+	var numbered []Song
+	taken := map[position]bool{}
 	for i, song := range songs {
-		at := position(song)
-		if at == (Position{}) {
+		at := positionOf(song)
+		if at == (position{}) {
 			continue
 		}
-		if at.Track == 0 || taken[at] {
+		if at.track == 0 || taken[at] {
 			return
 		}
 		taken[at] = true
 		places = append(places, i)
-		readable = append(readable, song)
+		numbered = append(numbered, song)
 	}
-	slices.SortFunc(readable, func(a, b Song) int {
-		return cmp.Or(cmp.Compare(position(a).Disc, position(b).Disc), cmp.Compare(position(a).Track, position(b).Track))
+	slices.SortFunc(numbered, func(a, b Song) int {
+		return cmp.Or(cmp.Compare(positionOf(a).disc, positionOf(b).disc), cmp.Compare(positionOf(a).track, positionOf(b).track))
 	})
 	for i, place := range places {
-		songs[place] = readable[i]
+		songs[place] = numbered[i]
 	}
 }

@@ -30,12 +30,12 @@ func TestAlbumsAreFoldersInNaturalOrder(t *testing.T) {
 }
 
 func TestTagsOrderSongsOnlyIfEachHasItsOwnNumber(t *testing.T) {
-	for _, c := range []struct{ songs, want []Position }{
-		{[]Position{{2, 1}, {}, {1, 10}, {1, 9}}, []Position{{1, 9}, {}, {1, 10}, {2, 1}}},
-		{[]Position{{1, 2}, {1, 1}, {1, 2}}, []Position{{1, 2}, {1, 1}, {1, 2}}},
-		{[]Position{{1, 2}, {1, 1}, {1, 0}}, []Position{{1, 2}, {1, 1}, {1, 0}}},
+	for _, c := range []struct{ songs, want []position }{
+		{[]position{{2, 1}, {}, {1, 10}, {1, 9}}, []position{{1, 9}, {}, {1, 10}, {2, 1}}},
+		{[]position{{1, 2}, {1, 1}, {1, 2}}, []position{{1, 2}, {1, 1}, {1, 2}}},
+		{[]position{{1, 2}, {1, 1}, {1, 0}}, []position{{1, 2}, {1, 1}, {1, 0}}},
 	} {
-		SortByPosition(c.songs, func(p Position) Position { return p })
+		sortByPosition(c.songs, func(p position) position { return p })
 		expect.Equal(t, "order", fmt.Sprint(c.songs), fmt.Sprint(c.want))
 	}
 }

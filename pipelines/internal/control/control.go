@@ -1,166 +1,142 @@
-// Package control changes the settings of a running job from outside.
+// Package control changes the settings of a running job from outside. Remote.Set is the one way in: it
+// knows the settings from the catalog, and refuses those that name a file. OSC is a protocol on top of it.
 package control
 
 import (
 	"fmt"
 	"maps"
-	"math"
-	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
-	"github.com/go-gst/go-gst/gst"
-
-	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/osc"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 )
 
-// CheckOSC returns an error if a job would refuse that address for OSC. An empty one is none.
-func CheckOSC(address string) error {
-	if address == "" {
-		return nil
-	}
-	if _, err := osc.Address(address); err != nil {
-		return fmt.Errorf("osc: %w", err)
-	}
-	return nil
-}
-
-// Remote sets the controllable properties of a job's elements from OSC messages. A nil one does nothing.
+// Remote holds the settings of a job while it runs. Its methods may be called on any goroutine.
 type Remote struct {
-	listener *osc.Listener
-	warn     func(error)
-	controls map[string][]control // by address, one for each argument
-	// An idle element of each kind judges the values, as they may come while none plays.
-	judges        map[string]*gst.Element
-	ignored, told int // packets; the listener's goroutine has them until it ends
+	element effect.Element
+	osc     *oscServer // or nil
 
-	lock    sync.Mutex
-	values  map[control]string
-	playing map[*gst.Element]string // with their factories
+	// setting lets one change be tried at a time. The sound never waits for it.
+	setting sync.Mutex
+
+	lock sync.Mutex
+	// values has the settings of each element. A change replaces the maps, and never writes to them.
+	values values
+	// stages are the ones that run, and newest is the last to have started, on which changes are tried.
+	stages map[*Stage]bool
+	newest *Stage
 }
 
-// control is a property, or "child::property", of the elements of one factory.
-type control struct{ factory, property string }
+// values has the settings of a job's element and of its headphones, if it has any, by the elements' names.
+type values map[string]effect.Settings
 
-// Listen listens for the kinds of element in some parts, unless the address is empty.
-func Listen(address string, parts []graph.Part, warn func(error)) (*Remote, error) {
-	if err := CheckOSC(address); err != nil || address == "" {
-		return nil, err
+// Start takes the settings that a job begins with, where nil headphones are none.
+// It listens for OSC unless the address is empty. The result must be closed.
+func Start(element effect.Element, settings, headphones effect.Settings, oscAddress string, warn func(error)) (*Remote, error) {
+	r := &Remote{element: element, values: values{element.Name: settings}, stages: map[*Stage]bool{}}
+	if headphones != nil {
+		r.values[effect.Headphones.Name] = headphones
 	}
-	r := &Remote{warn: warn, controls: map[string][]control{}, judges: map[string]*gst.Element{}, values: map[control]string{}, playing: map[*gst.Element]string{}}
-	for _, part := range parts {
-		judge, err := graph.Of(part.Factory).Make()
+	if oscAddress != "" {
+		server, err := listenForOSC(oscAddress, r, warn)
 		if err != nil {
-			return nil, err
+			return nil, fmt.Errorf("osc: %w", err)
 		}
-		r.judges[part.Factory] = judge
-		for _, property := range graph.Controllable(judge) {
-			// A child goes by its place in the address, or by GStreamer's name.
-			for _, name := range []string{strings.ReplaceAll(property, "::", "/"), property} {
-				r.controls["/"+part.Factory+"/"+name] = []control{{part.Factory, property}}
-			}
-		}
-	}
-	if r.judges["headphones"] != nil { // most trackers send the three together
-		r.controls["/headphones/ypr"] = []control{{"headphones", "yaw"}, {"headphones", "pitch"}, {"headphones", "roll"}}
-	}
-	address, _ = osc.Address(address) // it has been checked
-	var err error
-	if r.listener, err = osc.Listen(address, r.obey, r.ignore); err != nil {
-		return nil, fmt.Errorf("osc: %w", err)
+		r.osc = server
 	}
 	return r, nil
 }
 
-// Close stops listening, and gives the count of bad packets.
+// Close stops listening.
 func (r *Remote) Close() {
-	if r == nil {
-		return
-	}
-	if r.listener.Close(); r.ignored > r.told {
-		r.warn(fmt.Errorf("osc: %d bad packets were ignored in all", r.ignored))
+	if r.osc != nil {
+		r.osc.close()
 	}
 }
 
-// NewElements is stage.NewElements, for elements that follow the remote control until they are closed.
-func (r *Remote) NewElements(output stage.Output, warn func(error), parts ...graph.Part) (*stage.Elements, error) {
-	parts, detach := r.attach(parts)
-	elements, err := stage.NewElements(output, warn, parts...)
+func (r *Remote) current() (values, *Stage) {
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	return r.values, r.newest
+}
+
+// Lookup finds a setting that may be changed, by its name or by "child::name".
+func (r *Remote) Lookup(element, name string) (*setting.Setting, error) {
+	current, _ := r.current()
+	if _, runs := current[element]; !runs {
+		return nil, fmt.Errorf("this job has no element %q", element)
+	}
+	row, err := catalog.Lookup(element).Lookup(name)
 	if err != nil {
-		detach()
 		return nil, err
 	}
-	elements.OnClose = detach
-	return elements, nil
+	if row.File {
+		return nil, fmt.Errorf("%s names a file, which cannot be set from outside", name)
+	}
+	return row, nil
 }
 
-// attach returns the parts, whose elements start with what has been set so far and follow until detach is called.
-func (r *Remote) attach(parts []graph.Part) (attached []graph.Part, detach func()) {
-	if r == nil {
-		return parts, func() {}
+// Set changes some settings of an element together, or returns why it changes none.
+// They apply from the next buffer on, and to every stage that starts later.
+func (r *Remote) Set(element string, changes effect.Settings) error {
+	checked, allControllable, err := r.read(element, changes)
+	if err != nil {
+		return err
 	}
-	var elements []*gst.Element
-	attached = slices.Clone(parts)
-	for i, part := range parts {
-		if r.judges[part.Factory] == nil {
-			continue
-		}
-		attached[i].Prepare = func(element *gst.Element) {
-			r.lock.Lock()
-			defer r.lock.Unlock()
-			elements, r.playing[element] = append(elements, element), part.Factory
-			for c, value := range r.values {
-				c.apply(element, part.Factory, value)
-			}
-		}
-	}
-	return attached, func() {
-		r.lock.Lock()
-		defer r.lock.Unlock()
-		maps.DeleteFunc(r.playing, func(element *gst.Element, _ string) bool { return slices.Contains(elements, element) })
-	}
-}
-
-func (c control) apply(element *gst.Element, factory, value string) {
-	if factory == c.factory {
-		_ = graph.Set(element, c.property, value) // the judge has taken it
-	}
-}
-
-// obey sets all of a message's values, or none.
-func (r *Remote) obey(m osc.Message) error {
-	controls := r.controls[m.Address]
-	if controls == nil {
-		return fmt.Errorf("%.60q is not the address of a controllable property", m.Address)
-	}
-	if len(m.Arguments) != len(controls) || slices.ContainsFunc(m.Arguments, math.IsNaN) {
-		return fmt.Errorf("%s needs numbers as its arguments, and exactly %d", m.Address, len(controls))
-	}
-	values := make([]string, len(controls))
-	for i, c := range controls {
-		values[i] = strconv.FormatFloat(m.Arguments[i], 'g', -1, 64)
-		if err := graph.Set(r.judges[c.factory], c.property, values[i]); err != nil {
+	r.setting.Lock()
+	defer r.setting.Unlock()
+	current, newest := r.current()
+	next := maps.Clone(current)
+	next[element] = effect.Merge(current[element], checked)
+	if !allControllable { // a controllable setting is valid in its whole range, and may change hundreds of times a second
+		if err := r.try(next, newest); err != nil {
 			return err
 		}
 	}
+
 	r.lock.Lock()
 	defer r.lock.Unlock()
-	for i, c := range controls {
-		r.values[c] = values[i]
-		for element, factory := range r.playing {
-			c.apply(element, factory, values[i])
+	r.values = next
+	for stage := range r.stages {
+		for name := range checked {
+			stage.changed[property{element, name}] = true
 		}
 	}
 	return nil
 }
 
-// ignore counts a packet. A sender may go on for months, so only the first, the tenth, the hundredth and so on are told.
-func (r *Remote) ignore(cause error) {
-	if r.ignored++; r.ignored >= 10*r.told {
-		r.told = r.ignored
-		r.warn(fmt.Errorf("osc: bad packet %d is ignored: %w", r.ignored, cause))
+// read checks each value by itself, and gives it the spelling that the element takes.
+func (r *Remote) read(element string, changes effect.Settings) (checked effect.Settings, allControllable bool, err error) {
+	checked, allControllable = effect.Settings{}, true
+	for name, text := range changes {
+		row, err := r.Lookup(element, name)
+		if err != nil {
+			return nil, false, err
+		}
+		value, err := row.Read(text)
+		if err != nil {
+			return nil, false, err
+		}
+		if row.Kind != setting.Text {
+			text = row.Format(value.(float64))
+		}
+		checked[strings.ReplaceAll(name, "_", "-")] = text
+		allControllable = allControllable && row.Controllable
 	}
+	return checked, allControllable, nil
+}
+
+// try finds out whether the job could go on with some values, which may be wrong only together, or for its input or output.
+func (r *Remote) try(next values, newest *Stage) error {
+	if newest != nil {
+		return newest.try(next)
+	}
+	for _, part := range r.element.Parts(next[r.element.Name], next[effect.Headphones.Name]) {
+		if err := part.Check(); err != nil {
+			return err
+		}
+	}
+	return nil
 }

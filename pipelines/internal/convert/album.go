@@ -15,16 +15,16 @@ import (
 type song struct {
 	*batch.Task
 	// err says why it cannot be read. Then the rest is zero.
-	err      error
-	position batch.Position
-	format   pcm.Format
-	depth    pcm.Sample
+	err    error
+	format pcm.Format
+	depth  pcm.Sample
 	// standsAlone is a file with a timeline of its own, such as a film.
 	standsAlone bool
 }
 
 // convertAlbum converts the files of one folder without gaps, as far as they can be joined.
 func (f *folderConversion) convertAlbum(ctx context.Context, tasks []*batch.Task) {
+	batch.SortAlbum(ctx, tasks)
 	var songs []song
 	for _, task := range tasks {
 		s := f.inspect(ctx, task)
@@ -34,7 +34,6 @@ func (f *folderConversion) convertAlbum(ctx context.Context, tasks []*batch.Task
 			songs = append(songs, s)
 		}
 	}
-	batch.SortByPosition(songs, func(s song) batch.Position { return s.position })
 	for len(songs) > 0 {
 		count := f.countJoined(songs)
 		if count > 1 && slices.ContainsFunc(songs[:count], f.needsWriting) {
@@ -62,7 +61,7 @@ func (f *folderConversion) inspect(ctx context.Context, task *batch.Task) song {
 		return song{Task: task, err: err}
 	}
 	defer track.Close()
-	return song{Task: task, position: batch.PositionOf(file), format: track.First.Format, depth: track.Decoder.Depth}
+	return song{Task: task, format: track.First.Format, depth: track.Decoder.Depth}
 }
 
 // countJoined returns how many songs from the first on are one stretch of sound. It warns where the format ends that.

@@ -64,7 +64,7 @@ type converter struct {
 // Run converts a file or a folder.
 func Run(ctx context.Context, options Options, job Job) error {
 	c := &converter{Options: options, job: job}
-	if isFolder(c.Input) {
+	if input.IsFolder(c.Input) {
 		return c.convertFolder(ctx)
 	}
 	// Standard output may yet turn out to be a film, which takes more codecs.
@@ -81,11 +81,6 @@ func Run(ctx context.Context, options Options, job Job) error {
 	}
 	c.Progress(1)
 	return nil
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir() && path != input.Standard
 }
 
 // protect keeps every output from replacing one of the inputs.

@@ -41,6 +41,12 @@ func field[T any](c *Caps, name string) (value T) {
 	return value
 }
 
+// Description is the caps as text.
+func (c *Caps) Description() string {
+	defer runtime.KeepAlive(c)
+	return c.String()
+}
+
 // Fits reports whether the caps are of the kind that a description gives.
 func (c *Caps) Fits(description string) bool {
 	other := gst.NewCapsFromString(description)

@@ -1,8 +1,8 @@
 package graph
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -10,6 +10,9 @@ import (
 
 	"github.com/go-gst/go-gst/gst"
 )
+
+// ErrNotNegotiated says that the elements of a chain have found no format in common.
+var ErrNotNegotiated = errors.New("not-negotiated")
 
 // Chain is a row of elements that Go feeds. They work on the caller's thread,
 // so all that a push gives rise to has reached the end when it returns.
@@ -27,20 +30,30 @@ func NewChain(out func(Packet) error, parts ...Part) (*Chain, error) {
 		return nil, err
 	}
 	c := &Chain{Pipeline: pipeline, head: gst.NewPad("head", gst.PadDirectionSource)}
-	if out == nil {
-		c.Row, err = c.Add(parts...)
-	} else if c.Row, err = c.Add(append(slices.Clip(parts), Discard())...); err == nil {
-		c.tap(c.Row[len(parts)].GetStaticPad("sink"), out)
-	}
-	if err == nil {
-		c.head.SetActive(true)
-		err = cmp.Or(link(c.head, c.Row[0]), c.Start())
-	}
+	err = c.start(out, parts)
 	if err != nil {
 		c.Close()
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *Chain) start(out func(Packet) error, parts []Part) (err error) {
+	if out != nil {
+		parts = append(slices.Clip(parts), Discard())
+	}
+	c.Row, err = c.Add(parts...)
+	if err != nil {
+		return err
+	}
+	if out != nil {
+		c.tap(c.Row[len(parts)-1].GetStaticPad("sink"), out)
+	}
+	c.head.SetActive(true)
+	if err := link(c.head, c.Row[0]); err != nil {
+		return err
+	}
+	return c.Start()
 }
 
 // SetCaps says what the data from now on is. A refusal shows at the next Push.
@@ -50,7 +63,8 @@ func (c *Chain) SetCaps(description string) {
 	}
 	caps := gst.NewCapsFromString(description)
 	defer runtime.KeepAlive(caps)
-	if send(c.head, gst.NewCapsEvent(caps)); !c.started {
+	send(c.head, gst.NewCapsEvent(caps))
+	if !c.started {
 		segment := gst.NewSegment()
 		defer segment.Free()
 		segment.Init(gst.FormatTime)
@@ -78,7 +92,11 @@ func (c *Chain) Push(data []byte, start, duration time.Duration) error {
 	if err := c.Poll(); err != nil || flow == gst.FlowOK {
 		return err
 	}
-	return fmt.Errorf("%s stopped: %v", c.Row[0].GetFactory().GetName(), flow)
+	cause := errors.New(flow.String())
+	if flow == gst.FlowNotNegotiated {
+		cause = ErrNotNegotiated
+	}
+	return fmt.Errorf("%s stopped: %w", c.Row[0].GetFactory().GetName(), cause)
 }
 
 // Finish ends the stream, and waits until the elements have given up all that they hold.

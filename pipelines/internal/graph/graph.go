@@ -17,6 +17,13 @@ import (
 	"github.com/gst-soundstage/soundstage/elements"
 )
 
+const (
+	// cancelCheckInterval is the longest that Wait leaves its context unwatched.
+	cancelCheckInterval = 50 * time.Millisecond
+	// maxDetailBytes keeps a dump of caps out of a message.
+	maxDetailBytes = 120
+)
+
 // Init starts GStreamer with soundstage's elements linked in. It may be called again.
 var Init = sync.OnceValue(func() error {
 	gst.Init(nil)
@@ -27,8 +34,7 @@ var Init = sync.OnceValue(func() error {
 type Part struct {
 	Factory  string
 	Settings map[string]string
-	// Prepare, if set, runs on the new element. Without a Factory, the part is Element.
-	Prepare func(*gst.Element)
+	// Element is the part itself, where there is no Factory.
 	Element *gst.Element
 }
 
@@ -61,9 +67,6 @@ func (p Part) Make() (*gst.Element, error) {
 	if err := configure(element, p.Settings); err != nil {
 		return nil, err
 	}
-	if p.Prepare != nil {
-		p.Prepare(element)
-	}
 	return element, nil
 }
 
@@ -93,7 +96,8 @@ func (p Part) Open() (*gst.Element, error) {
 		return nil, err
 	}
 	err = row[0].SetState(gst.StateReady)
-	if err = cmp.Or(pipeline.Poll(), err); err != nil {
+	err = cmp.Or(pipeline.Poll(), err) // the bus has the cause
+	if err != nil {
 		_ = row[0].SetState(gst.StateNull)
 		return nil, err
 	}
@@ -131,15 +135,20 @@ func New() (*Pipeline, error) {
 func (p *Pipeline) Add(parts ...Part) ([]*gst.Element, error) {
 	row := make([]*gst.Element, len(parts))
 	for i, part := range parts {
-		var err error
-		if row[i], err = part.Make(); err != nil {
+		element, err := part.Make()
+		if err != nil {
 			return nil, err
 		}
-		if err := p.bin.Add(row[i]); err != nil {
+		if err := p.bin.Add(element); err != nil {
 			return nil, err
 		}
-		if i > 0 && row[i-1].Link(row[i]) != nil {
-			return nil, cmp.Or(p.Poll(), fmt.Errorf("%s does not take what %s gives", row[i].GetName(), row[i-1].GetName()))
+		row[i] = element
+		if i == 0 {
+			continue
+		}
+		if err := row[i-1].Link(element); err != nil {
+			refusal := fmt.Errorf("%s does not take what %s gives (%w)", element.GetName(), row[i-1].GetName(), ErrNotNegotiated)
+			return nil, cmp.Or(p.Poll(), refusal)
 		}
 	}
 	for i := range row {
@@ -181,8 +190,8 @@ func (p *Pipeline) Fail(err error) {
 // Poll handles the messages that are waiting, and returns the first error so far.
 func (p *Pipeline) Poll() error { return p.poll(0) }
 
-func (p *Pipeline) poll(patience time.Duration) error {
-	for message := p.bus.TimedPop(gst.ClockTime(patience)); message != nil; message = p.bus.Pop() {
+func (p *Pipeline) poll(timeout time.Duration) error {
+	for message := p.bus.TimedPop(gst.ClockTime(timeout)); message != nil; message = p.bus.Pop() {
 		p.handle(message)
 		runtime.SetFinalizer(message, nil)
 		message.Unref()
@@ -195,7 +204,8 @@ func (p *Pipeline) poll(patience time.Duration) error {
 // Wait returns at the end of the stream, at an error, or when the context is done.
 func (p *Pipeline) Wait(ctx context.Context) error {
 	for {
-		if err := cmp.Or(p.poll(50*time.Millisecond), ctx.Err()); err != nil || p.ended {
+		err := cmp.Or(p.poll(cancelCheckInterval), ctx.Err())
+		if err != nil || p.ended {
 			return err
 		}
 	}
@@ -225,7 +235,7 @@ func explain(e *gst.GError) error {
 	text := strings.TrimSuffix(strings.Join(strings.Fields(e.Message()), " "), ".")
 	_, detail, _ := strings.Cut(e.DebugString(), "\n")
 	detail = strings.TrimSuffix(strings.Join(strings.Fields(detail), " "), ".")
-	if detail == "" || len(detail) > 120 {
+	if detail == "" || len(detail) > maxDetailBytes {
 		return errors.New(text)
 	}
 	return fmt.Errorf("%s (%s)", text, detail)

@@ -1,15 +1,14 @@
 package graph
 
 import (
-	"cmp"
 	"fmt"
-	"maps"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/go-gst/go-glib/glib"
 	"github.com/go-gst/go-gst/gst"
+
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Property describes a writable property of an element.
@@ -97,34 +96,8 @@ func find(element *gst.Element, name string) (ownedProperty, bool) {
 	return ownedProperty{}, false
 }
 
-// Controllable lists the properties of an element that may follow a controller, and those
-// of its children as "child::property". No text is among them, so none names a file.
-func Controllable(element *gst.Element) (names []string) {
-	defer runtime.KeepAlive(element)
-	add := func(object *glib.Object, prefix string) {
-		for _, p := range propertiesOf(object) {
-			if p.Flags().Has(gst.ParameterControllable) && p.ValueType() != glib.TYPE_STRING {
-				names = append(names, prefix+p.Name())
-			}
-		}
-	}
-	add(element.Object.Object, "")
-	if children := childrenOf(element); children != nil {
-		for i := range children.GetChildrenCount() {
-			if child := children.GetChildByIndex(i); child != nil {
-				add(child, gst.FromGstObjectUnsafeNone(child.Unsafe()).GetName()+"::")
-			}
-		}
-	}
-	return names
-}
-
 func configure(element *gst.Element, settings map[string]string) error {
-	// An element's own properties may decide which children it has.
-	childrenLast := func(a, b string) int {
-		return cmp.Or(cmp.Compare(strings.Count(a, "::"), strings.Count(b, "::")), cmp.Compare(a, b))
-	}
-	for _, name := range slices.SortedFunc(maps.Keys(settings), childrenLast) {
+	for _, name := range setting.InOrder(settings) {
 		if err := Set(element, name, settings[name]); err != nil {
 			return err
 		}
@@ -143,7 +116,8 @@ func Set(element *gst.Element, name, text string) error {
 		return p.owner.SetProperty(p.Name(), text)
 	}
 	if text != "" {
-		if value, ok := gst.ValueDeserialize(text, p.ValueType()); ok && p.inRange(value) {
+		value, ok := gst.ValueDeserialize(text, p.ValueType())
+		if ok && p.inRange(value) {
 			defer runtime.KeepAlive(value)
 			return p.owner.SetPropertyValue(p.Name(), value)
 		}

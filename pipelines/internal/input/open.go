@@ -36,6 +36,12 @@ func Open(ctx context.Context, path string) (*av.File, error) {
 	return openRegular(ctx, file)
 }
 
+// IsFolder reports whether an input is a folder.
+func IsFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != Standard
+}
+
 // IsPipe reports whether an input can be read only once.
 func IsPipe(path string) bool { return path == Standard && checkRegular(os.Stdin) != nil }
 

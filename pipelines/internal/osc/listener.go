@@ -11,11 +11,13 @@ import (
 
 // Address completes [HOST:]PORT. Only a host that is written out opens the port to other machines.
 func Address(text string) (string, error) {
-	host, port, err := "", text, error(nil)
-	if strings.Contains(text, ":") {
-		host, port, err = net.SplitHostPort(text)
+	hostAndPort := text
+	if !strings.Contains(text, ":") {
+		hostAndPort = ":" + text
 	}
-	if number, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil || number == 0 {
+	host, port, splitErr := net.SplitHostPort(hostAndPort)
+	number, portErr := strconv.ParseUint(port, 10, 16)
+	if splitErr != nil || portErr != nil || number == 0 {
 		return "", fmt.Errorf("%q is not [HOST:]PORT, with a port from 1 to 65535", text)
 	}
 	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port), nil

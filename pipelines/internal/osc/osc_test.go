@@ -1,6 +1,7 @@
 package osc
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net"
@@ -16,38 +17,38 @@ const (
 	mixed     = "/foo\x00\x00\x00\x00,iisff\x00\x00\x00\x00\x03\xe8\xff\xff\xff\xffhello\x00\x00\x00\x3f\x9d\xf3\xb6\x40\xb5\xb2\x2d"
 )
 
+// otherTypes has true, false, nil, a blob, and an array of two numbers in 64 bits.
+const otherTypes = "/a\x00\x00,TFNb[hd]\x00\x00\x00" + "\x00\x00\x00\x01x\x00\x00\x00" +
+	"\xff\xff\xff\xff\xff\xff\xff\xfe" + "\x3f\xe0\x00\x00\x00\x00\x00\x00"
+
 func bundle(elements ...string) string {
 	packet := bundleMark + "\x00\x00\x00\x00\x00\x00\x00\x01"
 	for _, element := range elements {
-		packet += string(big.AppendUint32(nil, uint32(len(element)))) + element
+		packet += string(binary.BigEndian.AppendUint32(nil, uint32(len(element)))) + element
 	}
 	return packet
 }
 
 var wellFormed = map[string]string{
 	frequency: "[{/oscillator/4/frequency [440]}]",
-	mixed:     "[{/foo [1000 -1 NaN 1.234 5.678]}]",
+	mixed:     "[{/foo [1000 -1 hello 1.234 5.678]}]",
 	bundle():  "[]",
-	bundle(frequency, bundle(bundle(), mixed)): "[{/oscillator/4/frequency [440]} {/foo [1000 -1 NaN 1.234 5.678]}]",
+	bundle(frequency, bundle(bundle(), mixed)): "[{/oscillator/4/frequency [440]} {/foo [1000 -1 hello 1.234 5.678]}]",
 	"/a\x00\x00,\x00\x00\x00":                  "[{/a []}]",
-	"/a\x00\x00,TFNb[hd]\x00\x00\x00" + "\x00\x00\x00\x01x\x00\x00\x00" + "\xff\xff\xff\xff\xff\xff\xff\xfe" + "\x3f\xe0\x00\x00\x00\x00\x00\x00": "[{/a [1 0 NaN NaN -2 0.5]}]",
+	otherTypes:                                 "[{/a [1 0 <nil> <nil> -2 0.5]}]",
 }
 
 func TestMessagesAndBundlesAreRead(t *testing.T) {
 	for packet, want := range wellFormed {
 		messages, err := Parse([]byte(packet))
 		expect.NoError(t, err)
-		var read []string
-		for _, m := range messages {
-			read = append(read, fmt.Sprintf("{%s %.4g}", m.Address, m.Arguments))
-		}
-		expect.Equal(t, fmt.Sprintf("%q", packet), fmt.Sprint(read), want)
+		expect.Equal(t, fmt.Sprintf("%q", packet), fmt.Sprint(messages), want)
 	}
 }
 
 func TestAMalformedPacketGivesNoMessage(t *testing.T) {
 	deep := frequency
-	for range deepestBundle + 1 {
+	for range maxBundleDepth + 1 {
 		deep = bundle(deep)
 	}
 	faults := map[string]string{
@@ -76,9 +77,11 @@ func FuzzParse(f *testing.F) {
 			return
 		}
 		for _, m := range messages {
-			expect.Equal(t, "the address is the packet's", strings.HasPrefix(m.Address, "/") && strings.Contains(string(packet), m.Address+"\x00"), true)
+			expect.Equal(t, "the address begins with a slash", strings.HasPrefix(m.Address, "/"), true)
+			expect.Contains(t, string(packet), m.Address+"\x00")
 		}
-		if again, err := Parse([]byte(bundle(string(packet)))); err == nil {
+		again, err := Parse([]byte(bundle(string(packet))))
+		if err == nil {
 			expect.Equal(t, "in a bundle", fmt.Sprint(again), fmt.Sprint(messages))
 		} else {
 			expect.Error(t, err, "nested")
@@ -87,7 +90,9 @@ func FuzzParse(f *testing.F) {
 }
 
 func TestWithoutAHostItIsTheLoopbackAddress(t *testing.T) {
-	for text, want := range map[string]string{"9000": "127.0.0.1:9000", ":9000": "127.0.0.1:9000", "0.0.0.0:1": "0.0.0.0:1", "[::1]:9000": "[::1]:9000"} {
+	for text, want := range map[string]string{
+		"9000": "127.0.0.1:9000", ":9000": "127.0.0.1:9000", "0.0.0.0:1": "0.0.0.0:1", "[::1]:9000": "[::1]:9000",
+	} {
 		got, err := Address(text)
 		expect.NoError(t, err)
 		expect.Equal(t, text, got, want)
@@ -101,7 +106,8 @@ func TestWithoutAHostItIsTheLoopbackAddress(t *testing.T) {
 func TestABadPacketIsRejectedOnceAndTheRestGoesOn(t *testing.T) {
 	events := make(chan string, 10)
 	l, err := Listen("127.0.0.1:0", func(m Message) error {
-		if events <- m.Address; m.Address == "/foo" {
+		events <- m.Address
+		if m.Address == "/foo" {
 			return errors.New("refused")
 		}
 		return nil

@@ -1,4 +1,4 @@
-// Package osc receives Open Sound Control 1.0 over UDP. It reads only numbers.
+// Package osc receives Open Sound Control 1.0 over UDP. It reads numbers and texts.
 package osc
 
 import (
@@ -7,24 +7,38 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 )
 
 const (
-	bundleMark    = "#bundle\x00"
-	timeTagBytes  = 8
-	deepestBundle = 8
+	bundleMark     = "#bundle\x00"
+	maxNumberBytes = 8
+	timeTagBytes   = 8
+	maxBundleDepth = 8
 )
 
-var (
-	big      = binary.BigEndian
-	errShort = errors.New("it is cut short")
-)
+var errShort = errors.New("it is cut short")
 
-// Message is an address with its arguments. True and false are 1 and 0, and any other that is no number is NaN.
+// Message is an address with its arguments.
 type Message struct {
-	Address   string
-	Arguments []float64
+	Address string
+	// Arguments are each a float64, a string, or nil for any other type. True and false are 1 and 0.
+	Arguments []any
+}
+
+// Numbers returns the arguments, if they are that many numbers.
+func (m Message) Numbers(count int) ([]float64, error) {
+	var numbers []float64
+	for _, argument := range m.Arguments {
+		if number, ok := argument.(float64); ok {
+			numbers = append(numbers, number)
+		}
+	}
+	if len(m.Arguments) != count || len(numbers) != count {
+		return nil, fmt.Errorf("%s needs exactly %d numbers", m.Address, count)
+	}
+	return numbers, nil
 }
 
 // Parse returns the messages of a packet in order, or none if any part is malformed. It ignores time tags.
@@ -39,8 +53,8 @@ func appendMessages(messages []Message, packet []byte, depth int) ([]Message, er
 			return nil, err
 		}
 		return append(messages, m), nil
-	case depth == deepestBundle:
-		return nil, fmt.Errorf("its bundles are nested more than %d deep", deepestBundle)
+	case depth == maxBundleDepth:
+		return nil, fmt.Errorf("its bundles are nested more than %d deep", maxBundleDepth)
 	case len(rest) < timeTagBytes:
 		return nil, errShort
 	}
@@ -49,8 +63,10 @@ func appendMessages(messages []Message, packet []byte, depth int) ([]Message, er
 		if r.err != nil {
 			return nil, r.err
 		}
-		if messages, r.err = appendMessages(messages, element, depth+1); r.err != nil {
-			return nil, r.err
+		var err error
+		messages, err = appendMessages(messages, element, depth+1)
+		if err != nil {
+			return nil, err
 		}
 	}
 	return messages, nil
@@ -90,14 +106,14 @@ func (r *reader) take(count int64) []byte {
 		r.err = errShort
 	}
 	if r.err != nil {
-		return make([]byte, min(count, 8))
+		return make([]byte, min(count, maxNumberBytes))
 	}
 	field := r.rest[:count]
 	r.rest = r.rest[padded:]
 	return field
 }
 
-func (r *reader) blob() []byte { return r.take(int64(big.Uint32(r.take(4)))) }
+func (r *reader) blob() []byte { return r.take(int64(binary.BigEndian.Uint32(r.take(4)))) }
 
 func (r *reader) text() string {
 	text, _, _ := bytes.Cut(r.rest, []byte{0})
@@ -105,22 +121,22 @@ func (r *reader) text() string {
 	return string(text)
 }
 
-func (r *reader) argument(tag byte) float64 {
+func (r *reader) argument(tag byte) any {
 	switch tag {
 	case 'i':
-		return float64(int32(big.Uint32(r.take(4))))
+		return float64(int32(binary.BigEndian.Uint32(r.take(4))))
 	case 'h':
-		return float64(int64(big.Uint64(r.take(8))))
+		return float64(int64(binary.BigEndian.Uint64(r.take(8))))
 	case 'f':
-		return float64(math.Float32frombits(big.Uint32(r.take(4))))
+		return widen(math.Float32frombits(binary.BigEndian.Uint32(r.take(4))))
 	case 'd':
-		return math.Float64frombits(big.Uint64(r.take(8)))
+		return math.Float64frombits(binary.BigEndian.Uint64(r.take(8)))
 	case 'T':
-		return 1
+		return 1.0
 	case 'F':
-		return 0
+		return 0.0
 	case 's', 'S':
-		r.text()
+		return r.text()
 	case 'b':
 		r.blob()
 	case 'c', 'r', 'm':
@@ -133,5 +149,11 @@ func (r *reader) argument(tag byte) float64 {
 			r.err = fmt.Errorf("it has the unknown type tag %q", tag)
 		}
 	}
-	return math.NaN()
+	return nil
+}
+
+// widen gives the decimal number that the sender meant: 0.1, and not 0.10000000149, which may be out of range.
+func widen(number float32) float64 {
+	wide, _ := strconv.ParseFloat(strconv.FormatFloat(float64(number), 'g', -1, 32), 64) // it reads all that was formatted
+	return wide
 }

@@ -22,8 +22,8 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 )
 
-// patience is how long the server may take to answer.
-const patience = 10 * time.Second
+// timeout is how long the server may take to answer.
+const timeout = 10 * time.Second
 
 // Server is a connection.
 type Server struct {
@@ -34,42 +34,47 @@ type Server struct {
 // Connect reaches the user's server, or the local one in PULSE_SERVER. It never starts one.
 func Connect(ctx context.Context) (*Server, error) { return connect(ctx, func(any) {}) }
 
-// connect has the server's messages go to hear, on a goroutine of its own. That
-// must not wait for the server. The library's own Connect is too impatient for a login.
-func connect(ctx context.Context, hear func(any)) (*Server, error) {
+// connect has the server's messages go to handleMessage, on a goroutine of its own. That
+// must not wait for the server. The library's own Connect gives up too soon while a desktop starts.
+func connect(ctx context.Context, handleMessage func(any)) (*Server, error) {
 	runtime := cmp.Or(os.Getenv("XDG_RUNTIME_DIR"), fmt.Sprint("/run/user/", os.Getuid()))
 	path := strings.TrimPrefix(cmp.Or(os.Getenv("PULSE_SERVER"), filepath.Join(runtime, "pulse/native")), "unix:")
-	socket, err := net.DialTimeout("unix", path, patience)
+	socket, err := net.DialTimeout("unix", path, timeout)
 	if err != nil {
 		return nil, fmt.Errorf("there is no sound server at %s: start PipeWire with pipewire-pulse, or PulseAudio", path)
 	}
 	s := &Server{socket: socket}
-	s.client.Callback = hear
-	s.client.SetTimeout(patience)
+	s.client.Callback = handleMessage
+	s.client.SetTimeout(timeout)
 	s.client.Open(socket)
 	defer context.AfterFunc(ctx, s.Close)()
-	// A server that knows its user by the socket takes any cookie.
-	cookie := make([]byte, 256)
-	config, _ := os.UserConfigDir()
-	stored, _ := os.ReadFile(cmp.Or(os.Getenv("PULSE_COOKIE"), filepath.Join(config, "pulse/cookie")))
-	copy(cookie, stored)
-	var welcome proto.AuthReply
-	if err = s.ask("the connection", &proto.Auth{Version: s.client.Version(), Cookie: cookie}, &welcome); err == nil {
-		s.client.SetVersion(welcome.Version)
-		err = s.ask("the connection", &proto.SetClientName{Props: properties("application.name=Soundstage")}, &proto.SetClientNameReply{})
-	}
-	if err != nil {
+	if err := s.logIn(); err != nil {
 		s.Close()
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return s, nil
 }
 
+func (s *Server) logIn() error {
+	const cookieBytes = 256
+	// A server that knows its user by the socket takes any cookie.
+	cookie := make([]byte, cookieBytes)
+	config, _ := os.UserConfigDir()
+	stored, _ := os.ReadFile(cmp.Or(os.Getenv("PULSE_COOKIE"), filepath.Join(config, "pulse/cookie")))
+	copy(cookie, stored)
+	var reply proto.AuthReply
+	if err := s.request("the connection", &proto.Auth{Version: s.client.Version(), Cookie: cookie}, &reply); err != nil {
+		return err
+	}
+	s.client.SetVersion(reply.Version)
+	return s.request("the connection", &proto.SetClientName{Props: properties("application.name=Soundstage")}, &proto.SetClientNameReply{})
+}
+
 // Close ends the connection and its streams.
 func (s *Server) Close() { _ = s.socket.Close() } // nothing is left to send
 
-func (s *Server) ask(what string, request proto.RequestArgs, reply proto.Reply) error {
-	_ = s.socket.SetWriteDeadline(time.Now().Add(patience)) // a closed socket fails below
+func (s *Server) request(what string, request proto.RequestArgs, reply proto.Reply) error {
+	_ = s.socket.SetWriteDeadline(time.Now().Add(timeout)) // a closed socket fails below
 	err := s.client.Request(request, reply)
 	switch {
 	case err == nil:
@@ -77,7 +82,7 @@ func (s *Server) ask(what string, request proto.RequestArgs, reply proto.Reply) 
 	case errors.As(err, new(proto.Error)):
 		return fmt.Errorf("the sound server refuses %s (%w)", what, err)
 	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Errorf("the sound server has not answered for %v", patience)
+		return fmt.Errorf("the sound server has not answered for %v", timeout)
 	}
 	return errGone
 }
@@ -102,9 +107,15 @@ type Device struct {
 	channels proto.ChannelMap
 }
 
-// place gives a layout's channels their positions, from which the server mixes
+// CheckLayout returns an error if the device cannot play a layout.
+func (d Device) CheckLayout(l core.Layout) error {
+	_, err := d.channelMapFor(l)
+	return err
+}
+
+// channelMapFor gives a layout's channels their positions, from which the server mixes
 // for the device. Where either of the two has none, they take its channels in order.
-func (d Device) place(l core.Layout) (proto.ChannelMap, error) {
+func (d Device) channelMapFor(l core.Layout) (proto.ChannelMap, error) {
 	numbered := d.channels[0] >= proto.ChannelAux0 && d.channels[0] <= proto.ChannelAux31
 	switch {
 	case l == core.Mono && !numbered:
@@ -121,10 +132,10 @@ func (d Device) place(l core.Layout) (proto.ChannelMap, error) {
 func (s *Server) Devices() ([]Device, error) {
 	var info proto.GetServerInfoReply
 	var sinks proto.GetSinkInfoListReply
-	if err := s.ask("to name its default output", &proto.GetServerInfo{}, &info); err != nil {
+	if err := s.request("to name its default output", &proto.GetServerInfo{}, &info); err != nil {
 		return nil, err
 	}
-	if err := s.ask("to list its outputs", &proto.GetSinkInfoList{}, &sinks); err != nil {
+	if err := s.request("to list its outputs", &proto.GetSinkInfoList{}, &sinks); err != nil {
 		return nil, err
 	}
 	const dummy = "auto_null" // what servers offer while they have no device

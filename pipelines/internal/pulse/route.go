@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"slices"
 	"sync"
 	"time"
@@ -19,9 +18,10 @@ const (
 	sampleBytes = 4 // all sound is F32LE
 	// periods is the number of steps in which a buffer is filled.
 	periods = 4
-	// Sound that comes late is played late. A pause is shortened to catch up, once
-	// it has lasted so long. Only a device that falls further behind loses sound.
-	shortestPause, longestBacklog = 500 * time.Millisecond, 2 * time.Second
+	// pingInterval is how long the server may send nothing before it is asked for a sign of life.
+	pingInterval = 2 * time.Second
+	// idleAfter is the silence after which the device may sleep. It outlasts the pause between two songs, and the elements' reverberation.
+	idleAfter = 3 * time.Second
 )
 
 // MovedError says that the server has moved a route's sound off its device.
@@ -33,59 +33,73 @@ func (e MovedError) Error() string { return "the sound server has stopped the st
 
 var errSinkRemoved = errors.New("the sink has been removed from the sound server")
 
-// Route takes the sound of the sink, and plays sound on a device.
+// Route records the sound of the sink, and plays sound on a device.
 type Route struct {
 	// Overrun, if set, is called when sound starts to be dropped.
 	Overrun func()
+	// KeepAwake plays silence to the device, where it would else be left to sleep.
+	KeepAwake bool
 
 	server *Server
 	device Device
 	rate   int
 	buffer time.Duration
-	output *proto.CreatePlaybackStreamReply
-	frame  int // bytes in one of the output's
-	pause  int // frames of silence in a row
-	full   bool
-	taken  []byte
 
 	input        core.Layout
-	sink         uint32 // its index
+	sinkIndex    uint32
 	applications applications
+	recorded     []byte // what Read returns
+	silentFrames int    // of the input, in a row
+	output       playbackStream
 
-	// From the server's messages.
-	news           chan struct{}
+	// The server's messages change the rest, and then signal wake.
+	wake           chan struct{}
 	lock           sync.Mutex
 	pending        []byte
-	credit         int // bytes that it has asked for; below zero, those that it has too many
+	credit         int // bytes that the server has asked for; below zero, those that it has too many
 	ended          error
 	streamsChanged bool
 }
 
-// NewRoute starts to take the sound of a sink with some layout. The device is to hold a buffer of some length.
+// NewRoute starts to record a sink with some layout. The device is to hold a buffer of some length.
 func NewRoute(ctx context.Context, device Device, rate int, input core.Layout, buffer time.Duration) (*Route, error) {
-	r := &Route{device: device, rate: rate, input: input, buffer: buffer, news: make(chan struct{}, 1), streamsChanged: true}
+	r := &Route{device: device, rate: rate, input: input, buffer: buffer, wake: make(chan struct{}, 1), streamsChanged: true}
 	r.applications.sink = input
-	var err error
-	if r.server, err = connect(ctx, r.hear); err != nil {
+	server, err := connect(ctx, r.handleMessage)
+	if err != nil {
 		return nil, err
 	}
-	// PipeWire leaves a stream waiting if its device is gone and no other is there.
-	err = r.server.ask("to tell of its outputs", &proto.Subscribe{Mask: proto.SubscriptionMaskSink | proto.SubscriptionMaskSinkInput}, nil)
-	var sink proto.GetSinkInfoReply
-	err = cmp.Or(err, r.server.ask("to describe the sink", &proto.GetSinkInfo{SinkIndex: proto.Undefined, SinkName: SinkName}, &sink))
-	r.sink = sink.SinkIndex
-	// A stream that may move would get the default source if the sink were removed: a
-	// microphone, or the device's own monitor.
-	if err := cmp.Or(err, r.server.ask("the sink's sound", &proto.CreateRecordStream{
-		SampleSpec: r.spec(input.Channels), ChannelMap: channelMap(input),
-		SourceIndex: proto.Undefined, SourceName: SinkName + ".monitor", DirectOnInputIndex: proto.Undefined, NoMove: true,
-		BufferMaxLength: proto.Undefined, BufferFragSize: uint32(input.Channels * sampleBytes * r.frames(buffer/periods)), AdjustLatency: true,
-		ChannelVolumes: fullVolume(input.Channels), Properties: properties("media.name="+inputName, oneClock),
-	}, &proto.CreateRecordStreamReply{})); err != nil {
+	r.server = server
+	if err := r.startRecording(); err != nil {
 		r.Close()
 		return nil, err
 	}
 	return r, nil
+}
+
+func (r *Route) startRecording() error {
+	var sink proto.GetSinkInfoReply
+	describe := &proto.GetSinkInfo{SinkIndex: proto.Undefined, SinkName: SinkName}
+	if err := r.server.request("to describe the sink", describe, &sink); err != nil {
+		return err
+	}
+	r.lock.Lock()
+	r.sinkIndex = sink.SinkIndex
+	r.lock.Unlock()
+	// PipeWire leaves a stream waiting if its device is gone and no other is there.
+	subscribe := &proto.Subscribe{Mask: proto.SubscriptionMaskSink | proto.SubscriptionMaskSinkInput}
+	if err := r.server.request("to tell of its outputs", subscribe, nil); err != nil {
+		return err
+	}
+	channels := r.input.Channels
+	return r.server.request("the sink's sound", &proto.CreateRecordStream{
+		SampleSpec: r.spec(channels), ChannelMap: channelMap(r.input), ChannelVolumes: fullVolume(channels),
+		SourceIndex: proto.Undefined, SourceName: SinkName + ".monitor", DirectOnInputIndex: proto.Undefined,
+		BufferMaxLength: proto.Undefined, BufferFragSize: uint32(channels * sampleBytes * r.frames(r.buffer/periods)), AdjustLatency: true,
+		Properties: properties("media.name="+inputName, oneClock),
+		// A stream that may move would get the default source if the sink were removed: a microphone, or the device's own monitor.
+		NoMove: true,
+	}, &proto.CreateRecordStreamReply{})
 }
 
 // Close ends both streams.
@@ -102,7 +116,7 @@ func fullVolume(channels int) proto.ChannelVolumes {
 
 func (r *Route) frames(d time.Duration) int { return int(d.Seconds() * float64(r.rate)) }
 
-func (r *Route) hear(message any) {
+func (r *Route) handleMessage(message any) {
 	r.lock.Lock()
 	defer r.lock.Unlock()
 	switch m := message.(type) {
@@ -117,8 +131,8 @@ func (r *Route) hear(message any) {
 		}
 	case *proto.SubscribeEvent:
 		r.streamsChanged = r.streamsChanged || m.Event&proto.EventFacilityMask == proto.EventSinkSinkInput
-		if m.Event == proto.EventSink|proto.EventRemove && m.Index == r.device.index {
-			r.ended = cmp.Or[error](r.ended, MovedError{})
+		if m.Event == proto.EventSink|proto.EventRemove {
+			r.noteRemoval(m.Index)
 		}
 	case *proto.PlaybackStreamKilled:
 		r.ended = cmp.Or[error](r.ended, MovedError{})
@@ -128,17 +142,52 @@ func (r *Route) hear(message any) {
 		r.ended = errGone
 	}
 	select {
-	case r.news <- struct{}{}:
+	case r.wake <- struct{}{}:
 	default:
 	}
 }
 
-// Read waits for frames, which are valid until the next call. They have
-// those of the sink's channels that applications play.
+// noteRemoval ends the route if an output that it needs is gone. PipeWire 1.4 would let the recording go on without its sink.
+func (r *Route) noteRemoval(index uint32) {
+	switch index {
+	case r.sinkIndex:
+		r.ended = errSinkRemoved
+	case r.device.index:
+		r.ended = cmp.Or[error](r.ended, MovedError{})
+	}
+}
+
+// Read waits for frames, which are valid until the next call. They have those of the sink's channels
+// that applications play. In a long silence it pauses the stream to the device, and returns only with new sound.
 func (r *Route) Read(ctx context.Context) ([]byte, core.Layout, error) {
-	sound, err := r.await(ctx)
-	if err != nil || r.input == core.Stereo {
-		return sound, r.input, err
+	for {
+		sound, err := r.awaitFrames(ctx)
+		if err != nil {
+			return nil, r.input, err
+		}
+		frames := len(sound) / sampleBytes / r.input.Channels
+		layout, err := r.playedLayout(frames)
+		if err != nil {
+			return nil, r.input, err
+		}
+		r.silentFrames = min(r.silentFrames+frames, r.frames(idleAfter))
+		if !isSilent(sound) {
+			r.silentFrames = 0
+		}
+		isIdle := r.silentFrames == r.frames(idleAfter) && !r.KeepAwake && r.output.isOpen()
+		if err := r.setCorked(isIdle); err != nil {
+			return nil, r.input, err
+		}
+		if !isIdle {
+			return pick(sound, r.input, layout), layout, nil
+		}
+	}
+}
+
+// playedLayout has the channels that the applications' streams have, for the next frames.
+func (r *Route) playedLayout(frames int) (core.Layout, error) {
+	if r.input == core.Stereo {
+		return core.Stereo, nil
 	}
 	r.lock.Lock()
 	changed := r.streamsChanged
@@ -146,98 +195,43 @@ func (r *Route) Read(ctx context.Context) ([]byte, core.Layout, error) {
 	r.lock.Unlock()
 	if changed {
 		var streams proto.GetSinkInputInfoListReply
-		if err := r.server.ask("to list its streams", &proto.GetSinkInputInfoList{}, &streams); err != nil {
-			return nil, r.input, err
+		if err := r.server.request("to list its streams", &proto.GetSinkInputInfoList{}, &streams); err != nil {
+			return r.input, err
 		}
-		r.applications.survey(streams, r.sink)
+		r.applications.update(streams, r.sinkIndex)
 	}
-	own := r.applications.layout(len(sound)/sampleBytes/r.input.Channels, r.frames(lingering))
-	return pick(sound, r.input, own), own, nil
+	return r.applications.layout(frames, r.frames(holdTime)), nil
 }
 
-func (r *Route) await(ctx context.Context) ([]byte, error) {
+func (r *Route) awaitFrames(ctx context.Context) ([]byte, error) {
 	for {
-		r.lock.Lock()
-		whole, ended := len(r.pending)-len(r.pending)%(r.input.Channels*sampleBytes), r.ended
-		r.taken = append(r.taken[:0], r.pending[:whole]...)
-		r.pending = slices.Delete(r.pending, 0, whole)
-		r.lock.Unlock()
-		if err := cmp.Or(ctx.Err(), ended); err != nil || whole > 0 {
-			return r.taken, err
+		ended := r.takePending()
+		if err := cmp.Or(ctx.Err(), ended); err != nil || len(r.recorded) > 0 {
+			return r.recorded, err
 		}
 		select {
-		case <-r.news:
+		case <-r.wake:
 		case <-ctx.Done():
-		case <-time.After(2 * time.Second): // the library does not tell of every lost connection
-			if err := r.server.ask("to answer", &proto.GetServerInfo{}, &proto.GetServerInfoReply{}); err != nil {
+		case <-time.After(pingInterval): // the library does not tell of every lost connection
+			if err := r.server.request("to answer", &proto.GetServerInfo{}, &proto.GetServerInfoReply{}); err != nil {
 				return nil, err
 			}
 		}
 	}
 }
 
-// OpenOutput starts the stream to the device. Call it once, before Write.
-func (r *Route) OpenOutput(l core.Layout) error {
-	channels, err := r.device.place(l)
-	if err != nil {
-		return err
-	}
-	r.output, r.frame = new(proto.CreatePlaybackStreamReply), l.Channels*sampleBytes
-	if err := r.server.ask(fmt.Sprintf("%d channels for %s", l.Channels, r.device.Name), &proto.CreatePlaybackStream{
-		SampleSpec: r.spec(l.Channels), ChannelMap: channels, SinkIndex: proto.Undefined, SinkName: r.device.Name,
-		BufferMaxLength: proto.Undefined, BufferPrebufferLength: proto.Undefined, AdjustLatency: true,
-		BufferTargetLength: uint32(r.frame * r.frames(r.buffer)), BufferMinimumRequest: uint32(r.frame * r.frames(r.buffer/periods)),
-		ChannelVolumes: fullVolume(l.Channels),
-		Properties:     properties("media.name="+outputName, "channelmix.upmix=false", oneClock, noLoop),
-	}, r.output); err != nil {
-		return err
-	}
-	if r.output.SinkName != r.device.Name {
-		return MovedError{r.output.SinkName}
-	}
-	// Sound comes no faster than it is played, so the buffer has to start full.
-	r.spend(-int(r.output.Missing))
-	return r.Write(make([]byte, int(r.output.Missing)/r.frame*r.frame))
-}
-
-// spend takes from the credit, and returns how many bytes the device has too many.
-func (r *Route) spend(bytes int) (backlog int) {
+// takePending moves the whole frames that have come to recorded, and returns what has ended the route.
+func (r *Route) takePending() error {
 	r.lock.Lock()
 	defer r.lock.Unlock()
-	r.credit -= bytes
-	return -r.credit
+	whole := len(r.pending) - len(r.pending)%(r.input.Channels*sampleBytes)
+	r.recorded = append(r.recorded[:0], r.pending[:whole]...)
+	r.pending = slices.Delete(r.pending, 0, whole)
+	return r.ended
 }
 
-// Write plays frames, and does not wait for the device.
-func (r *Route) Write(sound []byte) error {
-	const largestPacket = 1 << 15 // bytes; servers take twice that
-	limit := min(r.frame*r.frames(longestBacklog), int(r.output.BufferMaxLength-r.output.BufferTargetLength)-largestPacket)
-	for packet := range slices.Chunk(sound, largestPacket/r.frame*r.frame) {
-		if r.pause = min(r.pause+len(packet)/r.frame, r.rate); !silent(packet) {
-			r.pause = 0
-		}
-		backlog := r.spend(0)
-		if backlog >= len(packet) && r.pause > r.frames(shortestPause) {
-			continue
-		}
-		// Once it is full, the whole backlog goes, so that there is one gap and not a rattle.
-		if !r.full && backlog > limit && r.Overrun != nil {
-			r.Overrun()
-		}
-		if r.full = backlog > limit || r.full && backlog > 0; r.full {
-			continue
-		}
-		r.spend(len(packet))
-		_ = r.server.socket.SetWriteDeadline(time.Now().Add(patience)) // a closed socket fails below
-		if r.server.client.Send(r.output.StreamIndex, packet) != nil {
-			return errGone
-		}
-	}
-	return nil
-}
-
-// silent reports whether all samples are zero, of either sign.
-func silent(sound []byte) bool {
+// isSilent reports whether all samples are zero, of either sign.
+func isSilent(sound []byte) bool {
 	for i := 0; i < len(sound); i += sampleBytes {
 		if binary.LittleEndian.Uint32(sound[i:])<<1 != 0 {
 			return false

@@ -20,8 +20,9 @@ const tenth = signal.Rate / 10
 func stalled(t *testing.T) *Route {
 	ours, theirs := net.Pipe()
 	go func() { _, _ = io.Copy(io.Discard, theirs) }()
-	r := &Route{server: &Server{socket: ours}, rate: signal.Rate, frame: sampleBytes, output: &proto.CreatePlaybackStreamReply{BufferMaxLength: 4 << 20}}
-	r.server.client.Callback = r.hear
+	r := &Route{server: &Server{socket: ours}, rate: signal.Rate, output: playbackStream{layout: core.Mono}}
+	r.output.BufferMaxLength = 4 << 20
+	r.server.client.Callback = r.handleMessage
 	r.server.client.Open(ours)
 	t.Cleanup(r.Close)
 	return r
@@ -32,15 +33,15 @@ func (r *Route) play(t *testing.T, x signal.Audio, times int, deviceRuns bool) i
 	t.Helper()
 	for range times {
 		if deviceRuns {
-			r.hear(&proto.Request{Length: tenth * sampleBytes})
+			r.handleMessage(&proto.Request{Length: tenth * sampleBytes})
 		}
 		expect.NoError(t, r.Write(x.Raw()))
 	}
-	return r.spend(0) / sampleBytes / tenth
+	return r.backlog() / sampleBytes / tenth
 }
 
 func TestTheSinkGivesTheChannelsThatItsStreamsHave(t *testing.T) {
-	const sink, elsewhere, linger = 7, 8, 100
+	const sink, elsewhere, hold = 7, 8, 100
 	type streams = proto.GetSinkInputInfoListReply
 	stream := func(on uint32, l core.Layout) *proto.GetSinkInputInfoReply {
 		return &proto.GetSinkInputInfoReply{SinkIndex: on, ChannelMap: channelMap(l)}
@@ -59,9 +60,9 @@ func TestTheSinkGivesTheChannelsThatItsStreamsHave(t *testing.T) {
 		{nil, core.Quad, core.Surround71},
 		{streams{{SinkIndex: sink, ChannelMap: proto.ChannelMap{proto.ChannelMono}}}, core.Surround71, core.Surround71},
 	} {
-		a.survey(step.streams, sink)
-		expect.Equal(t, fmt.Sprint("step ", i), a.layout(linger, linger), step.atOnce)
-		expect.Equal(t, fmt.Sprint("later in step ", i), a.layout(1, linger), step.later)
+		a.update(step.streams, sink)
+		expect.Equal(t, fmt.Sprint("step ", i), a.layout(hold, hold), step.atOnce)
+		expect.Equal(t, fmt.Sprint("later in step ", i), a.layout(1, hold), step.later)
 	}
 	x := signal.Noise(8, 5, 1)
 	expect.Equal(t, "picked", string(pick(x.Raw(), core.Surround71, core.Surround50Side)), string(x.Pick(0, 1, 2, 6, 7).Raw()))

@@ -32,26 +32,26 @@ func (s *Server) AddSink(rate int, l core.Layout) (remove func(), err error) {
 	if err := s.removeAbandonedSinks(); err != nil {
 		return nil, err
 	}
+	arguments := fmt.Sprintf(`%s format=float32le rate=%d channels=%d channel_map=%s sink_properties="device.description=Soundstage %s %s"`,
+		sinkNaming, rate, l.Channels, channelNames(l), oneClock, noLoop)
 	var module proto.LoadModuleReply
-	if err := s.ask("a new output", &proto.LoadModule{Name: sinkModule, Args: fmt.Sprintf(
-		`%s format=float32le rate=%d channels=%d channel_map=%s sink_properties="device.description=Soundstage %s %s"`,
-		sinkNaming, rate, l.Channels, channelNames(l), oneClock, noLoop)}, &module); err != nil {
+	if err := s.request("a new output", &proto.LoadModule{Name: sinkModule, Args: arguments}, &module); err != nil {
 		return nil, err
 	}
-	dismiss := postHeir(module.ModuleIndex)
+	stopWatchdog := startWatchdog(module.ModuleIndex)
 	return func() {
 		_ = s.unload(module.ModuleIndex) // it only fails where the sink is gone
-		dismiss()
+		stopWatchdog()
 	}, nil
 }
 
 func (s *Server) unload(module uint32) error {
-	return s.ask("to remove an output", &proto.UnloadModule{ModuleIndex: module}, nil)
+	return s.request("to remove an output", &proto.UnloadModule{ModuleIndex: module}, nil)
 }
 
 func (s *Server) removeAbandonedSinks() error {
 	var readers proto.GetSourceOutputInfoListReply
-	if err := s.ask("to list its streams", &proto.GetSourceOutputInfoList{}, &readers); err != nil {
+	if err := s.request("to list its streams", &proto.GetSourceOutputInfoList{}, &readers); err != nil {
 		return err
 	}
 	for _, reader := range readers {
@@ -60,7 +60,7 @@ func (s *Server) removeAbandonedSinks() error {
 		}
 	}
 	var modules proto.GetModuleInfoListReply
-	if err := s.ask("to list its modules", &proto.GetModuleInfoList{}, &modules); err != nil {
+	if err := s.request("to list its modules", &proto.GetModuleInfoList{}, &modules); err != nil {
 		return err
 	}
 	for _, module := range modules {
@@ -73,22 +73,28 @@ func (s *Server) removeAbandonedSinks() error {
 	return nil
 }
 
-// heir waits for the end of its input, and then unloads the module $1. A server that
+// watchdog waits for the end of its input, and then unloads the module $1. A server that
 // has restarted gives that number to another module, so it must also start with $2.
-const heir = `trap '' HUP INT TERM
+const watchdog = `trap '' HUP INT TERM
 read -r _
 pactl list short modules | while read -r number name first _; do
 	if [ "$number $name $first" = "$1 $2" ]; then pactl unload-module "$1"; fi
 done`
 
-// postHeir starts a process that removes the sink if this one is killed. The server
+// startWatchdog starts a process that removes the sink if this one is killed. The server
 // would keep it, and the desktop would stay silent. Where that cannot be done, as
 // without pactl, the next AddSink cleans up.
-func postHeir(module uint32) (dismiss func()) {
-	command := exec.Command("/bin/sh", "-c", heir, "soundstage-sink-heir", fmt.Sprint(module), sinkModule+" "+sinkNaming)
+func startWatchdog(module uint32) (stop func()) {
+	command := exec.Command("/bin/sh", "-c", watchdog, "soundstage-sink-watchdog", fmt.Sprint(module), sinkModule+" "+sinkNaming)
 	command.SysProcAttr = &syscall.SysProcAttr{Setsid: true} // out of reach of a signal to our group
-	if _, err := command.StdinPipe(); err != nil || command.Start() != nil {
+	if _, err := command.StdinPipe(); err != nil {
 		return func() {}
 	}
-	return func() { _, _ = command.Process.Kill(), command.Wait() }
+	if err := command.Start(); err != nil {
+		return func() {}
+	}
+	return func() {
+		_ = command.Process.Kill() // it may have ended
+		_ = command.Wait()         // which reports that it was killed
+	}
 }

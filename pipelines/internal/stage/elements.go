@@ -8,9 +8,6 @@ import (
 // Elements is a Stage that runs a row of GStreamer elements.
 type Elements struct {
 	*graph.Chain
-	// OnClose, if set, runs when the stage is closed.
-	OnClose func()
-
 	format pcm.Format
 	frames int64 // pushed so far
 }
@@ -56,20 +53,4 @@ func (e *Elements) Push(data []byte) error {
 	start := e.format.Duration(e.frames)
 	e.frames += int64(len(data) / e.format.FrameBytes())
 	return e.Chain.Push(data, start, e.format.Duration(e.frames)-start)
-}
-
-// FixOutput returns the format that the elements have chosen, and holds them to it. The last part must be a caps filter.
-func (e *Elements) FixOutput() pcm.Format {
-	filter := e.Row[len(e.Row)-2] // the chain adds a sink
-	format := graph.CapsOf(filter.GetStaticPad("sink")).Format()
-	filter.SetArg("caps", format.Caps())
-	return format
-}
-
-// Close implements Stage.
-func (e *Elements) Close() {
-	if e.OnClose != nil {
-		e.OnClose()
-	}
-	e.Chain.Close()
 }
