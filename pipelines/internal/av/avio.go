@@ -20,9 +20,6 @@ type avio struct {
 	handle cgo.Handle
 	err    error // the first one, which the libraries may hide or rename
 
-	// onRead, unless nil, is shown all that is read, with its position.
-	onRead   func(at int64, data []byte)
-	position int64
 }
 
 func newAVIO(ctx context.Context, stream any, writable bool) *avio {
@@ -53,13 +50,7 @@ func (a *avio) result(n int, err error) C.int {
 //export avioRead
 func avioRead(handle C.uintptr_t, data *C.uint8_t, size C.int) C.int {
 	a := cgo.Handle(handle).Value().(*avio)
-	buffer := bytesAt(data, size)
-	n, err := io.ReadAtLeast(a.stream.(io.Reader), buffer, 1)
-	if a.onRead != nil {
-		a.onRead(a.position, buffer[:n])
-	}
-	a.position += int64(n)
-	return a.result(n, err)
+	return a.result(io.ReadAtLeast(a.stream.(io.Reader), bytesAt(data, size), 1))
 }
 
 //export avioWrite
@@ -78,6 +69,5 @@ func avioSeek(handle C.uintptr_t, offset C.int64_t, whence C.int) C.int64_t {
 	if err != nil {
 		return -C.EINVAL
 	}
-	a.position = at
 	return C.int64_t(at)
 }

@@ -35,6 +35,8 @@ var demuxerOptions = map[string]string{
 	"probesize":          "32M",   // bytes in which a film's tracks must have begun
 	"max_size":           "65536", // bytes in a packet of WAV
 	"scan_all_pmts":      "1",     // every programme of a multiplex
+	// The end of a transport stream would show tables that do not hold at its start.
+	"skip_estimate_duration_from_pts": "1",
 }
 
 // openDemuxer reads a file's head. The extension helps with formats that have no signature.
@@ -101,7 +103,8 @@ func (d *demuxer) readHead(format *C.AVInputFormat, options map[string]string) e
 	var logged C.int
 	result := C.open_input(&s, format, &chosen, &logged) // which frees the context if it fails
 	if result < 0 {
-		return fmt.Errorf("it is cut short, or its head is damaged, or its type is not %s", strings.Replace(formatName(format), "mov", "mp4", 1))
+		name := strings.Replace(formatName(format), "mov", "mp4", 1)
+		return fmt.Errorf("it is cut short, or its head is damaged, or its type is not %s", name)
 	}
 	d.formatContext = s
 	d.quirks = container.QuirksOf(formatName(format))

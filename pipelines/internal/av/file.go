@@ -36,11 +36,17 @@ type File struct {
 	link      int    // the one of facts.Links that is being read
 
 	demuxer  *demuxer
-	byIndex  map[C.int]*Stream      // also those that have left Streams
-	pids     *container.PIDFollower // nil unless it is a transport stream
+	start    int64                   // the position in the file at which the demuxer begins
+	known    map[*C.AVStream]*Stream // also those that have left Streams
 	packets  packets
 	decoders []*Decoder
 	warned   bool // of damage
+
+	// segments has the demuxer, after those of a transport stream's earlier segments, whose streams the tracks are known by.
+	segments []*demuxer
+	// Only a transport stream has these.
+	segment *container.Segment
+	pids    *container.PIDFollower
 }
 
 // Open reads the head of a regular file, which it closes when it is closed itself, or at an error.
@@ -86,6 +92,7 @@ func (f *File) openLink() error {
 	if f.hasNextLink() {
 		end = f.facts.Links[f.link+1]
 	}
+	f.start = start
 	return f.open(io.NewSectionReader(f.file, start, end-start))
 }
 
@@ -94,21 +101,19 @@ func (f *File) open(from io.Reader) error {
 	if f.facts.Refusal != nil {
 		return f.facts.Refusal
 	}
-	input := newAVIO(f.ctx, from, false)
 	if f.facts.TransportStream {
-		f.pids = container.NewPIDFollower(f.contentOf)
-		input.onRead = f.pids.Feed
+		tables := container.NewTables()
+		f.pids = container.NewPIDFollower(tables, f.contentOf)
+		f.segment = container.FirstSegment(tables, from)
+		from = f.segment.Reader()
 	}
-	d, err := newDemuxer(input, f.extension, nil)
+	d, err := openDemuxer(f.ctx, from, f.extension)
 	if err != nil {
 		return err
 	}
-	if !d.is("mpegts") {
-		f.pids, input.onRead = nil, nil
-	}
 	readErrors := d.findStreams()
 	streams := streamsOf(d)
-	err = input.err
+	err = d.avio.err
 	if err == nil && !slices.ContainsFunc(streams, (*Stream).isAudio) {
 		err = errors.New("it has no audio")
 	}
@@ -121,9 +126,10 @@ func (f *File) open(from io.Reader) error {
 		f.demuxer.close()
 	}
 	f.demuxer, f.Streams = d, streams
-	f.byIndex = map[C.int]*Stream{}
+	f.segments = []*demuxer{d}
+	f.known = map[*C.AVStream]*Stream{}
 	for _, s := range streams {
-		f.byIndex[s.st.index] = s
+		f.known[s.st] = s
 	}
 	f.packets = packets{errors: f.packets.errors + readErrors}
 	f.packets.jumps.MayRestart = d.iformat.flags&C.AVFMT_TS_DISCONT != 0
@@ -140,24 +146,54 @@ func streamsOf(d *demuxer) (streams []*Stream) {
 	return streams
 }
 
-// contentOf describes a PID of a transport stream.
-func (f *File) contentOf(pid int) container.Content {
-	st := f.demuxer.withID(pid)
-	if st == nil {
+// openNextSegment goes on with a transport stream. It returns io.EOF if there is no more.
+func (f *File) openNextSegment() error {
+	for f.segment != nil {
+		f.segment = f.segment.Next()
+		if f.segment == nil {
+			break
+		}
+		d, err := openDemuxer(f.ctx, f.segment.Reader(), ".ts")
+		f.segments = append(f.segments, d)
+		if err == nil {
+			f.packets.errors += d.findStreams()
+			f.start = f.segment.Start
+			f.demuxer = d
+			return d.avio.err
+		}
+		if _, err := io.Copy(io.Discard, f.segment); err != nil { // it is too short to hold anything
+			return err
+		}
+	}
+	return io.EOF
+}
+
+// streamAt returns nil for a source that has no stream.
+func (f *File) streamAt(source container.Source) *C.AVStream {
+	if source.Segment >= len(f.segments) || f.segments[source.Segment] == nil {
+		return nil
+	}
+	return f.segments[source.Segment].withID(source.PID)
+}
+
+func (f *File) contentOf(source container.Source) container.Content {
+	s := Stream{st: f.streamAt(source)}
+	if s.st == nil {
 		return container.Content{Kind: C.AVMEDIA_TYPE_UNKNOWN}
 	}
-	s := Stream{st: st}
 	return container.Content{Kind: int(s.kind()), Codec: s.codec(), Language: s.language()}
 }
 
 // Close lets go of the file.
 func (f *File) Close() {
 	f.packets.close()
-	for _, s := range f.byIndex {
+	for _, s := range f.known {
 		s.order.close()
 	}
-	if f.demuxer != nil {
-		f.demuxer.close()
+	for _, d := range f.segments {
+		if d != nil {
+			d.close()
+		}
 	}
 	if f.file != nil {
 		_ = f.file.Close() // it was only read
@@ -187,7 +223,7 @@ func (f *File) Progress() float64 {
 	if f.file == nil {
 		return 0
 	}
-	return min(float64(f.facts.Links[f.link]+f.packets.position)/float64(f.size), unfinished)
+	return min(float64(max(f.start, f.packets.position))/float64(f.size), unfinished)
 }
 
 // Tag returns a tag by FFmpeg's name for it, such as "track", or an empty text. Ogg keeps its tags with the stream.

@@ -71,7 +71,8 @@ func openFrameSource(stored *C.AVCodecParameters, base C.AVRational, r Reading) 
 	name := C.GoString(C.avcodec_get_name(stored.codec_id))
 	codec := C.avcodec_find_decoder(stored.codec_id)
 	if codec == nil {
-		return nil, fmt.Errorf("FFmpeg's libraries cannot decode its sound, which is %s", strings.Replace(name, "none", "of an unknown kind", 1))
+		name = strings.Replace(name, "none", "of an unknown kind", 1)
+		return nil, fmt.Errorf("FFmpeg's libraries cannot decode its sound, which is %s", name)
 	}
 	fs := &frameSource{context: C.avcodec_alloc_context3(codec), frame: C.av_frame_alloc(), codec: name, override: r.Channels}
 	if err := fs.open(stored, base, r.Channel); err != nil {

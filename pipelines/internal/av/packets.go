@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av/container"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
 )
 
@@ -123,9 +124,14 @@ func (f *File) readAhead() error {
 	if raw == nil {
 		return errNoMemory
 	}
-	for {
-		got := f.read(raw)
-		if !got {
+	var err error
+	for err == nil && !f.packets.ended {
+		err = f.read(raw)
+		if errors.Is(err, io.EOF) {
+			err = f.openNextSegment()
+			continue
+		}
+		if err != nil {
 			break
 		}
 		p := f.identify(raw)
@@ -138,29 +144,34 @@ func (f *File) readAhead() error {
 	for _, s := range f.Streams {
 		s.order.stamp(0)
 	}
-	return f.demuxer.avio.err
+	if errors.Is(err, io.EOF) {
+		f.packets.ended = true
+		return nil
+	}
+	return err
 }
 
-// read fills a packet of any stream, and goes on after damage. It is false at the end, and if the input fails.
-func (f *File) read(raw *rawPacket) bool {
+// read fills a packet of any stream, and goes on after damage. It returns io.EOF at the demuxer's end.
+func (f *File) read(raw *rawPacket) error {
 	ps, d := &f.packets, f.demuxer
-	for failures := 1; !ps.ended; failures++ {
+	for range maxFailures {
 		var logged C.int
 		err := check(C.read_packet(d.formatContext, raw, &logged))
 		if d.avio.err != nil {
-			return false
+			return d.avio.err
 		}
 		ps.errors += int(logged)
-		if err == nil {
-			ps.position = max(ps.position, int64(raw.pos))
-			return true
-		}
-		if !errors.Is(err, io.EOF) && !errors.Is(err, errAgain) {
+		switch {
+		case err == nil:
+			ps.position = max(ps.position, f.start+max(0, int64(raw.pos)))
+			return nil
+		case errors.Is(err, io.EOF):
+			return err
+		case !errors.Is(err, errAgain):
 			ps.errors++
 		}
-		ps.ended = errors.Is(err, io.EOF) || failures == maxFailures
 	}
-	return false
+	return io.EOF
 }
 
 // identify finds a packet's streams. They are nil if it is not wanted.
@@ -170,16 +181,19 @@ func (f *File) identify(raw *rawPacket) packet {
 	if source != nil && f.pids != nil {
 		track = f.trackOf(source)
 	}
-	if track == nil || track.ignored && (source.ignored || !f.isDecoded(source)) {
+	if track == nil {
 		return packet{}
 	}
 	p := packet{rawPacket: raw, stream: track, source: source, track: track}
 	switch {
 	case source == track:
-	case source.codec() == track.codec():
-		f.Streams = slices.DeleteFunc(f.Streams, func(s *Stream) bool { return s == source })
-	default:
+	case f.packets.keep && !track.ignored && source.codec() != track.codec():
 		p.stream = source
+	default:
+		f.Streams = slices.DeleteFunc(f.Streams, func(s *Stream) bool { return s == source })
+	}
+	if track.ignored && !f.isDecoded(source) {
+		return packet{}
 	}
 	return p
 }
@@ -190,10 +204,10 @@ func (f *File) isDecoded(s *Stream) bool {
 
 // streamOf returns nil for a cover or for chapters. Some formats add streams as they go.
 func (f *File) streamOf(st *C.AVStream) *Stream {
-	s, known := f.byIndex[st.index]
+	s, known := f.known[st]
 	if !known && st.discard != C.AVDISCARD_ALL && !isCover(st) {
 		s = newStream(st)
-		f.byIndex[st.index] = s
+		f.known[st] = s
 		f.Streams = append(f.Streams, s)
 	}
 	return s
@@ -201,12 +215,13 @@ func (f *File) streamOf(st *C.AVStream) *Stream {
 
 // trackOf returns the stream that one of a transport stream carries on, or nil if another has taken over from it.
 func (f *File) trackOf(source *Stream) *Stream {
-	pid, ok := f.pids.Track(int(source.st.id), f.packets.position)
+	own := container.Source{Segment: len(f.segments) - 1, PID: int(source.st.id)}
+	first, ok := f.pids.Track(own, f.packets.position)
 	if !ok {
 		return nil
 	}
-	if first := f.demuxer.withID(pid); first != nil && first.id != source.st.id {
-		return f.streamOf(first)
+	if first != own && f.streamAt(first) != nil {
+		return f.streamOf(f.streamAt(first))
 	}
 	return source
 }

@@ -13,7 +13,8 @@ import (
 func (r recordings) writeBroadcast(name string, parts ...string) {
 	line := tonesInput("stereo", 0.96, 400, 500) + " " + tonesInput("stereo", 0.96, 700, 800)
 	for i, part := range parts {
-		line += fmt.Sprintf(" %s -tables_version %d -output_ts_offset %g -mpegts_flags initial_discontinuity %[2]d.ts", part, i, 10+0.96*float64(i))
+		start := 10 + 0.96*float64(i)
+		line += fmt.Sprintf(" %s -tables_version %d -output_ts_offset %g -mpegts_flags initial_discontinuity %[2]d.ts", part, i, start)
 	}
 	r.ffmpeg(line)
 	var all [][]byte
@@ -25,12 +26,14 @@ func (r recordings) writeBroadcast(name string, parts ...string) {
 
 func TestSoundGoesOnWhenItsPIDChanges(t *testing.T) {
 	r := newRecordings(t)
-	const first = "-map 0 -c:a mp2 -streamid 0:257"
+	const first, second = "-map 0 -c:a mp2 -streamid 0:257", " -map 1 -streamid 1:300"
 	for name, parts := range map[string][]string{
-		"another PID":       {first, "-map 0 -c:a mp2 -streamid 0:258"},
-		"there and back":    {first, "-map 0 -c:a mp2 -streamid 0:258", first},
-		"another codec":     {first, "-map 0 -c:a ac3 -streamid 0:258"},
-		"another programme": {first, "-map 0 -c:a mp2 -streamid 0:300 -mpegts_service_id 7 -mpegts_pmt_start_pid 100"},
+		"another PID":                     {first, "-map 0 -c:a mp2 -streamid 0:258"},
+		"there and back":                  {first, "-map 0 -c:a mp2 -streamid 0:258", first},
+		"another codec":                   {first, "-map 0 -c:a ac3 -streamid 0:258"},
+		"the same PID with another codec": {first, "-map 0 -c:a ac3 -streamid 0:257"},
+		"beside a track that stays":       {first + second, "-map 0 -streamid 0:258" + second},
+		"another programme":               {first, "-map 0 -c:a mp2 -streamid 0:300 -mpegts_service_id 7 -mpegts_pmt_start_pid 100"},
 	} {
 		r.writeBroadcast("in.ts", parts...)
 		for how, got := range map[string]*readResult{name: r.read("in.ts"), name + ", piped": r.readPipe("in.ts")} {

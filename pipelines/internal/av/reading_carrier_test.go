@@ -15,6 +15,8 @@ import (
 
 var surroundPitches = []float64{400, 500, 600, 800, 900}
 
+const rawToFLAC = "flac --silent --force --fast --force-raw-format --sign=signed --bps=16"
+
 // bytesPerSecond is that of 16-bit stereo at 48 kHz.
 const bytesPerSecond = 4 * signal.Rate
 
@@ -40,7 +42,7 @@ func TestDTSIsDecodedFromAnyLosslessFile(t *testing.T) {
 	for form, data := range map[string][]byte{"16": full, "14": narrow} {
 		r.save("disc.raw", data)
 		for _, order := range []string{"big", "little"} {
-			r.run("flac -s -f --force-raw-format --sign=signed --channels=2 --bps=16 --sample-rate=48000 disc.raw --endian=" + order)
+			r.run(rawToFLAC + " --channels=2 --sample-rate=48000 disc.raw --endian=" + order)
 			got := r.read("disc.flac")
 			r.expectWhole(form+order, got)
 			r.expectTones(form+" bits, "+order+"-endian", got.parts[0], 0.2, surroundPitches...)
@@ -80,7 +82,7 @@ func TestDTSMayBeginAndEndAnywhere(t *testing.T) {
 	} {
 		data := slices.Concat(c.parts...)
 		r.save("disc.raw", data)
-		r.run("flac -s -f -0 --force-raw-format --sign=signed --channels=2 --bps=16 --sample-rate=48000 --endian=big disc.raw")
+		r.run(rawToFLAC + " --channels=2 --sample-rate=48000 --endian=big disc.raw")
 		got := r.read("disc.flac")
 		r.expectWhole(c.name, got)
 		expect.Equal(t, "layouts "+c.name, got.layouts(), c.layouts)
@@ -104,8 +106,7 @@ func TestBurstsOfIEC61937AreDecoded(t *testing.T) {
 		" -map 1 -c:a mp2 -f spdif mp2 -map 1 -c:a mp3 -f spdif mp3 -map 1 a.aac -map 1 -c:a truehd -strict -2 -f spdif truehd")
 	r.ffmpeg("-i a.aac -c copy -f spdif aac")
 	carry := func(name string, channels, rate int) *readResult {
-		r.run(fmt.Sprintf("flac -s -f -0 --force-raw-format --sign=signed --endian=little --bps=16 --channels=%d --sample-rate=%d %s -o a.flac",
-			channels, rate, name))
+		r.run(fmt.Sprintf("%s --endian=little --channels=%d --sample-rate=%d %s -o a.flac", rawToFLAC, channels, rate, name))
 		return r.read("a.flac")
 	}
 	for name, rate := range map[string]int{
@@ -129,6 +130,6 @@ func TestPlainSoundThatLooksLikeAHeaderIsUnchanged(t *testing.T) {
 	copy(plain[1000:], "\xff\x1f\x00\xe8\xf1\x07")
 	copy(plain[len(plain)-1000:], "\x72\xf8\x1f\x4e\x01\x00")
 	r.save("a.raw", plain)
-	r.run("flac -s --force-raw-format --sign=signed --channels=2 --bps=16 --sample-rate=48000 --endian=little a.raw")
+	r.run(rawToFLAC + " --channels=2 --sample-rate=48000 --endian=little a.raw")
 	expect.Equal(t, "the samples are the same", bytes.Equal(r.read("a.flac").parts[0].Data, plain), true)
 }

@@ -69,7 +69,7 @@ type Facts struct {
 	Ambisonic bool
 	// Fragmented is MP4 whose head need not know its length.
 	Fragmented bool
-	// TransportStream needs a PIDFollower.
+	// TransportStream is to be read by Segment, with a PIDFollower.
 	TransportStream bool
 	// EndsWithTag has ID3v1 or APE after the sound.
 	EndsWithTag bool

@@ -99,8 +99,9 @@ func TestMatroskaGivesWhatLibavformatPassesOver(t *testing.T) {
 		ebml(idTag, level(30), simpleTag("ARTIST", "One"), simpleTag("ARTIST", "Two\x00")),
 		ebml(idTag, ebml(idTargets, ebml(0x63c5, "\x07")), simpleTag("BPS", "1"))))
 	expect.Equal(t, "tags", fmt.Sprint(facts.Tags), "[{ALBUM/TITLE Weather} {ARTIST One} {ARTIST Two}]")
+	uncropped := ebml(idVideo, ebml(0x54aa, "\x00"))
 	for want, file := range map[string]string{
-		"[]":                   matroskaWith(idTracks, ebml(idTrackEntry, ebml(idLanguageBCP47, "de"), ebml(idVideo, ebml(0x54aa, "\x00")))),
+		"[]":                   matroskaWith(idTracks, ebml(idTrackEntry, ebml(idLanguageBCP47, "de"), uncropped)),
 		"[cropping]":           matroskaWith(idTracks, ebml(idTrackEntry, ebml(idVideo, ebml(0x54dd, "\x02")))),
 		"[languages' regions]": matroskaWith(idTracks, ebml(idTrackEntry, ebml(idLanguageBCP47, "de-AT"))),
 		"[editions]":           matroskaWith(idChapters, ebml(idEdition), ebml(idEdition)),

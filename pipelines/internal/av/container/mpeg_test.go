@@ -2,11 +2,14 @@ package container
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
+	"unicode"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
 // A step is a programme's table, as in 1:10,20, or a packet's PID. The result has each packet's track, or - if it is dropped.
@@ -35,24 +38,60 @@ func TestATrackFollowsItsPID(t *testing.T) {
 		{"unless the first has ended", "1:10,20 1: 2:11,21 11 21", "10 20"},
 		{"a PID that programmes share stays", "1:20 2:20 2:21 20 21", "20 21"},
 	} {
-		f := NewPIDFollower(func(pid int) Content { return contents[pid] })
+		tables := NewTables()
+		f := NewPIDFollower(tables, func(s Source) Content { return contents[s.PID] })
 		var got []string
 		for at, step := range strings.Fields(c.steps) {
-			var numbers []int
-			for _, field := range strings.FieldsFunc(step, func(r rune) bool { return r == ':' || r == ',' }) {
-				number, err := strconv.Atoi(field)
-				expect.NoError(t, err)
-				numbers = append(numbers, number)
-			}
+			numbers := numbersIn(t, step)
 			if strings.Contains(step, ":") {
-				f.framed = int64(at)
-				f.directory.OnProgramme(numbers[0], append([]int(nil), numbers[1:]...))
-			} else if track, ok := f.Track(numbers[0], int64(at)); ok {
-				got = append(got, fmt.Sprint(track))
+				change := tableChange{at: int64(at), programme: numbers[0]}
+				for _, pid := range numbers[1:] {
+					change.sources = append(change.sources, Source{PID: pid})
+				}
+				tables.changes = append(tables.changes, change)
+			} else if track, ok := f.Track(Source{PID: numbers[0]}, int64(at)); ok {
+				got = append(got, fmt.Sprint(track.PID))
 			} else {
 				got = append(got, "-")
 			}
 		}
 		expect.Equal(t, c.name, strings.Join(got, " "), c.want)
+	}
+}
+
+func numbersIn(t *testing.T, step string) (numbers []int) {
+	for _, field := range strings.FieldsFunc(step, func(r rune) bool { return !unicode.IsDigit(r) }) {
+		number, err := strconv.Atoi(field)
+		expect.NoError(t, err)
+		numbers = append(numbers, number)
+	}
+	return numbers
+}
+
+// A table is its programme, and then each PID with its type. The result has the tables at which a segment ends.
+func TestASegmentEndsWhereNoPIDGoesOnOrOneChangesItsCodec(t *testing.T) {
+	for steps, want := range map[string]string{
+		"1:10/2,20/3 1:10/2,20/3":         "[]",
+		"1:10/2,20/3 1:10/2,21/3":         "[]",
+		"1:10/2,20/3 1:11/2,21/3":         "[1]",
+		"1:10/2,20/3 1:10/2,20/129":       "[1]",
+		"1:10/2,20/3 1:20/2,10/3":         "[1]",
+		"1:10/2,20/3 1:10/2 1:10/2,20/15": "[2]",
+		"1:10/2,20/3 1: 2:10/2,20/3":      "[1]",
+		"1:10/2,20/3 2:11/2,21/3 1:12/2":  "[]",
+		"1:10/2,20/3 2:11/2,20/4":         "[]",
+		"1:20/3 1:21/3 1:20/129 1:20/129": "[1 2]",
+	} {
+		tables := NewTables()
+		for at, step := range strings.Fields(steps) {
+			numbers := numbersIn(t, step)
+			var entries []ts.Entry
+			for pair := range slices.Chunk(numbers[1:], 2) {
+				entries = append(entries, ts.Entry{PID: pair[0], Type: byte(pair[1])})
+			}
+			tables.framed = int64(at)
+			tables.update(numbers[0], entries)
+		}
+		expect.Equal(t, steps, fmt.Sprint(tables.ends), want)
 	}
 }

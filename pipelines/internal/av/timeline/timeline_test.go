@@ -75,7 +75,8 @@ func TestOnlyPaddingIsTrimmed(t *testing.T) {
 	} {
 		expect.Equal(t, c.name, c.trim.Keep(c.given, 1024), c.want)
 	}
-	for start, want := range map[time.Duration]time.Duration{0: 0, seconds(0.5): 0, seconds(-0.5): seconds(0.5), -time.Second: 0, NoTime: 0} {
+	const half = time.Second / 2
+	for start, want := range map[time.Duration]time.Duration{0: 0, half: 0, -half: half, -time.Second: 0, NoTime: 0} {
 		expect.Equal(t, fmt.Sprint("hidden before ", start), HiddenStart(start), want)
 	}
 }

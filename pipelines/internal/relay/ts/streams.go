@@ -35,12 +35,18 @@ func programmeEntries(body []byte) (descriptors []byte, entries [][]byte) {
 	return body[bodyHead:end], entries
 }
 
-func programmePIDs(body []byte) (pids []int) {
+// Entry is a PID in a programme's table, with its stream_type.
+type Entry struct {
+	PID  int
+	Type byte
+}
+
+func listEntries(body []byte) (list []Entry) {
 	_, entries := programmeEntries(body)
 	for _, entry := range entries {
-		pids = append(pids, pidAt(entry[1:]))
+		list = append(list, Entry{pidAt(entry[1:]), entry[0]})
 	}
-	return pids
+	return list
 }
 
 func programmeStreams(body []byte) (streams []Stream) {

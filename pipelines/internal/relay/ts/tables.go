@@ -58,7 +58,7 @@ type Directory struct {
 	// OnBadCRC, if not nil, is told the PID of each table that is ignored because it fails its CRC.
 	OnBadCRC func(pid int)
 	// OnProgramme, if not nil, is told all PIDs of a programme each time that its table comes, and nil when the programme ends.
-	OnProgramme func(number int, pids []int)
+	OnProgramme func(number int, entries []Entry)
 
 	readers map[int]*sections
 	// association has the PID of each programme's table, for each of its own sections.
@@ -100,7 +100,7 @@ func (d *Directory) read(pid int, section []byte) (changed bool) {
 		changed = !slices.Equal(streams, d.programmes[number])
 		d.programmes[number] = streams
 		if d.OnProgramme != nil {
-			d.OnProgramme(number, programmePIDs(body))
+			d.OnProgramme(number, listEntries(body))
 		}
 	}
 	return changed
