@@ -183,7 +183,7 @@ func TestTheLFEChannelsBassFollowsTheDialogueGain(t *testing.T) {
 	speech, music := stems()
 	for name, x := range map[string]signal.Audio{"stereo": speech.Pan(0), "5.1": speech.Spread(0, 0, 1, 0, 0, 0)} {
 		play := func(x signal.Audio, changes ...change) signal.Audio {
-			redirected := func(c *Config) { c.Bass, c.LFECutoff = BassRedirect, 160 }
+			redirected := func(c *Config) { c.Bass, c.LFECutoff, c.BassGain = BassRedirect, 160, -10 }
 			return remixed(t, x, core.Layout{Channels: len(x)}.Usual(), core.Surround71, append(changes, redirected)...).Pick(lfe)
 		}
 		plain, y := play(x), play(x, raised(9))

@@ -79,3 +79,12 @@ func TestMatrixSendsAmbienceToTheHeightsAlone(t *testing.T) {
 	late := upmixer(t, core.Surround512, using(Matrix), withoutBass, func(c *Config) { c.RearDelay = 50 })(x)
 	expect.Equal(t, "what rear-delay does to the surrounds", late.Pick(rl, rr).Distance(y.Pick(rl, rr)), 0)
 }
+
+// Three channels in two totals are ambiguous, so the decoder must expect dialogue in a centre that has been idle.
+func TestMatrixFindsDialogueThatBeginsOverOtherChannels(t *testing.T) {
+	const start, frames = 2 * second, 5 * second / 2
+	music := signal.Voice(130, frames, 1).MatrixEncoded(90, fl).Plus(1, signal.Voice(310, frames, 2).MatrixEncoded(90, fr))
+	speech := signal.Silence(1, start).Then(signal.Speech(frames-start)).MatrixEncoded(90, fc).Times(0.5)
+	own, _ := speech.Parts(music, upmixer(t, core.Surround51, using(Matrix)))
+	expect.AtLeast(t, "its share in the centre", share(own.From(start), fc), 0.9)
+}

@@ -84,3 +84,17 @@ func TestNightModeMovesAllChannelsTogetherAndDoesNotFollowBeats(t *testing.T) {
 		}
 	}
 }
+
+func TestNightModeHoldsForTwoSecondsAndThenReleases(t *testing.T) {
+	hiss := signal.Noise(2, 6*second, 1).Times(0.01)
+	loud := signal.Noise(2, second, 2).Times(4)
+	y := upmixer(t, core.Stereo, atNight(1))(loud.Then(hiss)).From(loud.Frames())
+	gainAfter := func(seconds float64) float64 {
+		at := int(seconds * second)
+		return gainOf(y.Cut(at, at+second/20), hiss.Cut(at, at+second/20))
+	}
+	held := gainAfter(0.2)
+	expect.AtMost(t, "gain just after the scene, dB", held, -9)
+	expect.Near(t, "and at the end of the hold", gainAfter(1.9), held, 0.1)
+	expect.Near(t, "and a time constant later", gainAfter(5.1), held/math.E, 0.5)
+}

@@ -1,0 +1,21 @@
+package speech
+
+import (
+	"testing"
+
+	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+)
+
+func TestTheMakeupIsLearntOnlyWhileSomeoneTalks(t *testing.T) {
+	var p postFilter
+	makeupAfter := func(vad float32, frame speechPowers) (makeup float32) {
+		p.vad = vad
+		for range 500 {
+			makeup = p.updateMakeup(frame)
+		}
+		return makeup
+	}
+	expect.Near(t, "where five sixths of the speech pass", float64(makeupAfter(vadOpen, speechPowers{expected: 6, passed: 5})), 1.2, 1e-3)
+	expect.Near(t, "through music, of which nothing passes", float64(makeupAfter(0, speechPowers{expected: 6})), 1.2, 1e-3)
+	expect.Near(t, "at most 2.3 dB", float64(makeupAfter(vadOpen, speechPowers{expected: 6, passed: 1})), 1.3, 1e-3)
+}
