@@ -8,9 +8,9 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
 )
 
-// Transport streams are in ISO/IEC 13818-1. All of this is still needed in FFmpeg 9.
+// Transport streams are in ISO/IEC 13818-1.
 
-// sparselyStamped is also for programme streams, AVI and ASF.
+// sparselyStamped is also for programme streams, AVI and ASF. It is still needed in FFmpeg 9.
 var sparselyStamped = Quirks{MayLackTimes: true}
 
 func isTransportStream(head []byte) bool {
