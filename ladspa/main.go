@@ -13,26 +13,27 @@ import (
 	"slices"
 	"unsafe"
 
-	_ "github.com/gst-soundstage/soundstage/internal/guest" // gives the host back what the Go runtime changes
+	_ "github.com/gst-soundstage/soundstage/internal/hoststate" // gives the host back what the Go runtime changes
 )
 
-// complain writes to standard error, as LADSPA has no way to give a reason.
-func complain(cause any) { fmt.Fprintln(os.Stderr, "soundstage-ladspa:", cause) }
+// logError writes to standard error, as LADSPA has no way to give a reason.
+func logError(cause any) { fmt.Fprintln(os.Stderr, "soundstage-ladspa:", cause) }
 
-// survive, when deferred, keeps a panic from the host.
-func survive() {
-	if cause := recover(); cause != nil {
-		complain(cause)
+// recoverPanic, when deferred, keeps a panic from the host.
+func recoverPanic() {
+	cause := recover()
+	if cause != nil {
+		logError(cause)
 	}
 }
 
 //export ssInstantiate
 func ssInstantiate(id, rate C.ulong) C.uintptr_t {
-	defer survive()
+	defer recoverPanic()
 	p := plugins[slices.IndexFunc(plugins, func(p *plugin) bool { return C.ulong(p.id) == id })]
 	n, err := newInstance(p, int(min(rate, math.MaxInt32)))
 	if err != nil {
-		complain(err)
+		logError(err)
 		return 0
 	}
 	return C.uintptr_t(cgo.NewHandle(n))
@@ -40,7 +41,7 @@ func ssInstantiate(id, rate C.ulong) C.uintptr_t {
 
 //export ssRelease
 func ssRelease(n C.uintptr_t) {
-	defer survive()
+	defer recoverPanic()
 	cgo.Handle(n).Delete()
 }
 
@@ -50,18 +51,18 @@ func lookUp(handle *C.Handle) (*instance, []*float32) {
 
 //export ssActivate
 func ssActivate(handle *C.Handle) {
-	defer survive()
+	defer recoverPanic()
 	n, _ := lookUp(handle)
 	n.activate()
 }
 
 //export ssRun
 func ssRun(handle *C.Handle, frames C.ulong) {
-	defer survive()
+	defer recoverPanic()
 	n, ports := lookUp(handle)
 	latency := n.plugin.latencyPort()
 	if err := n.control(ports[latency+1:]); err != nil {
-		complain(err)
+		logError(err)
 	}
 	if ports[latency] != nil {
 		*ports[latency] = float32(n.processor.Latency())

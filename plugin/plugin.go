@@ -16,7 +16,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage"
 	"github.com/gst-soundstage/soundstage/elements"
-	_ "github.com/gst-soundstage/soundstage/internal/guest"
+	_ "github.com/gst-soundstage/soundstage/internal/hoststate"
 )
 
 // descriptor is in C memory, which GStreamer may keep.

@@ -67,6 +67,7 @@ func layoutRows() []setting.Setting {
 		pairs = append(pairs, l.Name, l.Description)
 	}
 	return []setting.Setting{
-		{Name: "layout", Field: "Layout", Choices: setting.Choices(pairs...), Group: setting.Common, Description: "The loudspeakers to feed"},
+		{Name: "layout", Field: "Layout", Choices: setting.Choices(pairs...), Group: setting.Common,
+			Description: "The loudspeakers to feed"},
 	}
 }

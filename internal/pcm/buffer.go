@@ -11,7 +11,8 @@ type Buffer struct {
 
 // Slice returns the frames from first up to end.
 func (b Buffer) Slice(first, end int) Buffer {
-	if b.Frames = end - first; b.Data != nil {
+	b.Frames = end - first
+	if b.Data != nil {
 		b.Data = b.Data[first*b.stride():]
 	}
 	return b
@@ -34,10 +35,12 @@ func (b Buffer) channel(c int) []byte {
 
 // Convert copies src to dst, which is interleaved. It loses nothing that dst's format can hold.
 func Convert(dst, src Buffer) {
-	if size := src.Frames * dst.stride(); src.Data == nil {
+	size := src.Frames * dst.stride()
+	if src.Data == nil {
 		clear(dst.Data[:size])
 		return
-	} else if src.Format == dst.Format && src.Planes == nil {
+	}
+	if src.Format == dst.Format && src.Planes == nil {
 		copy(dst.Data[:size], src.Data)
 		return
 	}

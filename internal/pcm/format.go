@@ -70,7 +70,8 @@ func (f Format) Put(data []byte, x float64) {
 }
 
 func quantize(x, scale, top float64) int32 {
-	switch x *= scale; {
+	x *= scale
+	switch {
 	case x >= top:
 		return int32(top)
 	case x >= -scale:

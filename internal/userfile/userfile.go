@@ -15,8 +15,9 @@ func Load[T any](path string, mebibytes int, parse func([]byte) (T, error)) (val
 	if err == nil {
 		value, err = parse(data)
 	}
-	if named := new(*fs.PathError); errors.As(err, named) {
-		err = (*named).Err
+	var named *fs.PathError
+	if errors.As(err, &named) {
+		err = named.Err
 	}
 	if err != nil {
 		return *new(T), fmt.Errorf("%s: %w", path, err)
@@ -29,7 +30,8 @@ func read(path string, mebibytes int) ([]byte, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
-	} else if !info.Mode().IsRegular() {
+	}
+	if !info.Mode().IsRegular() {
 		return nil, errors.New("not a regular file")
 	}
 	limit := int64(mebibytes) << 20

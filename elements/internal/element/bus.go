@@ -47,18 +47,21 @@ func (f *instance) fail(err error) {
 	}
 }
 
-// survive, when deferred, turns a panic into an element error.
-func (f *instance) survive() {
-	if cause := recover(); cause != nil {
+// recoverPanic, when deferred, turns a panic into an element error.
+func (f *instance) recoverPanic() {
+	cause := recover()
+	if cause != nil {
 		f.postPanic(cause)
 	}
 }
 
-// surviveStreaming is survive for the streaming thread, whose state is in doubt then, and is dropped.
-func (f *instance) surviveStreaming(flow *C.GstFlowReturn) {
-	if cause := recover(); cause != nil {
-		f.forget()
-		if f.postPanic(cause); flow != nil {
+// recoverStreaming is recoverPanic for the streaming thread, whose state is in doubt then, and is dropped.
+func (f *instance) recoverStreaming(flow *C.GstFlowReturn) {
+	cause := recover()
+	if cause != nil {
+		f.freeState()
+		f.postPanic(cause)
+		if flow != nil {
 			*flow = C.GST_FLOW_ERROR
 		}
 	}
@@ -113,7 +116,8 @@ func (f *instance) times(timestamp time.Duration) (running, streamTime C.GstCloc
 // postReport posts an element message about the frames since the last one.
 func (f *instance) postReport() {
 	frames := f.unreported
-	if f.unreported = 0; frames == 0 || !f.monitor.PostMessages || f.processor == nil {
+	f.unreported = 0
+	if frames == 0 || !f.monitor.PostMessages || f.processor == nil {
 		return
 	}
 	start, duration := f.timeline.Now(), stream.Duration(int64(frames), f.in.rate)

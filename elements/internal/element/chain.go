@@ -22,7 +22,8 @@ const (
 	jumpFlags  = C.GST_BUFFER_FLAG_DISCONT | C.GST_BUFFER_FLAG_RESYNC
 	startFlags = jumpFlags | C.GST_BUFFER_FLAG_MARKER
 	frameFlags = C.GST_BUFFER_FLAG_LIVE | C.GST_BUFFER_FLAG_DECODE_ONLY | C.GST_BUFFER_FLAG_CORRUPTED | C.GST_BUFFER_FLAG_HEADER |
-		C.GST_BUFFER_FLAG_GAP | C.GST_BUFFER_FLAG_DROPPABLE | C.GST_BUFFER_FLAG_DELTA_UNIT | C.GST_BUFFER_FLAG_SYNC_AFTER | C.GST_BUFFER_FLAG_NON_DROPPABLE
+		C.GST_BUFFER_FLAG_GAP | C.GST_BUFFER_FLAG_DROPPABLE | C.GST_BUFFER_FLAG_DELTA_UNIT |
+		C.GST_BUFFER_FLAG_SYNC_AFTER | C.GST_BUFFER_FLAG_NON_DROPPABLE
 )
 
 // timeOf maps GST_CLOCK_TIME_NONE to stream.NoTime.
@@ -39,13 +40,18 @@ func stampOf(buffer *C.GstBuffer) stream.Stamp {
 
 //export ssChain
 func ssChain(handle C.uintptr_t, buffer *C.GstBuffer) (flow C.GstFlowReturn) {
-	f := lookUp(handle)
+	f := instanceOf(handle)
 	defer func() { C.gst_buffer_unref(buffer) }()
-	defer f.surviveStreaming(&flow)
-	if !f.negotiated || !f.reconfigure() {
+	defer f.recoverStreaming(&flow)
+	if !f.negotiated {
 		return C.GST_FLOW_NOT_NEGOTIATED
 	}
-	if C.gst_buffer_map(buffer, &f.self.in, C.GST_MAP_READ) == 0 {
+	if err := f.reconfigure(); err != nil {
+		f.fail(err)
+		return C.GST_FLOW_NOT_NEGOTIATED
+	}
+	mapped := C.gst_buffer_map(buffer, &f.self.in, C.GST_MAP_READ) != 0
+	if !mapped {
 		f.fail(errors.New("an input buffer cannot be read"))
 		return C.GST_FLOW_ERROR
 	}
@@ -56,14 +62,16 @@ func ssChain(handle C.uintptr_t, buffer *C.GstBuffer) (flow C.GstFlowReturn) {
 		f.fail(err)
 		return C.GST_FLOW_ERROR
 	}
-	if f.followsHole(buffer, src.Frames) {
+	afterHole := f.align(buffer, src.Frames)
+	if afterHole {
 		f.drain()
 	}
-	f.dropWire()
+	f.dropPassthrough()
 	if f.stream == nil && f.in == f.out {
 		f.pass(buffer, src.Frames)
 	} else {
-		f.timeline.Begin(stampOf(buffer), src.Frames, cargo{flags: buffer.mini_object.flags & startFlags, metas: C.ss_metas_copy(nil, buffer)})
+		attached := attachment{flags: buffer.mini_object.flags & startFlags, metas: C.ss_metas_copy(nil, buffer)}
+		f.timeline.Begin(stampOf(buffer), src.Frames, attached)
 		f.process(src)
 	}
 	f.flowing = f.flowing || src.Frames > 0
@@ -86,12 +94,14 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 	if meta != nil && meta.offsets != nil && int(meta.info.channels) == src.Channels {
 		src.Frames = int(meta.samples)
 		for c, offset := range unsafe.Slice(meta.offsets, src.Channels) {
-			if src.Planes[c] = int(offset); src.Planes[c]+src.Frames*src.Format.Bytes() > size {
+			src.Planes[c] = int(offset)
+			if src.Planes[c]+src.Frames*src.Format.Bytes() > size {
 				return src, fmt.Errorf("channel %d lies outside its buffer of %d bytes", c+1, size)
 			}
 		}
 	} else if size%f.in.frameBytes() != 0 {
-		return src, fmt.Errorf("a buffer of %d bytes is not whole frames of %d bytes: put rawaudioparse before this element", size, f.in.frameBytes())
+		return src, fmt.Errorf("a buffer of %d bytes is not whole frames of %d bytes: put rawaudioparse before this element",
+			size, f.in.frameBytes())
 	}
 	if !hasFlag(buffer, C.GST_BUFFER_FLAG_GAP) {
 		src.Data = unsafe.Slice((*byte)(f.self.in.data), size)
@@ -101,14 +111,15 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 
 // pass sends on a buffer as it is.
 func (f *instance) pass(buffer *C.GstBuffer, frames int) {
-	f.timeline.Begin(stampOf(buffer), frames, cargo{})
-	f.timeline.Take(frames)
+	f.timeline.Begin(stampOf(buffer), frames, attachment{})
+	f.timeline.CountInput(frames)
 	f.passMarks()
-	f.timeline.Give(frames)
+	f.timeline.CountOutput(frames)
 	f.publish(frames)
 	f.push(C.gst_buffer_ref(buffer))
-	if C.ss_find_controlled(f.self) != 0 { // a controlled property may call for a processor
-		f.uncued = 0
+	controlled := C.ss_find_controlled(f.self) != 0
+	if controlled { // a controlled property may call for a processor
+		f.untilControl = 0
 		f.control(0)
 	}
 }
@@ -125,7 +136,7 @@ func (f *instance) process(src pcm.Buffer) {
 		if controlled {
 			frames = f.control(frames)
 		}
-		f.timeline.Take(frames)
+		f.timeline.CountInput(frames)
 		f.deliver(src.Slice(0, frames))
 		f.publish(frames)
 		src = src.Slice(frames, src.Frames)
@@ -154,15 +165,15 @@ func reverseFrames(data []byte, frameBytes int) {
 
 // control reads the controlled properties if that is due, and returns how many of the frames they hold for.
 func (f *instance) control(frames int) int {
-	if f.uncued == 0 {
-		f.uncued = controlStep
+	if f.untilControl == 0 {
+		f.untilControl = controlStep
 		if _, streamTime := f.times(f.timeline.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
 			C.ss_sync_controlled(f.self, streamTime)
 			f.applySettings()
 		}
 	}
-	frames = min(frames, f.uncued)
-	f.uncued -= frames
+	frames = min(frames, f.untilControl)
+	f.untilControl -= frames
 	return frames
 }
 
@@ -184,17 +195,18 @@ func (f *instance) release() {
 	if f.timeline.Held() == 0 {
 		return
 	}
-	if standIn, err := f.settings.build(f.in.rate, f.in.layout, f.rendered); err == nil {
-		f.stream.Release(standIn)
-		f.deliver(pcm.Buffer{})
-	} else {
+	substitute, err := f.settings.build(f.in.rate, f.in.layout, f.rendered)
+	if err != nil {
 		f.drain()
+		return
 	}
+	f.stream.Release(substitute)
+	f.deliver(pcm.Buffer{})
 }
 
-// dropWire ends the fade from a processor to none.
-func (f *instance) dropWire() {
-	if f.processor == nil && f.stream != nil && !f.stream.HandingOver() && f.timeline.Held() == 0 {
+// dropPassthrough ends the fade from a processor to none.
+func (f *instance) dropPassthrough() {
+	if f.processor == nil && f.stream != nil && !f.stream.Fading() && f.timeline.Held() == 0 {
 		f.stream = nil
 	}
 }

@@ -15,12 +15,12 @@ func isOfKind(event *C.GstEvent, kind C.GstEventType) bool { return event._type&
 
 //export ssSinkEvent
 func ssSinkEvent(handle C.uintptr_t, event *C.GstEvent) (ok C.gboolean) {
-	f := lookUp(handle)
+	f := instanceOf(handle)
 	if !isOfKind(event, C.GST_EVENT_TYPE_SERIALIZED) {
 		return C.gst_pad_push_event(f.self.src, event)
 	}
 	defer C.gst_event_unref(event)
-	defer f.surviveStreaming(nil)
+	defer f.recoverStreaming(nil)
 	return gboolean(f.receive(event))
 }
 
@@ -49,7 +49,8 @@ func (f *instance) receive(event *C.GstEvent) bool {
 	case C.GST_EVENT_GAP:
 		f.drain()
 		var start, duration C.GstClockTime
-		if C.gst_event_parse_gap(event, &start, &duration); duration != C.GST_CLOCK_TIME_NONE && !f.timeline.Backwards() {
+		C.gst_event_parse_gap(event, &start, &duration)
+		if duration != C.GST_CLOCK_TIME_NONE && !f.timeline.Backwards() {
 			start += duration
 		}
 		f.timeline.Jump(timeOf(start))
@@ -90,7 +91,7 @@ func (f *instance) startSegment(event *C.GstEvent) {
 	f.postReport()
 	f.forgetEOS()
 	if end := f.runningTime(f.timeline.Now()); end.known {
-		f.seam = end
+		f.segmentEnd = end
 	}
 	f.timeline.Jump(stream.NoTime)
 	f.self.segment = *segment
@@ -107,7 +108,7 @@ func (f *instance) queue(event *C.GstEvent) bool {
 	if event._type == C.GST_EVENT_SEGMENT {
 		f.segmentsHeld++
 	}
-	f.timeline.Insert(cargo{event: C.gst_event_ref(event)})
+	f.timeline.Insert(attachment{event: C.gst_event_ref(event)})
 	return true
 }
 
@@ -129,7 +130,8 @@ func (f *instance) sendHeld(event *C.GstEvent) {
 	if event._type == C.GST_EVENT_SEGMENT {
 		f.segmentsHeld--
 	}
-	if !f.forward(event) && C.ss_is_flushing(f.self.src) != 0 {
+	delivered := f.forward(event)
+	if !delivered && C.ss_is_flushing(f.self.src) != 0 {
 		f.undelivered = append(f.undelivered, event)
 		return
 	}
@@ -142,7 +144,7 @@ func (f *instance) flush(stop *C.GstEvent) bool {
 	if f.stream != nil {
 		f.stream.Reset()
 	}
-	f.uncued, f.unreported, f.alignment, f.flowing = 0, 0, alignment{}, false
+	f.untilControl, f.unreported, f.alignment, f.flowing = 0, 0, alignment{}, false
 	ok := C.gst_pad_push_event(f.self.src, C.gst_event_ref(stop)) != 0
 	for _, event := range f.dropOutput() {
 		switch {

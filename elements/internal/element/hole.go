@@ -25,8 +25,8 @@ type runningTime struct {
 
 // alignment follows where a sink will put the next buffer.
 type alignment struct {
-	seam  runningTime   // at which the last segment's sound ended, until the next buffer
-	early time.Duration // how far the timestamps have fallen behind the count of frames
+	segmentEnd runningTime   // at which the last segment's sound ended, until the next buffer
+	early      time.Duration // how far the timestamps have fallen behind the count of frames
 }
 
 func (f *instance) runningTime(timestamp time.Duration) runningTime {
@@ -34,11 +34,11 @@ func (f *instance) runningTime(timestamp time.Duration) runningTime {
 	return runningTime{time.Duration(at), at != C.G_MININT64}
 }
 
-// followsHole reports whether a sink would play silence before the buffer. If
-// not, the sound goes on, and so does the processor.
-func (f *instance) followsHole(buffer *C.GstBuffer, frames int) bool {
+// align places a buffer as a sink would, and reports whether silence would be played before it.
+// If not, the sound goes on, and so does the processor.
+func (f *instance) align(buffer *C.GstBuffer, frames int) (afterHole bool) {
 	onset, now := f.timeline.Onset(timeOf(buffer.pts), frames), f.timeline.Now()
-	end, least := f.seam, roundingError+max(0, min(f.early, alignmentThreshold))
+	end, least := f.segmentEnd, roundingError+max(0, min(f.early, alignmentThreshold))
 	if !end.known && !hasFlag(buffer, jumpFlags) {
 		if onset == stream.NoTime || now == stream.NoTime {
 			return false

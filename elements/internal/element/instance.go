@@ -36,18 +36,18 @@ type state struct {
 	planes      []int
 	scratch     []byte
 
-	timeline     stream.Timeline[cargo]
+	timeline     stream.Timeline[attachment]
 	segmentsHeld int           // in the timeline
 	undelivered  []*C.GstEvent // held ones that met a flushing pad
 
-	uncued     int // frames until controlled properties are next read
-	unreported int // frames since the last message
-	monitor    catalog.Monitor
-	refusal    refusal
-	warned     bool
+	untilControl int // frames until controlled properties are next read
+	unreported   int // frames since the last message
+	monitor      catalog.Monitor
+	refusal      refusal
+	warned       bool
 }
 
-func lookUp(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }
+func instanceOf(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }
 
 func (f *instance) object() *C.GstObject { return (*C.GstObject)(unsafe.Pointer(f.self)) }
 
@@ -61,14 +61,14 @@ func ssNew(classHandle C.uintptr_t, self *C.SsElement) C.uintptr_t {
 
 //export ssFinalize
 func ssFinalize(handle C.uintptr_t) {
-	lookUp(handle).forget()
+	instanceOf(handle).freeState()
 	cgo.Handle(handle).Delete()
 }
 
 //export ssStart
 func ssStart(handle C.uintptr_t) (ok C.gboolean) {
-	f := lookUp(handle)
-	defer f.survive()
+	f := instanceOf(handle)
+	defer f.recoverPanic()
 	C.gst_segment_init(&f.self.segment, C.GST_FORMAT_TIME)
 	for id := range f.results {
 		f.results[id].Store(0)
@@ -85,13 +85,13 @@ func ssStart(handle C.uintptr_t) (ok C.gboolean) {
 //
 //export ssStop
 func ssStop(handle C.uintptr_t) {
-	f := lookUp(handle)
-	f.forget()
+	f := instanceOf(handle)
+	f.freeState()
 	f.settings.stop()
 }
 
-// forget frees all that the streaming thread has.
-func (f *instance) forget() {
+// freeState frees all that the streaming thread has.
+func (f *instance) freeState() {
 	for _, event := range f.dropOutput() {
 		C.gst_event_unref(event)
 	}
@@ -104,8 +104,8 @@ func (f *instance) forget() {
 
 //export ssSetProperty
 func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
-	f, id := lookUp(handle), int(index)
-	defer f.survive()
+	f, id := instanceOf(handle), int(index)
+	defer f.recoverPanic()
 	f.settings.setMidway(true)
 	s := &f.class.settings[id]
 	if s.Kind == setting.Text {
@@ -118,12 +118,12 @@ func ssSetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
 // ssPropertiesSet comes at the end of a call that may set several.
 //
 //export ssPropertiesSet
-func ssPropertiesSet(handle C.uintptr_t) { lookUp(handle).settings.setMidway(false) }
+func ssPropertiesSet(handle C.uintptr_t) { instanceOf(handle).settings.setMidway(false) }
 
 //export ssGetProperty
 func ssGetProperty(handle C.uintptr_t, index C.guint, value *C.GValue) {
-	f, id := lookUp(handle), int(index)
-	defer f.survive()
+	f, id := instanceOf(handle), int(index)
+	defer f.recoverPanic()
 	if result := id - len(f.class.settings); result >= 0 {
 		putNumber(value, f.class.results[result].spec.Kind, math.Float64frombits(f.results[result].Load()))
 		return

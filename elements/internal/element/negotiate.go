@@ -85,7 +85,8 @@ func (f *instance) negotiate(in format, newSettings bool) error {
 	}
 	peer := C.gst_pad_peer_query_caps(f.self.src, nil)
 	defer C.gst_caps_unref(peer)
-	if next.out, next.rendered, err = f.choose(peer, layoutChoices(withAsked(layouts, peer)), in.rate, preferred); err != nil {
+	next.out, next.rendered, err = f.choose(peer, layoutChoices(withAsked(layouts, peer)), in.rate, preferred)
+	if err != nil {
 		return err
 	}
 	passes := next.inputs.passes(in.layout)
@@ -96,7 +97,8 @@ func (f *instance) negotiate(in format, newSettings bool) error {
 	if kept {
 		next.processor = f.processor
 	} else if !passes {
-		if next.processor, err = f.settings.build(in.rate, in.layout, next.rendered); err != nil {
+		next.processor, err = f.settings.build(in.rate, in.layout, next.rendered)
+		if err != nil {
 			return err
 		}
 	}
@@ -107,7 +109,7 @@ func (f *instance) negotiate(in format, newSettings bool) error {
 // commit puts a plan into effect, with the processor that there is or a new one.
 func (f *instance) commit(next plan, kept bool) {
 	if !kept {
-		f.stream, f.warned = f.succeeding(next), false
+		f.stream, f.warned = f.nextStream(next), false
 	}
 	if f.negotiated && next.in != f.in && next.in.rate == f.in.rate && next.out.layout == f.out.layout && f.timeline.Held() > 0 {
 		next.out = f.out // the held frames keep their sample format: see followSampleFormat
@@ -128,7 +130,8 @@ func (f *instance) commit(next plan, kept bool) {
 		latency = (int64(f.processor.Latency())*1e9 + int64(f.in.rate) - 1) / int64(f.in.rate) // rounded up
 	}
 	f.warn()
-	if f.latency.Swap(latency) != latency {
+	before := f.latency.Swap(latency)
+	if before != latency {
 		C.gst_element_post_message(&f.self.element, C.gst_message_new_latency(f.object()))
 	}
 	if f.unannounced || !kept {
@@ -138,14 +141,14 @@ func (f *instance) commit(next plan, kept bool) {
 	f.deliver(pcm.Buffer{})
 }
 
-// succeeding returns the stream for a new processor, which carries on from the
+// nextStream returns the stream for a new processor, which carries on from the
 // present one where the sound can. Where it cannot, that is drained.
-func (f *instance) succeeding(next plan) *stream.Stream {
+func (f *instance) nextStream(next plan) *stream.Stream {
 	sameRate := f.negotiated && next.in.rate == f.in.rate
 	sameInput, sameOutput := sameRate && next.in.layout == f.in.layout, sameRate && next.rendered == f.rendered
 	processor := next.processor
 	if processor == nil && sameInput && f.stream != nil {
-		processor = stream.Wire{}
+		processor = stream.Passthrough{}
 	}
 	if processor == nil {
 		f.drain()
@@ -158,7 +161,7 @@ func (f *instance) succeeding(next plan) *stream.Stream {
 	case sameInput && f.flowing:
 		s.Join(sameOutput)
 	case sameOutput && f.stream != nil:
-		s.Succeed(f.stream)
+		s.ChangeInputs(f.stream)
 	default:
 		f.drain()
 	}
@@ -171,7 +174,8 @@ func (f *instance) announce() {
 	if f.unannounced {
 		caps := parseCaps(f.out.String())
 		defer C.gst_caps_unref(caps)
-		f.unannounced, f.allocated = C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps)) == 0, false
+		delivered := C.gst_pad_push_event(f.self.src, C.gst_event_new_caps(caps)) != 0
+		f.unannounced, f.allocated = !delivered, false
 	}
 }
 
@@ -189,9 +193,12 @@ func (f *instance) setInput(event *C.GstEvent) error {
 	}
 	C.gst_pad_check_reconfigure(f.self.src)
 	err = f.adopt(func() error { return f.negotiate(in, true) })
-	if err != nil && f.negotiated && f.negotiate(in, false) == nil {
-		f.refuse(err)
-		err = nil
+	if err != nil && f.negotiated {
+		errOfLastGood := f.negotiate(in, false)
+		if errOfLastGood == nil {
+			f.refuse(err)
+			err = nil
+		}
 	}
 	switch {
 	case err != nil:
@@ -213,15 +220,15 @@ func (f *instance) followSampleFormat(event *C.GstEvent) {
 	}
 	peer := C.gst_pad_peer_query_caps(f.self.src, nil)
 	defer C.gst_caps_unref(peer)
-	if out, _, err := f.choose(peer, []layoutChoice{{f.rendered, f.out.layout}}, f.out.rate, in.sample); err == nil && out != f.out {
+	out, _, err := f.choose(peer, []layoutChoice{{f.rendered, f.out.layout}}, f.out.rate, in.sample)
+	if err == nil && out != f.out {
 		f.out, f.unannounced = out, true
 		f.announce()
 	}
 }
 
-// reconfigure takes up what the application and downstream have changed, and
-// reports whether the stream can go on.
-func (f *instance) reconfigure() bool {
+// reconfigure takes up what the application and downstream have changed. After an error, the stream cannot go on.
+func (f *instance) reconfigure() error {
 	asked := C.gst_pad_check_reconfigure(f.self.src) != 0
 	if asked && f.refusal.err != nil {
 		f.settings.retry() // it may have been downstream that refused them
@@ -230,13 +237,12 @@ func (f *instance) reconfigure() bool {
 	if asked {
 		if err := f.negotiate(f.in, false); err != nil {
 			C.gst_pad_mark_reconfigure(f.self.src)
-			f.fail(err)
-			return false
+			return err
 		}
 		f.allocated = false
 	}
 	f.announce()
-	return true
+	return nil
 }
 
 // applySettings takes up changed properties. An impossible one is an error on
@@ -246,7 +252,9 @@ func (f *instance) applySettings() {
 		return
 	}
 	err := f.adopt(func() error {
-		if f.processor != nil && f.settings.inputs() == f.inputs && slices.Equal(f.outputs(f.in.layout), f.offered) && f.settings.update(f.processor) {
+		sameChannels := f.settings.inputs() == f.inputs && slices.Equal(f.outputs(f.in.layout), f.offered)
+		updated := f.processor != nil && sameChannels && f.settings.update(f.processor)
+		if updated {
 			f.warn()
 			return nil
 		}

@@ -14,8 +14,8 @@ import (
 // Input that would give a larger output buffer gives several.
 const maxOutputBytes = 4 << 20
 
-// cargo waits for the frames before it: an event, or what goes on the buffer that starts there.
-type cargo struct {
+// attachment waits for the frames before it: an event, or what goes on the buffer that starts there.
+type attachment struct {
 	event *C.GstEvent
 	metas *C.GstBuffer // without memory
 	flags C.guint
@@ -25,7 +25,7 @@ type cargo struct {
 type output struct {
 	filling pcm.Buffer // the mapped buffer
 	filled  int
-	owed    cargo           // to the next buffer
+	pending attachment      // to the next buffer
 	flow    C.GstFlowReturn // downstream's first complaint, until upstream has been told
 
 	pool      *C.GstBufferPool
@@ -40,7 +40,7 @@ func (f *instance) deliver(src pcm.Buffer) {
 		f.passMarks()
 		available := src.Frames
 		if f.stream != nil {
-			available = f.stream.Yield(src.Frames)
+			available = f.stream.Available(src.Frames)
 		}
 		if available == 0 {
 			break
@@ -59,7 +59,8 @@ func (f *instance) deliver(src pcm.Buffer) {
 			pcm.Convert(dst, src.Slice(0, dst.Frames))
 			src = src.Slice(dst.Frames, src.Frames)
 		}
-		if f.filled += dst.Frames; f.filled == f.filling.Frames {
+		f.filled += dst.Frames
+		if f.filled == f.filling.Frames {
 			f.send()
 		}
 	}
@@ -68,12 +69,12 @@ func (f *instance) deliver(src pcm.Buffer) {
 	}
 }
 
-// passMarks deals with the cargo that the output has reached.
+// passMarks deals with the attachment that the output has reached.
 func (f *instance) passMarks() {
 	for c, ok := f.timeline.Pass(); ok; c, ok = f.timeline.Pass() {
-		f.owed.flags |= c.flags
+		f.pending.flags |= c.flags
 		if c.metas != nil {
-			f.owed.metas = C.ss_metas_copy(f.owed.metas, c.metas)
+			f.pending.metas = C.ss_metas_copy(f.pending.metas, c.metas)
 			C.gst_buffer_unref(c.metas)
 		}
 		if c.event != nil {
@@ -95,10 +96,12 @@ func (f *instance) begin(frames int) {
 		f.poolSize = 1 << bits.Len(uint(size-1))
 		f.pool = C.ss_pool_new(f.self, C.guint(f.poolSize))
 	}
-	if C.ss_output_begin(f.self, f.pool, C.gsize(size)) == 0 {
+	mapped := C.ss_output_begin(f.self, f.pool, C.gsize(size)) != 0
+	if !mapped {
 		panic("no output buffer is to be had")
 	}
-	f.filling = pcm.Buffer{Format: f.out.sample, Channels: f.out.layout.Channels, Frames: frames, Data: unsafe.Slice((*byte)(f.self.out.data), size)}
+	data := unsafe.Slice((*byte)(f.self.out.data), size)
+	f.filling = pcm.Buffer{Format: f.out.sample, Channels: f.out.layout.Channels, Frames: frames, Data: data}
 }
 
 // send pushes the frames that have been filled, if any.
@@ -110,18 +113,18 @@ func (f *instance) send() {
 	if f.timeline.Backwards() {
 		reverseFrames(data, f.out.frameBytes())
 	}
-	stamp, duration := f.timeline.Give(f.filled)
+	stamp, duration := f.timeline.CountOutput(f.filled)
 	if stamp.Flags&C.GST_BUFFER_FLAG_GAP != 0 && !silent(data, f.out.sample) {
 		stamp.Flags &^= C.GST_BUFFER_FLAG_GAP
 	}
-	buffer := C.ss_output_end(f.self, C.gsize(len(data)), f.owed.metas)
+	buffer := C.ss_output_end(f.self, C.gsize(len(data)), f.pending.metas)
 	buffer.pts, buffer.duration = C.GstClockTime(stamp.Time), C.GstClockTime(duration)
 	buffer.offset, buffer.offset_end = C.guint64(stamp.Offset), C.guint64(stamp.OffsetEnd)
-	buffer.mini_object.flags |= C.guint(stamp.Flags) | f.owed.flags
+	buffer.mini_object.flags |= C.guint(stamp.Flags) | f.pending.flags
 	if stamp.HasDecodingTime {
 		buffer.dts = buffer.pts
 	}
-	f.filling, f.filled, f.owed = pcm.Buffer{}, 0, cargo{}
+	f.filling, f.filled, f.pending = pcm.Buffer{}, 0, attachment{}
 	f.push(buffer)
 }
 
@@ -155,7 +158,7 @@ func (f *instance) push(buffer *C.GstBuffer) {
 func (f *instance) dropOutput() (events []*C.GstEvent) {
 	C.ss_output_drop(f.self)
 	events, f.undelivered = f.undelivered, nil
-	for _, c := range append(f.timeline.Reset(), f.owed) {
+	for _, c := range append(f.timeline.Reset(), f.pending) {
 		if c.metas != nil {
 			C.gst_buffer_unref(c.metas)
 		}
@@ -163,7 +166,7 @@ func (f *instance) dropOutput() (events []*C.GstEvent) {
 			events = append(events, c.event)
 		}
 	}
-	f.filling, f.filled, f.owed, f.flow, f.segmentsHeld = pcm.Buffer{}, 0, cargo{}, C.GST_FLOW_OK, 0
+	f.filling, f.filled, f.pending, f.flow, f.segmentsHeld = pcm.Buffer{}, 0, attachment{}, C.GST_FLOW_OK, 0
 	return events
 }
 

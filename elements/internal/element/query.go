@@ -7,12 +7,12 @@ import "slices"
 
 //export ssQuery
 func ssQuery(handle C.uintptr_t, pad *C.GstPad, query *C.GstQuery) (ok C.gboolean) {
-	f := lookUp(handle)
+	f := instanceOf(handle)
 	if pad == f.self.sink && (query._type == C.GST_QUERY_DRAIN || query._type == C.GST_QUERY_ALLOCATION) {
-		defer f.surviveStreaming(nil)
+		defer f.recoverStreaming(nil)
 		return f.answerSerialized(query)
 	}
-	defer f.survive()
+	defer f.recoverPanic()
 	if query._type == C.GST_QUERY_CAPS {
 		return f.answerCaps(pad, query)
 	}
@@ -79,7 +79,8 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 	}
 	switch {
 	case takes.PassesOthers:
-		answer = append(answer, prefixed(here, fieldsWhere(peer, prefixed(there+anyRate, takes.others()), "rate", "channels", "channel-mask"))...)
+		passed := fieldsWhere(peer, prefixed(there+anyRate, takes.others()), "rate", "channels", "channel-mask")
+		answer = append(answer, prefixed(here, passed)...)
 	case refusesOthers && pad == f.self.sink:
 		// Only the settings refuse these, and an error can say so.
 		for _, rate := range rates {
@@ -90,7 +91,8 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 	defer C.gst_caps_unref(result)
 
 	var filter *C.GstCaps
-	if C.gst_query_parse_caps(query, &filter); filter != nil {
+	C.gst_query_parse_caps(query, &filter)
+	if filter != nil {
 		result = C.gst_caps_intersect_full(filter, result, C.GST_CAPS_INTERSECT_FIRST)
 		defer C.gst_caps_unref(result)
 	}

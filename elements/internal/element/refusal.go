@@ -8,12 +8,12 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/conflict"
 )
 
-// patience is how long an application has to finish a change of several
+// gracePeriod is how long an application has to finish a change of several
 // properties. It must pass both in the audio, which may stand still, and on the
 // clock, as a file is processed faster than another thread can be relied on to act.
-const patience = time.Second
+const gracePeriod = time.Second
 
-// Now is the clock of that patience. A test may replace it while no stream runs on another thread.
+// Now is the clock of that grace period. A test may replace it while no stream runs on another thread.
 var Now = time.Now
 
 // refusal says why the latest settings are not in force.
@@ -55,7 +55,8 @@ func (f *instance) refuse(err error) {
 // awaitSettings counts frames, and posts a refusal that has lasted.
 func (f *instance) awaitSettings(frames int) {
 	if r := &f.refusal; r.err != nil && !r.posted {
-		if r.played += stream.Duration(int64(frames), f.in.rate); r.played >= patience && Now().Sub(r.since) >= patience {
+		r.played += stream.Duration(int64(frames), f.in.rate)
+		if r.played >= gracePeriod && Now().Sub(r.since) >= gracePeriod {
 			f.postRefusal()
 		}
 	}

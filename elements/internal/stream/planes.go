@@ -24,7 +24,8 @@ func (p planes) window(first, end int) [][]float32 {
 // drop takes frames off the start.
 func (p planes) drop(frames int) {
 	for c, plane := range p.whole {
-		if p.whole[c] = plane[frames:]; frames == len(plane) {
+		p.whole[c] = plane[frames:]
+		if frames == len(plane) {
 			p.whole[c] = nil
 		}
 	}
@@ -49,17 +50,19 @@ func (h *history) write(in [][]float32) {
 	frames := min(len(in[0]), h.frames())
 	for c, ring := range h.whole {
 		latest := in[c][len(in[c])-frames:]
-		copy(ring, latest[copy(ring[h.next:], latest):])
+		beforeWrap := copy(ring[h.next:], latest)
+		copy(ring, latest[beforeWrap:])
 	}
 	h.next, h.filled = (h.next+frames)%h.frames(), min(h.filled+frames, h.frames())
 }
 
-// recall returns a copy of the latest frames, oldest first.
-func (h *history) recall(most int) planes {
+// latest returns a copy of the latest frames, oldest first.
+func (h *history) latest(most int) planes {
 	p := newPlanes(len(h.whole), min(most, h.filled))
 	oldest := (h.next - p.frames() + h.frames()) % h.frames()
 	for c, plane := range p.whole {
-		copy(plane[copy(plane, h.whole[c][oldest:]):], h.whole[c])
+		beforeWrap := copy(plane, h.whole[c][oldest:])
+		copy(plane[beforeWrap:], h.whole[c])
 	}
 	return p
 }
@@ -67,7 +70,7 @@ func (h *history) recall(most int) planes {
 // predict returns what is likely to come next.
 func (h *history) predict(frames int) planes {
 	next := newPlanes(len(h.whole), frames)
-	for c, known := range h.recall(trainingFrames).whole {
+	for c, known := range h.latest(trainingFrames).whole {
 		predict(next.whole[c], known)
 	}
 	return next

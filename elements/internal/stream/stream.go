@@ -12,12 +12,6 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
-// transparent is a processor that knows when it leaves the audio alone.
-type transparent interface {
-	// Transparent reports whether the last Process copied its input.
-	Transparent() bool
-}
-
 // Stream hides a processor's latency: it drops the start-up frames, and gives
 // the last ones when it is fed silence.
 type Stream struct {
@@ -29,12 +23,12 @@ type Stream struct {
 	phase     int // frames processed since the start, modulo grid
 	started   bool
 
-	history   history // of the input
-	heard     history // of the output
-	gathering bool    // input only goes into the history, until the first output is due
-	ready     planes  // output that came at once, and goes before any other
-	handover  *handover
-	mend      *mend
+	history       history // of the input
+	outputHistory history // of the output
+	buffering     bool    // input only goes into the history, until the first output is due
+	ready         planes  // output that came at once, and goes before any other
+	crossfade     *crossfade
+	declicker     *declicker
 }
 
 // New returns a stream at its start.
@@ -44,8 +38,8 @@ func New(processor core.Processor, rate, inputs, outputs int) *Stream {
 	return &Stream{
 		processor: processor, rate: rate, skip: processor.Latency(), codec: pcm.NewCodec(chunk, widest),
 		in: newPlanes(inputs, chunk), out: newPlanes(outputs, chunk), ready: newPlanes(outputs, 0),
-		history: history{planes: newPlanes(inputs, processor.Latency()+warmUpFrames(rate, inputs))},
-		heard:   history{planes: newPlanes(outputs, rate/fadesPerSecond/2)},
+		history:       history{planes: newPlanes(inputs, processor.Latency()+warmUpFrames(rate, inputs))},
+		outputHistory: history{planes: newPlanes(outputs, rate/fadesPerSecond/2)},
 	}
 }
 
@@ -57,7 +51,7 @@ func (s *Stream) Reset() {
 	s.processor.Reset()
 	s.ready.drop(s.ready.frames())
 	s.skip, s.phase, s.started = s.processor.Latency(), 0, false
-	s.history.filled, s.heard.filled, s.gathering, s.handover, s.mend = 0, 0, false, nil, nil
+	s.history.filled, s.outputHistory.filled, s.buffering, s.crossfade, s.declicker = 0, 0, false, nil, nil
 }
 
 // grid is a multiple of the processor's hop, if that is a power of two.
@@ -66,11 +60,11 @@ func (s *Stream) grid() int { return 1 << bits.Len(uint(s.Latency()/2)) }
 // held is the number of frames whose output the processor still owes.
 func (s *Stream) held() int { return s.processor.Latency() - s.skip }
 
-// Yield is the number of frames that can come out if so many go in. What is
-// ready without any must be taken before the stream hands over or releases.
-func (s *Stream) Yield(frames int) int { return s.ready.frames() + max(0, frames-s.skip) }
+// Available is the number of frames that can come out if so many go in. What is
+// ready without any must be taken before the stream is replaced or releases.
+func (s *Stream) Available(frames int) int { return s.ready.frames() + max(0, frames-s.skip) }
 
-// Feed fills dst, which has at most Yield(src.Frames) frames. It takes as much
+// Feed fills dst, which has at most Available(src.Frames) frames. It takes as much
 // of src as it can without giving more, and returns the rest.
 func (s *Stream) Feed(dst, src pcm.Buffer) (rest pcm.Buffer) {
 	chunk := s.in.frames()
@@ -81,26 +75,28 @@ func (s *Stream) Feed(dst, src pcm.Buffer) (rest pcm.Buffer) {
 	}
 	for {
 		frames := min(chunk, src.Frames, s.skip+dst.Frames)
-		if s.gathering {
+		if s.buffering {
 			frames = min(frames, s.skip)
 		}
 		if frames == 0 {
 			return src
 		}
-		dst, src = s.step(dst, src.Slice(0, frames)), src.Slice(frames, src.Frames)
+		dst = s.step(dst, src.Slice(0, frames))
+		src = src.Slice(frames, src.Frames)
 	}
 }
 
 // step takes one chunk, and returns what it leaves of dst.
 func (s *Stream) step(dst, src pcm.Buffer) pcm.Buffer {
-	in, fading := s.in.window(0, src.Frames), s.HandingOver()
+	in, fading := s.in.window(0, src.Frames), s.Fading()
 	s.codec.Decode(in, src)
-	if s.handover != nil {
-		s.handover.follow(in)
+	if s.crossfade != nil {
+		s.crossfade.follow(in)
 	}
-	if s.gathering {
+	if s.buffering {
 		s.history.write(in)
-		if s.skip -= src.Frames; s.skip == 0 {
+		s.skip -= src.Frames
+		if s.skip == 0 {
 			s.prime()
 		}
 		return dst
@@ -121,22 +117,33 @@ func (s *Stream) process(in [][]float32) [][]float32 {
 	s.processor.Process(s.out.window(0, frames), in)
 	dropped := min(s.skip, frames)
 	s.skip -= dropped
-	if s.mend != nil && dropped > 0 {
-		s.mend.dropped.write(s.out.window(0, dropped))
+	if s.declicker != nil && dropped > 0 {
+		s.declicker.dropped.write(s.out.window(0, dropped))
 	}
 	out := s.out.window(dropped, frames)
 	if dropped == frames {
 		return out
 	}
-	if s.handover != nil && s.handover.fade(out) {
-		s.handover = nil
-	}
-	if s.mend != nil && s.mend.apply(out, &s.heard, s.fadeFrames()) {
-		s.mend = nil
-	}
+	s.applyFades(out)
 	s.started = true
-	s.heard.write(out)
+	s.outputHistory.write(out)
 	return out
+}
+
+// applyFades joins the output to that of the processor before, and ends each fade that is complete.
+func (s *Stream) applyFades(out [][]float32) {
+	if s.crossfade != nil {
+		complete := s.crossfade.fade(out)
+		if complete {
+			s.crossfade = nil
+		}
+	}
+	if s.declicker != nil {
+		complete := s.declicker.apply(out, &s.outputHistory, s.fadeFrames())
+		if complete {
+			s.declicker = nil
+		}
+	}
 }
 
 func (s *Stream) emit(dst pcm.Buffer, out [][]float32) pcm.Buffer {
@@ -149,7 +156,7 @@ func (s *Stream) emit(dst pcm.Buffer, out [][]float32) pcm.Buffer {
 
 // untouched reports whether out is in, with no bad sample silenced.
 func (s *Stream) untouched(in, out [][]float32) bool {
-	if p, ok := s.processor.(transparent); !ok || !p.Transparent() || len(out[0]) != len(in[0]) {
+	if p, ok := s.processor.(core.TransparencyReporter); !ok || !p.Transparent() || len(out[0]) != len(in[0]) {
 		return false
 	}
 	for c, plane := range in {

@@ -44,16 +44,16 @@ func (s *span) offsetAt(index int64) uint64 {
 
 // mark is what has to happen before a frame goes out.
 type mark[T any] struct {
-	frame  int64
-	cargo  T
-	span   span
-	begins bool // the span
+	frame      int64
+	attachment T
+	span       span
+	begins     bool // the span
 }
 
 // Timeline delays all that travels with the audio by as many frames as the audio
-// is delayed: stamps, and a cargo such as an event. A buffer that only carries on
+// is delayed: stamps, and an attachment such as an event. A buffer that only carries on
 // from the last leaves no mark, so the output need not be cut there. The zero T
-// is no cargo.
+// is no attachment.
 type Timeline[T comparable] struct {
 	rate            int
 	backwards       bool
@@ -64,10 +64,10 @@ type Timeline[T comparable] struct {
 	passed          int // of the marks
 }
 
-// Reset forgets all frames and times, and returns the cargo that had yet to pass.
+// Reset forgets all frames and times, and returns the attachment that had yet to pass.
 func (t *Timeline[T]) Reset() (left []T) {
 	for _, m := range t.marks[t.passed:] {
-		left = append(left, m.cargo)
+		left = append(left, m.attachment)
 	}
 	*t = Timeline[T]{rate: t.rate, backwards: t.backwards, marks: t.marks[:0]}
 	t.Jump(NoTime)
@@ -121,8 +121,8 @@ func (t *Timeline[T]) Onset(timestamp time.Duration, frames int) time.Duration {
 	return timestamp
 }
 
-// Begin announces the next buffer, whose frames are then counted by Take.
-func (t *Timeline[T]) Begin(stamp Stamp, frames int, cargo T) {
+// Begin announces the next buffer, whose frames are then counted by CountInput.
+func (t *Timeline[T]) Begin(stamp Stamp, frames int, attachment T) {
 	next := span{Stamp: stamp, origin: t.in, first: t.in, end: t.in + int64(frames)}
 	next.counted = stamp.OffsetEnd == NoOffset || stamp.OffsetEnd == next.offsetAt(int64(frames))
 	if stamp.Time == NoTime {
@@ -131,9 +131,9 @@ func (t *Timeline[T]) Begin(stamp Stamp, frames int, cargo T) {
 		next.origin = next.end
 	}
 	var none T
-	if cargo != none || !t.extends(&next) {
+	if attachment != none || !t.extends(&next) {
 		t.newest, t.joinable = next, true
-		t.add(mark[T]{t.in, cargo, next, true})
+		t.add(mark[T]{t.in, attachment, next, true})
 	}
 }
 
@@ -143,26 +143,28 @@ func (t *Timeline[T]) extends(next *span) bool {
 	if !t.joinable || t.backwards || t.Held() == 0 || next.Flags != last.Flags || next.HasDecodingTime != last.HasDecodingTime {
 		return false
 	}
-	offsets := last.counted && next.counted && next.Offset == last.offsetAt(t.in-last.first) && (next.OffsetEnd == NoOffset) == (last.OffsetEnd == NoOffset)
+	offsets := last.counted && next.counted && next.Offset == last.offsetAt(t.in-last.first)
+	ends := (next.OffsetEnd == NoOffset) == (last.OffsetEnd == NoOffset)
 	times := (next.Time == NoTime) == (last.Time == NoTime) && 2*(t.timeAt(next, t.in)-t.Now()).Abs() <= Duration(1, t.rate)
-	return offsets && times
+	return offsets && ends && times
 }
 
-// Insert puts a cargo after the frames that have gone in.
-func (t *Timeline[T]) Insert(cargo T) {
+// Insert puts an attachment after the frames that have gone in.
+func (t *Timeline[T]) Insert(attachment T) {
 	t.joinable = false
-	t.add(mark[T]{frame: t.in, cargo: cargo})
+	t.add(mark[T]{frame: t.in, attachment: attachment})
 }
 
 func (t *Timeline[T]) add(m mark[T]) {
 	if 2*t.passed >= len(t.marks) {
-		t.marks, t.passed = t.marks[:copy(t.marks, t.marks[t.passed:])], 0
+		waiting := copy(t.marks, t.marks[t.passed:])
+		t.marks, t.passed = t.marks[:waiting], 0
 	}
 	t.marks = append(t.marks, m)
 }
 
-// Take counts input frames.
-func (t *Timeline[T]) Take(frames int) { t.in += int64(frames) }
+// CountInput counts input frames.
+func (t *Timeline[T]) CountInput(frames int) { t.in += int64(frames) }
 
 // Held is the number of frames that have gone in and not come out.
 func (t *Timeline[T]) Held() int { return int(t.in - t.out) }
@@ -171,15 +173,16 @@ func (t *Timeline[T]) Held() int { return int(t.in - t.out) }
 func (t *Timeline[T]) Waiting() int { return len(t.marks) - t.passed }
 
 // Pass takes off the next mark if the output has reached it.
-func (t *Timeline[T]) Pass() (cargo T, ok bool) {
+func (t *Timeline[T]) Pass() (attachment T, ok bool) {
 	if t.Waiting() == 0 || t.marks[t.passed].frame > t.out {
-		return cargo, false
+		return attachment, false
 	}
 	m := &t.marks[t.passed]
-	if t.passed++; m.begins {
+	t.passed++
+	if m.begins {
 		t.current = m.span
 	}
-	return m.cargo, true
+	return m.attachment, true
 }
 
 // Run is the most frames that the next output buffer can have, once the marks have passed.
@@ -194,17 +197,19 @@ func (t *Timeline[T]) Run() int {
 	}
 }
 
-// Give counts the frames of an output buffer, and returns their stamp and duration.
-func (t *Timeline[T]) Give(frames int) (Stamp, time.Duration) {
+// CountOutput counts the frames of an output buffer, and returns their stamp and duration.
+func (t *Timeline[T]) CountOutput(frames int) (Stamp, time.Duration) {
 	s, n := &t.current, int64(frames)
 	earliest, latest, index := t.out, t.out+n, t.out-s.first
-	if t.out += n; t.backwards {
+	t.out += n
+	if t.backwards {
 		earliest, latest, index = latest, earliest, s.end-t.out
 	}
 	stamp := s.Stamp
 	stamp.Time = t.timeAt(s, earliest)
 	if s.counted {
-		if stamp.Offset = s.offsetAt(index); s.OffsetEnd != NoOffset {
+		stamp.Offset = s.offsetAt(index)
+		if s.OffsetEnd != NoOffset {
 			stamp.OffsetEnd = s.offsetAt(index + n)
 		}
 	} else {

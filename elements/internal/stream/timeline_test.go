@@ -15,11 +15,11 @@ func TestTheTimelineIsExactAfterTenYearsWithoutTimestamps(t *testing.T) {
 		line.SetRate(rate)
 		play := func(timestamp time.Duration, in, out int) Stamp {
 			line.Begin(Stamp{Time: timestamp, Offset: NoOffset, OffsetEnd: NoOffset}, in, 0)
-			line.Take(in)
+			line.CountInput(in)
 			for ok := true; ok; {
 				_, ok = line.Pass()
 			}
-			stamp, _ := line.Give(out)
+			stamp, _ := line.CountOutput(out)
 			return stamp
 		}
 		play(time.Second, held, 0)
@@ -37,13 +37,13 @@ func TestOffsetsThatDoNotCountFramesStayAtTheBuffersEnds(t *testing.T) {
 	line.Reset()
 	line.SetRate(1000)
 	line.Begin(Stamp{Offset: 400, OffsetEnd: 440}, 10, 0)
-	line.Take(10)
+	line.CountInput(10)
 	line.Pass()
 	for _, want := range []Stamp{
 		{Offset: 400, OffsetEnd: NoOffset},
 		{Time: 5 * time.Millisecond, Offset: NoOffset, OffsetEnd: 440},
 	} {
-		got, _ := line.Give(5)
+		got, _ := line.CountOutput(5)
 		expect.Equal(t, "stamp", got, want)
 	}
 }

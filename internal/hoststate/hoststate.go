@@ -1,6 +1,6 @@
-// Package guest undoes what a Go runtime does to the process that loads it. A
+// Package hoststate undoes what a Go runtime does to the process that loads it. A
 // shared library imports it for that effect alone; a program must not.
-package guest
+package hoststate
 
 // void soundstage_restore_host(void);
 import "C"

@@ -5,17 +5,17 @@ import "github.com/gst-soundstage/soundstage/core"
 const (
 	warmUpsPerSecond = 8   // a new processor first hears 125 ms that were already played
 	fadesPerSecond   = 200 // and then fades in over 5 ms
-	// A stand-in must sound as the processor would, so it hears 500 ms, if they fit in 4 MiB.
-	standInWarmUpsPerSecond, standInSamples = 2, 1 << 20
+	// A substitute must sound as the processor would, so it hears 500 ms, if they fit in 4 MiB.
+	substituteWarmUpsPerSecond, substituteSamples = 2, 1 << 20
 )
 
 // warmUpFrames is the most that any processor hears before the held frames.
 func warmUpFrames(rate, inputs int) int {
-	return max(rate/warmUpsPerSecond, min(rate/standInWarmUpsPerSecond, standInSamples/inputs))
+	return max(rate/warmUpsPerSecond, min(rate/substituteWarmUpsPerSecond, substituteSamples/inputs))
 }
 
-// handover fades from the processor that has been replaced.
-type handover struct {
+// crossfade fades from the processor that has been replaced.
+type crossfade struct {
 	old           core.Processor
 	in, out       planes // out is what old would have played next
 	filled, mixed int
@@ -24,35 +24,36 @@ type handover struct {
 func (s *Stream) fadeFrames() int { return s.rate / fadesPerSecond }
 
 func (s *Stream) fadeFrom(old core.Processor) {
-	s.handover = &handover{old: old, in: newPlanes(len(s.in.whole), s.fadeFrames()), out: newPlanes(len(s.out.whole), s.fadeFrames())}
+	frames := s.fadeFrames()
+	s.crossfade = &crossfade{old: old, in: newPlanes(len(s.in.whole), frames), out: newPlanes(len(s.out.whole), frames)}
 }
 
-// HandingOver reports whether a fade is under way, or due with the next frame.
-func (s *Stream) HandingOver() bool { return s.handover != nil || s.mend != nil }
+// Fading reports whether a fade is under way, or due with the next frame.
+func (s *Stream) Fading() bool { return s.crossfade != nil || s.declicker != nil }
 
 // TakeOver makes a new stream carry on from old, which has the same input and
 // may have another latency. No frame is lost or repeated. With fade, the two
 // must have the same outputs, and one fades into the other.
 func (s *Stream) TakeOver(old *Stream, fade bool) {
-	if fade && old.HandingOver() {
+	if fade && old.Fading() {
 		s.joinTo(old)
 	} else if fade && old.started {
-		s.heard, s.started = old.heard, true
+		s.outputHistory, s.started = old.outputHistory, true
 		s.fadeFrom(old.processor)
 	}
-	if s.handover != nil && s.Latency() < s.handover.old.Latency() {
+	if s.crossfade != nil && s.Latency() < s.crossfade.old.Latency() {
 		// The new one runs ahead of the input that the old one would need.
-		s.handover.follow(old.history.predict(s.fadeFrames()).whole)
+		s.crossfade.follow(old.history.predict(s.fadeFrames()).whole)
 	}
 	s.warmUp(old, old.Latency()+s.rate/warmUpsPerSecond)
 }
 
 // joinTo carries on from another stream without the help of its processor.
 func (s *Stream) joinTo(other *Stream) {
-	if other.handover != nil && other.handover.mixed == 0 {
-		s.heard, s.started, s.handover = other.heard, other.started, other.handover
+	if other.crossfade != nil && other.crossfade.mixed == 0 {
+		s.outputHistory, s.started, s.crossfade = other.outputHistory, other.started, other.crossfade
 	} else if other.started {
-		s.mendAfter(other)
+		s.declickAfter(other)
 	}
 }
 
@@ -60,7 +61,7 @@ func (s *Stream) joinTo(other *Stream) {
 // those which that one holds the first to come out.
 func (s *Stream) warmUp(other *Stream, frames int) {
 	other.prime()
-	past := other.history.recall(frames)
+	past := other.history.latest(frames)
 	if past.frames() == frames {
 		past.fadeIn(s.rate / warmUpsPerSecond / 5)
 	}
@@ -74,57 +75,59 @@ func (s *Stream) warmUp(other *Stream, frames int) {
 // Join makes a new stream start in the middle of a sound that has so far passed
 // unprocessed. With fade, it must have as many outputs as inputs.
 func (s *Stream) Join(fade bool) {
-	s.gathering = s.skip > 0
+	s.buffering = s.skip > 0
 	if fade {
-		s.fadeFrom(Wire{})
+		s.fadeFrom(Passthrough{})
 	}
 }
 
-// Succeed makes a new stream carry on from old, which has the same outputs but
+// ChangeInputs makes a new stream carry on from old, which has the same outputs but
 // other inputs. Neither can hear the other's input, so each is given a prediction
 // of its own on the far side of the change.
-func (s *Stream) Succeed(old *Stream) {
-	if s.ready = old.forecast(); old.started {
-		s.gathering = s.skip > 0
-		s.mendAfter(old)
+func (s *Stream) ChangeInputs(old *Stream) {
+	s.ready = old.endWithPrediction()
+	if old.started {
+		s.buffering = s.skip > 0
+		s.declickAfter(old)
 	}
 }
 
 // Release makes the held frames ready although the sound may go on. They come from
-// a stand-in, built as the stream's own processor was, which hears the history and
+// a substitute, built as the stream's own processor was, which hears the history and
 // a prediction. The stream's own hears neither, so what follows is as it would have been.
-func (s *Stream) Release(standIn core.Processor) {
-	twin := New(standIn, s.rate, len(s.in.whole), len(s.out.whole))
-	twin.joinTo(s)
-	twin.warmUp(s, s.history.frames())
-	s.ready, s.skip = twin.forecast(), s.Latency()
-	s.mendAfter(twin)
+func (s *Stream) Release(substitute core.Processor) {
+	substituteStream := New(substitute, s.rate, len(s.in.whole), len(s.out.whole))
+	substituteStream.joinTo(s)
+	substituteStream.warmUp(s, s.history.frames())
+	s.ready = substituteStream.endWithPrediction()
+	s.skip = s.Latency()
+	s.declickAfter(substituteStream)
 }
 
-// forecast ends the stream with a prediction, and returns the frames that it held.
-func (s *Stream) forecast() planes {
+// endWithPrediction ends the stream with a prediction, and returns the frames that it held.
+func (s *Stream) endWithPrediction() planes {
 	s.prime()
-	if s.handover != nil {
-		s.handover.follow(s.history.predict(s.fadeFrames()).whole)
+	if s.crossfade != nil {
+		s.crossfade.follow(s.history.predict(s.fadeFrames()).whole)
 	}
 	s.catchUp(s.history.predict(s.Latency()))
 	return s.ready
 }
 
-// prime ends the gathering: the processor hears what may have come before the
-// gathered frames, and then those.
+// prime ends the buffering: the processor hears what may have come before the
+// buffered frames, and then those.
 func (s *Stream) prime() {
-	if !s.gathering {
+	if !s.buffering {
 		return
 	}
-	known, lead := s.history.recall(s.history.filled), s.rate/warmUpsPerSecond
+	known, lead := s.history.latest(s.history.filled), s.rate/warmUpsPerSecond
 	past := newPlanes(len(known.whole), lead+known.frames())
 	for c, plane := range past.whole {
 		predictBefore(plane[:lead], known.whole[c])
 		copy(plane[lead:], known.whole[c])
 	}
 	past.fadeIn(lead / 5)
-	s.gathering, s.history.filled, s.skip = false, 0, s.skip+past.frames()
+	s.buffering, s.history.filled, s.skip = false, 0, s.skip+past.frames()
 	s.catchUp(past)
 }
 
@@ -138,7 +141,7 @@ func (s *Stream) catchUp(in planes) {
 }
 
 // follow feeds the old processor until it has played enough for the fade.
-func (h *handover) follow(in [][]float32) {
+func (h *crossfade) follow(in [][]float32) {
 	frames := min(len(in[0]), h.out.frames()-h.filled)
 	if frames == 0 {
 		return
@@ -148,38 +151,40 @@ func (h *handover) follow(in [][]float32) {
 }
 
 // fade mixes the old sound into out, and reports whether it has ended.
-func (h *handover) fade(out [][]float32) bool {
+func (h *crossfade) fade(out [][]float32) bool {
 	frames := min(len(out[0]), h.filled-h.mixed)
 	for c, old := range h.out.window(h.mixed, h.mixed+frames) {
 		for i, x := range old {
-			out[c][i] = x + (out[c][i]-x)*rise(h.mixed+i, h.out.frames())
+			out[c][i] = x + (out[c][i]-x)*fadeGain(h.mixed+i, h.out.frames())
 		}
 	}
 	h.mixed += frames
 	return h.mixed == h.out.frames()
 }
 
-// rise is the gain of a frame in a fade-in. The curve is level at both ends.
-func rise(frame, length int) float32 {
+// fadeGain is the gain of a frame in a fade-in. The curve is level at both ends.
+func fadeGain(frame, length int) float32 {
 	x := float32(frame+1) / float32(length)
 	return x * x * (3 - 2*x)
 }
 
-// Wire is the processor that changes nothing, to fade from or to.
-type Wire struct{}
+// Passthrough is the processor that changes nothing, to fade from or to.
+type Passthrough struct{}
 
 // Process implements core.Processor, but lets bad samples through.
-func (Wire) Process(dst, src [][]float32) {
+func (Passthrough) Process(dst, src [][]float32) {
 	for c, plane := range src {
 		copy(dst[c], plane)
 	}
 }
 
 // Latency implements core.Processor.
-func (Wire) Latency() int { return 0 }
+func (Passthrough) Latency() int { return 0 }
 
 // Reset implements core.Processor.
-func (Wire) Reset() {}
+func (Passthrough) Reset() {}
 
 // Transparent is always true.
-func (Wire) Transparent() bool { return true }
+func (Passthrough) Transparent() bool { return true }
+
+var _ core.TransparencyReporter = Passthrough{}
