@@ -48,7 +48,8 @@ func BenchmarkBuffers(b *testing.B) {
 			for b.Loop() {
 				for range 3 {
 					run := play(s.fresh(b, signal.Rate), in, s.Out, 100)
-					if times = append(times, run...); fastest == nil {
+					times = append(times, run...)
+					if fastest == nil {
 						fastest = run
 					}
 					for i, t := range run {

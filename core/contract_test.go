@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -16,12 +17,12 @@ import (
 
 type subject struct{ roster.Subject }
 
-func subjects() (all []subject) {
+var subjects = sync.OnceValue(func() (all []subject) {
 	for _, s := range roster.Gather(func(e roster.Element) []roster.Subject { return e.Subjects }) {
 		all = append(all, subject{s})
 	}
 	return all
-}
+})
 
 func (s subject) fresh(t testing.TB, rate int) core.Processor {
 	t.Helper()
@@ -30,9 +31,16 @@ func (s subject) fresh(t testing.TB, rate int) core.Processor {
 	return p
 }
 
+// songs keeps the stereo music that has been made, by its length and seed. No test writes to it.
+var songs = map[[2]int]signal.Audio{}
+
 func (s subject) music(frames int) (x signal.Audio) {
 	for seed := range s.In / 2 {
-		x = append(x, signal.Music(frames, uint64(seed))...)
+		key := [2]int{frames, seed}
+		if songs[key] == nil {
+			songs[key] = signal.Music(frames, uint64(seed))
+		}
+		x = append(x, songs[key]...)
 	}
 	return x
 }
@@ -51,7 +59,8 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 		in, out := s.music(signal.Rate/10).Times(20), signal.Silence(s.Out, signal.Rate/10) // loud enough to limit
 		var inPlace []int
 		for config := range s.Configs {
-			if update(config) && update(0) {
+			thereAndBack := update(config) && update(0)
+			if thereAndBack {
 				inPlace = append(inPlace, config)
 			}
 		}
@@ -60,7 +69,8 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 		allocations := testing.AllocsPerRun(4, func() {
 			for _, config := range inPlace {
 				p.Process(out, in)
-				if !update(config) {
+				updated := update(config)
+				if !updated {
 					t.Error("the update was refused")
 				}
 			}
@@ -96,7 +106,8 @@ func TestBadSamplesCountAsSilence(t *testing.T) {
 		spoilt := clean.Times(1)
 		clear(clean[0][1000:1005])
 		copy(spoilt[0][1000:], []float32{float32(math.NaN()), float32(math.Inf(1)), float32(math.Inf(-1)), 1e38, -300})
-		expect.Equal(t, "largest difference", spoilt.Through(s.fresh(t, signal.Rate), s.Out).Distance(clean.Through(s.fresh(t, signal.Rate), s.Out)), 0)
+		want := clean.Through(s.fresh(t, signal.Rate), s.Out)
+		expect.Equal(t, "largest difference", spoilt.Through(s.fresh(t, signal.Rate), s.Out).Distance(want), 0)
 	})
 }
 

@@ -106,7 +106,9 @@ var azimuths = [...]float64{
 // Bottom reports whether the position lies below the listener's ears.
 func (p Position) Bottom() bool { return p >= bottomFrontCenter && p <= bottomFrontRight }
 
-func (p Position) raised() bool { return p >= TopFrontLeft && p <= bottomFrontRight || p >= topSurroundLeft }
+func (p Position) raised() bool {
+	return p >= TopFrontLeft && p <= bottomFrontRight || p >= topSurroundLeft
+}
 
 // Describe lists the channels in order, or returns nil where the mask does not
 // give each a known position. Mono is a centre channel. Surrounds are at 110

@@ -32,30 +32,45 @@ func (p player) play(x signal.Audio) signal.Audio {
 	return y
 }
 
-// forEachSetting gives a test a processor in the first configuration, and a new one with one setting changed.
-func forEachSetting(t *testing.T, test func(t *testing.T, s subject, config int, old, fresh player)) {
+// forEachSetting gives a test each configuration, and a new processor in it. One that cannot be built
+// for the subject's channels must be refused in place too.
+func forEachSetting(t *testing.T, test func(t *testing.T, s subject, config int, fresh player)) {
 	expect.Slow(t)
 	forEach(t, func(t *testing.T, s subject) {
 		for config, name := range s.Configs {
 			t.Run(name, func(t *testing.T) {
-				old, err := s.player(0)
-				expect.NoError(t, err)
-				if fresh, err := s.player(config); err == nil {
-					test(t, s, config, old, fresh)
+				fresh, err := s.player(config)
+				if err == nil {
+					test(t, s, config, fresh)
 				} else {
-					expect.Equal(t, fmt.Sprint("taken in place, although ", err), old.update(config), false)
+					expect.Equal(t, fmt.Sprint("taken in place, although ", err), s.firstPlayer(t).update(config), false)
 				}
 			})
 		}
 	})
 }
 
+// firstPlayer is a new processor in the first configuration.
+func (s subject) firstPlayer(t *testing.T) player {
+	t.Helper()
+	p, err := s.player(0)
+	expect.NoError(t, err)
+	return p
+}
+
+// fullScales keeps the signals of fullScale, by their channels.
+var fullScales = map[int]signal.Audio{}
+
 // fullScale is music, a low tone and noise, each with a peak of 1.
-func (s subject) fullScale() (x signal.Audio) {
+func (s subject) fullScale() signal.Audio {
+	if x, ok := fullScales[s.In]; ok {
+		return x
+	}
 	const frames = lowRate / 6
 	music, noise := s.music(frames), signal.Noise(s.In, frames, 3)
 	tone := signal.Tone(240, 1, frames).Spread(slices.Repeat([]float64{1}, s.In)...)
-	return music.Times(1 / music.Peak()).Then(tone).Then(noise.Times(1 / noise.Peak()))
+	fullScales[s.In] = music.Times(1 / music.Peak()).Then(tone).Then(noise.Times(1 / noise.Peak()))
+	return fullScales[s.In]
 }
 
 func TestEverySettingIsTried(t *testing.T) {
@@ -63,7 +78,7 @@ func TestEverySettingIsTried(t *testing.T) {
 }
 
 func TestFullScaleIsKept(t *testing.T) {
-	forEachSetting(t, func(t *testing.T, s subject, config int, _, fresh player) {
+	forEachSetting(t, func(t *testing.T, s subject, config int, fresh player) {
 		if s.Configs[config] != "Limiter" {
 			expect.AtMost(t, "peak", fresh.play(s.fullScale()).Peak(), 1+1e-6)
 		}
@@ -71,12 +86,15 @@ func TestFullScaleIsKept(t *testing.T) {
 }
 
 func TestASettingChangedInPlaceGivesWhatANewProcessorWould(t *testing.T) {
-	forEachSetting(t, func(t *testing.T, s subject, config int, old, fresh player) {
+	forEachSetting(t, func(t *testing.T, s subject, config int, fresh player) {
 		if s.Name == "binaural/room" && s.Configs[config] == "Yaw" {
 			t.Skip("a room's late reverberation stays where it was at first")
 		}
+		old := s.firstPlayer(t)
 		pause := signal.Silence(s.In, 6144) // whole blocks
-		if old.play(pause); !old.update(config) {
+		old.play(pause)
+		updated := old.update(config)
+		if !updated {
 			fresh, _ = s.player(0) // a refusal changes nothing
 		}
 		if s.Configs[config] != "Method" || s.In > 2 { // stereo's method starts anew
@@ -89,9 +107,12 @@ func TestASettingChangedInPlaceGivesWhatANewProcessorWould(t *testing.T) {
 
 // The change back at the end wakes the parts that were not in use at the reset.
 func TestAResetLeavesNothingOfEarlierSettings(t *testing.T) {
-	forEachSetting(t, func(t *testing.T, s subject, config int, old, fresh player) {
+	forEachSetting(t, func(t *testing.T, s subject, config int, fresh player) {
+		old := s.firstPlayer(t)
 		past, x := signal.Noise(s.In, lowRate/3+1, 1).Times(30), s.fullScale()
-		if old.play(past); !old.update(config) {
+		old.play(past)
+		updated := old.update(config)
+		if !updated {
 			old, _ = s.player(config)
 		}
 		old.play(past)

@@ -13,12 +13,14 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// take is one continuous sound, sent to an element with seams of every kind.
-type take struct {
+// seamedStream is one continuous sound, sent to an element with seams of every kind.
+type seamedStream struct {
 	t      *testing.T
 	rig    *harness.Rig
 	random *rand.Rand
 	rate   int
+	// oneTrack leaves out stream-starts, at which a gain that keeps the loudness starts to settle anew.
+	oneTrack bool
 
 	sent      int
 	origin    int           // the frame at which the segment began, with the timestamp 1 s
@@ -30,11 +32,11 @@ type take struct {
 	eventsDue int
 }
 
-func (k *take) duration(frames int) time.Duration {
+func (k *seamedStream) duration(frames int) time.Duration {
 	return time.Duration(frames) * time.Second / time.Duration(k.rate)
 }
 
-func (k *take) collect() (received int) {
+func (k *seamedStream) collect() (received int) {
 	k.out = append(k.out, k.rig.Take(true)...)
 	for _, item := range k.out {
 		received = max(received, int(item.OffsetEnd))
@@ -42,25 +44,28 @@ func (k *take) collect() (received int) {
 	return received
 }
 
-func (k *take) newSegment() {
+func (k *seamedStream) newSegment() {
 	k.running, k.origin, k.newTrack = k.running+k.duration(k.sent-k.origin), k.sent, true
 	k.rig.SegmentAt(k.running, time.Second)
 }
 
 // release notes that the held frames, and 5 ms after them, come from elsewhere.
-func (k *take) release(ask func() bool) {
-	if received := k.collect(); received < k.sent {
+func (k *seamedStream) release(ask func() bool) {
+	received := k.collect()
+	if received < k.sent {
 		k.released = append(k.released, [2]int{received, k.sent + k.rate/200})
 	}
 	ask()
 	expect.Equal(k.t, "frames out after a release", k.collect(), k.sent)
 }
 
-func (k *take) seam() {
+func (k *seamedStream) seam() {
 	switch k.random.IntN(40) {
 	case 0, 1:
 		k.rig.GroupDone()
-		k.rig.StreamStart()
+		if !k.oneTrack {
+			k.rig.StreamStart()
+		}
 		k.rig.Caps(caps(k.rate, 2))
 		k.newSegment()
 	case 2:
@@ -81,7 +86,7 @@ func (k *take) seam() {
 }
 
 // play sends stereo. Timestamps without a flag may be 40 ms early or 80 ms late.
-func (k *take) play(input []byte) {
+func (k *seamedStream) play(input []byte) {
 	for k.newSegment(); len(input) > 0; k.seam() {
 		frames := min(1+k.random.IntN(1<<k.random.IntN(13)), len(input)/8)
 		item := harness.Item{PTS: time.Second + k.duration(k.sent-k.origin), Offset: uint64(k.sent), OffsetEnd: uint64(k.sent + frames)}
@@ -102,7 +107,7 @@ func (k *take) play(input []byte) {
 func marks(item harness.Item) string { return fmt.Sprint(item.Discont, item.Marker, item.Reference) }
 
 // check compares the output with that of a plain stream, and what travels with it with the input.
-func (k *take) check(plain []byte) {
+func (k *seamedStream) check(plain []byte) {
 	expect.Equal(k.t, "frames out", k.collect(), k.sent)
 	var got []byte
 	frame, in := 0, k.buffers
@@ -117,7 +122,8 @@ func (k *take) check(plain []byte) {
 		expect.Equal(k.t, "offset", item.Offset, uint64(frame))
 		for ; len(in) > 0 && in[0].Offset < item.OffsetEnd; in = in[1:] {
 			want, since := in[0], int(in[0].Offset)-frame
-			expect.Near(k.t, "time of an input buffer's first frame, ns", float64(item.PTS+k.duration(since)), float64(want.PTS), float64(k.duration(1)))
+			onset := item.PTS + k.duration(since)
+			expect.Near(k.t, "time of an input buffer's first frame, ns", float64(onset), float64(want.PTS), float64(k.duration(1)))
 			if since > 0 { // inside an output buffer, nothing can be marked
 				expect.Equal(k.t, "lost flags and meta", marks(want), marks(harness.Item{}))
 				continue
@@ -129,7 +135,8 @@ func (k *take) check(plain []byte) {
 		got, frame = append(got, item.Data...), int(item.OffsetEnd)
 	}
 	expect.Equal(k.t, "events lost", k.eventsDue, 0)
-	if expect.Equal(k.t, "bytes", len(got), len(plain)); k.t.Failed() {
+	expect.Equal(k.t, "bytes", len(got), len(plain))
+	if k.t.Failed() {
 		return
 	}
 	frameBytes := len(plain) / k.sent
@@ -160,7 +167,8 @@ func TestRandomSeamsLeaveAContinuousSoundAsItIs(t *testing.T) {
 				rig.Caps(caps(rate, 2))
 			}
 			input := music[8*random.IntN(signal.Rate):][:8*(1+random.IntN(rate))]
-			seamed := take{t: t, rig: rigs[0], random: random, rate: rate}
+			seamed := seamedStream{t: t, rig: rigs[0], random: random, rate: rate}
+			seamed.oneTrack = strings.Contains(e.Changes, "keep-loudness=") && rigs[0].Get("keep-loudness") == "true"
 			seamed.play(input)
 			seamed.rig.EOS()
 
@@ -172,7 +180,8 @@ func TestRandomSeamsLeaveAContinuousSoundAsItIs(t *testing.T) {
 				plain = append(plain, item.Data...)
 			}
 			seamed.check(plain)
-			if expect.Equal(t, "errors", fmt.Sprint(rigs[0].Messages("error"), rigs[1].Messages("error")), "[] []"); t.Failed() {
+			expect.Equal(t, "errors", fmt.Sprint(rigs[0].Messages("error"), rigs[1].Messages("error")), "[] []")
+			if t.Failed() {
 				return
 			}
 		}

@@ -28,13 +28,15 @@ func TestADayOfAudio(t *testing.T) {
 		rig.Caps(caps(rate, 2))
 		rig.Segment(0)
 		buffers, start := int(length.Seconds())*rate/bufferFrames, time.Now()
-		var out tally
+		var out outputCounter
 		var early float64
 		for i, pts := 0, time.Duration(0); i < buffers; i, pts = i+1, harness.NoTime {
-			if !rig.Push(harness.Item{Data: programme[i*8*bufferFrames%len(programme):][:8*bufferFrames], PTS: pts}) {
+			flows := rig.Push(harness.Item{Data: programme[i*8*bufferFrames%len(programme):][:8*bufferFrames], PTS: pts})
+			if !flows {
 				t.Fatal("the flow stopped")
 			}
-			if out.collect(t, rig); i == buffers/4 {
+			out.collect(t, rig)
+			if i == buffers/4 {
 				early = residentMiB(t)
 			}
 		}
@@ -42,7 +44,8 @@ func TestADayOfAudio(t *testing.T) {
 		out.collect(t, rig)
 		frames, growth := int64(buffers)*bufferFrames, residentMiB(t)-early
 		drift := out.end - time.Duration(frames/int64(rate))*time.Second - time.Duration(frames%int64(rate))*time.Second/time.Duration(rate)
-		t.Logf("%v in %v: %d frames, drift %v, memory %+.1f MiB over the last three quarters", length, time.Since(start).Round(time.Second), out.frames, drift, growth)
+		t.Logf("%v in %v: %d frames, drift %v, memory %+.1f MiB over the last three quarters",
+			length, time.Since(start).Round(time.Second), out.frames, drift, growth)
 		expect.Equal(t, "frames out", int64(out.frames), frames)
 		expect.AtMost(t, "drift, ns", float64(drift.Abs()), 1)
 		expect.AtMost(t, "growth, MiB", growth, 3)
@@ -110,7 +113,8 @@ func TestALiveSourceIsNeverLate(t *testing.T) {
 	forEach(t, func(t *testing.T, e element) {
 		var stats string
 		for run := 0; run < 3 && !strings.Contains(stats, clean); run++ {
-			pipeline, err := harness.Parse(fmt.Sprintf("audiotestsrc is-live=true wave=pink-noise samplesperbuffer=441 num-buffers=%d ! %s ! queue max-size-time=5000000000 ! "+
+			pipeline, err := harness.Parse(fmt.Sprintf("audiotestsrc is-live=true wave=pink-noise samplesperbuffer=441 num-buffers=%d ! "+
+				"%s ! queue max-size-time=5000000000 ! "+
 				"fakesink name=sink sync=true max-lateness=0 processing-deadline=%d", buffers, e.Description, deadline))
 			expect.NoError(t, err)
 			err = pipeline.Run()

@@ -33,7 +33,7 @@ func scaled[T any](short, full T) T {
 
 type element = roster.Variant
 
-var all = roster.Gather(func(e roster.Element) []roster.Variant { return e.Soak })
+var all = roster.Gather(roster.Element.SoakVariants)
 
 func TestMain(m *testing.M) {
 	if err := os.Setenv("GST_TRACERS", "leaks"); err != nil {
@@ -87,7 +87,8 @@ func residentMiB(t *testing.T) float64 {
 }
 
 func caps(rate, channels int) string {
-	return fmt.Sprintf("audio/x-raw, format=F32LE, layout=interleaved, rate=%d, channels=%d, channel-mask=(bitmask)%#x", rate, channels, 1<<channels-1)
+	return fmt.Sprintf("audio/x-raw, format=F32LE, layout=interleaved, rate=%d, channels=%d, channel-mask=(bitmask)%#x",
+		rate, channels, 1<<channels-1)
 }
 
 func encode(x signal.Audio) []byte {
@@ -98,13 +99,13 @@ func encode(x signal.Audio) []byte {
 	return data
 }
 
-// tally counts what comes out of a rig.
-type tally struct {
+// outputCounter counts what comes out of a rig.
+type outputCounter struct {
 	frameBytes, frames int
 	end                time.Duration // of the last buffer
 }
 
-func (c *tally) collect(t *testing.T, rig *harness.Rig) {
+func (c *outputCounter) collect(t *testing.T, rig *harness.Rig) {
 	for item, ok := rig.Pop(false); ok; item, ok = rig.Pop(false) {
 		if _, channels, isCaps := strings.Cut(item.Caps, "channels=(int)"); isCaps {
 			_, err := fmt.Sscanf(channels, "%d", &c.frameBytes)

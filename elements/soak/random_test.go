@@ -11,8 +11,8 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// meddle calls act with random numbers on another thread, until stop is called.
-func meddle(stream uint64, act func(*rand.Rand)) (stop func()) {
+// inBackground calls act with random numbers on another thread, until stop is called.
+func inBackground(stream uint64, act func(*rand.Rand)) (stop func()) {
 	var running sync.WaitGroup
 	stopped, random := make(chan struct{}), rand.New(rand.NewPCG(*seed, stream))
 	running.Add(1)
@@ -27,7 +27,10 @@ func meddle(stream uint64, act func(*rand.Rand)) (stop func()) {
 			}
 		}
 	}()
-	return func() { close(stopped); running.Wait() }
+	return func() {
+		close(stopped)
+		running.Wait()
+	}
 }
 
 // Between two flushes or stops, every frame that goes in must have come out by each gap, end or drain.
@@ -37,9 +40,9 @@ func TestRandomEventsLoseNoFrame(t *testing.T) {
 		rig, err := harness.NewRig(e.Description)
 		expect.NoError(t, err)
 		defer rig.Close()
-		defer meddle(1, func(r *rand.Rand) { change(rig.Element, e.Changes, r.Int()) })()
+		defer inBackground(1, func(r *rand.Rand) { change(rig.Element, e.Changes, r.Int()) })()
 		random := rand.New(rand.NewPCG(*seed, 0))
-		var out tally
+		var out outputCounter
 		var now time.Duration
 		sent, rate, channels := 0, 48000, 2
 		rig.Caps(caps(rate, channels))
@@ -98,7 +101,9 @@ func TestRandomEventsLoseNoFrame(t *testing.T) {
 				rig.Accept("audio/x-raw")
 			default:
 				frames := random.IntN(1 << random.IntN(13))
-				item := harness.Item{Data: noise[:4*channels*frames], PTS: now, Discont: random.IntN(30) == 0, Gap: random.IntN(30) == 0, Reference: time.Duration(random.IntN(2))}
+				item := harness.Item{Data: noise[:4*channels*frames], PTS: now}
+				item.Discont, item.Gap = random.IntN(30) == 0, random.IntN(30) == 0
+				item.Reference = time.Duration(random.IntN(2))
 				if random.IntN(10) == 0 {
 					item.PTS = harness.NoTime
 				}
@@ -117,12 +122,13 @@ func TestRandomEventsLoseNoFrame(t *testing.T) {
 
 func TestRandomSeeksAndStateChangesFromOtherThreads(t *testing.T) {
 	forEach(t, func(t *testing.T, e element) {
-		pipeline, err := harness.Parse("audiotestsrc wave=white-noise ! capsfilter name=format ! queue ! " + e.Description + " name=it ! queue ! fakesink")
+		pipeline, err := harness.Parse("audiotestsrc wave=white-noise ! capsfilter name=format ! queue ! " +
+			e.Description + " name=it ! queue ! fakesink")
 		expect.NoError(t, err)
 		defer pipeline.Close()
 		it, format := pipeline.Child("it"), pipeline.Child("format")
-		defer meddle(1, func(r *rand.Rand) { change(it, e.Changes, r.Int()) })()
-		defer meddle(2, func(r *rand.Rand) { change(it, e.Changes, r.Int()) })()
+		defer inBackground(1, func(r *rand.Rand) { change(it, e.Changes, r.Int()) })()
+		defer inBackground(2, func(r *rand.Rand) { change(it, e.Changes, r.Int()) })()
 		random := rand.New(rand.NewPCG(*seed, 0))
 		for range scaled(60, 5000) {
 			switch random.IntN(5) {

@@ -9,10 +9,14 @@ import (
 var headphones = Element{
 	Name: "headphones", Page: "headphones",
 	Conformance: []Variant{
-		{"headphones", "yaw=70 gain=-12 speaker-angles=60,-100 yaw=-170 limiter=false speaker-angles= distance=3 yaw=20 lfe-gain=6 pitch=20 roll=-30 room=0.5"},
+		{"headphones",
+			"yaw=70 gain=-12 speaker-angles=60,-100 yaw=-170 limiter=false speaker-angles= distance=3 yaw=20 " +
+				"lfe-gain=6 pitch=20 roll=-30 room=0.5"},
 	},
 	Soak: []Variant{
-		{"headphones", "yaw=90 yaw=-170 yaw=0 gain=12 gain=0 lfe-gain=-10 spacing=0.5 distance=3 limiter=false limiter=true pitch=30 roll=-70 room=0.5 room=0"},
+		{"headphones",
+			"yaw=90 yaw=-170 yaw=0 gain=12 gain=0 lfe-gain=-10 spacing=0.5 distance=3 limiter=false limiter=true " +
+				"pitch=30 roll=-70 room=0.5 room=0"},
 	},
 	Subjects: []Subject{
 		binauralSubject("6", core.Surround51, func(*binaural.Config) {}),
@@ -25,7 +29,8 @@ var headphones = Element{
 func measuredHead() *binaural.Head {
 	near, far := []float32{8: 1, 63: 0}, []float32{30: 0.4, 63: 0}
 	head, _ := binaural.NewHead(signal.Rate, []binaural.Measurement{
-		{X: 1, Responses: [2][]float32{near, near}}, {Y: 1, Responses: [2][]float32{near, far}}, {Y: -1, Responses: [2][]float32{far, near}},
+		{X: 1, Responses: [2][]float32{near, near}},
+		{Y: 1, Responses: [2][]float32{near, far}}, {Y: -1, Responses: [2][]float32{far, near}},
 	})
 	return head
 }

@@ -3,8 +3,14 @@
 package roster
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
 // Element is everything that those tests know of one element.
@@ -29,6 +35,19 @@ func Gather[T any](list func(Element) []T) (all []T) {
 		all = append(all, list(e)...)
 	}
 	return all
+}
+
+// SoakVariants returns Soak. Its first variant also changes each setting that none names, unless that is a text.
+func (e Element) SoakVariants() []Variant {
+	variants := slices.Clone(e.Soak)
+	for _, row := range catalog.Lookup(e.Name).Settings {
+		names := func(v Variant) bool { return strings.Contains(" "+v.Changes, " "+row.Name+"=") }
+		if row.Kind != setting.Text && !slices.ContainsFunc(e.Soak, names) {
+			other := row.Format(otherValue(row, row.Default))
+			variants[0].Changes += fmt.Sprintf(" %s=%s %[1]s=%[3]s", row.Name, other, row.Format(row.Default))
+		}
+	}
+	return variants
 }
 
 // fromRoot is the way from a test's folder to a file of the project.

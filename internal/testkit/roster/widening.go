@@ -8,11 +8,15 @@ import (
 var canceller = Element{
 	Name: "widencancel", Page: "widening",
 	Conformance: []Variant{
-		{"widencancel amount=0.5", "amount=1 mode=detect mode=cancel model=delay delay=60 feedback=0.1 amount=-1 estimator=slope model=auto amount=0.8 model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
+		{"widencancel amount=0.5",
+			"amount=1 mode=detect mode=cancel model=delay delay=60 feedback=0.1 amount=-1 estimator=slope model=auto " +
+				"amount=0.8 model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
 	},
 	Soak: []Variant{
-		{"widencancel", "amount=0.7 amount=-1 model=delay model=filter model=auto estimator=slope estimator=coherence mode=detect mode=cancel delay=80 interval=1000000" +
-			" model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
+		{"widencancel",
+			"amount=0.7 amount=-1 model=delay model=filter model=auto estimator=slope estimator=coherence mode=detect " +
+				"mode=cancel delay=80 interval=1000000 model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 " +
+				"phantom-gain=0.3"},
 	},
 	Subjects: []Subject{
 		cancelSubject("blind", func(*widening.CancelConfig) {}),
@@ -28,10 +32,14 @@ var canceller = Element{
 var widener = Element{
 	Name: "widen", Page: "widening",
 	Conformance: []Variant{
-		{"widen", "amount=0.1 model=delay delay=3 drymix=0.2 crossfeed=0.8 delay=100 limiter=true model=filter model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
+		{"widen",
+			"amount=0.1 model=delay delay=3 drymix=0.2 crossfeed=0.8 delay=100 limiter=true model=filter " +
+				"model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
 	},
 	Soak: []Variant{
-		{"widen", "amount=0 amount=1 model=delay model=filter delay=1 delay=100 limiter=true feedback=0.9 model=crosstalk crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
+		{"widen",
+			"amount=0 amount=1 model=delay model=filter delay=1 delay=100 limiter=true feedback=0.9 model=crosstalk " +
+				"crosstalk-gain=0.4 crosstalk-delay=0.5 phantom-gain=0.3"},
 	},
 	Subjects: []Subject{
 		widenSubject("virtualizer", widening.ModelVirtualizer),
@@ -52,7 +60,8 @@ func lopsided(firstEcho float32) *widening.Response {
 
 var systemChanges = []change{
 	{"Model", widening.ModelFilter}, {"Amount", 0.5}, {"Amount", 0}, {"Response", lopsided(-0.2)},
-	{"H1", widening.Filter{B: []float64{1, 0.2}, A: []float64{1}}}, {"H2", widening.Filter{B: []float64{0, -0.2}, A: []float64{1}}}, {"FilterGain", 0.8},
+	{"H1", widening.Filter{B: []float64{1, 0.2}, A: []float64{1}}},
+	{"H2", widening.Filter{B: []float64{0, -0.2}, A: []float64{1}}}, {"FilterGain", 0.8},
 	{"Delay", 7}, {"Feedback", 0.1}, {"Crossfeed", 0.1}, {"DryMix", 1},
 	{"Crosstalk.Gain", 0.4}, {"Crosstalk.Delay", 0.3}, {"Crosstalk.LowPass", 3000}, {"Crosstalk.HighPass", 300},
 	{"Crosstalk.HighPassQ", 0.7}, {"Crosstalk.PhantomGain", 0.3}, {"Crosstalk.PhantomDelay", 0.5}, {"Crosstalk.PhantomLowPass", 1000},
