@@ -95,7 +95,7 @@ kernels:
 	cd tools && go run ./kernelgen
 
 generate: kernels
-	go test -count=1 ./elements -run=TestTheManual -update
+	go test -count=1 ./elements ./ladspa -run="TestTheManual(Has|Lists)" -update
 
 # The property tables are checked by "make test".
 generated:

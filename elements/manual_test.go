@@ -11,6 +11,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	"github.com/gst-soundstage/soundstage/internal/testkit/manual"
 	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -24,19 +25,7 @@ func TestTheManualHasTheCurrentPropertyTables(t *testing.T) {
 		if listed < 0 {
 			t.Fatalf("%s is not in the roster, so no shared test runs on it", name)
 		}
-		path, start, end := "../docs/"+roster.All[listed].Page+".md", "<!-- properties of "+name+": written by make generate -->\n", "<!-- end -->"
-		page, err := os.ReadFile(path)
-		expect.NoError(t, err)
-		before, rest, _ := strings.Cut(string(page), start)
-		table, after, found := strings.Cut(rest, end)
-		switch {
-		case !found:
-			t.Errorf("%s has no place for the properties of %s", path, name)
-		case *update:
-			expect.NoError(t, os.WriteFile(path, []byte(before+start+e.Table()+end+after), 0o644))
-		case table != e.Table():
-			t.Errorf("the properties of %s in %s are out of date: run make generate", name, path)
-		}
+		manual.ExpectSection(t, "../docs/"+roster.All[listed].Page+".md", "properties of "+name, e.Table(), *update)
 	}
 }
 

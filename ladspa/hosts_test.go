@@ -14,41 +14,41 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// desk is a folder in which hosts find the library by its name.
-type desk struct {
+// workspace is a folder in which hosts find the library by its name.
+type workspace struct {
 	*shell.Shell
 	t       *testing.T
 	library string
 }
 
-func newDesk(t *testing.T) desk {
+func newWorkspace(t *testing.T) workspace {
 	s := shell.WithPlugin(t)
 	library := s.Make("build/soundstage-ladspa.so")
-	return desk{s.With("LADSPA_PATH=" + filepath.Dir(library)), t, library}
+	return workspace{s.With("LADSPA_PATH=" + filepath.Dir(library)), t, library}
 }
 
-func (d desk) ffmpeg(arguments string, a ...any) string {
+func (d workspace) ffmpeg(arguments string, a ...any) string {
 	d.t.Helper()
 	return d.Run("ffmpeg", strings.Fields("-v error -y "+fmt.Sprintf(arguments, a...))...)
 }
 
-func (d desk) write(name string, data []byte) {
+func (d workspace) write(name string, data []byte) {
 	d.t.Helper()
 	expect.NoError(d.t, os.WriteFile(d.Path(name), data, 0o600))
 }
 
 // writeRaw stores x as in.raw.
-func (d desk) writeRaw(x signal.Audio) { d.write("in.raw", x.Raw()) }
+func (d workspace) writeRaw(x signal.Audio) { d.write("in.raw", x.Raw()) }
 
 // element is what an element makes of in.raw.
-func (d desk) element(description string, rate, channels int) signal.Audio {
+func (d workspace) element(description string, rate, channels int) signal.Audio {
 	d.t.Helper()
 	return signal.FromRaw(d.Run("gst-launch-1.0", strings.Fields(fmt.Sprintf(
 		"-f -q filesrc location=in.raw ! rawaudioparse pcm-format=f32le sample-rate=%d ! %s ! fdsink", rate, description))...), channels)
 }
 
 // manual returns the code block of docs/ladspa.md that starts with some text.
-func (d desk) manual(start string) string {
+func (d workspace) manual(start string) string {
 	d.t.Helper()
 	page, err := os.ReadFile("../docs/ladspa.md")
 	expect.NoError(d.t, err)
@@ -60,14 +60,16 @@ func (d desk) manual(start string) string {
 }
 
 // film makes film.mkv, whose sound starts 200 ms after its picture.
-func (d desk) film(x signal.Audio, rate int) {
+func (d workspace) film(x signal.Audio, rate int) {
 	d.t.Helper()
 	d.writeRaw(x)
-	d.ffmpeg("-f lavfi -i color=s=16x16:d=1 -itsoffset 0.2 -f f32le -ar %d -ac %d -i in.raw -c:v ffv1 -c:a pcm_f32le film.mkv", rate, len(x))
+	d.ffmpeg("-f lavfi -i color=s=16x16:d=1 -itsoffset 0.2 -f f32le -ar %d -ac %d -i in.raw "+
+		"-c:v ffv1 -c:a pcm_f32le film.mkv", rate, len(x))
 }
 
-func (d desk) probe(file, stream, entry string) string {
-	return strings.TrimSpace(d.Run("ffprobe", "-v", "error", "-select_streams", stream, "-show_entries", "stream="+entry, "-of", "csv=p=0", file))
+func (d workspace) probe(file, stream, entry string) string {
+	value := d.Run("ffprobe", "-v", "error", "-select_streams", stream, "-show_entries", "stream="+entry, "-of", "csv=p=0", file)
+	return strings.TrimSpace(value)
 }
 
 func expectSame(t *testing.T, what string, got, want signal.Audio, tolerance float64) {
@@ -80,7 +82,7 @@ func expectSame(t *testing.T, what string, got, want signal.Audio, tolerance flo
 }
 
 func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
-	d, x := newDesk(t), signal.Music(signal.Rate/2, 1).Times(6) // loud enough to limit
+	d, x := newWorkspace(t), signal.Music(signal.Rate/2, 1).Times(6) // loud enough to limit
 	for _, c := range []struct {
 		plugin, element string
 		outputs, late   int
@@ -90,7 +92,8 @@ func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
 		{"upmix71:c=3|-2|4|-10|100|30|80|1|1|0", "upmix layout=7.1 center-gain=3 ambience-gain=-2 surround-gain=4 lfe-gain=-10 " +
 			"stage-width=100 rear-delay=30 lfe-cutoff=80 bass=redirect method=midside limiter=false", 8, 2144},
 		{"upmix51:c=c10=0.5|c3=-10", "upmix layout=5.1 center-spread=0.5 lfe-gain=-10", 6, 2144},
-		{"upmix51:c=c11=9|c12=1|c13=0.7|c14=-3", "upmix layout=5.1 dialogue-gain=9 dialogue-lock=true night-mode=0.7 bass-gain=-3", 6, 2144},
+		{"upmix51:c=c11=9|c12=1|c13=0.7|c14=-3",
+			"upmix layout=5.1 dialogue-gain=9 dialogue-lock=true night-mode=0.7 bass-gain=-3", 6, 2144},
 		{"upmix51:c=c8=5", "upmix layout=5.1 method=matrix", 6, 2144},
 		{"widencancel", "widencancel", 2, 0},
 		{"widencancel:c=0.5", "widencancel amount=0.5", 2, 0},
@@ -100,7 +103,8 @@ func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
 		d.writeRaw(x)
 		want := d.element(c.element, signal.Rate, c.outputs)
 		d.writeRaw(x.Then(signal.Silence(2, c.late)))
-		got := signal.FromRaw(d.ffmpeg("-f f32le -ar 48000 -ac 2 -i in.raw -af ladspa=soundstage-ladspa:%s -f f32le -", c.plugin), c.outputs)
+		raw := d.ffmpeg("-f f32le -ar 48000 -ac 2 -i in.raw -af ladspa=soundstage-ladspa:%s -f f32le -", c.plugin)
+		got := signal.FromRaw(raw, c.outputs)
 		expectSame(t, c.plugin, got.From(c.late), want, 0)
 	}
 }
@@ -108,7 +112,7 @@ func TestEachPluginGivesTheSamplesOfItsElement(t *testing.T) {
 var filmRates = []int{22050, 32000, 44100, 48000, 88200, 96000}
 
 // upmixedFilm makes a film, and returns what the element makes of its sound at 48 kHz.
-func (d desk) upmixedFilm(rate int) signal.Audio {
+func (d workspace) upmixedFilm(rate int) signal.Audio {
 	d.t.Helper()
 	d.film(signal.Music(30000, 1), rate)
 	d.ffmpeg("-i film.mkv -vn -ar 48000 -f f32le in.raw")
@@ -116,7 +120,7 @@ func (d desk) upmixedFilm(rate int) signal.Audio {
 }
 
 func TestTheManualsLineForFFmpegKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkspace(t)
 	for _, rate := range filmRates {
 		want := d.upmixedFilm(rate)
 		d.Run("sh", "-c", "rm -f out.mkv; "+d.manual("ffmpeg -i"))
@@ -128,18 +132,18 @@ func TestTheManualsLineForFFmpegKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
 }
 
 // mpv plays film.mkv with a configuration into played.raw. It returns the sound, and its log.
-func (d desk) mpv(config string, channels int) (signal.Audio, string) {
+func (d workspace) mpv(config string, channels int) (signal.Audio, string) {
 	d.t.Helper()
 	d.write("mpv.conf", []byte(config))
-	log := d.Run("timeout", strings.Fields("120 mpv --config-dir=. --vo=null --untimed --ytdl=no --audio-format=float --initial-audio-sync=no "+
-		"--ao=pcm --ao-pcm-file=played.raw --ao-pcm-waveheader=no film.mkv")...)
+	log := d.Run("timeout", strings.Fields("120 mpv --config-dir=. --vo=null --untimed --ytdl=no --audio-format=float "+
+		"--initial-audio-sync=no --ao=pcm --ao-pcm-file=played.raw --ao-pcm-waveheader=no film.mkv")...)
 	raw, err := os.ReadFile(d.Path("played.raw"))
 	expect.NoError(d.t, err)
 	return signal.FromRaw(raw, channels), log
 }
 
 func TestTheManualsLineForMpvKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkspace(t)
 	for _, rate := range filmRates {
 		want := d.upmixedFilm(rate)
 		// mpv shows the picture by the times of the sound that leaves its filters.
@@ -157,7 +161,7 @@ func TestTheManualsLineForMpvKeepsLipSyncAndTheChannelsOrder(t *testing.T) {
 }
 
 func TestTheManualsProfileForMpvLeavesSurroundAlone(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkspace(t)
 	config := d.manual("[upmix]") + d.manual("af=")
 	x := signal.Noise(6, 30000, 1)
 	d.film(x, signal.Rate)
@@ -169,18 +173,8 @@ func TestTheManualsProfileForMpvLeavesSurroundAlone(t *testing.T) {
 	expectSame(t, "stereo", played, d.element("upmix layout=5.1", signal.Rate, 6), 0)
 }
 
-func TestTheManualListsTheControls(t *testing.T) {
-	page, err := os.ReadFile("../docs/ladspa.md")
-	expect.NoError(t, err)
-	for _, p := range plugins {
-		for i, c := range p.controls {
-			expect.Contains(t, string(page), fmt.Sprintf("| c%d | `%s` | %v | %v to %v", i, c.Name, c.Default, c.Min, c.Max))
-		}
-	}
-}
-
 func TestAHostMayShareBuffersActivateAgainAndUnload(t *testing.T) {
-	d := newDesk(t)
+	d := newWorkspace(t)
 	source, err := filepath.Abs("testdata/host.c")
 	expect.NoError(t, err)
 	d.Run("gcc", "-Wall", "-Werror", "-o", "host", source, "-ldl")
