@@ -15,10 +15,10 @@ import (
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
-// desk is a processor whose output is known exactly, to test the base filter with.
+// faderBank is a processor whose output is known exactly, to test the base filter with.
 // It is a delay line with a fader on each channel.
-type desk struct {
-	deskSettings
+type faderBank struct {
+	faderSettings
 	lines      signal.Audio
 	at         int
 	programmes int
@@ -26,7 +26,7 @@ type desk struct {
 
 type fader struct{ Level float64 }
 
-type deskSettings struct {
+type faderSettings struct {
 	Faders  [4]fader
 	Touched int  // how many times a fader was set
 	All     bool // takes up to four channels and refuses more, where it would pass all but stereo
@@ -34,21 +34,21 @@ type deskSettings struct {
 	Count   int // the channels that it insists on, unless 0
 }
 
-var _ = setting.Define("desk", deskSettings{Faders: [4]fader{{1}, {1}, {1}, {1}}, Lag: 2000}, []setting.Setting{
+var _ = setting.Define("faders", faderSettings{Faders: [4]fader{{1}, {1}, {1}, {1}}, Lag: 2000}, []setting.Setting{
 	{Name: "all", Field: "All"},
 	{Name: "lag", Field: "Lag", Max: 10000},
 	{Name: "count", Field: "Count", Max: 4},
 	{Name: "touched", Field: "Touched", Max: 1e9},
 	{Name: "fader", Field: "Faders", Children: []setting.Setting{
-		{Name: "level", Field: "Level", Max: 1, Controllable: true, AfterSet: setting.Hook(func(s *deskSettings) { s.Touched++ })},
+		{Name: "level", Field: "Level", Max: 1, Controllable: true, AfterSet: setting.Hook(func(s *faderSettings) { s.Touched++ })},
 	}},
 })
 
-func (d *desk) Latency() int  { return d.Lag }
-func (d *desk) Reset()        { d.lines = d.lines.Times(0) }
-func (d *desk) NewProgramme() { d.programmes++ }
+func (d *faderBank) Latency() int  { return d.Lag }
+func (d *faderBank) Reset()        { d.lines = d.lines.Times(0) }
+func (d *faderBank) NewProgramme() { d.programmes++ }
 
-func (d *desk) Process(dst, src [][]float32) {
+func (d *faderBank) Process(dst, src [][]float32) {
 	for i := range src[0] {
 		next := (d.at + 1) % d.lines.Frames()
 		for c, line := range d.lines {
@@ -59,44 +59,44 @@ func (d *desk) Process(dst, src [][]float32) {
 	}
 }
 
-var registerDesk = sync.OnceValue(func() error {
-	described := element.Element[deskSettings]{
+var registerFaders = sync.OnceValue(func() error {
+	described := element.Element[faderSettings]{
 		Info: element.Info{
-			Name: "desk", TypeName: "Desk", LongName: "Desk", Description: "Delays", MinInputs: 2, MaxInputs: 2, PassesOthers: true,
+			Name: "faders", TypeName: "Faders", LongName: "Faders", Description: "Delays", MinInputs: 2, MaxInputs: 2, PassesOthers: true,
 		},
 		Results: []element.Result{
 			element.EnumResult("programme", "", setting.Choices("first", "First", "second", "Second", "third", "Third"),
-				func(p core.Processor) int { return min(2, p.(*desk).programmes) }),
+				func(p core.Processor) int { return min(2, p.(*faderBank).programmes) }),
 		},
-		Validate: func(*deskSettings) error { return nil },
-		Inputs: func(s *deskSettings) element.Inputs {
+		Validate: func(*faderSettings) error { return nil },
+		Inputs: func(s *faderSettings) element.Inputs {
 			if s.All {
 				return element.Inputs{Min: 1, Max: 4, KeepsFormat: true}
 			}
 			return element.Inputs{Min: 2, Max: 2, PassesOthers: true}
 		},
-		Build: func(s *deskSettings, _ int, in, _ core.Layout) (core.Processor, error) {
+		Build: func(s *faderSettings, _ int, in, _ core.Layout) (core.Processor, error) {
 			if s.Count != 0 && s.Count != in.Channels {
 				return nil, &core.SettingError{Setting: "count", Err: fmt.Errorf("is %d for %d channels", s.Count, in.Channels)}
 			}
-			return &desk{deskSettings: *s, lines: signal.Silence(in.Channels, s.Lag+1)}, nil
+			return &faderBank{faderSettings: *s, lines: signal.Silence(in.Channels, s.Lag+1)}, nil
 		},
-		Update: func(s *deskSettings, p core.Processor) bool {
-			d := p.(*desk)
+		Update: func(s *faderSettings, p core.Processor) bool {
+			d := p.(*faderBank)
 			if s.Lag != d.Lag || s.Count != d.Count {
 				return false
 			}
-			d.deskSettings = *s
+			d.faderSettings = *s
 			return true
 		},
 	}
 	return described.Register(nil)
 })
 
-func openDesk(t *testing.T, options string) *session {
+func openFaders(t *testing.T, options string) *session {
 	t.Helper()
-	expect.NoError(t, registerDesk())
-	return open(t, "desk "+options)
+	expect.NoError(t, registerFaders())
+	return open(t, "faders "+options)
 }
 
 func ones(channels, frames int) signal.Audio {
@@ -110,7 +110,7 @@ func ones(channels, frames int) signal.Audio {
 }
 
 func TestChildrenAreSetBeforeCapsAndWhilePlaying(t *testing.T) {
-	s := openDesk(t, "fader1::level=0.5 fader3::level=1")
+	s := openFaders(t, "fader1::level=0.5 fader3::level=1")
 	expect.Equal(t, "level", s.Get("fader1::level"), "0.5")
 	expect.Equal(t, "settings that were followed up", s.Get("touched"), "2")
 	s.play(ones(2, 3000)).Set("fader0::level", "0.25")
@@ -119,7 +119,7 @@ func TestChildrenAreSetBeforeCapsAndWhilePlaying(t *testing.T) {
 }
 
 func TestChildrenFollowControlSources(t *testing.T) {
-	s := openDesk(t, "")
+	s := openFaders(t, "")
 	s.Control("fader1::level", map[time.Duration]float64{0: 0, time.Second: 1})
 	y := s.play(ones(2, second)).end().audio()
 	expect.Near(t, "the controlled level at frame 25600", float64(y[1][25600]), 25600.0/second, 1e-6)
@@ -127,14 +127,14 @@ func TestChildrenFollowControlSources(t *testing.T) {
 }
 
 func TestAProcessorIsToldOfEachNewProgramme(t *testing.T) {
-	x, s := ones(2, 100), openDesk(t, "")
+	x, s := ones(2, 100), openFaders(t, "")
 	expect.Equal(t, "at first", s.play(x).Get("programme"), "first")
 	expect.Equal(t, "in a new segment", s.restart(0).play(x).Get("programme"), "first")
 	expect.Equal(t, "in a new stream", s.nextTrack().play(x).Get("programme"), "second")
 }
 
 func TestPassingAndProcessingFadeIntoEachOther(t *testing.T) {
-	x, s := hum(4*9000).Pick(0, 1, 0), openDesk(t, "fader2::level=0.1")
+	x, s := hum(4*9000).Pick(0, 1, 0), openFaders(t, "fader2::level=0.1")
 	for i, all := range []string{"true", "false", "true", "false"} {
 		s.play(x.Cut(9000*i, 9000*(i+1))).Set("all", all)
 	}
@@ -145,12 +145,13 @@ func TestPassingAndProcessingFadeIntoEachOther(t *testing.T) {
 }
 
 func TestNewProcessorsMayFollowEachOtherAtAnyPace(t *testing.T) {
-	x, s := hum(2*second).Pick(0, 1, 0), openDesk(t, "all=true")
+	x, s := hum(2*second).Pick(0, 1, 0), openFaders(t, "all=true")
 	random := rand.New(rand.NewPCG(1, 1))
 	for at := 0; at < x.Frames(); {
 		end := min(at+1+random.IntN(1<<random.IntN(12)), x.Frames())
 		s.play(x.Cut(at, end))
-		switch at = end; random.IntN(4) {
+		at = end
+		switch random.IntN(4) {
 		case 0:
 			s.Drain()
 		case 1:
@@ -165,7 +166,7 @@ func TestNewProcessorsMayFollowEachOtherAtAnyPace(t *testing.T) {
 
 func TestTheSampleFormatCanBeKept(t *testing.T) {
 	for all, want := range map[bool]string{true: "[0]", false: "[0 5000]"} {
-		x, s := signal.Noise(2, 5000, 1), openDesk(t, fmt.Sprint("all=", all))
+		x, s := signal.Noise(2, 5000, 1), openFaders(t, fmt.Sprint("all=", all))
 		s.play(x).format = pcm.F64
 		s.play(x).Accept("audio/x-raw")
 		expect.Equal(t, "caps", s.play(x).end().framesBefore(event("caps")), want)
@@ -173,12 +174,12 @@ func TestTheSampleFormatCanBeKept(t *testing.T) {
 }
 
 func TestTheSettingsSayWhichInputsAreProcessed(t *testing.T) {
-	s := openDesk(t, "fader2::level=0.5")
+	s := openFaders(t, "fader2::level=0.5")
 	s.play(ones(3, 5000)).Set("all", "true")
 	s.play(ones(3, 5000)).Set("all", "false")
 	y := s.play(ones(3, 5000)).end().audio()
 	s.expectTimeline(0)
 	expect.Equal(t, "levels", [...]float32{y[2][2500], y[2][7500], y[2][12500]}, [...]float32{1, 0.5, 1})
 
-	expect.Error(t, launch("audiotestsrc ! audio/x-raw,channels=6 ! desk all=true ! fakesink"), "has 6 channels", "take 1 to 4")
+	expect.Error(t, launch("audiotestsrc ! audio/x-raw,channels=6 ! faders all=true ! fakesink"), "has 6 channels", "take 1 to 4")
 }

@@ -32,6 +32,9 @@ func (m member) process(t *testing.T, x signal.Audio) signal.Audio {
 	return open(t, m.description).play(x).end().audio()
 }
 
+// aSecondOfMusic is shared, so no test writes to it.
+var aSecondOfMusic = sync.OnceValue(func() signal.Audio { return signal.Music(second, 1) })
+
 // hum is a low tone, a little to one side.
 func hum(frames int) signal.Audio {
 	tone := signal.Tone(100, 0.2, frames+1000)
@@ -74,7 +77,7 @@ func TestTheLatencyIsWhatIsHeldBack(t *testing.T) {
 
 func TestOutputDoesNotDependOnBufferSizes(t *testing.T) {
 	conform(t, func(t *testing.T, m member) {
-		x, s := signal.Music(second, 1), open(t, m.description)
+		x, s := aSecondOfMusic(), open(t, m.description)
 		s.sizes = []int{1, 0, 7, 64, 1023, 0, 4096, 30011}
 		expect.AtMost(t, "largest difference", s.play(x).end().audio().Distance(m.process(t, x)), 1e-6)
 		s.expectTimeline(0)
@@ -196,7 +199,8 @@ func TestEveryFormatIsReadAndWritten(t *testing.T) {
 		for _, in := range pcm.Formats {
 			for i, out := range append(pcm.Formats, in) {
 				s := open(t, m.description)
-				if s.format, s.planar = in, i%2 == 1; i < len(pcm.Formats) {
+				s.format, s.planar = in, i%2 == 1
+				if i < len(pcm.Formats) {
 					s.Accept("audio/x-raw, format=" + out.String())
 				}
 				step := map[pcm.Format]float64{pcm.S16: 1.0 / (1 << 15), pcm.S24: 1.0 / (1 << 23), pcm.S24In32: 1.0 / (1 << 23)}[out]
@@ -221,7 +225,8 @@ func TestCapsQueriesCarryTheRateBothWays(t *testing.T) {
 		s := open(t, m.description)
 		s.Accept("audio/x-raw, format=S16LE, rate=44100")
 		s.Offer("audio/x-raw, format=F64LE, layout=non-interleaved, rate=32000, channels=2")
-		expect.Equal(t, "takes planar F64 at the sink's rate", s.Takes("audio/x-raw, format=F64LE, layout=non-interleaved, rate=44100"), true)
+		const planar = "audio/x-raw, format=F64LE, layout=non-interleaved, rate=44100"
+		expect.Equal(t, "takes planar F64 at the sink's rate", s.Takes(planar), true)
 		expect.Equal(t, "takes another rate", s.Takes("audio/x-raw, rate=48000"), false)
 		expect.Equal(t, "gives S16 at the source's rate", s.Gives("audio/x-raw, format=S16LE, rate=32000"), true)
 		expect.Equal(t, "gives another rate", s.Gives("audio/x-raw, rate=48000"), false)
@@ -315,7 +320,7 @@ func TestPropertiesMayBeSetFromAnyThread(t *testing.T) {
 func TestAControlSourceActsAlikeAtAnyBufferSize(t *testing.T) {
 	conform(t, func(t *testing.T, m member) {
 		name, value, _ := strings.Cut(strings.Fields(m.changes)[0], "=")
-		x, outputs := signal.Music(second, 1), map[int]signal.Audio{}
+		x, outputs := aSecondOfMusic(), map[int]signal.Audio{}
 		for _, size := range []int{300, second} {
 			s := open(t, m.description)
 			s.sizes = []int{size}
@@ -355,7 +360,10 @@ func TestOtherStreamsPassBitForBit(t *testing.T) {
 	for _, c := range []struct {
 		description string
 		channels    int
-	}{{"upmix", 6}, {"upmix layout=7.1", 6}, {"upmix layout=mono", 1}, {"widen", 1}, {"widen", 8}, {"widencancel", 6}, {"widencancel", 2}, {"widen amount=0", 2}} {
+	}{
+		{"upmix", 6}, {"upmix layout=7.1", 6}, {"upmix layout=mono", 1},
+		{"widen", 1}, {"widen", 8}, {"widencancel", 6}, {"widencancel", 2}, {"widen amount=0", 2},
+	} {
 		for _, format := range pcm.Formats {
 			s := open(t, c.description)
 			s.format, s.sizes = format, []int{3000}

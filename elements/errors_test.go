@@ -57,7 +57,7 @@ func TestTheLastGoodSettingsOutlastAReconfigureAndNewCaps(t *testing.T) {
 }
 
 func TestSettingsThatTheInputRefusesWaitForOneThatFits(t *testing.T) {
-	s := openDesk(t, "all=true").play(ones(2, 3000))
+	s := openFaders(t, "all=true").play(ones(2, 3000))
 	s.Set("count", "3")
 	s.Set("fader0::level", "0.5")
 	expect.Equal(t, "errors", fmt.Sprint(s.play(ones(2, 3000)).Messages("error")), "[count: is 3 for 2 channels]")
@@ -136,7 +136,8 @@ func (faulty) Latency() int { return 0 }
 func (faulty) Reset()       {}
 
 func (faulty) Process(dst, src [][]float32) {
-	if copy(dst[0], src[0]); src[0][0] == 1 {
+	copy(dst[0], src[0])
+	if src[0][0] == 1 {
 		panic("a fault in the processor")
 	}
 }

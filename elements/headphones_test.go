@@ -57,7 +57,8 @@ func TestHeadphonesHasTheCuesOfFFmpegsSofalizer(t *testing.T) {
 			name, sofa  string
 			lag, louder float64
 		}{{"measured", "sofa=" + kemar, 8, 1}, {"built-in", "", 30, 6}} {
-			lag, louder := earCues(open(t, fmt.Sprintf("headphones %s speaker-angles=%v,0", head.sofa, azimuth)).play(pulse().Spread(1, 0)).end().audio())
+			s := open(t, fmt.Sprintf("headphones %s speaker-angles=%v,0", head.sofa, azimuth))
+			lag, louder := earCues(s.play(pulse().Spread(1, 0)).end().audio())
 			var mean float64
 			for band := range louder {
 				mean += math.Abs(louder[band]-wantLouder[band]) / float64(len(louder))

@@ -43,7 +43,8 @@ func TestDecodedTracksJoinAsOneFile(t *testing.T) {
 	path := func(name string) string { return filepath.Join(folder, name) }
 	for name, part := range map[string]signal.Audio{"whole": x, "1": x.Cut(0, 7001), "2": x.Cut(7001, 7500), "3": x.From(7500)} {
 		expect.NoError(t, os.WriteFile(path(name), (&session{}).encode(part).Data, 0o644))
-		expect.NoError(t, launch("filesrc location=%s ! rawaudioparse pcm-format=f32le sample-rate=48000 ! wavenc ! filesink location=%[1]s.wav", path(name)))
+		const toWAV = "filesrc location=%s ! rawaudioparse pcm-format=f32le sample-rate=48000 ! wavenc ! filesink location=%[1]s.wav"
+		expect.NoError(t, launch(toWAV, path(name)))
 	}
 	conform(t, func(t *testing.T, m member) {
 		var outputs []string
@@ -79,7 +80,8 @@ func TestHeldFramesAreReleasedAndTheStateCarriesOn(t *testing.T) {
 			release(s)
 			expect.Equal(t, "frames held after "+name, s.held(), 0)
 			y := s.play(x.From(seam)).end().audio()
-			expect.Equal(t, "its place", s.framesBefore(func(o output) bool { return o.Event == name || strings.HasPrefix(o.Text, "drain") }), fmt.Sprint([]int{seam}))
+			isRelease := func(o output) bool { return o.Event == name || strings.HasPrefix(o.Text, "drain") }
+			expect.Equal(t, "its place", s.framesBefore(isRelease), fmt.Sprint([]int{seam}))
 			expect.Equal(t, "difference before", y.Cut(0, seam-held).Distance(want.Cut(0, seam-held)), 0)
 			expect.Equal(t, "difference after", y.From(seam+fadeFrames).Distance(want.From(seam+fadeFrames)), 0)
 			around := func(a signal.Audio) signal.Audio { return a.Cut(seam-held, seam+fadeFrames) }
@@ -106,8 +108,8 @@ func TestLoopsOfAnyLengthDoNotClick(t *testing.T) {
 func TestASegmentSeekLoopsInAPipeline(t *testing.T) {
 	const laps, lapFrames = 3, 12000
 	path := filepath.Join(t.TempDir(), "out")
-	pipeline, err := harness.Parse("audiotestsrc freq=100 volume=0.2 ! audio/x-raw,format=F32LE,rate=48000,channels=2 ! upmix layout=3.0 ! " +
-		"filesink buffer-mode=unbuffered location=" + path)
+	pipeline, err := harness.Parse("audiotestsrc freq=100 volume=0.2 ! audio/x-raw,format=F32LE,rate=48000,channels=2 ! " +
+		"upmix layout=3.0 ! filesink buffer-mode=unbuffered location=" + path)
 	expect.NoError(t, err)
 	defer pipeline.Close()
 	pipeline.SetState(harness.Paused)
@@ -173,9 +175,11 @@ func TestAHoleEndsOneSoundAndStartsAnother(t *testing.T) {
 		}{
 			"segment": {func(s *session) { s.restart(30 * ms) }, discont, 0},
 			"gap":     {func(s *session) { s.Gap(s.now, 30*ms); s.now += 30 * ms }, event("gap"), end + 30*ms},
-			"jump":    {func(s *session) { s.now += 2 * time.Second }, func(o output) bool { return o.PTS == end+2*time.Second }, end + 2*time.Second},
+			"jump": {func(s *session) { s.now += 2 * time.Second },
+				func(o output) bool { return o.PTS == end+2*time.Second }, end + 2*time.Second},
 			"discont": {func(s *session) { s.flagNext(func(i *harness.Item) { i.Discont = true }).now += 30 * ms }, discont, end + 30*ms},
-			"resync":  {func(s *session) { s.flagNext(func(i *harness.Item) { i.Resync = true }).now += 30 * ms }, func(o output) bool { return o.Resync }, end + 30*ms},
+			"resync": {func(s *session) { s.flagNext(func(i *harness.Item) { i.Resync = true }).now += 30 * ms },
+				func(o output) bool { return o.Resync }, end + 30*ms},
 		} {
 			s := open(t, m.description).play(before)
 			want := apart
@@ -207,7 +211,7 @@ func TestEventsLeaveAtTheFrameAtWhichTheyCame(t *testing.T) {
 }
 
 func TestEventsWithoutAudioAreNotHeldWithoutEnd(t *testing.T) {
-	s := openDesk(t, "").play(hum(5000))
+	s := openFaders(t, "").play(hum(5000))
 	for range 4000 {
 		s.Custom("beat")
 	}
@@ -220,7 +224,7 @@ func TestAFlushSparesTheStickyEventsThatWereHeld(t *testing.T) {
 		"plain":                    func(s *session) { s.Flush() },
 		"that overtakes the chain": func(s *session) { s.FlushDownstream(func() { s.Push(s.encode(hum(5000))) }) },
 	} {
-		s := openDesk(t, "").play(hum(5000))
+		s := openFaders(t, "").play(hum(5000))
 		s.format = pcm.S16
 		s.nextTrack().play(hum(10)).Tag("kept")
 		s.Custom("dropped")
@@ -244,7 +248,7 @@ func TestDownstreamsAnswerToADrainGoesUpstream(t *testing.T) {
 			"caps":         func(s *session) bool { s.rate = 44100; s.Caps(s.inputCaps(2)); return false },
 			"hole":         func(s *session) bool { s.now += time.Minute; return false },
 		} {
-			s := openDesk(t, "").play(x)
+			s := openFaders(t, "").play(x)
 			s.Answer(flow)
 			expect.Equal(t, name+" is taken", drain(s), false)
 			item := s.encode(x.Cut(0, 10)) // too short to give any output of its own
@@ -254,7 +258,7 @@ func TestDownstreamsAnswerToADrainGoesUpstream(t *testing.T) {
 			item.PTS = harness.NoTime
 			expect.Equal(t, "and the next", s.PushFlow(item), harness.FlowOK)
 		}
-		s := openDesk(t, "").play(x)
+		s := openFaders(t, "").play(x)
 		s.Answer(flow)
 		expect.Equal(t, "EOS is taken", s.EOS(), false)
 		expect.Equal(t, "EOS downstream", s.framesBefore(event("eos")), "[3000]")
@@ -262,7 +266,7 @@ func TestDownstreamsAnswerToADrainGoesUpstream(t *testing.T) {
 }
 
 func TestTheEndOfOneSegmentDoesNotStopTheNext(t *testing.T) {
-	s := openDesk(t, "").play(hum(5000))
+	s := openFaders(t, "").play(hum(5000))
 	s.Answer(harness.FlowEOS)
 	s.nextTrack().play(hum(2000)).Answer(harness.FlowOK)
 	s.play(hum(3000)).EOS()
@@ -270,7 +274,7 @@ func TestTheEndOfOneSegmentDoesNotStopTheNext(t *testing.T) {
 }
 
 func TestASoundGoesOnPastAPadThatWasNotLinked(t *testing.T) {
-	x, s := signal.Noise(2, 9000, 1), openDesk(t, "")
+	x, s := signal.Noise(2, 9000, 1), openFaders(t, "")
 	s.play(x.Cut(0, 3000)).Answer(harness.NotLinked)
 	item := s.encode(x.Cut(3000, 6000))
 	item.PTS, s.now = s.now, s.duration(6000)
@@ -306,7 +310,7 @@ func TestMetasOffsetsAndFlagsStayWithTheirFrames(t *testing.T) {
 }
 
 func TestPlainBuffersAreNotCut(t *testing.T) {
-	s := openDesk(t, "lag=1500")
+	s := openFaders(t, "lag=1500")
 	expect.Equal(t, "buffers", s.play(hum(5000)).end().framesBefore(event("")), "[0 500 1500 2500 3500]")
 }
 
@@ -325,7 +329,7 @@ func TestAGapBufferStaysOneWhereItComesOutSilent(t *testing.T) {
 
 func TestAllocationIsDownstreamsToDecide(t *testing.T) {
 	for channels, passes := range map[int]bool{2: false, 3: true} {
-		s := openDesk(t, "").play(signal.Noise(channels, 9000, 1))
+		s := openFaders(t, "").play(signal.Noise(channels, 9000, 1))
 		answered, byDownstream := s.Allocation()
 		expect.Equal(t, "answered", answered, true)
 		expect.Equal(t, "by downstream", byDownstream, passes)

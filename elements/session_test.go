@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -112,7 +112,9 @@ func (s *session) play(x signal.Audio) *session {
 		end := min(at+s.sizes[turn%len(s.sizes)], x.Frames())
 		item := s.encode(x.Cut(at, end))
 		item.PTS, item.Duration = s.now+s.duration(at), s.duration(end-at)
-		if s.mark(&item); !s.Push(item) {
+		s.mark(&item)
+		flows := s.Push(item)
+		if !flows {
 			s.t.Fatalf("the flow stopped: %q", s.Messages("error"))
 		}
 		at = end
@@ -175,10 +177,12 @@ func discont(o output) bool { return o.Discont }
 
 // field reads one value from the text of a structure.
 func field(structure, name string) string {
-	if match := regexp.MustCompile(" " + name + `=\(\w+\)([^,;]+)`).FindStringSubmatch(structure); match != nil {
-		return match[1]
+	_, typed, _ := strings.Cut(structure, " "+name+"=(")
+	_, rest, _ := strings.Cut(typed, ")")
+	if end := strings.IndexAny(rest, ",;"); end >= 0 {
+		return rest[:end]
 	}
-	return ""
+	return rest
 }
 
 func number(text string) float64 {
@@ -206,8 +210,10 @@ func (s *session) outputs() []output {
 			next.Caps = s.out[len(s.out)-1].Caps
 		}
 		if item.Event == "" {
-			next.format = pcm.Formats[slices.IndexFunc(pcm.Formats, func(f pcm.Format) bool { return f.String() == field(next.Caps, "format") })]
-			next.rate, next.audio = int(number(field(next.Caps, "rate"))), decode(item.Data, next.format, int(number(field(next.Caps, "channels"))))
+			named := func(f pcm.Format) bool { return f.String() == field(next.Caps, "format") }
+			next.format = pcm.Formats[slices.IndexFunc(pcm.Formats, named)]
+			next.rate = int(number(field(next.Caps, "rate")))
+			next.audio = decode(item.Data, next.format, int(number(field(next.Caps, "channels"))))
 		}
 		s.out = append(s.out, next)
 	}

@@ -81,7 +81,8 @@ func TestUpmixAnnouncesALayoutThatItChoseDuringAFlush(t *testing.T) {
 func TestUpmixGoesFromADecoderToFLACWithItsChannelsInOrder(t *testing.T) {
 	folder := t.TempDir()
 	song, flac := filepath.Join(folder, "song.ogg"), filepath.Join(folder, "song.flac")
-	expect.NoError(t, launch("audiotestsrc num-buffers=20 freq=1000 volume=0.5 ! audio/x-raw,channels=2 ! vorbisenc ! oggmux ! filesink location=%s", song))
+	const tone = "audiotestsrc num-buffers=20 freq=1000 volume=0.5 ! audio/x-raw,channels=2"
+	expect.NoError(t, launch(tone+" ! vorbisenc ! oggmux ! filesink location=%s", song))
 	for layout, name := range map[string]string{"5.1": "5.1(side)", "5.0": "5.0(side)", "3.0": "3.0"} {
 		expect.NoError(t, launch("filesrc location=%s ! decodebin ! upmix layout=%s ! flacenc ! filesink location=%s", song, layout, flac))
 		report, err := exec.Command("ffmpeg", "-i", flac, "-af", "pan=mono|c0=FC,volumedetect", "-f", "null", "-").CombinedOutput()

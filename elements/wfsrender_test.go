@@ -13,7 +13,9 @@ import (
 )
 
 func TestWfsRenderWritesOneUnpositionedChannelForEachOfTheArray(t *testing.T) {
-	for options, want := range map[string]string{"": "32", "speakers=2": "2", "speakers=512": "512", "array=../core/wfs/testdata/room.asd": "12"} {
+	for options, want := range map[string]string{
+		"": "32", "speakers=2": "2", "speakers=512": "512", "array=../core/wfs/testdata/room.asd": "12",
+	} {
 		s := open(t, "wfsrender "+options)
 		s.sizes = []int{9000} // more than one output buffer holds at 512 channels
 		expect.Equal(t, options, channelsAndMask(s.play(signal.Noise(6, 9000, 1)).end().lastCaps()), want)
@@ -32,7 +34,8 @@ func TestWfsRenderMovesSixtyFourSourcesAndReportsThem(t *testing.T) {
 func TestWfsRenderGoesFromPlanarAACStraightIntoAWAVOf128Channels(t *testing.T) {
 	film, wav := filepath.Join(t.TempDir(), "film.m4a"), filepath.Join(t.TempDir(), "array.wav")
 	expect.NoError(t, exec.Command("ffmpeg", "-f", "lavfi", "-i", "anoisesrc=d=0.3", "-ac", "6", film).Run())
-	expect.NoError(t, launch("filesrc location=%s ! decodebin ! wfsrender speakers=128 spacing=0.03 ! audio/x-raw,format=S16LE ! wavenc ! filesink location=%s", film, wav))
+	expect.NoError(t, launch("filesrc location=%s ! decodebin ! wfsrender speakers=128 spacing=0.03 ! "+
+		"audio/x-raw,format=S16LE ! wavenc ! filesink location=%s", film, wav))
 	data, err := os.ReadFile(wav)
 	expect.NoError(t, err)
 	expect.Equal(t, "channels in the header", data[22], 128)
@@ -40,7 +43,8 @@ func TestWfsRenderGoesFromPlanarAACStraightIntoAWAVOf128Channels(t *testing.T) {
 }
 
 func TestWfsRenderSourcesAreChildrenThatShareTheirPlacesWithPositions(t *testing.T) {
-	x, s := signal.Noise(2, 9600, 1), open(t, "wfsrender separation=false post-messages=true positions=2,0.5;3,0 source0::y=0 source1::gain=-20")
+	x := signal.Noise(2, 9600, 1)
+	s := open(t, "wfsrender separation=false post-messages=true positions=2,0.5;3,0 source0::y=0 source1::gain=-20")
 	reported := func() string { return strings.Join(s.play(x).Messages("element"), "") }
 	expect.Equal(t, "x that positions gave", s.Get("source1::x"), "3")
 	expect.Contains(t, reported(), "x=(double)< 2, 3 >", "y=(double)< 0, 0 >", "rms=(double)< -2", ", -4")

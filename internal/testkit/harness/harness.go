@@ -243,7 +243,8 @@ func (e *Element) Messages(kind string) (texts []string) {
 func (e *Element) Run() error {
 	e.SetState(Playing)
 	for {
-		switch m := e.Next(time.Minute); m.Type {
+		m := e.Next(time.Minute)
+		switch m.Type {
 		case "eos":
 			return nil
 		case "error":
