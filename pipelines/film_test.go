@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/cmplx"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -14,7 +15,8 @@ import (
 func (s studio) offset(path string, track, channels int, x signal.Audio) float64 {
 	s.t.Helper()
 	first := func(stream string) (seconds float64) {
-		text := s.Run("ffprobe", "-v", "fatal", "-select_streams", stream, "-read_intervals", "%+#20", "-show_entries", "frame=best_effort_timestamp_time", "-of", "csv=p=0", path)
+		text := s.Run("ffprobe", "-v", "fatal", "-select_streams", stream, "-read_intervals", "%+#20",
+			"-show_entries", "frame=best_effort_timestamp_time", "-of", "csv=p=0", path)
 		_, err := fmt.Sscanf(text, "%f", &seconds)
 		expect.NoError(s.t, err)
 		return seconds
@@ -37,9 +39,12 @@ func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
 	s.write("speech.wav", speech)
 	s.write("music.wav", signal.Noise(2, 2*second, 1))
 	s.put("words.srt", "1\n00:00:01,000 --> 00:00:01,500\nSalt & pepper\n")
-	s.put("about.txt", ";FFMETADATA1\ntitle=Film\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=12\ntitle=One\n[CHAPTER]\nTIMEBASE=1/10\nSTART=12\nEND=20\ntitle=Zwölf\n")
-	parts := video(2) + " -i music.wav -itsoffset 0.2 -i speech.wav -i words.srt -i about.txt -map 0 -map 1 -map 2 -map 3 -map_metadata 4 -c:v libx264 -c:a:0 ac3 -c:a:1 aac " +
-		"-metadata:s:a:0 language=ger -metadata:s:a:1 language=eng -metadata:s:s:0 language=fre -disposition:a:0 0 -disposition:a:1 default "
+	s.put("about.txt", ";FFMETADATA1\ntitle=Film\n[CHAPTER]\nTIMEBASE=1/10\nSTART=0\nEND=12\ntitle=One\n"+
+		"[CHAPTER]\nTIMEBASE=1/10\nSTART=12\nEND=20\ntitle=Zwölf\n")
+	parts := video(2) + " -i music.wav -itsoffset 0.2 -i speech.wav -i words.srt -i about.txt " +
+		"-map 0 -map 1 -map 2 -map 3 -map_metadata 4 -c:v libx264 -c:a:0 ac3 -c:a:1 aac -aac_coder fast " +
+		"-metadata:s:a:0 language=ger -metadata:s:a:1 language=eng -metadata:s:s:0 language=fre " +
+		"-disposition:a:0 0 -disposition:a:1 default "
 	for film, c := range map[string]struct{ options, rest string }{
 		"film.mkv": {"-c:s ass -attach words.srt -metadata:s:t mimetype=font/ttf -disposition:s forced", "ass/0/fre ttf/0/"},
 		"film.mp4": {"-c:s mov_text", "subrip/0/fre"},
@@ -50,7 +55,8 @@ func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
 		expect.Contains(t, r.tracks(), "flac/6/eng* ac3/2/ger aac/2/eng "+strings.TrimSuffix(c.rest, "ttf/0/"))
 		expect.Equal(t, "streams of "+film, len(r.Streams), 4+len(strings.Fields(c.rest)))
 		expect.Equal(t, "forced subtitles", r.Streams[4].Disposition["forced"] == 1, film == "film.mkv")
-		expect.Equal(t, "title and chapters", fmt.Sprint(r.Format.Tags["title"], r.Chapters), "Film[{0.000000 map[title:One]} {1.200000 map[title:Zwölf]}]")
+		expect.Equal(t, "title and chapters", fmt.Sprint(r.Format.Tags["title"], r.Chapters),
+			"Film[{0.000000 map[title:One]} {1.200000 map[title:Zwölf]}]")
 		expect.Equal(t, "pictures", s.pictures("out.mkv"), s.pictures(film))
 		expect.Contains(t, s.make("-i out.mkv -map 0:s -f srt -"), "Salt & pepper")
 		want := s.offset(film, 1, 2, speech)
@@ -91,14 +97,26 @@ func TestARecordingWithAGapStaysInSync(t *testing.T) {
 	expect.Contains(t, s.soundstage("upmix", "in.ts", "out.mkv"), "in.ts", "missing")
 	expect.Equal(t, "pictures", s.pictures("out.mkv"), s.pictures("in.ts"))
 	y := s.track("out.mkv", 0, 6).Pick(2, 2)
-	expect.Near(t, "lag after the gap against before it, ms", float64(lag(speech.From(2*second), y.From(2*second))-lag(speech, y))/48, 0, 25)
+	before, after := lag(speech, y), lag(speech.From(2*second), y.From(2*second))
+	expect.Near(t, "lag after the gap against before it, ms", 1000*float64(after-before)/second, 0, 25)
 }
 
-// shortFilm writes a second of H.264 with B-frames, and of speech in AAC.
+// sharedFilm is encoded by the first test that needs it.
+var sharedFilm struct {
+	sync.Once
+	speech, film string
+}
+
+// shortFilm writes speech.wav, and film.mp4: a second of H.264 with B-frames, and of that speech in AAC.
 func (s studio) shortFilm() signal.Audio {
 	speech := centredNoise(second)
-	s.write("speech.wav", speech)
-	s.make(video(1) + " -i speech.wav -c:v libx264 -c:a aac -aac_coder fast film.mp4")
+	sharedFilm.Do(func() {
+		s.write("speech.wav", speech)
+		s.make(video(1) + " -i speech.wav -c:v libx264 -c:a aac -aac_coder fast film.mp4")
+		sharedFilm.speech, sharedFilm.film = s.contents("speech.wav"), s.contents("film.mp4")
+	})
+	s.put("speech.wav", sharedFilm.speech)
+	s.put("film.mp4", sharedFilm.film)
 	return speech
 }
 
@@ -110,8 +128,12 @@ func TestThePictureKeepsItsMetadataInBothContainers(t *testing.T) {
 	s := newStudio(t)
 	speech := s.shortFilm()
 	s.put("words.srt", "1\n00:00:00,100 --> 00:00:00,500\nSalt\n")
-	s.Run("mkvmerge", strings.Fields("-q -o in.mkv --attach-file words.srt --max-content-light 0:1100 --max-frame-light 0:180 --projection-pose-roll 0:90 --cropping 0:2,2,2,2 film.mp4 words.srt")...)
-	expect.Contains(t, s.soundstage("upmix", "in.mkv", "out.mp4", "--codec=eac3"), "MP4 leaves out its attachments", "cropping")
+	s.Run("mkvmerge", strings.Fields("-q -o in.mkv --attach-file words.srt --max-content-light 0:1100 --max-frame-light 0:180 "+
+		"--projection-pose-roll 0:90 --cropping 0:2,2,2,2 film.mp4 words.srt")...)
+	warnings := s.soundstage("upmix", "in.mkv", "out.mp4", "--codec=eac3")
+	expect.Contains(t, warnings, "MP4 leaves out its attachments")
+	isCropped := strings.Contains(s.contents("out.mp4"), "clap") // from FFmpeg 7.1 on
+	expect.Equal(t, "the cropping is named as left out", strings.Contains(warnings, "cropping"), !isCropped)
 	expect.Contains(t, s.inspect("out.mp4").tracks(), "eac3/6/und* aac/2/und mov_text")
 	s.quietly("upmix out.mp4 out.mkv --track=2 --codec=ac3")
 	expect.Contains(t, s.describe("out.mkv", "v", "stream_side_data=rotation,max_content"), "90", "1100")
@@ -129,7 +151,8 @@ func TestAnEditListAndACodecDelayKeepTheLength(t *testing.T) {
 	expect.Contains(t, s.soundstage("upmix", "cut.mp4", "cut.mkv"), "edit list")
 
 	s.quietly("upmix film.mp4 own.mkv --layout=stereo --codec=ac3")
-	expect.Contains(t, s.Run("mkvmerge", "-J", "own.mkv"), `"codec_delay": 5333333`, `"codec_delay": 21333333`, `"track_name": "Upmix stereo"`)
+	expect.Contains(t, s.Run("mkvmerge", "-J", "own.mkv"),
+		`"codec_delay": 5333333`, `"codec_delay": 21333333`, `"track_name": "Upmix stereo"`)
 	s.soundstage("upmix", "own.mkv", "own.wav")
 	expect.Equal(t, "frames of our own track", s.probe("own.wav", "a", "duration_ts"), second)
 }
@@ -155,7 +178,8 @@ func TestAJumpIsClosedUpAndAPauseIsKept(t *testing.T) {
 		{"null", "asetpts=PTS+gte(T\\,0.5)*36000/TB", "closed up", 1},
 		{"setpts=PTS*100", "asetpts=PTS+gte(T\\,0.5)*70/TB", "missing", 71}, // the pictures go on
 	} {
-		s.make(video(1) + " -i speech.wav -fps_mode passthrough -c:v libx264 -bf 0 -c:a flac -vf " + c.picture + " -af " + c.sound + " in.mkv")
+		s.make(video(1) + " -i speech.wav -fps_mode passthrough -c:v libx264 -bf 0 -c:a flac " +
+			"-vf " + c.picture + " -af " + c.sound + " in.mkv")
 		warnings := s.soundstage("upmix", "-f", "in.mkv", "out.mkv", "--layout=mono")
 		expect.Contains(t, warnings, c.warning)
 		expect.Equal(t, "lines of "+warnings, strings.Count(warnings, "\n"), 1)

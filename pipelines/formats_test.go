@@ -51,7 +51,8 @@ func TestDialnormIsCarriedOverWhereItChanges(t *testing.T) {
 func TestSeveralValuesAndChaptersSurviveButNoReplayGain(t *testing.T) {
 	s := newStudio(t)
 	s.write("in.flac", signal.Noise(2, second/2, 1))
-	tags := strings.Fields("ARTIST=One ARTIST=Two BPM=120 CHAPTER000=00:00:00.000 CHAPTER000NAME=A CHAPTER001=00:00:00.250 CHAPTER001NAME=B COMPILATION=1")
+	tags := strings.Fields("ARTIST=One ARTIST=Two BPM=120 CHAPTER000=00:00:00.000 CHAPTER000NAME=A " +
+		"CHAPTER001=00:00:00.250 CHAPTER001NAME=B COMPILATION=1")
 	for _, tag := range append(tags, "REPLAYGAIN_TRACK_GAIN=-3.00") {
 		s.Run("metaflac", "--set-tag="+tag, "in.flac")
 	}
@@ -60,7 +61,8 @@ func TestSeveralValuesAndChaptersSurviveButNoReplayGain(t *testing.T) {
 	for _, line := range []string{"a.m4a a.mp3", "a.mp3 a.opus", "a.opus out.flac"} {
 		s.quietly("upmix --layout=stereo " + line)
 	}
-	expect.Equal(t, "tags", s.Run("sh", "-c", "metaflac --export-tags-to=- out.flac | grep -v ENCODER= | LC_ALL=C sort -s -t= -k1,1"), strings.Join(tags, "\n")+"\n")
+	kept := s.Run("sh", "-c", "metaflac --export-tags-to=- out.flac | grep -v ENCODER= | LC_ALL=C sort -s -t= -k1,1")
+	expect.Equal(t, "tags", kept, strings.Join(tags, "\n")+"\n")
 	expect.Equal(t, "frames", s.probe("out.flac", "a", "duration_ts"), second/2)
 }
 
@@ -74,9 +76,13 @@ func TestTagsOfAPEAndBWFAndMatroskaAreRead(t *testing.T) {
 	level := func(value int, fields string) string {
 		return fmt.Sprintf("<Tag><Targets><TargetTypeValue>%d</TargetTypeValue></Targets>%s</Tag>", value, fields)
 	}
-	s.put("tags.xml", `<?xml version="1.0"?><Tags>`+level(50, simple("TITLE", "Weather"))+level(30, simple("TITLE", "Rain")+simple("ARTIST", "One")+simple("ARTIST", "Two"))+"</Tags>")
+	album := level(50, simple("TITLE", "Weather"))
+	song := level(30, simple("TITLE", "Rain")+simple("ARTIST", "One")+simple("ARTIST", "Two"))
+	s.put("tags.xml", `<?xml version="1.0"?><Tags>`+album+song+"</Tags>")
 	s.Run("mkvmerge", "-q", "-o", "in.mka", "--global-tags", "tags.xml", "in.wav")
-	for name, want := range map[string][]string{"in.tta": {"TITLE=Rain"}, "in.wav": {"COMMENT=Take"}, "in.mka": {"ALBUM=Weather", "TITLE=Rain", "ARTIST=One\nARTIST=Two"}} {
+	for name, want := range map[string][]string{
+		"in.tta": {"TITLE=Rain"}, "in.wav": {"COMMENT=Take"}, "in.mka": {"ALBUM=Weather", "TITLE=Rain", "ARTIST=One\nARTIST=Two"},
+	} {
 		s.quietly("upmix -f " + name + " out.flac")
 		expect.Contains(t, s.Run("metaflac", "--export-tags-to=-", "out.flac"), want...)
 	}
@@ -116,7 +122,8 @@ func TestAFolderIsCarriedOnWithItsCovers(t *testing.T) {
 	s.put("out/a/disc 1/1.flac", "done")
 	s.quietly("upmix in out --skip-existing")
 	expect.Equal(t, "what was done", s.contents("out/a/disc 1/1.flac"), "done")
-	expect.Equal(t, "files", s.Run("sh", "-c", "cd out && find . -type f | LC_ALL=C sort"), "./a/cover.jpg\n./a/disc 1/1.flac\n./a/disc 1/2.flac\n./a/scans/back.png\n")
+	expect.Equal(t, "files", s.Run("sh", "-c", "cd out && find . -type f | LC_ALL=C sort"),
+		"./a/cover.jpg\n./a/disc 1/1.flac\n./a/disc 1/2.flac\n./a/scans/back.png\n")
 	s.refuses("upmix in out --skip-existing --force", "either")
 }
 

@@ -114,7 +114,8 @@ func (s studio) inspect(path string) (r report) {
 func (r report) tracks() string {
 	var tracks []string
 	for _, s := range r.Streams {
-		tracks = append(tracks, fmt.Sprintf("%s/%d/%s%s", s.Codec, s.Channels, s.Tags["language"], strings.Repeat("*", s.Disposition["default"])))
+		star := strings.Repeat("*", s.Disposition["default"])
+		tracks = append(tracks, fmt.Sprintf("%s/%d/%s%s", s.Codec, s.Channels, s.Tags["language"], star))
 	}
 	return strings.Join(tracks, " ")
 }
@@ -160,7 +161,8 @@ func (s studio) write(name string, x signal.Audio, options ...string) string {
 
 func (s studio) probe(path, stream, entry string) float64 {
 	s.t.Helper()
-	text := s.Run("ffprobe", "-v", "error", "-select_streams", stream, "-count_packets", "-show_entries", "stream="+entry, "-of", "default=nw=1:nk=1", path)
+	text := s.Run("ffprobe", "-v", "error", "-select_streams", stream, "-count_packets",
+		"-show_entries", "stream="+entry, "-of", "default=nw=1:nk=1", path)
 	value, err := strconv.ParseFloat(strings.Fields(text)[0], 64)
 	expect.NoError(s.t, err)
 	return value
