@@ -24,7 +24,8 @@ func TestChannelsCanBeNamedAndAmbisonicsIsRefused(t *testing.T) {
 	s := newStudio(t)
 	s.chord("ten.wav", "FL+FR+FC+LFE+BL+BR+FLC+FRC+SL+SR", 10)
 	s.quietly("upmix ten.wav out.wav --input-layout=5.1.4")
-	expect.Contains(t, s.inspect("out.wav").Streams[0].Layout, "BL+BR+TFL+TFR+TBL+TBR")
+	const mask = "\x3f\xd0\x02\x00" // FL, FR, FC, LFE, BL, BR, TFL, TFR, TBL and TBR; FFmpeg's name for that varies
+	expect.Contains(t, s.contents("out.wav")[:100], mask)
 	expectChord(t, "5.1.4", s.track("out.wav", 0, 10))
 	s.chord("three.wav", "3.0", 3)
 	s.quietly("upmix -f three.wav out.wav --input-layout=FL,FC,FR --layout=3.0")

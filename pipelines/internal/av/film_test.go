@@ -2,6 +2,7 @@ package av
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -101,4 +102,44 @@ func TestPacketsThatCannotBeCopiedAreNamed(t *testing.T) {
 	first := f.ffmpeg("-i two.mkv -map 0:a:1 -c copy -frames:a 1 -f data -")
 	f.save("hurt.mkv", strings.Replace(f.load("two.mkv"), first, "\xff\xf1\xff"+first[3:], 1))
 	expect.Contains(t, f.rewrite("hurt.mkv", "out.mp4", rewriting{codec: FLAC}), "audio (aac) lacks 1 of its")
+}
+
+func TestChaptersMoveWithAFilmThatBeginsLate(t *testing.T) {
+	f := newFolder(t)
+	f.save("chapters.txt", "CHAPTER01=01:00:00.500\nCHAPTER01NAME=Middle\n")
+	f.ffmpeg(smallPicture + filmNoise + "-c:v mpeg4 -c:a flac early.mkv")
+	f.sh("mkvmerge -q -o late.mkv --sync -1:3600000 early.mkv; mkvpropedit -q late.mkv --chapters chapters.txt")
+	f.rewriteQuietly("late.mkv", "out.mkv", rewriting{})
+	expect.Equal(t, "the chapter", f.ffprobe("chapter=start_time:chapter_tags=title", "out.mkv"), "0.500000,Middle\n")
+}
+
+func TestSoundThatMatroskaStampsInMillisecondsGetsItsExactTimesInMP4(t *testing.T) {
+	f := newFolder(t)
+	f.ffmpeg(smallPicture + filmNoise + "-ar 44100 -c:v mpeg4 -c:a ac3_fixed in.mkv")
+	f.rewriteQuietly("in.mkv", "out.mp4", rewriting{codec: FLAC})
+	stamps := f.sh("ffprobe -v error -of default=nw=1:nk=1 -select_streams a:1 -show_entries packet=pts out.mp4")
+	var previous, exact int
+	for stamp := range strings.FieldsSeq(stamps) {
+		pts, err := strconv.Atoi(stamp)
+		expect.NoError(t, err)
+		if pts-previous == 1536 { // which no whole number of milliseconds is
+			exact++
+		}
+		previous = pts
+	}
+	// The first time was rounded too, which takes a step or two to even out.
+	expect.AtLeast(t, "exact steps, of 28", float64(exact), 25)
+}
+
+func TestThePicturesShapeIsKeptOrNamed(t *testing.T) {
+	f := newFolder(t)
+	f.ffmpeg(smallPicture + filmNoise + "-c:v mpeg4 -c:a flac plain.mkv")
+	f.sh("mkvmerge -q -o wide.mkv --display-dimensions 0:64x32 plain.mkv; mkvmerge -q -o cropped.mkv --cropping 0:2,4,2,4 plain.mkv")
+	for out, cropping := range map[string]string{"out.mkv": "\x54\xbb\x81\x04", "out.mp4": "clap"} { // PixelCropTop, and MP4's box
+		f.rewriteQuietly("wide.mkv", out, rewriting{codec: FLAC})
+		expect.Contains(t, f.ffprobe("stream=sample_aspect_ratio", out), "2:1")
+		warnings := f.rewrite("cropped.mkv", out, rewriting{codec: FLAC})
+		isKept := strings.Contains(f.load(out), cropping)
+		expect.Equal(t, "the cropping of "+out+" is named", strings.Contains(warnings, "cropping"), !isKept)
+	}
 }
