@@ -23,7 +23,7 @@ type Conversion struct {
 	Input, Output string
 	// Settings are those of the element. Headphones, unless nil, are those of a headphones element after it.
 	Settings, Headphones Settings
-	// Track is the number of an audio track, from 1, or its language.
+	// Track is the number of an audio track, from 1, or its language. For a film, it may be a list of those with commas, or "all".
 	Track string
 	// Codec is one of Codecs, for a film, a folder or standard output.
 	Codec string
@@ -44,6 +44,9 @@ type Conversion struct {
 	OSC string
 	// Gapless joins the songs of each folder, so that together their outputs have the samples of the uncut piece.
 	Gapless bool
+	// Channel is "left" or "right" to take that one of two as mono, or "both". If it is empty,
+	// sound that is flagged as dual mono, such as two languages, gives its left channel and a warning.
+	Channel string
 }
 
 func (c Conversion) options() convert.Options {
@@ -51,7 +54,7 @@ func (c Conversion) options() convert.Options {
 		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Gapless: c.Gapless, Workers: c.Jobs,
 		// Any setting may name a file, such as a response.
 		OtherInputs: slices.AppendSeq(slices.Collect(maps.Values(c.Settings)), maps.Values(c.Headphones)),
-		Selection:   input.Selection{Track: c.Track, Layout: c.InputLayout},
+		Selection:   input.Selection{Track: c.Track, Layout: c.InputLayout, Channel: c.Channel},
 		Encoding:    output.Encoding{Codec: c.Codec, Extension: c.Format, Bitrate: c.Bitrate, Bits: c.Bits},
 		Warn:        c.warn, Fail: c.fail, Progress: c.progress,
 	}
@@ -89,7 +92,7 @@ func (c Conversion) runElement(ctx context.Context, element effect.Element, setu
 	}
 	defer remote.Close()
 	if c.Headphones != nil {
-		job.TrackName = func(core.Layout) string { return "Headphones" }
+		job.TrackName = convert.HeadphonesTitle
 		job.DownmixWarning = nil
 	}
 	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {

@@ -28,6 +28,8 @@ type Playback struct {
 	OSC string
 	// Queue has further files and folders, which follow Input without a gap.
 	Queue []string
+	// Channel is as in a Conversion.
+	Channel string
 }
 
 // Play plays files and folders through upmix.
@@ -47,7 +49,7 @@ func PlayOnArray(ctx context.Context, p Playback) error {
 }
 
 func (p Playback) run(ctx context.Context, element effect.Element, adapt playback.Adapter) error {
-	selection := input.Selection{Track: p.Track, Layout: p.InputLayout}
+	selection := input.Selection{Track: p.Track, Layout: p.InputLayout, Channel: p.Channel}
 	if err := selection.Check(); err != nil {
 		return err
 	}

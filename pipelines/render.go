@@ -2,7 +2,6 @@ package pipelines
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
@@ -16,7 +15,5 @@ func Render(ctx context.Context, c Conversion) error {
 		return settings, core.Layout{}
 	}
 	// Each of an array's loudspeakers plays only a small share of the sound.
-	return c.runElement(ctx, effect.Array, setup, convert.Job{FolderCodec: av.WAV, Needs24Bits: true, TrackName: arrayTrackName})
+	return c.runElement(ctx, effect.Array, setup, convert.Job{FolderCodec: av.WAV, Needs24Bits: true, TrackName: convert.ArrayTitle})
 }
-
-func arrayTrackName(out core.Layout) string { return fmt.Sprint(out.Channels, " loudspeakers") }

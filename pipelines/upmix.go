@@ -13,20 +13,13 @@ import (
 
 // Upmix runs upmix on a file or a folder.
 func Upmix(ctx context.Context, c Conversion) error {
-	job := convert.Job{FolderCodec: av.FLAC, TrackName: upmixTrackName}
+	job := convert.Job{FolderCodec: av.FLAC, TrackName: convert.UpmixTitle}
 	if effect.LayoutIsOpen(c.Settings) {
 		job.DownmixWarning = func(in, out core.Layout) error {
 			return fmt.Errorf("it turns to %s, which is mixed down to %s: --layout=%[1]s keeps it", pcm.Name(in), pcm.Name(out))
 		}
 	}
 	return c.runElement(ctx, effect.Upmix, c.setUpUpmix, job)
-}
-
-func upmixTrackName(out core.Layout) string {
-	if out.Mask == 0 && out.Channels > 1 {
-		return arrayTrackName(out)
-	}
-	return "Upmix " + pcm.Name(out)
 }
 
 // setUpUpmix fits the layout to the input. Surrounds that the input calls sides stay sides.

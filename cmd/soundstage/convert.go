@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -24,18 +25,21 @@ func upmixCommand(out *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "upmix INPUT OUTPUT",
 		Short: "Fit a file, a film or a folder to a loudspeaker layout",
-		Long: "Fit a file, a film or a folder to a loudspeaker layout. Without --layout that is\n5.1, or the input's own if it is larger.\n\n" +
-			formatsHelp,
+		Long: "Fit a file, a film or a folder to a loudspeaker layout. Without --layout that is\n" +
+			"5.1, or the input's own if it is larger.\n\n" + formatsHelp,
 		Example: `  soundstage upmix song.mp3 song.flac
   soundstage upmix film.mkv out.mkv --layout=7.1 --track=eng
   soundstage upmix film.mkv clear.mkv --layout=stereo --dialogue-gain=9 --night-mode=0.7
-  soundstage upmix Music Surround --codec=opus
+  soundstage upmix Music Surround --codec=opus --gapless
   soundstage upmix song.flac ears.flac --headphones`,
 		Args: arguments(2, 2),
 	}
 	conversion := addConversion(command, "upmix", out)
+	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		return pipelines.Upmix(command.Context(), conversion(args[0], args[1]))
+		c := conversion(args[0], args[1])
+		c.Headphones = headphones()
+		return pipelines.Upmix(command.Context(), c)
 	}
 	return command
 }
@@ -44,7 +48,8 @@ func renderCommand(out *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "render INPUT {OUTPUT | --device=DEVICE}",
 		Short: "Render for a wave field synthesis array",
-		Long:  "Render for a wave field synthesis array, with one channel for each loudspeaker.\nOnly .wav holds more than eight.\n\n" + formatsHelp,
+		Long: "Render for a wave field synthesis array, with one channel for each loudspeaker.\n" +
+			"Only .wav holds more than eight.\n\n" + formatsHelp,
 		Example: `  soundstage render film.m4a array.wav --speakers=48 --spacing=0.1
   soundstage render film.m4a --device=hw:1 --array=room.asd
   soundstage render song.flac ears.flac --array=room.asd --headphones`,
@@ -54,18 +59,21 @@ func renderCommand(out *console) *cobra.Command {
 	var address string
 	addOSC(command, &address)
 	conversion := addConversion(command, "wfsrender", out)
+	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		if (*device == "") == (len(args) == 1) {
 			return usageError{errors.New("give either OUTPUT or --device")}
 		}
 		if *device == "" {
 			c := conversion(args[0], args[1])
-			c.OSC = address
+			c.Headphones, c.OSC = headphones(), address
 			return pipelines.Render(command.Context(), c)
 		}
 		c := conversion(args[0], "")
 		return untilStopped(pipelines.PlayOnArray(command.Context(), pipelines.Playback{
-			Input: c.Input, Settings: c.Settings, Headphones: c.Headphones, Track: c.Track, InputLayout: c.InputLayout, Device: *device, OSC: address, Observer: c.Observer,
+			Input: c.Input, Settings: c.Settings, Headphones: headphones(),
+			Track: c.Track, InputLayout: c.InputLayout, Channel: c.Channel,
+			Device: *device, OSC: address, Observer: c.Observer,
 		}))
 	}
 	return command
@@ -77,20 +85,17 @@ func addConversion(command *cobra.Command, element string, out *console) func(in
 	addForce(command, &c.Force)
 	flags.BoolVar(&c.SkipExisting, "skip-existing", false, "Leave an output that exists as it is, to carry on with a folder")
 	flags.BoolVar(&c.Gapless, "gapless", false, "Treat the songs of each folder as one piece, for albums that have no pauses")
-	addTrack(command, &c.Track)
+	flags.StringVar(&c.Track, "track", "", trackHelp+". A film takes a list such as 1,eng, or all")
+	addChannel(command, &c.Channel)
 	addInputLayout(command, &c.InputLayout)
 	addJobs(command, &c.Jobs)
 	flags.StringVar(&c.Codec, "codec", "", "The `codec` for a film, a folder or standard output: "+strings.Join(pipelines.Codecs(), ", "))
 	flags.StringVar(&c.Format, "format", "", "The `extension` that chooses the format, in place of OUTPUT's")
 	flags.IntVar(&c.Bitrate, "bitrate", 0, "The bit rate of a lossy codec, in `kbit/s`")
 	flags.IntVar(&c.Bits, "bits", 0, "The `depth` of a lossless codec, in place of the input's: 16, 24, or 32 for floating point")
-	_ = command.RegisterFlagCompletionFunc("codec", cobra.FixedCompletions(pipelines.Codecs(), cobra.ShellCompDirectiveNoFileComp)) // it exists
+	completeWith(command, "codec", pipelines.Codecs())
 	c.Settings = addOptions(command, element, "")
 	addSet(command, c.Settings)
-	headphones := func() pipelines.Settings { return nil }
-	if element != "widencancel" {
-		headphones = addHeadphones(command)
-	}
 	earlier := command.PreRunE
 	command.PreRunE = func(command *cobra.Command, args []string) error {
 		if c.Force && c.SkipExisting {
@@ -109,7 +114,7 @@ func addConversion(command *cobra.Command, element string, out *console) func(in
 		return earlier(command, args)
 	}
 	return func(input, output string) pipelines.Conversion {
-		c.Input, c.Output, c.Headphones = input, output, headphones()
+		c.Input, c.Output = input, output
 		return c
 	}
 }
@@ -118,12 +123,32 @@ func addForce(command *cobra.Command, force *bool) {
 	command.Flags().BoolVarP(force, "force", "f", false, "Replace an output that exists")
 }
 
+const trackHelp = "The audio `track` to take in place of the default one: its number from 1, or its language"
+
 func addTrack(command *cobra.Command, track *string) {
-	command.Flags().StringVar(track, "track", "", "The audio `track` to take in place of the default one: its number from 1, or its language")
+	command.Flags().StringVar(track, "track", "", trackHelp)
+}
+
+func addChannel(command *cobra.Command, channel *string) {
+	const usage = "The `channel` to take where two are two programmes, such as languages: left, right, or both as stereo"
+	choices := []string{"left", "right", "both"}
+	command.Flags().Func("channel", usage, func(text string) error {
+		if !slices.Contains(choices, text) {
+			return errors.New("it is not one of " + strings.Join(choices, ", "))
+		}
+		*channel = text
+		return nil
+	})
+	completeWith(command, "channel", choices)
+}
+
+func completeWith(command *cobra.Command, flag string, choices []string) {
+	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)) // the flag exists
 }
 
 func addInputLayout(command *cobra.Command, layout *string) {
-	const usage = "The `layout` of an input that names its channels wrongly or not at all: such as 7.1.4, or a list such as FL,FC,FR,SL,SR,LFE"
+	const usage = "The `layout` of an input that names its channels wrongly or not at all: " +
+		"such as 7.1.4, or a list such as FL,FC,FR,SL,SR,LFE"
 	command.Flags().Func("input-layout", usage, func(text string) error {
 		*layout = text
 		return errors.Unwrap(pipelines.CheckInputLayout(text))

@@ -30,6 +30,7 @@ GStreamer sink.`,
 	p := pipelines.Playback{Sink: os.Getenv("AUDIO_SINK"), Observer: out.observer()}
 	command.Flags().StringVar(&p.Device, "device", "", "Play on this ALSA `device`")
 	addTrack(command, &p.Track)
+	addChannel(command, &p.Channel)
 	addInputLayout(command, &p.InputLayout)
 	addOSC(command, &p.OSC)
 	p.Settings = addOptions(command, "upmix", "")

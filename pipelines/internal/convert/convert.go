@@ -102,16 +102,6 @@ func (c *converter) outputFormat(codec *av.Codec, depth pcm.Sample, rate int) pc
 	return pcm.Format{Sample: codec.Sample(cmp.Or(c.Encoding.ChosenSample(), depth)), Rate: codec.Rate(rate)}
 }
 
-// readHead opens a file by itself, and returns about that much from its start.
-func (c *converter) readHead(ctx context.Context, path string, length time.Duration) ([]av.Chunk, error) {
-	track, err := input.OpenTrack(ctx, path, c.Selection, ignoreWarning)
-	if err != nil {
-		return nil, err
-	}
-	defer track.Close()
-	return track.Peek(length)
-}
-
 func (c *converter) skips(path string) bool {
 	if !c.SkipExisting || path == output.Standard {
 		return false

@@ -3,8 +3,11 @@ package convert
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
@@ -19,7 +22,7 @@ type fileConversion struct {
 	// warn names the input.
 	warn func(error)
 
-	track       *input.Track
+	tracks      input.Tracks
 	target      output.Target
 	destination output.Destination
 	writer      *av.Writer
@@ -39,7 +42,12 @@ func (c *converter) openFile(ctx context.Context, file *av.File, from, to string
 	}
 	selection := c.Selection
 	selection.KeepPackets = f.target.CopiesStreams(file)
-	f.track, err = input.Decode(file, selection, f.warn)
+	if c.takesSeveralTracks(file) && !selection.KeepPackets {
+		file.Close()
+		f.destination.Discard()
+		return nil, fileerr.About(to, errors.New("it holds one track, and --track names several: write .mkv, .mka or .mp4"))
+	}
+	f.tracks, err = input.DecodeAll(file, selection, f.warn)
 	if err != nil {
 		f.destination.Discard()
 		return nil, err
@@ -47,8 +55,15 @@ func (c *converter) openFile(ctx context.Context, file *av.File, from, to string
 	return f, nil
 }
 
+func (c *converter) takesSeveralTracks(file *av.File) bool {
+	streams, _ := file.ChooseAll(c.Selection.Track) // decoding reports the error
+	return len(streams) > 1
+}
+
 // becomesFilm reports whether an output whose format is open must hold several streams.
-func (c *converter) becomesFilm(file *av.File) bool { return file.HasVideo() }
+func (c *converter) becomesFilm(file *av.File) bool {
+	return file.HasVideo() || c.takesSeveralTracks(file)
+}
 
 func (f *fileConversion) openDestination(ctx context.Context, isFilm bool) (err error) {
 	f.target, err = f.Encoding.Target(f.to, isFilm)
@@ -65,56 +80,77 @@ func (f *fileConversion) close() {
 	if f.destination != nil {
 		f.destination.Discard()
 	}
-	f.track.Close()
+	f.tracks.Close()
 }
 
 // convert writes the whole output.
 func (f *fileConversion) convert(ctx context.Context, progress func(float64)) error {
-	first := f.track.First
-	start := Start{
-		In: first.Format, Out: f.outputFormat(f.target.Codec, f.track.Decoder.Depth, first.Rate), Warn: f.warn,
-		Head: func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, length) },
+	var chains []*chain
+	var formats []pcm.Format
+	for index := range f.tracks {
+		chain, err := f.startChain(ctx, index)
+		if err != nil {
+			return err
+		}
+		defer chain.close()
+		chains = append(chains, chain)
+		formats = append(formats, chain.format)
 	}
-	chain, err := newChain(ctx, f.job, start, f.write)
-	if err != nil {
+	if err := f.startWriter(ctx, formats...); err != nil {
 		return err
 	}
-	defer chain.close()
-	if err := f.startWriter(ctx, chain.format); err != nil {
-		return err
+	send := func(index int, chunk av.Chunk) error {
+		progress(f.tracks[index].File.Progress())
+		return f.send(ctx, f.tracks[index], chains[index], chunk)
 	}
-	err = f.track.Each(ctx, func(chunk av.Chunk) error {
-		defer func() { progress(f.track.File.Progress()) }()
-		return f.send(ctx, chain, chunk)
-	})
-	if err != nil {
-		return err
-	}
-	if err := chain.feed.Finish(ctx); err != nil {
+	if err := f.tracks.Each(ctx, send, func(index int) error { return chains[index].feed.Finish(ctx) }); err != nil {
 		return err
 	}
 	return f.finish(ctx)
 }
 
-// head opens a film a second time, as a minute of its pictures is too much to hold.
-func (f *fileConversion) head(ctx context.Context, length time.Duration) ([]av.Chunk, error) {
-	if !f.track.Decoder.Keep || f.from == input.Standard {
-		return f.track.Peek(length)
+func (f *fileConversion) startChain(ctx context.Context, index int) (*chain, error) {
+	track := f.tracks[index]
+	// The title of a file's only stream may be that of a song.
+	title := track.Stream.Title()
+	if len(track.File.Streams) > 1 && f.isProcessed(title, track.First.Layout) {
+		f.warn(fmt.Errorf("its track %q was made by soundstage already: --track chooses another", title))
 	}
-	return f.readHead(ctx, f.from, length)
+	start := Start{
+		In: track.First.Format, Out: f.outputFormat(f.target.Codec, track.Decoder.Depth, track.First.Rate), Warn: f.warn,
+		Head: func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, index, length) },
+	}
+	return newChain(ctx, f.job, start, func(samples []byte) error { return f.write(index, samples) })
 }
 
-func (f *fileConversion) startWriter(ctx context.Context, format pcm.Format) (err error) {
-	if err := f.target.Container.Check(f.target.Codec, format.Layout); err != nil {
-		return fileerr.About(f.to, err)
+// isProcessed reports whether a track has the title that this job gives, or that of one that is rendered for its loudspeakers.
+func (f *fileConversion) isProcessed(title string, layout core.Layout) bool {
+	return title == f.job.TrackName(layout) || renderedTitle.MatchString(title)
+}
+
+// head opens a film a second time, as a minute of its pictures is too much to hold.
+func (f *fileConversion) head(ctx context.Context, index int, length time.Duration) ([]av.Chunk, error) {
+	if track := f.tracks[index]; !track.Decoder.Keep || f.from == input.Standard {
+		return track.Peek(length)
 	}
-	track := av.Track{From: f.track.Decoder, Format: format, Name: f.job.TrackName(format.Layout)}
-	if f.track.First.Time != av.NoTime {
-		track.Start = f.track.First.Time
-	}
+	return input.PeekFile(ctx, f.from, f.Selection, index, length)
+}
+
+// startWriter takes the format of each new track.
+func (f *fileConversion) startWriter(ctx context.Context, formats ...pcm.Format) (err error) {
 	writing := av.Writing{
-		Container: f.target.Container, Codec: f.target.Codec, Bitrate: f.Encoding.Bitrate,
-		Tracks: []av.Track{track}, Chosen: f.Selection.Track != "", Warn: f.warn,
+		Container: f.target.Container, Codec: f.target.Codec, Bitrate: f.Encoding.Bitrate, Chosen: f.Selection.Track != "", Warn: f.warn,
+	}
+	for index, format := range formats {
+		if err := f.target.Container.Check(f.target.Codec, format.Layout); err != nil {
+			return fileerr.About(f.to, err)
+		}
+		source := f.tracks[index]
+		track := av.Track{From: source.Decoder, Format: format, Name: f.job.TrackName(format.Layout)}
+		if source.First.Time != av.NoTime {
+			track.Start = source.First.Time
+		}
+		writing.Tracks = append(writing.Tracks, track)
 	}
 	writing.File, writing.Pipe = f.destination.Writer()
 	f.writer, err = av.Create(ctx, writing)
@@ -122,20 +158,20 @@ func (f *fileConversion) startWriter(ctx context.Context, format pcm.Format) (er
 }
 
 // send copies the other streams as far as the chunk. Beside them, the sound keeps to its time stamps.
-func (f *fileConversion) send(ctx context.Context, chain *chain, chunk av.Chunk) error {
+func (f *fileConversion) send(ctx context.Context, track *input.Track, chain *chain, chunk av.Chunk) error {
 	if err := f.writer.Copy(); err != nil {
 		return fileerr.About(f.to, err)
 	}
 	chain.checkDownmix(chunk.Format, f.warn)
-	start := f.track.First.Time
-	if f.track.Decoder.Keep && chunk.Time != av.NoTime && start != av.NoTime {
+	start := track.First.Time
+	if track.Decoder.Keep && chunk.Time != av.NoTime && start != av.NoTime {
 		return chain.feed.SendAt(ctx, chunk, chunk.Time-start)
 	}
 	return chain.feed.Send(chunk)
 }
 
-func (f *fileConversion) write(samples []byte) error {
-	return fileerr.About(f.to, f.writer.Write(0, samples))
+func (f *fileConversion) write(index int, samples []byte) error {
+	return fileerr.About(f.to, f.writer.Write(index, samples))
 }
 
 // salvage keeps what was written before the disk was full.

@@ -78,7 +78,7 @@ func (j *joinedSongs) head(ctx context.Context, songs []song, length time.Durati
 		if missing <= 0 {
 			break
 		}
-		more, err := j.readHead(ctx, s.Path, missing)
+		more, err := input.PeekFile(ctx, s.Path, j.Selection, 0, missing)
 		if err != nil {
 			break
 		}
@@ -103,7 +103,7 @@ func (j *joinedSongs) play(ctx context.Context, s song) error {
 		defer track.Close()
 	} else {
 		seg.file = j.newFile(s.Path, j.songOutput(s.Task))
-		seg.file.track = track
+		seg.file.tracks = input.Tracks{track}
 		seg.failure = j.openSegment(ctx, seg.file)
 	}
 
@@ -141,7 +141,7 @@ func (j *joinedSongs) write(samples []byte) error {
 			continue
 		}
 		if seg.file != nil && seg.failure == nil {
-			seg.failure = seg.file.write(samples[:frames*frameBytes])
+			seg.failure = seg.file.write(0, samples[:frames*frameBytes])
 		}
 		samples = samples[frames*frameBytes:]
 		j.written += frames

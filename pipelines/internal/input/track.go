@@ -13,10 +13,12 @@ import (
 
 // Selection says which of a file's tracks to decode, and how.
 type Selection struct {
-	// Track is the number of an audio track, from 1, or its language. If it is empty, that is the default track.
+	// Track is the number of an audio track from 1, its language, a list of those, or "all". If it is empty, that is the default track.
 	Track string
 	// Layout, unless empty, overrides what the file says of the channels: a name such as 5.1, or a list such as FL,FC,FR.
 	Layout string
+	// Channel is "left" or "right" for that one of two as mono, "both", or empty to go by the file's flag for dual mono.
+	Channel string
 	// KeepPackets holds on to the packets of all streams, for a writer to copy.
 	KeepPackets bool
 }
@@ -28,7 +30,7 @@ func (s Selection) Check() error {
 }
 
 func (s Selection) reading() (av.Reading, error) {
-	reading := av.Reading{Keep: s.KeepPackets}
+	reading := av.Reading{Channel: s.Channel, Keep: s.KeepPackets}
 	if s.Layout != "" {
 		channels, err := av.ParseChannels(s.Layout)
 		if err != nil {
@@ -36,12 +38,13 @@ func (s Selection) reading() (av.Reading, error) {
 		}
 		reading.Channels = &channels
 	}
-	return reading, nil
+	return reading, av.CheckChannel(s.Channel)
 }
 
 // Track is the audio stream of a file that a job works on.
 type Track struct {
 	File    *av.File
+	Stream  *av.Stream
 	Decoder *av.Decoder
 	// First is the first chunk, which shows the format and the start time. Next gives it too.
 	First av.Chunk
@@ -59,37 +62,17 @@ func OpenTrack(ctx context.Context, path string, selection Selection, warn func(
 	return Decode(file, selection, warn)
 }
 
-// Decode decodes a track's first chunk. It takes ownership of the file. The result must be closed.
+// Decode is DecodeAll for a job that takes one track.
 func Decode(file *av.File, selection Selection, warn func(error)) (*Track, error) {
-	t := &Track{File: file}
-	if err := t.start(selection, warn); err != nil {
-		t.Close()
+	tracks, err := DecodeAll(file, selection, warn)
+	if err != nil {
 		return nil, err
 	}
-	return t, nil
-}
-
-func (t *Track) start(selection Selection, warn func(error)) error {
-	reading, err := selection.reading()
-	if err != nil {
-		return err
+	if len(tracks) > 1 {
+		tracks.Close()
+		return nil, fmt.Errorf("--track names %d of its tracks, and this job takes one", len(tracks))
 	}
-	reading.Warn = warn
-	stream, err := t.File.Choose(selection.Track)
-	if err != nil {
-		return err
-	}
-	t.Decoder, err = t.File.Decode(stream, reading)
-	if err != nil {
-		return err
-	}
-	t.First, err = t.Decoder.Next()
-	if err != nil {
-		return err
-	}
-	t.First.Data = slices.Clone(t.First.Data)
-	t.queued = []av.Chunk{t.First}
-	return nil
+	return tracks[0], nil
 }
 
 // Next returns the next chunk, which is valid until the one after it, or io.EOF.
@@ -108,19 +91,7 @@ func (t *Track) Next() (av.Chunk, error) {
 
 // Each calls use for each chunk that is left, until an error.
 func (t *Track) Each(ctx context.Context, use func(av.Chunk) error) error {
-	for ctx.Err() == nil {
-		chunk, err := t.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		if err := use(chunk); err != nil {
-			return err
-		}
-	}
-	return ctx.Err()
+	return Tracks{t}.Each(ctx, func(_ int, chunk av.Chunk) error { return use(chunk) }, func(int) error { return nil })
 }
 
 // Peek returns the next chunks, to at least that length, and leaves them for Next. It returns
@@ -151,9 +122,4 @@ func Length(chunks []av.Chunk) (length time.Duration) {
 }
 
 // Close lets go of the decoder and the file.
-func (t *Track) Close() {
-	if t.Decoder != nil {
-		t.Decoder.Close()
-	}
-	t.File.Close()
-}
+func (t *Track) Close() { Tracks{t}.Close() }
