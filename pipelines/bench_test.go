@@ -28,7 +28,8 @@ func BenchmarkCommand(b *testing.B) {
 				run(b, "rm", "-f own."+c.out+" bare."+c.out)
 				wall, cpu := run(b, built(b, "soundstage"), "upmix in."+c.in+" own."+c.out)
 				own[0], own[1] = own[0]+wall, own[1]+cpu
-				wall, cpu = run(b, "gst-launch-1.0", "-q filesrc location=in."+c.in+" ! decodebin ! upmix ! "+c.encoder+" ! filesink location=bare."+c.out)
+				pipeline := "filesrc location=in." + c.in + " ! decodebin ! upmix ! " + c.encoder + " ! filesink location=bare." + c.out
+				wall, cpu = run(b, "gst-launch-1.0", "-q "+pipeline)
 				bare[0], bare[1] = bare[0]+wall, bare[1]+cpu
 			}
 			b.ReportMetric(float64(own[0])/float64(bare[0]), "wall/bare")
@@ -41,7 +42,8 @@ func mustRun(b *testing.B, folder, program, line string) *os.ProcessState {
 	b.Helper()
 	job := exec.Command(program, strings.Fields(line)...)
 	job.Dir, job.Env = folder, append(job.Environ(), "GST_PLUGIN_PATH="+built(b, ""))
-	if output, err := job.CombinedOutput(); err != nil {
+	output, err := job.CombinedOutput()
+	if err != nil {
 		b.Fatalf("%s %s: %v\n%s", program, line, err, output)
 	}
 	return job.ProcessState
@@ -76,13 +78,15 @@ func BenchmarkAgainstFFmpeg(b *testing.B) {
 // BenchmarkFilmMemory gives the peak memory for a film of 20 minutes over that for one of 2, at 4 Mbit/s.
 func BenchmarkFilmMemory(b *testing.B) {
 	folder := b.TempDir()
-	mustRun(b, folder, "ffmpeg", pinkNoise+" -f lavfi -i testsrc2=s=640x360,noise=alls=20:allf=t -t 10 -c:v mpeg2video -b:v 4M -c:a ac3 part.mkv")
+	mustRun(b, folder, "ffmpeg", pinkNoise+" -f lavfi -i testsrc2=s=640x360,noise=alls=20:allf=t"+
+		" -t 10 -c:v mpeg2video -b:v 4M -c:a ac3 part.mkv")
 	mustRun(b, folder, "ffmpeg", "-stream_loop 11 -i part.mkv -c copy short.mkv")
 	mustRun(b, folder, "ffmpeg", "-stream_loop 119 -i part.mkv -c copy long.mkv")
 	for _, container := range []string{"mkv", "mp4"} {
 		b.Run(container, func(b *testing.B) {
 			peak := func(film string) float64 {
-				return float64(mustRun(b, folder, built(b, "soundstage"), "upmix -f --codec=flac "+film+" out."+container).SysUsage().(*syscall.Rusage).Maxrss)
+				state := mustRun(b, folder, built(b, "soundstage"), "upmix -f --codec=flac "+film+" out."+container)
+				return float64(state.SysUsage().(*syscall.Rusage).Maxrss)
 			}
 			for b.Loop() {
 				short := peak("short.mkv")

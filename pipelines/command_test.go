@@ -13,6 +13,7 @@ import (
 )
 
 func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
+	t.Parallel()
 	s, x := newStudio(t), signal.Music(6*second, 1)
 	s.put("album/disc 2/bad.mp3", "")
 	s.put("album/notes.txt", "text")
@@ -29,7 +30,8 @@ func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
 	}
 	found := strings.Split(string(lines), "\n")
 	expect.Equal(t, "the bad file", found[0], `{"path":"album/disc 2/bad.mp3","error":"it is empty"}`)
-	expect.Equal(t, "the others", strings.Join(found[2:], " "), `{"path":"album/mono.wav","widened":[]} {"path":"album/plain.wav","widened":[]} `)
+	expect.Equal(t, "the others", strings.Join(found[2:], " "),
+		`{"path":"album/mono.wav","widened":[]} {"path":"album/plain.wav","widened":[]} `)
 	var wide finding
 	expect.NoError(t, json.Unmarshal([]byte(found[1]), &wide))
 	last := wide.Widened[len(wide.Widened)-1]
@@ -38,14 +40,17 @@ func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
 	expect.Near(t, "end, s", last.End, 6, 0.01)
 
 	table := s.Run(command, "scan", "album/plain.wav", "album/mono.wav")
-	expect.Equal(t, "table", strings.Join(strings.Fields(table), " "), "FROM TO MODEL SETTINGS FILE 0.0 6.0 none album/plain.wav - - - not stereo album/mono.wav")
+	expect.Equal(t, "table", strings.Join(strings.Fields(table), " "),
+		"FROM TO MODEL SETTINGS FILE 0.0 6.0 none album/plain.wav - - - not stereo album/mono.wav")
 }
 
 func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	page := strings.ReplaceAll(s.Run(command, "man"), `\-`, "-")
 	writable := regexp.MustCompile(`(?m)^  ([a-z0-9-]+) *: .*\n +flags: readable, writable`)
-	for job, element := range map[string]string{"upmix": "upmix", "play": "upmix", "render": "wfsrender", "scan": "widencancel", "broadcast": "widen"} {
+	elements := map[string]string{"upmix": "upmix", "play": "upmix", "render": "wfsrender", "scan": "widencancel", "broadcast": "widen"}
+	for job, element := range elements {
 		help := s.Run(command, job, "--help")
 		expect.Contains(t, help, "Examples:\n  soundstage "+job)
 		properties := writable.FindAllStringSubmatch(s.Run("gst-inspect-1.0", element), -1)
@@ -65,6 +70,7 @@ func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 }
 
 func TestTheBarShowsOnlyOnATerminal(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.write("in.wav", signal.Noise(2, 5000, 1))
 	onTerminal := func(options string) string {
@@ -76,9 +82,11 @@ func TestTheBarShowsOnlyOnATerminal(t *testing.T) {
 }
 
 func TestTheCommandIsInstalledWithItsManPageAndCompletions(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.Run("make", "-C", shell.Root(t), "install-command", "DESTDIR="+s.Dir, "PREFIX=/usr")
 	expect.Contains(t, s.contents("usr/share/man/man1/soundstage.1"), ".SH UPMIX", `\-\-layout`)
-	expect.Contains(t, s.Run("bash", "-c", "source usr/share/bash-completion/completions/soundstage && complete -p soundstage"), "__start_soundstage")
+	completion := s.Run("bash", "-c", "source usr/share/bash-completion/completions/soundstage && complete -p soundstage")
+	expect.Contains(t, completion, "__start_soundstage")
 	expect.Equal(t, "for zsh and fish", s.exists("usr/share/zsh/*/_soundstage") && s.exists("usr/share/fish/*/soundstage.fish"), true)
 }

@@ -33,11 +33,13 @@ func (s studio) chord(name, layout string, channels int) {
 func expectChord(t *testing.T, what string, y signal.Audio) {
 	t.Helper()
 	for c := range y {
-		expect.Near(t, fmt.Sprintf("%s: own pitch in channel %d", what, c+1), cmplx.Abs(y.Cut(second/10, 3*second/10).Phasor(c, pitch(c))), 0.1, 0.015)
+		level := cmplx.Abs(y.Cut(second/10, 3*second/10).Phasor(c, pitch(c)))
+		expect.Near(t, fmt.Sprintf("%s: own pitch in channel %d", what, c+1), level, 0.1, 0.015)
 	}
 }
 
 func TestEveryChannelKeepsItsPlace(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	const heights = "FL+FR+FC+LFE+BL+BR+TFL+TFR"
 	for _, c := range []struct {
@@ -62,11 +64,14 @@ func TestEveryChannelKeepsItsPlace(t *testing.T) {
 }
 
 func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.write("in.wav", signal.Noise(2, 15000, 1), "-ar", "22050")
 	for line, want := range map[string]string{
-		"out.wav --layout=quad": "quad 22050", "out.flac --layout=2.1": "2.1 22050", "out.wav --layout=7.1.4": "+SL+SR+TFL+TFR+TBL+TBR) 22050",
-		"out.opus --layout=3.0": "3.0 48000", "out.ac3": "5.1(side) 32000", "out.flac --headphones --layout=7.1.4": "stereo 22050",
+		"out.wav --layout=quad": "quad 22050", "out.flac --layout=2.1": "2.1 22050",
+		"out.wav --layout=7.1.4": "+SL+SR+TFL+TFR+TBL+TBR) 22050",
+		"out.opus --layout=3.0":  "3.0 48000", "out.ac3": "5.1(side) 32000",
+		"out.flac --headphones --layout=7.1.4": "stereo 22050",
 	} {
 		s.quietly("upmix --force in.wav " + line)
 		stream := s.inspect(strings.Fields(line)[0]).Streams[0]
@@ -87,6 +92,7 @@ func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
 }
 
 func TestAStreamThatTurnsToSurroundKeepsIt(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.chord("two.ac3", "stereo", 2)
 	s.chord("six.ac3", "5.1(side)", 6)
@@ -98,9 +104,10 @@ func TestAStreamThatTurnsToSurroundKeepsIt(t *testing.T) {
 }
 
 func TestLengthAndTimingAreKept(t *testing.T) {
+	t.Parallel()
 	s, x := newStudio(t), signal.Music(second+480, 1)
-	for name, options := range map[string]string{"a.mp3": "", "b.mp3": "-ar 24000 -ac 1", "a.m4a": "", "a.ogg": "", "a.opus": "", "a.aiff": "", "a.w64": ""} {
-		s.write(name, x, strings.Fields(options)...)
+	s.write("a.w64", x, strings.Fields("a.mp3 -ar 24000 -ac 1 b.mp3 a.m4a a.ogg a.opus a.aiff")...)
+	for name := range strings.FieldsSeq("a.mp3 b.mp3 a.m4a a.ogg a.opus a.aiff a.w64") {
 		s.quietly("upmix --force --layout=stereo " + name + " out.wav")
 		y := signal.FromRaw(s.make("-i out.wav -ar 48000 -f f32le -"), 2)
 		expect.Equal(t, "frames from "+name, y.Frames(), x.Frames())
@@ -126,6 +133,7 @@ func TestLengthAndTimingAreKept(t *testing.T) {
 }
 
 func TestDepthIsKept(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	for codec, want := range map[string]string{"pcm_u8": "pcm_s16le", "pcm_s24le": "pcm_s24le", "pcm_f32le": "pcm_f32le"} {
 		s.write("in.wav", signal.Noise(2, 5000, 1), "-c:a", codec)
@@ -138,11 +146,13 @@ func TestDepthIsKept(t *testing.T) {
 }
 
 func TestTagsAndCoverAreKept(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.make(video(1) + " -frames:v 1 cover.png")
 	s.write("plain.wav", signal.Noise(2, 5000, 1))
 	const latin1 = "caf\xe9.mp3"
-	s.make("-i plain.wav -i cover.png -map 0 -map 1 -c:v copy -metadata title=Été!,a=\"b\" -metadata artist=Trio -metadata track=7/12 -metadata date=1999 -metadata MOOD=calm " + latin1)
+	s.make("-i plain.wav -i cover.png -map 0 -map 1 -c:v copy -metadata title=Été!,a=\"b\"" +
+		" -metadata artist=Trio -metadata track=7/12 -metadata date=1999 -metadata MOOD=calm " + latin1)
 	// Each format is read from the one before.
 	previous := latin1
 	for _, name := range []string{"a.flac", "a.m4a", "a.wav", "a.opus", "a.mka", "a.aac", "b.flac"} {
@@ -154,7 +164,8 @@ func TestTagsAndCoverAreKept(t *testing.T) {
 			}
 		}
 		track, _, _ := strings.Cut(kept["track"], "/")
-		expect.Equal(t, "tags of "+name, strings.Join([]string{kept["title"], kept["artist"], track, kept["date"]}, " "), `Été!,a="b" Trio 7 1999`)
+		usual := strings.Join([]string{kept["title"], kept["artist"], track, kept["date"]}, " ")
+		expect.Equal(t, "tags of "+name, usual, `Été!,a="b" Trio 7 1999`)
 		expect.Equal(t, "a tag of one's own in "+name, kept["mood"] == "calm" || name == "a.wav", true) // FFmpeg stops at WAV's INFO list
 		previous = name
 	}
@@ -163,6 +174,7 @@ func TestTagsAndCoverAreKept(t *testing.T) {
 }
 
 func TestBadInputIsNamedAndTheOldOutputStays(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.write("song.wav", signal.Noise(2, second, 1))
 	s.make(video(1) + " silent.mkv")
@@ -172,8 +184,8 @@ func TestBadInputIsNamedAndTheOldOutputStays(t *testing.T) {
 	s.put("header.wav", s.contents("song.wav")[:78])
 	s.put("out.flac", "precious")
 	for input, cause := range map[string]string{
-		"empty.mp3": "empty", "notes.flac": "text", "zeros.ogg": "type", "header.wav": "", "silent.mkv": "no audio", "missing.wav": "no such file",
-		"song.wav --track=deu": "no audio track",
+		"empty.mp3": "empty", "notes.flac": "text", "zeros.ogg": "type", "header.wav": "",
+		"silent.mkv": "no audio", "missing.wav": "no such file", "song.wav --track=deu": "no audio track",
 	} {
 		s.refuses("upmix --force "+input+" out.flac", strings.Fields(input)[0]+": ", cause)
 	}
@@ -183,13 +195,15 @@ func TestBadInputIsNamedAndTheOldOutputStays(t *testing.T) {
 	s.refuses("upmix --force song.wav out.flac --codec=opus", "out.flac", ".opus")
 	s.refuses("upmix song.wav nowhere/out.flac", "nowhere/out.flac: no such file")
 	for _, name := range []string{"out.flac", "full.wav", "full.mka"} {
-		expect.Contains(t, s.Fail("sh", "-c", `ulimit -f 40 && exec "$0" upmix --force song.wav "$1"`, command, name), name+": file too large")
+		complaint := s.Fail("sh", "-c", `ulimit -f 40 && exec "$0" upmix --force song.wav "$1"`, command, name)
+		expect.Contains(t, complaint, name+": file too large")
 	}
 	expect.Equal(t, "the old output", s.contents("out.flac"), "precious")
 	expect.Equal(t, "a part of a file", s.exists("full.*") || s.exists(".soundstage*"), false)
 }
 
 func TestFilesNeedNoPluginsAndAMissingSinkNamesItsPackage(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.chord("in.ac3", "stereo", 2)
 	s.chord("in.aiff", "stereo", 2)
@@ -203,9 +217,11 @@ func TestFilesNeedNoPluginsAndAMissingSinkNamesItsPackage(t *testing.T) {
 }
 
 func TestAFileThatIsCutShortOrDamagedGetsAWarning(t *testing.T) {
+	t.Parallel()
 	s, x := newStudio(t), signal.Noise(2, 3*second, 1)
-	for _, name := range []string{"a.wav", "a.flac", "a.mp3", "a.opus", "a.mka", "a.ac3"} {
-		s.write(name, x)
+	names := []string{"a.wav", "a.flac", "a.mp3", "a.opus", "a.mka", "a.ac3"}
+	s.write(names[0], x, names[1:]...)
+	for _, name := range names {
 		whole := s.contents(name)
 		s.put("cut-"+name, whole[:len(whole)*4/5+1])
 		expect.Contains(t, s.soundstage("upmix", "-fq", "cut-"+name, "out.wav"), "warning: cut-"+name, "cut short")
@@ -218,6 +234,7 @@ func TestAFileThatIsCutShortOrDamagedGetsAWarning(t *testing.T) {
 }
 
 func TestCtrlCLeavesNoHalfFile(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.write("short.wav", signal.Noise(2, 100, 1))
 	s.put("long.wav", s.make("-i short.wav -f wav -")) // which claims no length
@@ -231,15 +248,19 @@ func TestCtrlCLeavesNoHalfFile(t *testing.T) {
 }
 
 func TestAFolderIsMirroredAndABadFileStopsNoOther(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	song := s.contents(strings.TrimPrefix(s.write("song.wav", signal.Noise(2, 5000, 1)), s.Dir))
-	for name, contents := range map[string]string{"a.wav": song, "b.mp3": "", "disc 2/c.wav": song, "disc 2/c.aiff": song, "notes.txt": "text", ".hidden.wav": ""} {
+	for name, contents := range map[string]string{
+		"a.wav": song, "b.mp3": "", "disc 2/c.wav": song, "disc 2/c.aiff": song, "notes.txt": "text", ".hidden.wav": "",
+	} {
 		s.put("in/"+name, contents)
 	}
 	s.make(video(1) + " -i song.wav in/film.avi")
 	expect.NoError(t, os.Symlink("..", s.Path("in/disc 2/loop")))
 	complaints := s.Fail(command, "upmix", "in", "in/out", "--codec=opus", "--jobs=3")
 	expect.Equal(t, "complaints", complaints, "soundstage: in/b.mp3: it is empty\nsoundstage: in: 1 of 5 files failed\n")
-	expect.Equal(t, "files", s.Run("sh", "-c", "cd in/out && find . -type f | sort"), "./a.opus\n./disc 2/c.aiff.opus\n./disc 2/c.wav.opus\n./film.mkv\n")
+	expect.Equal(t, "files", s.Run("sh", "-c", "cd in/out && find . -type f | sort"),
+		"./a.opus\n./disc 2/c.aiff.opus\n./disc 2/c.wav.opus\n./film.mkv\n")
 	expect.Contains(t, s.inspect("in/out/film.mkv").tracks(), "opus/6/")
 }

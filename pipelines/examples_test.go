@@ -10,12 +10,14 @@ import (
 )
 
 func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.CompileHost("player", "pipelines/player/player.c")
 	first := s.write(awkward+".flac", signal.Tone(500, 0.2, 11*second).Pan(0))
 	next := s.write("next.flac", signal.Tone(1000, 0.2, second).Pan(0), "-ar", "44100")
 	// filesink starts afresh at the seek.
-	report := s.With("AUDIO_SINK=capsfilter caps=audio/x-raw,format=F32LE ! filesink sync=true location=played").Run("./player", first, next)
+	const sink = "capsfilter caps=audio/x-raw,format=F32LE ! filesink sync=true location=played"
+	report := s.With("AUDIO_SINK="+sink).Run("./player", first, next)
 	expect.Contains(t, report, "paused", "sought to 8 s", "playing", "center-gain")
 
 	y := signal.FromRaw(s.contents("played"), 6).Pick(2)
@@ -26,6 +28,7 @@ func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 }
 
 func TestTheGoHostWorksWithAndWithoutAnInstalledPlugin(t *testing.T) {
+	t.Parallel()
 	s, voice := newStudio(t), signal.Voice(220, second, 1)
 	s.Run("go", "build", "-C", shell.Root(t), "-trimpath", "-o", s.Path("gohost"), "./pipelines/gohost")
 	song := s.write(awkward+".flac", voice.Pan(0))

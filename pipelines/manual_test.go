@@ -16,16 +16,12 @@ import (
 func manualsFiles(t *testing.T) studio {
 	s := newStudio(t)
 	s.write("song.flac", signal.Music(second, 1))
-	for _, name := range []string{"song.ogg", "song.mp3", "wide.flac", "phone-recording.m4a", "Music/one.flac", "Recordings/one.flac"} {
-		expect.NoError(t, os.MkdirAll(filepath.Dir(s.Path(name)), 0o700))
-		s.make("-i song.flac " + name)
-	}
-	for _, name := range []string{"film.mkv", "film.m2ts"} {
-		s.make("-f lavfi -i color=s=16x16:d=1 -i song.flac -c:v mpeg4 -c:a ac3 -metadata:s:a language=eng " + name)
-	}
-	s.make("-i song.flac -ac 6 film.m4a")
-	s.make("-i song.flac -ac 6 -c:a flac film.mka")
-	s.make("-i song.flac -map 0 -map 0 -streamid 0:257 -streamid 1:258 recording.ts")
+	expect.NoError(t, os.Mkdir(s.Path("Music"), 0o700))
+	expect.NoError(t, os.Mkdir(s.Path("Recordings"), 0o700))
+	s.make("-i song.flac song.ogg song.mp3 wide.flac phone-recording.m4a Music/one.flac Recordings/one.flac" +
+		" -ac 6 film.m4a -ac 6 -c:a flac film.mka -map 0 -map 0 -streamid 0:257 -streamid 1:258 recording.ts")
+	const film = " -c:v mpeg4 -c:a ac3 -metadata:s:a language=eng "
+	s.make("-f lavfi -i color=s=16x16:d=1 -i song.flac" + film + "film.mkv" + film + "film.m2ts")
 	s.make("-i song.flac -filter_complex [0][0][0][0][0][0]amerge=6 stems.wav")
 	s.quietly("measure --signal signal.wav")
 	s.make("-i signal.wav -af pan=stereo|c0=0.5*c0|c1=0.5*c1 recording.flac")
@@ -43,42 +39,71 @@ func harmless(line string) string {
 	case strings.HasPrefix(line, "widen"):
 		return "gst-launch-1.0 audiotestsrc num-buffers=9 ! audio/x-raw,channels=2 ! " + line + " ! fakesink"
 	}
-	return strings.NewReplacer("autoaudiosink", "fakesink", "arraysink device=hw:1", "fakesink", "audiotestsrc !", "audiotestsrc num-buffers=9 !").Replace(line)
+	return strings.NewReplacer(
+		"autoaudiosink", "fakesink", "arraysink device=hw:1", "fakesink", "audiotestsrc !", "audiotestsrc num-buffers=9 !",
+	).Replace(line)
+}
+
+var (
+	shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	ourCommand = regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)
+	fileName   = regexp.MustCompile(`[ =]([\w-]+\.\w{2,4}|Music|Recordings)\b`)
+)
+
+// commandLines returns the lines of a page's shell examples that run soundstage or its elements.
+func commandLines(t *testing.T, path string) (lines []string) {
+	page, err := os.ReadFile(path)
+	expect.NoError(t, err)
+	for _, block := range shellBlock.FindAllStringSubmatch(string(page), -1) {
+		for line := range strings.SplitSeq(block[1], "\n") {
+			if ourCommand.MatchString(line) {
+				lines = append(lines, line)
+			}
+		}
+	}
+	return lines
+}
+
+// inputsOf returns the first file that a line names, and those of its options. Another line's input may be this one's output.
+func inputsOf(line string) (names []string) {
+	if strings.Contains(line, "--signal") {
+		return nil
+	}
+	for i, match := range fileName.FindAllStringSubmatch(line, -1) {
+		isOption := match[0][0] == '=' && !strings.Contains(line, "filesink")
+		if i == 0 || isOption || strings.HasPrefix(line, "soundstage play") {
+			names = append(names, match[1])
+		}
+	}
+	return names
 }
 
 func TestTheManualsCommandLinesRun(t *testing.T) {
+	t.Parallel()
 	files, root := manualsFiles(t), shell.Root(t)
 	pages, err := filepath.Glob(filepath.Join(root, "docs/*.md"))
 	expect.NoError(t, err)
-	blocks, ours := regexp.MustCompile("(?s)```sh\n(.*?)```"), regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)
-	input := regexp.MustCompile(`[ =]([\w-]+\.\w{2,4}|Music|Recordings)\b`)
-	lines := 0
+	built, lines := filepath.Dir(command), 0
 	for _, path := range append(pages, filepath.Join(root, "README.md")) {
-		page, err := os.ReadFile(path)
-		expect.NoError(t, err)
-		for _, block := range blocks.FindAllStringSubmatch(string(page), -1) {
-			for line := range strings.SplitSeq(block[1], "\n") {
-				if !ours.MatchString(line) {
-					continue
-				}
-				lines++
-				t.Run(filepath.Base(path), func(t *testing.T) {
-					s := shell.New(t).With("GST_PLUGIN_PATH="+filepath.Dir(command), "PATH="+filepath.Dir(command)+":"+os.Getenv("PATH"))
-					// The first file that a line names is its input. Another line's input may be its output.
-					for i, name := range input.FindAllStringSubmatch(line, -1) {
-						if _, err := os.Stat(files.Path(name[1])); err == nil && !strings.Contains(line, "--signal") && (i == 0 || name[0][0] == '=' && !strings.Contains(line, "filesink")) {
-							s.Run("cp", "-r", files.Path(name[1]), ".")
-						}
+		for _, line := range commandLines(t, path) {
+			lines++
+			t.Run(filepath.Base(path), func(t *testing.T) {
+				t.Parallel()
+				s := shell.New(t).With("GST_PLUGIN_PATH="+built, "PATH="+built+":"+os.Getenv("PATH"), "AUDIO_SINK=fakesink")
+				for _, name := range inputsOf(line) {
+					if files.exists(name) {
+						s.Run("cp", "-r", files.Path(name), ".")
 					}
-					s.Run("sh", "-c", harmless(line))
-				})
-			}
+				}
+				s.Run("sh", "-c", harmless(line))
+			})
 		}
 	}
 	expect.AtLeast(t, "lines", float64(lines), 30)
 }
 
 func TestTheManualNamesOnlyTargetsThatExist(t *testing.T) {
+	t.Parallel()
 	root := shell.Root(t)
 	s := shell.New(t)
 	named := s.Run("grep", "-rhoE", "(`|^)make [a-z][a-z/.-]*", filepath.Join(root, "docs"), filepath.Join(root, "README.md"))

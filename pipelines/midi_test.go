@@ -13,6 +13,7 @@ const concertA = "MThd\x00\x00\x00\x06\x00\x00\x00\x01\x00\x60" + "MTrk\x00\x00\
 	"\x00\xc0\x49" + "\x00\x90\x45\x64" + "\x81\x40\x80\x45\x00" + "\x00\xff\x2f\x00"
 
 func TestMIDIIsPlayedAtItsPitchAndTempo(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.put("a.mid", concertA)
 	s.quietly("upmix a.mid a.opus --layout=stereo")
@@ -23,6 +24,7 @@ func TestMIDIIsPlayedAtItsPitchAndTempo(t *testing.T) {
 }
 
 func TestMIDIThatIsDamagedOrNotWantedHoldsNothingUp(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	s.put("damaged.mid", strings.Replace(concertA, "\xc0", "\xf3", 1))
 	s.refuses("upmix damaged.mid out.wav", "damaged.mid", "MIDI is damaged")

@@ -18,6 +18,7 @@ import (
 )
 
 func TestEveryScriptHasHelpAndNamesWhatIsWrong(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	scripts, err := filepath.Glob(s.script("*"))
 	expect.NoError(t, err)
@@ -37,6 +38,7 @@ func TestEveryScriptHasHelpAndNamesWhatIsWrong(t *testing.T) {
 }
 
 func TestUpmixFile(t *testing.T) {
+	t.Parallel()
 	s, voice := newStudio(t), signal.Voice(220, second, 1)
 	song := s.write(awkward+".flac", voice.Pan(0))
 	for output, channels := range map[string]int{"out.flac layout=5.1": 6, "out.wav layout=7.1.4": 12} {
@@ -49,6 +51,7 @@ func TestUpmixFile(t *testing.T) {
 }
 
 func TestPlay(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	song := s.write(awkward+".wav", signal.Noise(2, 9000, 1), "-c:a", "pcm_u8")
 	s.With("AUDIO_SINK=audio/x-raw,format=S16LE ! filesink sync=true location=played").Run(s.script("play"), song, "layout=quad")
@@ -56,6 +59,7 @@ func TestPlay(t *testing.T) {
 }
 
 func TestBoostDialogue(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	x := signal.Tone(300, 0.1, second).Pan(0).Plus(1, signal.Tone(3000, 0.1, second).Pan(-1))
 	s.Run(s.script("boost-dialogue"), s.write(awkward+".flac", x), "out.flac")
@@ -64,6 +68,7 @@ func TestBoostDialogue(t *testing.T) {
 }
 
 func TestBoostDialogueLiftsTheCentreOfAFilm(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	x := signal.Tone(300, 0.1, second).Spread(0, 0, 1, 0, 0, 0).Plus(1, signal.Tone(3000, 0.1, second).Spread(1, 0, 0, 0, 0, 0))
 	s.Run(s.script("boost-dialogue"), s.write("film.wav", x), "out.flac")
@@ -73,19 +78,23 @@ func TestBoostDialogueLiftsTheCentreOfAFilm(t *testing.T) {
 }
 
 func TestFoldToMono(t *testing.T) {
+	t.Parallel()
 	s, voice := newStudio(t), signal.Voice(220, second, 1)
 	s.Run(s.script("fold-to-mono"), s.write(awkward+".flac", voice.Spread(1, -1)), "out.wav")
 	expect.AtMost(t, "largest error", s.read(s.Path("out.wav")).Distance(voice), 1e-4)
 }
 
 func TestScanWidening(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	song := s.write(awkward+".flac", signal.Music(12*second, 1), "-af", "stereowiden=enable='gte(t,5)'")
 	report := s.Run(s.script("scan-widening"), song)
-	expect.Equal(t, report, regexp.MustCompile(`^ +0.0 s to +[789].. s: not widened\n.* to +12.0 s: delay model, delay 20.0 ms, depth 0.[56].\n$`).MatchString(report), true)
+	want := regexp.MustCompile(`^ +0.0 s to +[789].. s: not widened\n.* to +12.0 s: delay model, delay 20.0 ms, depth 0.[56].\n$`)
+	expect.Equal(t, report, want.MatchString(report), true)
 }
 
 func TestRenderArrayToAFileAndToALSA(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	film, setup := s.write(awkward+".m4a", signal.Noise(6, second/2, 1)), s.Path(awkward+".asd")
 	s.Run("cp", filepath.Join(shell.Root(t), "core/wfs/testdata/room.asd"), setup)
@@ -96,7 +105,8 @@ func TestRenderArrayToAFileAndToALSA(t *testing.T) {
 
 	for _, channels := range []int{32, 128} {
 		// A multi PCM has a fixed channel count, as alsasink needs above eight. The file PCM records it.
-		config := fmt.Sprintf("pcm.raw { type file slave.pcm null file %q format raw }\npcm.array { type multi slaves.a { pcm raw channels %d }\n", s.Path("alsa.raw"), channels)
+		config := fmt.Sprintf("pcm.raw { type file slave.pcm null file %q format raw }\n", s.Path("alsa.raw"))
+		config += fmt.Sprintf("pcm.array { type multi slaves.a { pcm raw channels %d }\n", channels)
 		for c := range channels {
 			config += fmt.Sprintf("bindings.%d { slave a channel %[1]d }\n", c)
 		}
@@ -113,6 +123,7 @@ func TestRenderArrayToAFileAndToALSA(t *testing.T) {
 }
 
 func TestTheBroadcastChainWidensOnceAndKeepsSync(t *testing.T) {
+	t.Parallel()
 	s, x := newStudio(t), signal.Music(16*second, 1)
 	want := s.read(s.write("want.wav", x, "-af", "stereowiden=delay=30"))
 	for audio, video := range map[string]string{"mp2": "mpeg2video", "aac": "libx264"} {
@@ -131,12 +142,14 @@ func TestTheBroadcastChainWidensOnceAndKeepsSync(t *testing.T) {
 
 		y := s.read(out)
 		y = y.From(lag(x, y))
-		expect.AtLeast(t, audio+": SDR against one widening, before the change", want.Cut(second, 5*second).SDR(y.Cut(second, 5*second)), 20)
+		expect.AtLeast(t, audio+": SDR against one widening, before the change",
+			want.Cut(second, 5*second).SDR(y.Cut(second, 5*second)), 20)
 		expect.AtLeast(t, audio+": and after it", want.Cut(12*second, 15*second).SDR(y.Cut(12*second, 15*second)), 14)
 	}
 }
 
 func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
 	song := s.write(awkward+".ogg", signal.Tone(1000, 0.5, second).Pan(0))
 	level := func(report, channel string) float64 {
@@ -155,9 +168,12 @@ func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
 }
 
 func TestTheDebugCategoryLogsWhatWasNegotiated(t *testing.T) {
+	t.Parallel()
 	s := newStudio(t)
-	s.With("GST_DEBUG=soundstage:4", "GST_DEBUG_FILE=log").Run("gst-launch-1.0", strings.Fields("-f audiotestsrc num-buffers=1 ! upmix ! fakesink")...)
+	logging := s.With("GST_DEBUG=soundstage:4", "GST_DEBUG_FILE=log")
+	logging.Run("gst-launch-1.0", strings.Fields("-f audiotestsrc num-buffers=1 ! upmix ! fakesink")...)
 	expect.Contains(t, s.contents("log"), "negotiated", "channel-mask=(bitmask)0x3f")
 	expect.Contains(t, s.Run("gst-inspect-1.0", "upmix"), `Enum "GstUpmixLayout"`, "controllable", "Range:")
-	expect.Contains(t, s.Run("gst-launch-1.0", strings.Fields("-f -m audiotestsrc num-buffers=1 ! widencancel ! fakesink")...), "model=(string)none")
+	messages := s.Run("gst-launch-1.0", strings.Fields("-f -m audiotestsrc num-buffers=1 ! widencancel ! fakesink")...)
+	expect.Contains(t, messages, "model=(string)none")
 }

@@ -88,7 +88,8 @@ func (s *oscServer) handle(m osc.Message) error {
 }
 
 func (s *oscServer) turnHead(yaw, pitch, roll float64) error {
-	return s.remote.Set(effect.Headphones.Name, effect.Settings{"yaw": formatNumber(yaw), "pitch": formatNumber(pitch), "roll": formatNumber(roll)})
+	angles := effect.Settings{"yaw": formatNumber(yaw), "pitch": formatNumber(pitch), "roll": formatNumber(roll)}
+	return s.remote.Set(effect.Headphones.Name, angles)
 }
 
 // set takes /ELEMENT/SETTING, and /ELEMENT/CHILD/SETTING or /ELEMENT/CHILD::SETTING.

@@ -73,7 +73,8 @@ func (f *folderConversion) countJoined(songs []song) int {
 			return i
 		}
 		if next.format.Rate != first.format.Rate || next.format.Layout != first.format.Layout {
-			f.warner(next.Path)(fmt.Errorf("it is %s, so it is not joined to the %s before it", describe(next.format), describe(first.format)))
+			warn := f.warner(next.Path)
+			warn(fmt.Errorf("it is %s, so it is not joined to the %s before it", describe(next.format), describe(first.format)))
 			return i
 		}
 	}

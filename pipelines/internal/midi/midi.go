@@ -27,7 +27,8 @@ func Read(file io.Reader) ([]byte, error) {
 	data, err := io.ReadAll(io.LimitReader(file, maxBytes+1))
 	if err != nil {
 		return nil, err
-	} else if len(data) > maxBytes {
+	}
+	if len(data) > maxBytes {
 		return nil, fmt.Errorf("it is MIDI of over %d MiB", maxBytes>>20)
 	}
 	const chunkHead, header = 8, 14
@@ -45,11 +46,13 @@ func Read(file io.Reader) ([]byte, error) {
 			return nil, errDamaged
 		}
 		chunk := rest[:chunkHead+binary.BigEndian.Uint32(rest[4:])]
-		if rest = rest[len(chunk):]; bytes.HasPrefix(chunk, []byte("MTrk")) {
+		rest = rest[len(chunk):]
+		if bytes.HasPrefix(chunk, []byte("MTrk")) {
 			if !wellFormed(chunk[chunkHead:]) {
 				return nil, errDamaged
 			}
-			song, tracks = append(song, chunk...), tracks-1
+			song = append(song, chunk...)
+			tracks--
 		}
 	}
 	return song, nil
@@ -60,7 +63,8 @@ func wellFormed(track []byte) bool {
 	const meta, endOfTrack, exclusive, escape = 0xff, 0x2f, 0xf0, 0xf7
 	var running byte // the status that an event may leave out
 	for len(track) > 0 {
-		if _, track = quantity(track); len(track) == 0 {
+		_, track = readVariableLength(track) // the time since the last event
+		if len(track) == 0 {
 			return false
 		}
 		status := running
@@ -73,9 +77,9 @@ func wellFormed(track []byte) bool {
 			if track[0] == endOfTrack {
 				return len(track) > 1 && track[1] == 0
 			}
-			length, track = quantity(track[1:])
+			length, track = readVariableLength(track[1:])
 		case status == exclusive || status == escape:
-			length, track = quantity(track)
+			length, track = readVariableLength(track)
 			running = 0
 		case status < 0x80 || status > exclusive:
 			return false
@@ -92,10 +96,11 @@ func wellFormed(track []byte) bool {
 	return true
 }
 
-// quantity reads a number of up to four times seven bits. The rest is nil if it has no end.
-func quantity(data []byte) (value int, rest []byte) {
+// readVariableLength reads a number of up to four times seven bits. The rest is nil if it has no end.
+func readVariableLength(data []byte) (value int, rest []byte) {
 	for i, b := range data[:min(4, len(data))] {
-		if value = value<<7 | int(b&0x7f); b < 0x80 {
+		value = value<<7 | int(b&0x7f)
+		if b < 0x80 {
 			return value, data[i+1:]
 		}
 	}

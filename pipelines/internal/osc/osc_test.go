@@ -53,7 +53,8 @@ func TestAMalformedPacketGivesNoMessage(t *testing.T) {
 	}
 	faults := map[string]string{
 		"": "neither", "yaw 90\n": "neither", "/a\x00\x00f\x00\x00\x00": "no type tags", "/a\x00\x00,x\x00\x00": "unknown type tag",
-		frequency + "\x00\x00\x00\x00": "more bytes", bundle(frequency, "junk"): "neither", bundle(frequency) + "\xff\xff\xff\xfc": "cut short",
+		frequency + "\x00\x00\x00\x00": "more bytes",
+		bundle(frequency, "junk"):      "neither", bundle(frequency) + "\xff\xff\xff\xfc": "cut short",
 		bundleMark: "cut short", deep: "nested",
 	}
 	for size := 1; size < len(mixed); size++ {
