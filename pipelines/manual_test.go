@@ -18,7 +18,7 @@ func manualsFiles(t *testing.T) studio {
 	s.write("song.flac", signal.Music(second, 1))
 	expect.NoError(t, os.Mkdir(s.Path("Music"), 0o700))
 	expect.NoError(t, os.Mkdir(s.Path("Recordings"), 0o700))
-	s.make("-i song.flac song.ogg song.mp3 wide.flac phone-recording.m4a Music/one.flac Recordings/one.flac" +
+	s.make("-i song.flac song.ogg song.mp3 wide.flac restored.flac phone-recording.m4a Music/one.flac Recordings/one.flac" +
 		" -ac 6 film.m4a -ac 6 -c:a flac film.mka -map 0 -map 0 -streamid 0:257 -streamid 1:258 recording.ts")
 	const film = " -c:v mpeg4 -c:a ac3 -metadata:s:a language=eng "
 	s.make("-f lavfi -i color=s=16x16:d=1 -i song.flac" + film + "film.mkv" + film + "film.m2ts")

@@ -2,7 +2,6 @@ package effect
 
 import (
 	"cmp"
-	"math/bits"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
@@ -12,12 +11,6 @@ import (
 var surroundLayouts = []core.Layout{
 	core.Surround51, core.Surround61, core.Surround71, core.Surround512, core.Surround514, core.Surround712, core.Surround714,
 }
-
-// Masks of channel positions.
-const (
-	heightChannels   uint64 = 1<<24 - 1<<core.TopFrontLeft // the top and bottom layers, which end before position 24
-	earLevelChannels        = ^(heightChannels | 1<<core.LFE)
-)
 
 // LayoutIsOpen reports whether the settings of upmix leave the choice of a layout to the job.
 func LayoutIsOpen(settings Settings) bool {
@@ -40,7 +33,7 @@ func FitLayout(settings Settings, in core.Layout) Settings {
 
 // holds counts each layer apart, and without the LFE: 7.0 would fit 6.1 by its total, and lose a pair.
 func holds(out, in core.Layout) bool {
-	fits := func(layer uint64) bool { return bits.OnesCount64(in.Mask&layer) <= bits.OnesCount64(out.Mask&layer) }
-	hasPositions := in.Mask != 0 || in == core.Mono
-	return hasPositions && fits(heightChannels) && fits(earLevelChannels)
+	inLevel, _, inRaised := pcm.CountLayers(in)
+	outLevel, _, outRaised := pcm.CountLayers(out)
+	return inLevel+inRaised > 0 && inLevel <= outLevel && inRaised <= outRaised
 }

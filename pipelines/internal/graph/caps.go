@@ -57,7 +57,8 @@ func (c *Caps) Fits(description string) bool {
 
 // link connects a pad to an element, without asking either for its caps.
 func link(from *gst.Pad, to *gst.Element) error {
-	if result := from.LinkFull(to.GetStaticPad("sink"), gst.PadLinkCheckNothing); result != gst.PadLinkOK {
+	result := from.LinkFull(to.GetStaticPad("sink"), gst.PadLinkCheckNothing)
+	if result != gst.PadLinkOK {
 		return fmt.Errorf("cannot link %s: %v", to.GetName(), result)
 	}
 	return nil

@@ -51,7 +51,8 @@ func TestDamageIsRefused(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add([]byte(everyKind))
 	f.Fuzz(func(t *testing.T, file []byte) {
-		if once, err := midi.Read(bytes.NewReader(file)); err == nil {
+		once, err := midi.Read(bytes.NewReader(file))
+		if err == nil {
 			twice, err := midi.Read(bytes.NewReader(once))
 			expect.NoError(t, err)
 			expect.Equal(t, "read again", string(twice), string(once))

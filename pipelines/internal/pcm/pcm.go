@@ -103,12 +103,8 @@ func (s Sample) read(data []byte) float32 {
 	return math.Float32frombits(binary.LittleEndian.Uint32(data))
 }
 
-// Name is what people call a layout, such as 5.1.2.
-func Name(l core.Layout) string {
-	if name, ok := map[core.Layout]string{core.Mono: "mono", core.Stereo: "stereo", core.Quad: "quad"}[l]; ok {
-		return name
-	}
-	var level, bass, raised int
+// CountLayers returns how many channels a layout has at ear level, for bass, and raised. All are 0 if it has no positions.
+func CountLayers(l core.Layout) (level, bass, raised int) {
 	for _, c := range l.Describe() {
 		switch {
 		case c.Bass:
@@ -119,6 +115,15 @@ func Name(l core.Layout) string {
 			level++
 		}
 	}
+	return level, bass, raised
+}
+
+// Name is what people call a layout, such as 5.1.2.
+func Name(l core.Layout) string {
+	if name, ok := map[core.Layout]string{core.Mono: "mono", core.Stereo: "stereo", core.Quad: "quad"}[l]; ok {
+		return name
+	}
+	level, bass, raised := CountLayers(l)
 	switch {
 	case level+bass+raised == 0:
 		return fmt.Sprint(l.Channels, " channels without positions")
