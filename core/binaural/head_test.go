@@ -62,6 +62,13 @@ func TestWhatAllDirectionsShareIsTakenOut(t *testing.T) {
 	}
 }
 
+// Long waves pass a head unchanged, whatever the measuring loudspeaker made of them. The toy's ears differ by 12 dB in all bands.
+func TestAMeasuredHeadHasTheSameDeepBassAtBothEars(t *testing.T) {
+	e := from(t, newHead(t, toySet(1.5, 0)), signal.Rate, 90)
+	expect.Near(t, "level difference at 30 Hz, dB", e.leftOverRight(30), 0, 3)
+	expect.Near(t, "level difference at 1 kHz, dB", e.leftOverRight(1000), 12, 0.5)
+}
+
 func TestDelaysThatComeApartFromTheResponsesCount(t *testing.T) {
 	set := toySet(1.5, 0)
 	for i := range set {
