@@ -11,7 +11,9 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/catalog"
 	"github.com/gst-soundstage/soundstage/internal/pcm"
+	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
 	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
@@ -25,6 +27,20 @@ func conform(t *testing.T, test func(t *testing.T, m member)) {
 	for _, v := range roster.Gather(func(e roster.Element) []roster.Variant { return e.Conformance }) {
 		t.Run(strings.Fields(v.Description)[0], func(t *testing.T) { test(t, member{v.Description, v.Changes}) })
 	}
+}
+
+func (m member) table() *setting.Table { return catalog.Lookup(strings.Fields(m.description)[0]) }
+
+// controlValue is what a control source must give for a value. It spreads an enum's values from 0 to 1.
+func (m member) controlValue(t *testing.T, name, value string) float64 {
+	t.Helper()
+	row, err := m.table().Lookup(name)
+	expect.NoError(t, err)
+	if row.Kind != setting.Enum {
+		return number(value)
+	}
+	index := slices.IndexFunc(row.Choices, func(c setting.Choice) bool { return c.Nick == value })
+	return float64(index) / float64(len(row.Choices)-1)
 }
 
 func (m member) process(t *testing.T, x signal.Audio) signal.Audio {
@@ -324,7 +340,8 @@ func TestAControlSourceActsAlikeAtAnyBufferSize(t *testing.T) {
 		for _, size := range []int{300, second} {
 			s := open(t, m.description)
 			s.sizes = []int{size}
-			s.Control(name, map[time.Duration]float64{0: number(s.Get(name)), 300 * time.Millisecond: number(value)})
+			from, to := m.controlValue(t, name, s.Get(name)), m.controlValue(t, name, value)
+			s.Control(name, map[time.Duration]float64{0: from, 300 * time.Millisecond: to})
 			outputs[size] = s.play(x).end().audio()
 		}
 		expect.AtMost(t, "difference between buffer sizes", outputs[300].Distance(outputs[second]), 1e-6)
@@ -338,8 +355,9 @@ func TestTheAudioPathAllocatesNothing(t *testing.T) {
 	conform(t, func(t *testing.T, m member) {
 		s := open(t, m.description).play(signal.Noise(2, 9000, 1))
 		name, value, _ := strings.Cut(strings.Fields(m.changes)[0], "=")
-		s.Control(name, map[time.Duration]float64{0: number(s.Get(name)), time.Minute: number(value)})
-		if strings.HasPrefix(m.description, "widencancel") {
+		from, to := m.controlValue(t, name, s.Get(name)), m.controlValue(t, name, value)
+		s.Control(name, map[time.Duration]float64{0: from, time.Minute: to})
+		if _, err := m.table().Lookup("post-messages"); err == nil {
 			s.Set("post-messages", "false") // a message is new memory by its nature
 		}
 		s.outputs()
@@ -363,6 +381,7 @@ func TestOtherStreamsPassBitForBit(t *testing.T) {
 	}{
 		{"upmix", 6}, {"upmix layout=7.1", 6}, {"upmix layout=mono", 1},
 		{"widen", 1}, {"widen", 8}, {"widencancel", 6}, {"widencancel", 2}, {"widen amount=0", 2},
+		{"stereorepair", 2}, {"stereorepair", 6},
 	} {
 		for _, format := range pcm.Formats {
 			s := open(t, c.description)

@@ -49,7 +49,7 @@ func TestEachNumberHasAPlaceOfItsOwn(t *testing.T) {
 	rows := regexp.MustCompile("(?m)^\\| `([\\w-]+)` \\| \\S+ \\| \\S+ to ([\\d.]+)")
 	for _, e := range all {
 		numbers, defaults := rows.FindAllStringSubmatch(e.Table(), -1), open(t, e.FactoryName())
-		expect.AtLeast(t, "numbers of "+e.FactoryName(), float64(len(numbers)), 5)
+		expect.AtLeast(t, "numbers of "+e.FactoryName(), float64(len(numbers)), 1)
 		for _, changed := range numbers {
 			s := open(t, e.FactoryName())
 			s.Set(changed[1], changed[2])

@@ -1,4 +1,4 @@
-// Package elements has the GStreamer elements of soundstage: upmix, widencancel,
+// Package elements has the GStreamer elements of soundstage: upmix, stereorepair, widencancel,
 // widen, wfsrender, headphones and arraysink. A Go program links them in by calling Register, and then
 // makes them by name with any GStreamer binding.
 package elements
@@ -27,4 +27,4 @@ var all = []interface {
 	Register(plugin unsafe.Pointer) error
 	FactoryName() string
 	Table() string
-}{&upmixElement, &cancelElement, &widenElement, &wfsElement, &headphonesElement}
+}{&upmixElement, &cancelElement, &widenElement, &wfsElement, &headphonesElement, &repairElement}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/binaural"
+	"github.com/gst-soundstage/soundstage/core/repair"
 	"github.com/gst-soundstage/soundstage/core/upmix"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/core/widening"
@@ -26,6 +27,8 @@ var All = []*setting.Table{
 		slices.Concat(setting.Rows[wfs.Config](), monitorRows)),
 	setting.Define("headphones", Headphones{Config: binaural.DefaultConfig()},
 		setting.Rows[binaural.Config]()),
+	setting.Define("stereorepair", Repair{Config: repair.DefaultConfig(), Monitor: Monitor{true, time.Second}},
+		slices.Concat(setting.Rows[repair.Config](), monitorRows)),
 }
 
 // Lookup returns the table of an element, or nil.
@@ -47,6 +50,12 @@ type Upmix struct {
 // Cancel holds the settings of widencancel.
 type Cancel struct {
 	widening.CancelConfig
+	Monitor
+}
+
+// Repair holds the settings of stereorepair.
+type Repair struct {
+	repair.Config
 	Monitor
 }
 
