@@ -25,6 +25,8 @@ type demuxer struct {
 	avio       *avio
 	quirks     container.Quirks
 	headErrors int // that libavformat has logged and got over
+	// unknownCovers counts the pictures of a type that libavformat does not know.
+	unknownCovers int
 }
 
 // sureScore is libavformat's measure of a type that is more than a guess.
@@ -100,8 +102,8 @@ func (d *demuxer) readHead(format *C.AVInputFormat, options map[string]string) e
 		setEntry(&chosen, name, value)
 	}
 
-	var logged C.int
-	result := C.open_input(&s, format, &chosen, &logged) // which frees the context if it fails
+	var logged, unknownCovers C.int
+	result := C.open_input(&s, format, &chosen, &logged, &unknownCovers) // which frees the context if it fails
 	if result < 0 {
 		name := strings.Replace(formatName(format), "mov", "mp4", 1)
 		return fmt.Errorf("it is cut short, or its head is damaged, or its type is not %s", name)
@@ -109,6 +111,7 @@ func (d *demuxer) readHead(format *C.AVInputFormat, options map[string]string) e
 	d.formatContext = s
 	d.quirks = container.QuirksOf(formatName(format))
 	d.headErrors = int(logged)
+	d.unknownCovers = int(unknownCovers)
 	return nil
 }
 

@@ -13,11 +13,12 @@ AVIOContext *new_io(uintptr_t handle, int writable, int seekable) {
 int refuse_to_open(AVFormatContext *s, AVIOContext **io, const char *url, int flags, AVDictionary **options) { return AVERROR(EPERM); }
 
 static _Thread_local void *watched;
-static _Thread_local int *watched_errors;
+static _Thread_local int *watched_errors, *watched_covers;
 
 static void count_error(void *context, int level, const char *format, va_list arguments) {
-  // A cover of a type that libavformat does not know is no damage: TagLib reads it.
-  if (context && context == watched && level <= AV_LOG_ERROR && !strstr(format, "attached picture mimetype"))
+  if (watched_covers && (strstr(format, "Unknown attached picture mimetype") || strstr(format, "Unknown cover type")))
+    ++*watched_covers; // which is no damage
+  else if (context && context == watched && level <= AV_LOG_ERROR)
     ++*watched_errors;
 }
 
@@ -29,11 +30,13 @@ static void watch(void *context, int *logged) {
 
 static int unwatch(int result) {
   watched = NULL;
+  watched_covers = NULL;
   return result;
 }
 
-int open_input(AVFormatContext **s, const AVInputFormat *format, AVDictionary **options, int *logged) {
+int open_input(AVFormatContext **s, const AVInputFormat *format, AVDictionary **options, int *logged, int *unknown_covers) {
   watch(*s, logged);
+  watched_covers = unknown_covers;
   return unwatch(avformat_open_input(s, "", format, options));
 }
 

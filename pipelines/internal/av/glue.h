@@ -17,7 +17,8 @@ AVIOContext *new_io(uintptr_t handle, int writable, int seekable);
 int refuse_to_open(AVFormatContext *s, AVIOContext **io, const char *url, int flags, AVDictionary **options);
 
 // These add the number of errors that the context logs to *logged: much damage is got over, and shows nowhere else.
-int open_input(AVFormatContext **s, const AVInputFormat *format, AVDictionary **options, int *logged);
+// open_input also counts the pictures that it passes over for their type.
+int open_input(AVFormatContext **s, const AVInputFormat *format, AVDictionary **options, int *logged, int *unknown_covers);
 int find_streams(AVFormatContext *s, int *logged);
 int read_packet(AVFormatContext *s, AVPacket *packet, int *logged);
 int send_packet(AVCodecContext *decoder, const AVPacket *packet, int *logged);

@@ -127,6 +127,9 @@ func (w *Writer) readMetadata() {
 		known.Add(t.Name, t.Value)
 	}
 	m.contents = readContents(known, f.demuxer, f.file, w.Tracks[0].From.stream, len(f.Streams) == 1)
+	if f.file == nil && f.demuxer.unknownCovers > 0 { // TagLib needs a file
+		w.unkept = append(w.unkept, "cover, whose type cannot be read from a pipe")
+	}
 	if f.demuxer.is("mov") && taglib.CallsEncoderEncodedBy() {
 		m.tags = m.tags.Without("ENCODEDBY")
 	}

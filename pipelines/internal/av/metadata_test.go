@@ -59,6 +59,18 @@ func TestPicturesKeepTheirOrderAndKindAndAPipeNamesWhatItLacks(t *testing.T) {
 	expect.Contains(t, f.rewrite("in.flac", "out.ac3", rewriting{}), "leaves out its cover")
 }
 
+func TestACoverThatCannotBeReadFromAPipeIsNamed(t *testing.T) {
+	f := newFolder(t)
+	f.ffmpeg(shortNoise + "in.flac")
+	f.save("cover.avif", avif)
+	f.sh("metaflac --import-picture-from='3|image/avif||16x16x24|cover.avif' in.flac")
+	for _, name := range []string{"a.flac", "a.mp3", "a.opus"} {
+		f.rewriteQuietly("in.flac", name, rewriting{})
+		warnings := f.rewrite(name, "out.flac", rewriting{fromPipe: true})
+		expect.Equal(t, "warnings of "+name, warnings, "the output leaves out its cover, whose type cannot be read from a pipe\n")
+	}
+}
+
 func TestAPictureThatIsTooLargeForFLACIsNamed(t *testing.T) {
 	f := newFolder(t)
 	f.save("cover.png", "\x89PNG"+strings.Repeat("\x00", 1<<24))
