@@ -151,6 +151,7 @@ func TestFindingAndFollowingAllocateNothing(t *testing.T) {
 	x, c := music().Cut(0, 4*second), blind(t)
 	out := signal.Silence(2, x.Frames())
 	for _, s := range oneOfEach {
+		c.Reset()
 		wide := widened(t, x, s)
 		allocations := testing.AllocsPerRun(2, func() {
 			c.NewProgramme()

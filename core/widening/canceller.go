@@ -2,6 +2,7 @@ package widening
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/estimate"
@@ -19,8 +20,7 @@ type Canceller struct {
 	cascade    *decision.Cascade // nil where the amount is given, or nothing can be found
 	finding    Finding
 
-	frames    int64 // since the start or Reset
-	changedAt int64 // the frame from which the model of Status holds
+	frames int64 // since the start or Reset
 }
 
 // NewCanceller returns a Canceller for two channels. It refuses filters whose
@@ -111,20 +111,43 @@ func (c *Canceller) nextPlan() plan {
 
 // search does the work on the tick that has just ended.
 func (c *Canceller) search() {
-	refuted := c.cascade.Tick()
-	if refuted {
+	event := c.cascade.Tick()
+	switch event {
+	case decision.Ended:
 		c.engine.fadeOut()
+	case decision.Returned:
+		c.engine.hurry()
 	}
-	before := c.Status().Model
+	c.updateFinding()
+}
+
+func (c *Canceller) updateFinding() {
 	c.finding = Finding{}
 	for layer := range decision.Layers {
-		if found, index := c.cascade.Finding(layer); found != nil {
-			c.finding.set(layer, found, c.models, index)
+		found, index := c.cascade.Finding(layer)
+		if found == nil {
+			break
+		}
+		c.finding.set(layer, found, c.models, index)
+		if found.KeepsMono && c.cascade.Mono(layer) {
+			c.finding.targets[layer] = target{}
 		}
 	}
-	if c.Status().Model != before {
-		c.changedAt = c.frames
+}
+
+// Assume has a blind Canceller go on from the Finding of one with the same settings, but for Mode, and the same
+// rate. It is tested like one of its own: if the sound contradicts it, it ends, and comes back when the sound fits.
+func (c *Canceller) Assume(f Finding) {
+	if c.cascade == nil {
+		return
 	}
+	for layer, status := range f.statuses {
+		if index := slices.Index(c.models.names, status.Model); index >= 0 {
+			c.cascade.Assume(layer, &f.estimates[layer], index)
+		}
+	}
+	c.engine.hurry()
+	c.updateFinding()
 }
 
 // Status returns the current finding. Of two wideners in a row, it is the one that is undone first.
@@ -137,8 +160,14 @@ func (c *Canceller) InnerStatus() Status { return c.finding.statuses[decision.In
 func (c *Canceller) Finding() Finding { return c.finding }
 
 // Age returns how many frames ago the sound changed to what Status says: when the widener set in or, if none is
-// detected, when the last one ended. It is an estimate, and is at most the number of frames since the start or Reset.
-func (c *Canceller) Age() int64 { return c.frames - c.changedAt }
+// detected, when the last one ended. That is good to about a third of a second. A widener that is found for the first
+// time is traced back for 3 s at most; to learn whether it began earlier, go over the sound again with Assume.
+func (c *Canceller) Age() int64 {
+	if c.cascade == nil {
+		return c.frames
+	}
+	return c.frames - c.cascade.ChangedAt()*int64(c.engine.tick)
+}
 
 // Warning says why the Canceller can find nothing, or is nil.
 func (c *Canceller) Warning() error { return c.warning }
@@ -155,7 +184,7 @@ func (c *Canceller) Latency() int { return 0 }
 // Reset implements core.Processor. It forgets the finding too.
 func (c *Canceller) Reset() {
 	c.engine.reset()
-	c.frames, c.changedAt = 0, 0
+	c.frames = 0
 	if c.cascade != nil {
 		c.cascade.Reset()
 		c.finding = Finding{}

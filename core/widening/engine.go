@@ -61,9 +61,10 @@ type engine struct {
 	nextPlan func() plan
 	plan     plan
 
-	guard     *limiter.Guard
-	fadingOut bool
-	dry       ramp.Line // the input's share of the output
+	guard      *limiter.Guard
+	fadingOut  bool
+	hurryTicks int       // for which the filters still move at the pace of a setting
+	dry        ramp.Line // the input's share of the output
 
 	signals, inputs [][]float32
 	position        int // in the tick
@@ -86,6 +87,7 @@ func (e *engine) reset() {
 		}
 	}
 	e.guard.Reset()
+	e.hurryTicks = 0
 	e.position, e.started, e.fadingOut, e.dry = 0, false, false, ramp.Line{}
 }
 
@@ -96,6 +98,12 @@ func (e *engine) fadeOut() {
 	}
 }
 
+// hurry has the filters reach their next targets as fast as a changed setting.
+func (e *engine) hurry() {
+	const ticks = 32 // 0.37 s, which leaves time to design the inverse of a response
+	e.hurryTicks = ticks
+}
+
 func (e *engine) active() bool { return slices.ContainsFunc(e.layers, layer.active) }
 
 func (e *engine) startTick() {
@@ -104,6 +112,10 @@ func (e *engine) startTick() {
 	if e.fadingOut && e.dry.To == 1 {
 		e.guard.Reset()
 		e.fadingOut, jump = false, true
+	}
+	if e.hurryTicks > 0 {
+		e.hurryTicks--
+		e.plan.seconds = settingTime
 	}
 	step := float64(e.tick) / float64(e.rate) / e.plan.seconds
 	for i, l := range e.layers {

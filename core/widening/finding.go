@@ -1,6 +1,8 @@
 package widening
 
 import (
+	"slices"
+
 	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/estimate"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
@@ -23,8 +25,9 @@ type Status struct {
 
 // Finding is what a Canceller undoes at one moment. The zero value undoes nothing.
 type Finding struct {
-	targets  [decision.Layers]target
-	statuses [decision.Layers]Status
+	estimates [decision.Layers]estimate.Estimate
+	targets   [decision.Layers]target
+	statuses  [decision.Layers]Status
 }
 
 // Status describes the widener that is undone first.
@@ -33,8 +36,14 @@ func (f Finding) Status() Status { return f.statuses[decision.Outer] }
 // InnerStatus describes a second widener, which is undone after that of Status.
 func (f Finding) InnerStatus() Status { return f.statuses[decision.Inner] }
 
+// Paused reports whether a widener is detected, but nothing is undone: the sound is mono, which it leaves as it is.
+func (f Finding) Paused() bool {
+	return f.Status().Detected && !slices.ContainsFunc(f.targets[:], func(t target) bool { return t.active })
+}
+
 // set makes an estimate for one of some models the finding of a layer.
 func (f *Finding) set(layer int, e *estimate.Estimate, models modelSet, index int) {
+	f.estimates[layer] = *e
 	f.targets[layer] = target{active: true, model: index, settings: e.Settings}
 	f.statuses[layer] = Status{
 		Detected: true, Model: models.names[index], Amount: e.Amount, Confidence: e.Confidence,

@@ -6,8 +6,6 @@ type Inverse struct {
 	engine   engine
 	finding  Finding
 	bypassed bool
-	// quickTicks is for how much longer the filters move at the pace of a changed setting, and not of an estimate.
-	quickTicks int
 }
 
 // NewInverse returns an Inverse for the findings of a Canceller with the same settings, but for Mode, and the same rate.
@@ -24,9 +22,8 @@ func NewInverse(cfg CancelConfig, rate int) (*Inverse, error) {
 // Set says what to undo from the next frame on. Before the first frame it applies at once. Later, a widener that
 // begins or ends is faded within a tenth of a second or so, and a new estimate of the same one glides as in a Canceller.
 func (v *Inverse) Set(f Finding) {
-	const transitionTicks = 32 // 0.37 s, which leaves time to design the inverse of a response
 	if f.Status().Model != v.finding.Status().Model || f.InnerStatus().Model != v.finding.InnerStatus().Model {
-		v.quickTicks = transitionTicks
+		v.engine.hurry()
 	}
 	if v.finding.Status().Detected && !f.Status().Detected {
 		v.engine.fadeOut()
@@ -35,12 +32,7 @@ func (v *Inverse) Set(f Finding) {
 }
 
 func (v *Inverse) nextPlan() plan {
-	p := plan{seconds: findingTime, targets: v.finding.targets, bypass: v.bypassed}
-	if v.quickTicks > 0 {
-		v.quickTicks--
-		p.seconds = settingTime
-	}
-	return p
+	return plan{targets: v.finding.targets, seconds: findingTime, bypass: v.bypassed}
 }
 
 // Process implements core.Processor.

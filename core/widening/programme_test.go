@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -43,7 +44,8 @@ func TestLettingGoTakesUnderHalfASecondAtTheSlowestTick(t *testing.T) {
 func TestLettingGoAtANewProgrammeMakesNoClick(t *testing.T) {
 	tone := signal.Tone(30, 0.1, second).Pan(0.6)
 	for _, s := range oneOfEach {
-		c := cancellerThatFound(t, s, music().Cut(0, 4*second))
+		// A frame has just been tested, so the finding lasts for another third of a second.
+		c := cancellerThatFound(t, s, music().Cut(0, 12*analysis.LongFrame+(analysis.FrameLateness+1)*dsp.TickLength))
 		c.NewProgramme()
 		y := tone.Through(c, 2).From(second / 4) // once the music has rung out
 		expect.AtLeast(t, "change to the tone", y.Distance(tone.From(second/4)), 0.005)

@@ -6,14 +6,15 @@
 package analysis
 
 import (
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
 )
 
 const mid, side = dsp.Mid, dsp.Side
 
-// frameLateness is how many ticks after its end a long frame is transformed, when the other analyses have had their turn.
-const frameLateness = 9
+// FrameLateness is how many ticks after its end a long frame is transformed, when the other analyses have had their turn.
+const FrameLateness = 9
 
 // Frame is a long frame that is not silent.
 type Frame struct {
@@ -53,7 +54,7 @@ func (a *Analysis) Tick() {
 		a.Profiles.add(a.bins)
 	}
 	a.Latest = nil
-	if a.Input.TicksSince(LongFrame) == frameLateness {
+	if a.Input.TicksSince(LongFrame) == FrameLateness {
 		a.takeFrame()
 	}
 }
@@ -63,7 +64,7 @@ func (a *Analysis) NewBatch() bool { return a.bins.full() }
 
 func (a *Analysis) takeFrame() {
 	next := &a.frames[a.count%len(a.frames)]
-	audible := a.Transform(next, frameLateness*dsp.TickAt(a.Rate))
+	audible := a.Transform(next, FrameLateness*dsp.TickAt(a.Rate))
 	if !audible {
 		return
 	}
@@ -88,6 +89,17 @@ func (a *Analysis) Transform(dst *Frame, ago int) (audible bool) {
 	dst.Tiles, a.undone = a.undone, dst.Tiles
 	dst.PhaseCost = a.phaseCost(dst.Tiles)
 	return true
+}
+
+// CutOff reports whether silence has followed the latest long frame. Sound that is cut off ends in a click, which no widener has had.
+func (a *Analysis) CutOff() bool {
+	since := a.transform.frame[:FrameLateness*dsp.TickAt(a.Rate)]
+	var energy float32
+	for signal := range a.Input.lines {
+		a.Input.lines[signal].Read(since, len(since))
+		energy += vec.Dot(since, since)
+	}
+	return energy < tuning.SilencePower*float32(len(since))
 }
 
 // Frames returns the last long frames. Each keeps its slot until it is replaced.

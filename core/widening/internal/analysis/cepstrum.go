@@ -64,12 +64,17 @@ func (c *Cepstrum) Echoes(dst []float32, spectrum vec.Spectrum) {
 	vec.Multiply(dst, c.frame, c.scales)
 }
 
+// sineWindowCorrelation is the autocorrelation of a sine window at a lag, with 1 at none.
+func sineWindowCorrelation(lag, size int) float64 {
+	x := float64(lag) / float64(size)
+	return (1-x)*math.Cos(math.Pi*x) + math.Sin(math.Pi*x)/math.Pi
+}
+
 // TrueDepth corrects a depth for the part of the echo that falls outside the
 // frame. With the window's autocorrelation ρ at the lag, the mean spectrum is
 // 1 + c² + 2ρc cos, so the depth m that is seen has m / (1 + m²) = ρc / (1 + c²).
 func (c *Cepstrum) TrueDepth(seen float64, lag int) float64 {
-	x := float64(lag) / float64(len(c.frame))
-	rho := (1-x)*math.Cos(math.Pi*x) + math.Sin(math.Pi*x)/math.Pi
+	rho := sineWindowCorrelation(lag, len(c.frame))
 	ratio := min(seen/(1+seen*seen)/rho, 0.5)
 	return 2 * ratio / (1 + math.Sqrt(1-4*ratio*ratio))
 }

@@ -29,7 +29,7 @@ func (p *Profile) countCodedBands() int {
 
 // isReal reports whether a band's phasor is long, and on the real axis but for its noise.
 func (p *Profile) isReal(band int) bool {
-	const deviations, sine = 2, 0.2 // of the imaginary part; of the phasor's angle
+	const deviations, sine = 2, tuning.IntensitySine
 	sum := p.sums[band]
 	tolerance := deviations*deviations*p.variances[band] + sine*sine*dsp.Power(sum)
 	return real(sum) >= tuning.IntensityBandRealness*p.counts[band] && imag(sum)*imag(sum) <= tolerance

@@ -13,6 +13,14 @@ type Matrix [2]Tiles
 // NewMatrix returns zeros.
 func (t *Tiling) NewMatrix() *Matrix { return &Matrix{t.NewTiles(), t.NewTiles()} }
 
+// Clear sets m to zero.
+func (m *Matrix) Clear() {
+	for _, row := range m {
+		row[mid].Clear()
+		row[side].Clear()
+	}
+}
+
 // Apply sets dst = m x.
 func (m *Matrix) Apply(dst, x Tiles) {
 	for out := range dst {

@@ -20,6 +20,7 @@ func newProfiles(b *Bands) *Profiles {
 }
 
 func (p *Profiles) reset() {
+	p.batch.clear()
 	p.Recent.clear()
 	p.LongTerm.clear()
 	p.batches = 0
@@ -49,13 +50,18 @@ func (p *Profiles) FitDue() bool {
 // Restart forgets all but the last batch.
 func (p *Profiles) Restart() { p.Recent, p.LongTerm = p.batch, p.batch }
 
-// Contradict reports whether the recent sound has lost its support for a widener, or fits better without it.
-func (p *Profiles) Contradict(widener Ratio) bool {
+// Young reports whether the long-term profile is too short to give evidence, as it is after a restart.
+func (p *Profiles) Young() bool { return p.LongTerm.Frames <= tuning.MinBatches*BatchFrames }
+
+// LevelsAgree reports whether the last batch's levels are clearly likelier once a widener is undone.
+func (p *Profiles) LevelsAgree(widener Ratio) bool {
+	return p.batch.Frames > 0 && p.batch.LevelEvidence(widener) > tuning.ReturnLevels
+}
+
+// Faded reports whether the recent sound has lost its support for a widener.
+func (p *Profiles) Faded(widener Ratio) bool {
 	const deviations = 2
 	recent, deviation := p.Recent.support(widener)
 	longTerm, _ := p.LongTerm.support(widener)
-	if recent+deviations*deviation < tuning.FadedSupport*longTerm {
-		return true
-	}
-	return p.Recent.Misfit(Unwidened)-p.Recent.Misfit(widener) < -tuning.HoldMisfit
+	return recent+deviations*deviation < tuning.FadedSupport*longTerm
 }

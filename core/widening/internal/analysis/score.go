@@ -70,9 +70,15 @@ func (s Score) Beyond(control Score) Score {
 	return s
 }
 
+// Split adds up the parts that codecs leave alone, and those of the treble.
+func (t *Tiling) Split(s Score) (low, treble float64) {
+	return float64(dsp.Sum(s[:t.treblePart])), float64(dsp.Sum(s[t.treblePart:]))
+}
+
 // Total adds up the parts. The treble counts in favour only, as coding may have made it real again.
 func (t *Tiling) Total(s Score) float64 {
-	return float64(dsp.Sum(s[:t.treblePart]) + max(dsp.Sum(s[t.treblePart:]), 0))
+	low, treble := t.Split(s)
+	return low + max(treble, 0)
 }
 
 // Scorer scores long frames at one rate. It keeps nothing between calls, so layers share it.

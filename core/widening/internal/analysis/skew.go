@@ -44,14 +44,20 @@ func (s *skewSearch) nearest(channels *Phases) (ms float64) {
 	return ms
 }
 
-// explains reports whether a delay accounts for a profile about as well as a widener does.
-func (s *skewSearch) explains(p *Profile, widener Ratio) bool {
+// removed returns how much of the misfit between the channels the best delay removes, and all of that misfit.
+func (s *skewSearch) removed(p *Profile) (removed, all float64) {
 	const halvings = 6
 	_, left := dsp.Minimize(s.nearest(&p.Channels), skewStepMs/2, halvings, func(ms float64) float64 {
 		return p.Channels.Misfit(func(b Band) complex128 { return dsp.Delay(b.Hz, ms) })
 	})
-	all := p.Channels.Misfit(Unwidened)
+	all = p.Channels.Misfit(Unwidened)
+	return all - left, all
+}
+
+// explains reports whether a delay accounts for a profile about as well as a widener does.
+func (s *skewSearch) explains(p *Profile, widener Ratio) bool {
+	removed, all := s.removed(p)
 	widenerShare := 1 - p.Misfit(widener)/p.Misfit(Unwidened)
 	neededShare := max(tuning.MinSkewShare, widenerShare-tuning.SkewLead)
-	return all-left > max(tuning.MinSkewMisfit, all*neededShare)
+	return removed > max(tuning.MinSkewMisfit, all*neededShare)
 }

@@ -47,6 +47,9 @@ func newTiling(rate int) *Tiling {
 	return t
 }
 
+// lowTiles is how many tiles lie below the treble.
+func (t *Tiling) lowTiles() int { return t.treblePart * t.Count / ScoreParts }
+
 // HzOf is the frequency of a bin.
 func (t *Tiling) HzOf(bin int) float64 { return float64(bin) * float64(t.Rate) / float64(t.Size) }
 

@@ -2,6 +2,7 @@ package decision
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
@@ -10,181 +11,206 @@ import (
 	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
 )
 
+// frameTicks is the length of a long frame.
+const frameTicks = analysis.LongFrame / dsp.TickLength
+
 // ConfirmTicks is how long a new programme has to confirm a finding: a long frame, after a tick that holds some of the old one.
-const ConfirmTicks = analysis.LongFrame/dsp.TickLength + 1
+const ConfirmTicks = frameTicks + 1
 
-// candidate is an estimator, and the scores of its estimates on the last long frames.
-type candidate struct {
-	estimate.Estimator
-	model  int
-	scores [tuning.ScoredFrames]analysis.Scores
-	scored [tuning.ScoredFrames]bool
-}
-
-// detector lets each model estimate a widener, and chooses by one score.
+// detector finds one widener. The search may take as long as the evidence needs. What it
+// has found is then tested on every long frame, and so are the last findings that have ended.
 type detector struct {
 	analysis *analysis.Analysis
-	// candidates has one for each model, and then "never widened".
-	candidates []candidate
-	// The best has the highest rating. It is the chosen one, unless another must be undone before it.
-	best, chosen *candidate
-	halfUndone   analysis.Tiles
+	search   *search
+
+	findings [1 + tuning.RememberedFindings]finding
+	current  *finding // or nil
+	// now counts ticks, and changedAt is that at which the sound changed to the current finding, or to none.
+	now, changedAt int64
+	frameStarts    [tuning.ScoredFrames]int64 // by slot
+	monoFrames     int                        // in a row
 
 	ticksToConfirm int // zero unless a new programme has begun
 	firstFrame     analysis.Frame
 }
 
+// Event is what a tick has done to a finding.
+type Event int
+
+// The events.
+const (
+	NoEvent Event = iota
+	Ended
+	Returned
+)
+
 func newDetector(models []model.Model, factory *estimate.Factory, scorer *analysis.Scorer) (*detector, error) {
-	d := &detector{analysis: analysis.New(scorer), halfUndone: scorer.NewTiles(), firstFrame: analysis.Frame{Tiles: scorer.NewTiles()}}
-	for i, m := range models {
-		estimator, err := factory.New(m, d.analysis)
-		if err != nil {
-			return nil, err
-		}
-		d.candidates = append(d.candidates, candidate{Estimator: estimator, model: i})
+	d := &detector{analysis: analysis.New(scorer), firstFrame: analysis.Frame{Tiles: scorer.NewTiles()}}
+	for i := range d.findings {
+		d.findings[i].matrix = scorer.NewMatrix()
 	}
-	d.candidates = append(d.candidates, candidate{Estimator: estimate.NewUnwidened(d.analysis)})
-	return d, nil
+	var err error
+	d.search, err = newSearch(models, factory, d.analysis)
+	return d, err
 }
 
-// tick does one tick's share of the work. It reports whether a new programme has failed to confirm the finding.
-func (d *detector) tick() (refuted bool) {
+// tick does the work on the tick that has just ended, and takes the number of ticks so far.
+func (d *detector) tick(now int64) (event Event) {
+	d.now = now
 	d.analysis.Tick()
-	estimates := d.tickEstimators()
-	if d.chosen == nil || d.chosen.Estimate() == nil {
-		d.best, d.chosen = nil, nil
+	if d.analysis.Latest != nil {
+		event = d.testFrame()
 	}
-	if estimates > 1 && d.analysis.Latest == nil && len(d.analysis.Frames()) >= tuning.MinFrames {
-		complete := d.scoreNext()
-		if complete {
-			d.choose()
-		}
-	}
+	d.search.tick()
+	d.followSearch()
 	d.analysis.Input.EndTick()
-	if d.ticksToConfirm == 0 {
-		return false
-	}
-	d.ticksToConfirm--
-	return d.ticksToConfirm == 0 && !d.confirmed()
-}
-
-// tickEstimators returns how many have an estimate.
-func (d *detector) tickEstimators() (estimates int) {
-	for i := range d.candidates {
-		c := &d.candidates[i]
-		c.Tick()
-		if c.Estimate() != nil {
-			estimates++
-		} else {
-			clear(c.scored[:])
-		}
-		if d.analysis.Latest != nil {
-			c.scored[d.analysis.LatestSlot()] = false
+	if d.ticksToConfirm > 0 {
+		d.ticksToConfirm--
+		if d.ticksToConfirm == 0 && !d.confirmed() {
+			d.end(now - ConfirmTicks)
+			return Ended
 		}
 	}
-	return estimates
+	return event
 }
 
-// scoreNext scores one estimate on one frame, and reports whether that was the last one due.
-func (d *detector) scoreNext() (complete bool) {
-	frames, due := d.analysis.Frames(), 0
-	for i := range d.candidates {
-		c := &d.candidates[i]
-		for slot := range frames {
-			if c.Estimate() == nil || c.scored[slot] {
-				continue
-			}
-			due++
-			if due == 1 {
-				c.scores[slot], c.scored[slot] = d.analysis.Scores(&frames[slot], c.Inverse()), true
-			}
+func (d *detector) testFrame() (event Event) {
+	start := max(d.now-analysis.FrameLateness-frameTicks, 0)
+	d.frameStarts[d.analysis.LatestSlot()] = start
+	d.monoFrames = min(d.monoFrames+1, tuning.MonoFrames)
+	if d.analysis.Stereo {
+		d.monoFrames = 0
+	}
+	returned := d.testRemembered(start)
+	ended := d.current != nil && d.current.testEnd(d.search, start)
+	if ended {
+		d.end(d.current.change.start)
+		event = Ended
+	}
+	if d.current == nil && returned != nil {
+		d.begin(returned, returned.change.start)
+		d.search.forget()
+		event = Returned
+	}
+	return event
+}
+
+// testRemembered returns the former finding that has returned and that the latest frame speaks for most, or nil.
+func (d *detector) testRemembered(start int64) (best *finding) {
+	most := 0.0
+	for i := range d.findings {
+		f := &d.findings[i]
+		if f == d.current || d.now >= f.expiry {
+			continue
+		}
+		returned, evidence := f.testReturn(d.search, start)
+		if returned && evidence > most {
+			best, most = f, evidence
 		}
 	}
-	return due == 1
+	return best
 }
 
-// rating is the mean score of an estimate, with its bonus and its penalty.
-func (d *detector) rating(c *candidate) float64 {
-	var mean analysis.Scores
-	frames := len(d.analysis.Frames())
-	for _, scores := range c.scores[:frames] {
-		mean = mean.Plus(1/float32(frames), scores)
+// followSearch takes up the search's choice, unless the finding is in question or scores better.
+func (d *detector) followSearch() {
+	chosen, f := d.search.chosen, d.current
+	switch {
+	case chosen == nil:
+		return
+	case f == nil:
+		f = d.oldestFinding()
+		f.set(chosen.estimator, chosen.model, &chosen.estimate)
+		f.frameScores, f.usualScore = chosen.frameScores, chosen.meanScore(d.analysis)
+		d.begin(f, d.onset(f))
+	case f.model == chosen.model && f.change.sum > 0:
+		return
+	case (!f.fromSearch || !d.search.candidates[f.model].valid) && !d.outscores(chosen, f):
+		return
+	case f.model != chosen.model:
+		f.change, f.frameScores, d.changedAt = cusum{}, chosen.frameScores, d.now
 	}
-	score, e := d.analysis.Total(mean.Net()), c.Estimate()
-	return score - e.Penalty*max(score, 0) + e.Bonus
+	f.fromSearch = true
+	f.set(chosen.estimator, chosen.model, &chosen.estimate)
 }
 
-func (d *detector) choose() {
-	wideners := d.candidates[:len(d.candidates)-1]
-	unwidened := max(d.rating(&d.candidates[len(wideners)]), 0)
-	toBeat := 0.0
-	if d.best == nil || d.best.Estimate() == nil || d.rating(d.best) < -tuning.MaxHarm {
-		d.best = nil
-	} else {
-		rating := d.rating(d.best)
-		toBeat = rating + tuning.Hysteresis*math.Abs(rating-d.best.Estimate().Bonus)
-	}
-	for i := range wideners {
-		c := &wideners[i]
-		if c.Estimate() != nil && d.rating(c) > max(toBeat, (1+c.Estimate().Margin)*unwidened+tuning.MinLead) {
-			d.best, toBeat = c, d.rating(c)
-		}
-	}
-	chosen := d.best
-	for i := range wideners {
-		c := &wideners[i]
-		if d.best != nil && c != d.best && c.Estimate() != nil && d.comesFirst(c) {
-			chosen = c
-		}
-	}
-	d.chosen = chosen
-}
-
-// comesFirst reports whether an estimate looks like a second widener that was applied after the best
-// one, and so must be undone before it. The order matters only if one of them crosses between mid and side.
-func (d *detector) comesFirst(c *candidate) bool {
-	own, other := c.Inverse(), d.best.Inverse()
-	if !own.Crosses() && !other.Crosses() {
-		return false
-	}
+// outscores reports whether a candidate does better than a finding, once both are scored on all frames.
+func (d *detector) outscores(c *candidate, f *finding) bool {
 	a := d.analysis
-	inOrder := func(f *analysis.Frame, first, second *analysis.Matrix) analysis.Score {
-		first.Apply(d.halfUndone, f.Tiles)
-		return a.Score(&analysis.Frame{Tiles: d.halfUndone, PhaseCost: f.PhaseCost}, second)
+	scored := !slices.Contains(c.scored[:len(a.Frames())], false)
+	return scored && a.Total(c.meanScore(a)) > a.Total(f.meanScore(a))
+}
+
+// oldestFinding returns the one that ended longest ago, whose place a new one takes.
+func (d *detector) oldestFinding() *finding {
+	oldest := &d.findings[0]
+	for i := range d.findings {
+		if f := &d.findings[i]; f.expiry < oldest.expiry {
+			oldest = f
+		}
 	}
-	var before, after, alone analysis.Score
-	frames := a.Frames()
-	weight := 1 / float32(len(frames))
-	for slot := range frames {
-		before = before.Plus(weight, inOrder(&frames[slot], own, other))
-		after = after.Plus(weight, inOrder(&frames[slot], other, own))
-		alone = alone.Plus(weight, d.best.scores[slot].Forward)
+	return oldest
+}
+
+// onset returns the start of the run of last frames that has the most evidence for a new finding.
+func (d *detector) onset(f *finding) int64 {
+	frames, latest := len(d.analysis.Frames()), d.analysis.LatestSlot()
+	var change cusum
+	for age := frames - 1; age >= 0; age-- {
+		slot := (latest - age + frames) % frames
+		if f.scored[slot] {
+			change.add(f.evidence(d.analysis, slot), d.frameStarts[slot], math.Inf(1))
+		}
 	}
-	lead := a.Total(before) - max(a.Total(after), a.Total(alone))
-	return lead > tuning.MinLead || c == d.chosen && lead > -tuning.MinLead
+	if frames < tuning.ScoredFrames && change.start == d.frameStarts[0] {
+		return d.changedAt // no frame since then speaks against it
+	}
+	return change.start
+}
+
+func (d *detector) begin(f *finding, at int64) {
+	d.current, d.changedAt = f, max(at, d.changedAt)
+	f.change, f.fromSearch = cusum{}, false
+}
+
+// end keeps the finding for its return, and starts the search afresh.
+func (d *detector) end(at int64) {
+	if f := d.current; f != nil {
+		f.change, f.expiry = cusum{}, d.now+tuning.RememberedTicks
+		d.current, d.changedAt = nil, max(at, d.changedAt)
+	}
+	d.search.forget()
+	d.ticksToConfirm = 0
+}
+
+// assume makes an estimate the finding.
+func (d *detector) assume(model int, e *estimate.Estimate, now int64) {
+	d.now = now
+	d.end(now)
+	f := d.oldestFinding()
+	f.set(d.search.candidates[model].estimator, model, e)
+	f.usualScore = analysis.Score{}
+	d.begin(f, now)
 }
 
 // confirmed tests the finding on the first frame of a programme. That is enough, as there is only one hypothesis.
 func (d *detector) confirmed() bool {
-	if d.chosen == nil {
-		return false
-	}
 	a := d.analysis
 	audible := a.Transform(&d.firstFrame, 0)
-	return audible && a.Total(a.Scores(&d.firstFrame, d.chosen.Inverse()).Net()) >= tuning.MinConfirmation
+	return audible && a.Total(a.Scores(&d.firstFrame, d.current.inverse()).Net()) >= tuning.MinConfirmation
 }
 
-// forget drops the finding and its evidence.
-func (d *detector) forget() {
-	d.analysis.Forget()
-	for i := range d.candidates {
-		d.candidates[i].Reset()
-	}
-	d.best, d.chosen, d.ticksToConfirm = nil, nil, 0
-}
-
-// reset forgets the input too.
-func (d *detector) reset() {
+// restart ends the finding, and forgets the input.
+func (d *detector) restart(now int64) {
+	d.now, d.monoFrames = now, 0
+	d.end(now)
 	d.analysis.Input.Reset()
-	d.forget()
+}
+
+// reset forgets the former findings too.
+func (d *detector) reset() {
+	d.restart(0)
+	d.changedAt = 0
+	for i := range d.findings {
+		d.findings[i].expiry = 0
+	}
 }

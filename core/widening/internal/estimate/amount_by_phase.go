@@ -3,6 +3,7 @@ package estimate
 import (
 	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
 )
 
@@ -17,8 +18,7 @@ type amountByPhase struct {
 	h         *analysis.Matrix
 	responses [2][]complex128 // by signal and band
 	grid      analysis.Grid
-	evidence  growthLimiter
-	misses    int // fits in a row that did not support the estimate
+	evidence  evidenceGate
 }
 
 // newAmountByPhase takes the filters as a matrix, and as their response at a frequency.
@@ -26,7 +26,7 @@ func newAmountByPhase(
 	a *analysis.Analysis, h *analysis.Matrix, response func(signal int, hz float64) complex128, resolution float64,
 ) *amountByPhase {
 	e := &amountByPhase{Analysis: a, h: h}
-	e.inverse, e.resolution = a.NewMatrix(), resolution
+	e.resolution = resolution
 	bands := a.Profiles.LongTerm.Bands
 	for signal := range e.responses {
 		for _, hz := range bands.Hz {
@@ -47,22 +47,22 @@ func (e *amountByPhase) ratio(amount float64) analysis.Ratio {
 	}
 }
 
-func (e *amountByPhase) Reset() { e.valid, e.misses, e.evidence = false, 0, growthLimiter{} }
+func (e *amountByPhase) Reset() { e.valid, e.evidence = false, evidenceGate{} }
 
-func (e *amountByPhase) Inverse() *analysis.Matrix {
-	if e.stale {
-		e.inverse.Mix(e.estimate.Amount, e.h)
-		e.inverse.Adjugate().KeepPhase()
-		e.stale = false
-	}
-	return e.inverse
+func (e *amountByPhase) Invert(dst *analysis.Matrix, s *model.Settings) {
+	dst.Mix(s.Amount, e.h)
+	dst.Adjugate().KeepPhase()
+}
+
+func (e *amountByPhase) LevelsAgree(s *model.Settings) bool {
+	return e.Profiles.LevelsAgree(e.ratio(s.Amount))
 }
 
 func (e *amountByPhase) Tick() {
 	if !e.NewBatch() {
 		return
 	}
-	if e.valid && e.Profiles.Contradict(e.ratio(e.estimate.Amount)) {
+	if e.valid && e.Profiles.Faded(e.ratio(e.estimate.Amount)) {
 		e.Profiles.Restart()
 	}
 	if e.Profiles.FitDue() {
@@ -88,16 +88,16 @@ func (e *amountByPhase) fit() (amount, evidence float64) {
 func (e *amountByPhase) decide() {
 	profile := &e.Profiles.LongTerm
 	amount, evidence := e.fit()
-	e.evidence.update(evidence)
-	holds := e.valid && amount >= tuning.HoldAmount && profile.StillFits(e.ratio(amount))
-	if e.evidence.limited < tuning.MinEvidence && !holds {
-		e.misses = min(e.misses+1, tuning.DecisionsInARow)
-		e.valid = e.valid && e.misses < tuning.DecisionsInARow
-		e.estimate.Bonus = 0
+	e.evidence.update(evidence, e.Profiles)
+	if !e.evidence.open {
+		e.valid = false
+		return
+	}
+	if evidence < tuning.HoldEvidence {
 		return
 	}
 	e.follow(amount)
-	e.valid, e.misses = true, 0
+	e.valid = true
 	e.estimate.rateByLevels(profile, e.ratio(amount))
 	e.estimate.Confidence = confidence(evidence, tuning.MinEvidence)
 }

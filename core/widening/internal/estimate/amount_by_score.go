@@ -1,11 +1,10 @@
 package estimate
 
 import (
-	"math"
-	"slices"
-
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/analysis"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
 )
 
@@ -52,48 +51,51 @@ func (c *scoreCurve) interpolate(step int) float64 {
 type amountByScore struct {
 	amountEstimate
 	*analysis.Analysis
-	sweep    *analysis.Sweep
 	adjugate *analysis.Matrix // of H
 	crosses  bool
 
+	// Until there is an estimate, each frame is tested with the inverse of one amount, against both controls.
+	probe             *analysis.Matrix
+	reversed, swapped *analysis.Contrast
+
+	sweep            *analysis.Sweep
 	recent, longTerm scoreCurve
-	// Each frame is tested with the amount that is best at the time. These are the sums, with the controls.
-	tested  analysis.Scores
-	swapped analysis.Score
-	tests   float64
 }
 
 func newAmountByScore(a *analysis.Analysis, h *analysis.Matrix, resolution float64) *amountByScore {
 	e := &amountByScore{Analysis: a, sweep: a.NewSweep(), adjugate: h.Adjugate(), crosses: h.Crosses()}
-	e.inverse, e.resolution = a.NewMatrix(), resolution
+	e.probe, e.resolution = a.NewMatrix(), resolution
+	e.probe.Mix(tuning.ProbeAmount, e.adjugate)
+	e.reversed, e.swapped = a.NewContrast(), a.NewContrast()
 	e.Reset()
 	return e
 }
 
 func (e *amountByScore) Reset() {
+	e.reversed.Reset()
+	e.stopSweeping()
+}
+
+func (e *amountByScore) stopSweeping() {
 	e.recent, e.longTerm = scoreCurve{tiling: e.Tiling}, scoreCurve{tiling: e.Tiling}
+	e.swapped.Reset()
 	e.valid = false
-	e.forgetTests()
 }
 
-func (e *amountByScore) forgetTests() {
-	e.tested, e.swapped, e.tests = analysis.Scores{}, analysis.Score{}, 0
-}
-
-func (e *amountByScore) Inverse() *analysis.Matrix {
-	if e.stale {
-		e.inverse.Mix(e.estimate.Amount, e.adjugate)
-		e.stale = false
-	}
-	return e.inverse
+func (e *amountByScore) Invert(dst *analysis.Matrix, s *model.Settings) {
+	dst.Mix(s.Amount, e.adjugate)
 }
 
 func (e *amountByScore) Tick() {
 	if e.Latest == nil || !e.Stereo && !e.crosses { // mono says nothing of a widener that keeps it mono
 		return
 	}
-	if e.unpromising() && e.LatestSlot()%2 == 1 { // every other frame will do
-		return
+	if !e.valid {
+		e.reversed.AddReversed(e.Latest, e.probe)
+		if e.reversed.Significance() < tuning.SweepSignificance {
+			e.stopSweeping()
+			return
+		}
 	}
 	scores := e.sweep.Scores(e.Latest, e.adjugate)
 	e.recent.accumulate(&scores, tuning.RecentScoreDecay)
@@ -101,67 +103,35 @@ func (e *amountByScore) Tick() {
 	if e.programmeChanged() {
 		e.recent.accumulate(&scores, 0)
 		e.longTerm = e.recent
-		e.forgetTests()
 	}
 	e.decide()
-}
-
-// unpromising reports whether no amount has scored for some time, as with most sound.
-func (e *amountByScore) unpromising() bool {
-	return e.tests == 0 && !e.valid && e.longTerm.frames > tuning.ScoredFrames && e.recent.mean(e.recent.peak()) < tuning.LastingScore
 }
 
 func (e *amountByScore) programmeChanged() bool {
 	step := e.longTerm.peak()
 	recent := e.recent.mean(step)
-	prefersAnother := e.recent.mean(e.recent.peak())-recent > tuning.ChangeScore
-	faded := recent+tuning.LastingScore < tuning.FadedScore*e.longTerm.mean(step)
-	return prefersAnother || faded
+	return e.recent.mean(e.recent.peak())-recent > tuning.ChangeScore
 }
 
 func (e *amountByScore) decide() {
 	step := e.longTerm.peak()
 	amount, score := e.longTerm.interpolate(step), e.longTerm.mean(step)
-	threshold := tuning.LastingScore + tuning.FrameNoise/math.Sqrt(e.longTerm.frames)
-	if amount < tuning.HoldAmount || score < threshold/2 {
-		e.valid = false
-		e.forgetTests()
+	if e.valid && (amount < tuning.HoldAmount || score < tuning.LastingScore/2) {
+		e.Reset()
 		return
 	}
-	e.follow(amount)
-	if !e.valid {
-		e.test()
-		e.valid = amount >= tuning.MinAmount && score >= threshold && e.support() >= tuning.MinSupport
+	low, treble := e.Split(e.longTerm.sums[step])
+	coded := dsp.Rise(-treble, 0, max(low, vec.Tiny))
+	e.follow(min(amount, 1-coded*(1-tuning.MaxCodedAmount)))
+	if e.valid {
+		return
 	}
-	e.estimate.Confidence = confidence(score, threshold)
-}
-
-func (e *amountByScore) test() {
-	const decay = tuning.LongTermScoreDecay
-	e.tested = e.Scores(e.Latest, e.Inverse()).Plus(decay, e.tested)
-	e.tests = decay*e.tests + 1
+	significance := e.reversed.Significance()
 	if e.crosses {
-		e.swapped = e.SwappedScore(e.Latest, e.Inverse()).Plus(decay, e.swapped)
+		e.swapped.AddSwapped(e.Latest, e.probe)
+		significance = min(significance, e.swapped.Significance())
 	}
-}
-
-// support is the score beyond both controls. It leaves out the three best parts of
-// the spectrum, as a few loud tones can gain much by chance, and the two worst.
-func (e *amountByScore) support() float64 {
-	if e.tests < tuning.MinFrames {
-		return 0
-	}
-	parts, beyondSwapped := e.tested.Net(), e.tested.Forward.Beyond(e.swapped)
-	for i := range parts {
-		parts[i] = max(min(parts[i], beyondSwapped[i]), 0)
-	}
-	slices.Sort(parts[:])
-	mean := func(parts []float32) float64 {
-		return float64(dsp.Sum(parts)) * analysis.ScoreParts / float64(len(parts)) / (e.tests + 1) // which asks more of few frames
-	}
-	support := mean(parts[2:5])
-	if e.Profiles.LongTerm.CodedBands > 0 {
-		support = max(support, tuning.CodedSupportShare*mean(parts[4:6]))
-	}
-	return support
+	settled := e.longTerm.frames > tuning.MinFrames-1 // as the frames are weighted
+	e.valid = settled && amount >= tuning.MinAmount && score >= tuning.LastingScore && significance >= tuning.MinSignificance
+	e.estimate.Confidence = confidence(significance, tuning.MinSignificance)
 }

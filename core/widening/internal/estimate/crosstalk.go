@@ -13,22 +13,17 @@ import (
 type crosstalkEstimator struct {
 	*analysis.Analysis
 	search   search
-	evidence growthLimiter
+	evidence evidenceGate
 
 	estimate   Estimate
 	valid      bool
 	held       fit     // of the estimate
 	makeUpGain float64 // which keeps the power as it arrives
-	misses     int     // searches in a row that did not support the estimate
-
-	inverse   *analysis.Matrix
-	tabulated model.Crosstalk // in the inverse
 }
 
 func newCrosstalkEstimator(a *analysis.Analysis, s search) *crosstalkEstimator {
-	e := &crosstalkEstimator{Analysis: a, search: s, inverse: a.NewMatrix()}
-	analysis.AddConstant(e.inverse[side][side].Re, 1)
-	e.estimate.Penalty = tuning.CrosstalkPenalty
+	e := &crosstalkEstimator{Analysis: a, search: s}
+	e.estimate.Penalty, e.estimate.KeepsMono = tuning.CrosstalkPenalty, true
 	return e
 }
 
@@ -43,26 +38,27 @@ func (e *crosstalkEstimator) Estimate() *Estimate {
 	return &e.estimate
 }
 
-// Inverse gives the mid signal what the side signal has had. That changes too slowly to differ within a tile.
-func (e *crosstalkEstimator) Inverse() *analysis.Matrix {
-	if e.tabulated == e.estimate.Crosstalk {
-		return e.inverse
-	}
-	e.tabulated = e.estimate.Crosstalk
+// Invert gives the mid signal what the side signal has had. That changes too slowly to differ within a tile.
+func (e *crosstalkEstimator) Invert(dst *analysis.Matrix, s *model.Settings) {
+	dst.Clear()
+	analysis.AddConstant(dst[side][side].Re, 1)
 	for tile, bin := range e.Bins[:e.Count] {
 		centre := (e.HzOf(bin) + e.HzOf(bin+analysis.TileBins-1)) / 2
-		ratio := dsp.ToBin(e.tabulated.At(centre))
+		ratio := dsp.ToBin(s.Crosstalk.At(centre))
 		for i := tile; i < len(e.Bins); i += e.Count {
-			e.inverse[mid][mid].Set(i, ratio)
+			dst[mid][mid].Set(i, ratio)
 		}
 	}
-	e.inverse.KeepPhase()
-	return e.inverse
+	dst.KeepPhase()
+}
+
+func (e *crosstalkEstimator) LevelsAgree(s *model.Settings) bool {
+	return e.Profiles.LevelsAgree(ratioOf(s.Crosstalk))
 }
 
 func (e *crosstalkEstimator) Reset() {
 	e.search.reset()
-	e.evidence, e.valid, e.misses = growthLimiter{}, false, 0
+	e.evidence, e.valid = evidenceGate{}, false
 }
 
 func (e *crosstalkEstimator) Tick() {
@@ -74,8 +70,9 @@ func (e *crosstalkEstimator) Tick() {
 	if !ended {
 		return
 	}
-	e.evidence.update(e.bestEvidence())
-	if e.valid || e.search.fitted {
+	e.evidence.update(e.bestEvidence(), e.Profiles)
+	e.valid = e.valid && e.evidence.open
+	if e.evidence.open {
 		e.decide()
 	}
 }
@@ -93,7 +90,7 @@ func (e *crosstalkEstimator) startSearch() {
 func (e *crosstalkEstimator) programmeChanged() bool {
 	p := e.Profiles
 	if e.valid {
-		return p.Contradict(ratioOf(e.estimate.Crosstalk))
+		return p.Faded(ratioOf(e.estimate.Crosstalk))
 	}
 	return p.FitDue() && p.LongTerm.Frames > 2*p.Recent.Frames && e.search.matchesBetter(&p.Recent)
 }
@@ -117,14 +114,11 @@ func (e *crosstalkEstimator) decide() {
 		e.valid, e.held, e.makeUpGain = true, *better, 0
 		e.estimate.Crosstalk = better.settings()
 		e.estimate.Amount = e.estimate.Crosstalk.Gain
-	} else if !e.valid || !profile.StillFits(ratioOf(e.estimate.Crosstalk)) {
-		e.misses = min(e.misses+1, tuning.DecisionsInARow)
-		e.valid = e.valid && e.misses < tuning.DecisionsInARow
-		e.estimate.Bonus = 0
+	}
+	if !e.valid {
 		return
 	}
 	ratio := ratioOf(e.estimate.Crosstalk)
-	e.misses = 0
 	e.estimate.Confidence = confidence(e.evidence.latest, tuning.MinEvidence)
 	e.estimate.rateByLevels(profile, ratio)
 	if gain := profile.MakeUpGain(ratio); math.Abs(gain-e.makeUpGain) > tuning.GainStep*gain {
@@ -135,7 +129,7 @@ func (e *crosstalkEstimator) decide() {
 
 // replacement returns the fit that is to become the estimate, or nil.
 func (e *crosstalkEstimator) replacement() *fit {
-	if e.evidence.limited < tuning.MinEvidence {
+	if !e.evidence.strong {
 		return nil
 	}
 	choice := e.bestSafeFit()

@@ -32,9 +32,7 @@ type delayEstimator struct {
 	valid        bool
 	estimate     Estimate
 
-	delay    vec.Spectrum // z^-delayLag in each bin of the tiling
-	delayLag int
-	inverse  *analysis.Matrix
+	ripple *analysis.Ripple
 }
 
 // echoPeak is an echo as the cepstra show it.
@@ -50,7 +48,7 @@ func newDelayEstimator(a *analysis.Analysis, m model.Delay, c *analysis.Cepstrum
 		analysis: a, cepstrum: c, spectrum: vec.NewSpectrum(c.Bins()),
 		minLag: a.Rate*model.MinDelay/1000 - 1, maxLag: m.MaxLag(),
 		latest: vec.Planes(2, c.Lags()), recent: vec.Planes(2, c.Lags()), magnitudes: make([]float32, 2*neighbours),
-		delay: vec.NewSpectrum(len(a.Bins)), inverse: a.NewMatrix(),
+		ripple: a.NewRipple(),
 	}
 }
 
@@ -67,21 +65,28 @@ func (e *delayEstimator) Estimate() *Estimate {
 	return &e.estimate
 }
 
-// Inverse gives each signal the other's comb.
-func (e *delayEstimator) Inverse() *analysis.Matrix {
-	if e.delayLag != e.peak.lag {
-		e.delayLag = e.peak.lag
-		for i, bin := range e.analysis.Bins {
-			e.delay.Set(i, vec.Unit(-2*math.Pi*float64(bin)*float64(e.delayLag)/float64(e.analysis.Size)))
-		}
+// Invert gives each signal the other's comb.
+func (e *delayEstimator) Invert(dst *analysis.Matrix, s *model.Settings) {
+	a, combs := e.analysis, s.Echo.Combs()
+	radiansPerBin := -2 * math.Pi * float64(s.Echo.Lag(a.Rate)) / float64(a.Size)
+	dst.Clear()
+	delay := dst[side][side]
+	for i, bin := range a.Bins {
+		delay.Set(i, vec.Unit(radiansPerBin*float64(bin)))
 	}
-	combs := e.estimate.Echo.Combs()
-	for signal := range e.inverse {
-		direct := e.inverse[signal][signal]
-		direct.Scale(e.delay, float32(combs.Tap[1-signal]))
+	for signal := range dst {
+		direct := dst[signal][signal]
+		direct.Scale(delay, float32(combs.Tap[1-signal]))
 		analysis.AddConstant(direct.Re, float32(combs.Gain[1-signal]))
 	}
-	return e.inverse
+}
+
+// Test compares the ripple of side over mid with half the sum of the two echoes' depths.
+func (e *delayEstimator) Test(f *analysis.Frame, s *model.Settings) float64 {
+	combs := s.Echo.Combs()
+	expected := combs.Tap[side]/combs.Gain[side] - combs.Tap[mid]/combs.Gain[mid]
+	seen, visible := e.ripple.Depth(f, s.Echo.Lag(e.analysis.Rate))
+	return tuning.ScorePerEchoDepth * visible * (seen - visible*expected/2)
 }
 
 // The steps of the work on a frame, one to a tick. There are analysis.EchoTicks of them.
@@ -277,7 +282,7 @@ func (e *delayEstimator) estimateOfPeak() Estimate {
 	dry := 1 / (min(makeUpGain, tuning.MaxMakeUpGain) * (1 - echo.Crossfeed))
 	halfFrameMs := 500 / rate // as the model rounds its lag down
 
-	estimate := Estimate{ReportedEcho: echo, Confidence: p.confidence, Bonus: tuning.EchoBonus}
+	estimate := Estimate{ReportedEcho: echo, Confidence: p.confidence, Bonus: tuning.EchoBonus, ShowsInMono: true}
 	estimate.Amount = a
 	estimate.Echo = model.Echo{Delay: echo.Delay + halfFrameMs, Feedback: dry * echo.Feedback, Crossfeed: dry * echo.Crossfeed, DryMix: dry}
 	if echo.Delay <= 2*model.MaxPathDelay { // crosstalk leaves such echoes too

@@ -20,6 +20,10 @@ type Estimate struct {
 	Confidence float64
 	// ReportedEcho has the delay model's settings for a DryMix of 1.
 	ReportedEcho model.Echo
+	// KeepsMono says that the inverse changes nothing of mono but its level.
+	KeepsMono bool
+	// ShowsInMono says that the estimator sees the end of the widener without a side signal too.
+	ShowsInMono bool
 
 	// The score sees neither all evidence, nor how many settings were fitted. So
 	// Bonus is added to it, and the share Penalty of it is taken off.
@@ -34,9 +38,21 @@ type Estimator interface {
 	Tick()
 	// Estimate returns the best fit, or nil without strong evidence.
 	Estimate() *Estimate
-	// Inverse undoes the estimate on tiles, up to a filter on both signals.
-	Inverse() *analysis.Matrix
+	// Invert writes the matrix that undoes some settings on tiles, up to a filter on both signals.
+	Invert(dst *analysis.Matrix, s *model.Settings)
 	Reset()
+}
+
+// FrameTester is an Estimator whose model shows more clearly in one frame than by its score.
+type FrameTester interface {
+	// Test returns the evidence for some settings in a frame of stereo, on the scale of a score. It is negative without that widener.
+	Test(f *analysis.Frame, s *model.Settings) float64
+}
+
+// LevelTester is an Estimator whose model rotates phases smoothly, as rooms and microphones do, so that the levels must agree.
+type LevelTester interface {
+	// LevelsAgree reports whether the levels of the last half second are likelier once some settings are undone.
+	LevelsAgree(s *model.Settings) bool
 }
 
 // Factory makes estimators at one rate. They share its tables, and so must run on one goroutine.
@@ -76,11 +92,22 @@ func confidence(evidence, threshold float64) float64 {
 	return evidence * evidence / (evidence*evidence + threshold*threshold)
 }
 
-// growthLimiter passes as much evidence as the fit before has led up to.
-type growthLimiter struct{ latest, limited float64 }
+// evidenceGate says whether the evidence from the profiles is enough, with hysteresis.
+type evidenceGate struct {
+	latest float64
+	misses int // fits in a row with too little to go on
+	// strong says that it is enough to begin an estimate, and open that it has been, and is still enough to go on.
+	strong, open bool
+}
 
-func (g *growthLimiter) update(evidence float64) {
-	g.limited = min(evidence, tuning.MaxEvidenceGrowth*g.latest)
+// update counts as much evidence as the fit before has led up to. A restart of the profiles closes the gate.
+func (g *evidenceGate) update(evidence float64, p *analysis.Profiles) {
+	g.strong = min(evidence, tuning.MaxEvidenceGrowth*g.latest) >= tuning.MinEvidence
+	g.misses = min(g.misses+1, tuning.HoldFits)
+	if evidence >= tuning.HoldEvidence {
+		g.misses = 0
+	}
+	g.open = g.strong || g.open && g.misses < tuning.HoldFits && !p.Young()
 	g.latest = evidence
 }
 

@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -23,7 +24,9 @@ func newPairEstimator(pair model.Pair, a *analysis.Analysis, slopeStep *float64)
 		return newSlopeEstimator(a, pair, h, slopeStep), nil
 	}
 	response := func(signal int, hz float64) complex128 { return pair[signal].At(hz / float64(a.Rate)) }
-	return newAmountByPhase(a, h, response, 0), nil
+	e := newAmountByPhase(a, h, response, 0)
+	e.estimate.KeepsMono = slices.Equal(pair[mid].B, pair[mid].A)
+	return e, nil
 }
 
 func pairMatrix(pair model.Pair, t *analysis.Tiling) *analysis.Matrix {
@@ -94,8 +97,6 @@ type amountEstimate struct {
 	estimate   Estimate
 	valid      bool
 	resolution float64 // the least change of the amount that is followed
-	inverse    *analysis.Matrix
-	stale      bool // the inverse is that of another amount
 }
 
 func (e *amountEstimate) Estimate() *Estimate {
@@ -107,6 +108,6 @@ func (e *amountEstimate) Estimate() *Estimate {
 
 func (e *amountEstimate) follow(amount float64) {
 	if !e.valid || math.Abs(amount-e.estimate.Amount) >= e.resolution {
-		e.estimate.Amount, e.stale = amount, true
+		e.estimate.Amount = amount
 	}
 }

@@ -31,10 +31,10 @@ type slopeEstimator struct {
 	sum, squares      []float32
 	blocks            int
 
-	amount            float64
-	above             int // updates in a row that ended above tuning.MinSlopeAmount
-	estimate          Estimate
-	adjugate, inverse *analysis.Matrix
+	amount   float64
+	above    int // updates in a row that ended above tuning.MinSlopeAmount
+	estimate Estimate
+	adjugate *analysis.Matrix
 }
 
 func newSlopeEstimator(a *analysis.Analysis, p model.Pair, h *analysis.Matrix, stepSize *float64) *slopeEstimator {
@@ -44,8 +44,8 @@ func newSlopeEstimator(a *analysis.Analysis, p model.Pair, h *analysis.Matrix, s
 	work := vec.Planes(4, bins)
 	s := &slopeEstimator{
 		input: a.Input, transform: analysis.NewTransform(stft.Hann(size)), stepSize: stepSize,
-		adjugate: h.Adjugate(), inverse: a.NewMatrix(),
-		spectra: vec.NewSpectra(2, size/2+1), inverses: vec.NewSpectra(2, bins), channel: vec.NewSpectrum(bins),
+		adjugate: h.Adjugate(),
+		spectra:  vec.NewSpectra(2, size/2+1), inverses: vec.NewSpectra(2, bins), channel: vec.NewSpectrum(bins),
 		phases: work[:2], sum: work[2], squares: work[3],
 	}
 	for signal, f := range p {
@@ -71,10 +71,9 @@ func (s *slopeEstimator) Estimate() *Estimate {
 	return &s.estimate
 }
 
-func (s *slopeEstimator) Inverse() *analysis.Matrix {
-	s.inverse.Mix(s.amount, s.adjugate)
-	s.inverse.KeepPhase()
-	return s.inverse
+func (s *slopeEstimator) Invert(dst *analysis.Matrix, settings *model.Settings) {
+	dst.Mix(settings.Amount, s.adjugate)
+	dst.KeepPhase()
 }
 
 func (s *slopeEstimator) startBuffer() {

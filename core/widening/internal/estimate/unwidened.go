@@ -10,21 +10,19 @@ import (
 	"github.com/gst-soundstage/soundstage/core/widening/internal/tuning"
 )
 
-// unwidened always offers "never widened". Spaced microphones, a room or a tape head put a phase
+// Unwidened is the hypothesis "never widened". Spaced microphones, a room or a tape head put a phase
 // between the channels, which on a source at one side looks like a widener's. So its inverse
 // takes out whatever phase each band has had, and a widener must do better.
-type unwidened struct {
+type Unwidened struct {
 	*analysis.Analysis
-	estimate Estimate
-	inverse  *analysis.Matrix
-	bandOf   []uint8 // for each bin of the tiling
-	stale    bool
+	inverse *analysis.Matrix
+	bandOf  []uint8 // for each bin of the tiling
+	stale   bool
 }
 
-// NewUnwidened returns the Estimator that all models must beat.
-func NewUnwidened(a *analysis.Analysis) Estimator {
-	e := &unwidened{Analysis: a, inverse: a.NewMatrix(), bandOf: make([]uint8, len(a.Bins)), stale: true}
-	e.estimate.Penalty = tuning.UnwidenedPenalty
+// NewUnwidened returns the hypothesis that all models must beat.
+func NewUnwidened(a *analysis.Analysis) *Unwidened {
+	e := &Unwidened{Analysis: a, inverse: a.NewMatrix(), bandOf: make([]uint8, len(a.Bins)), stale: true}
 	e.inverse[side][side], e.inverse[side][mid] = e.inverse[mid][mid], e.inverse[mid][side]
 	for i, bin := range a.Bins {
 		e.bandOf[i] = uint8(a.Profiles.LongTerm.Nearest(a.HzOf(bin)))
@@ -32,12 +30,14 @@ func NewUnwidened(a *analysis.Analysis) Estimator {
 	return e
 }
 
-func (e *unwidened) Tick()               { e.stale = e.stale || e.NewBatch() }
-func (e *unwidened) Reset()              { e.stale = true }
-func (e *unwidened) Estimate() *Estimate { return &e.estimate }
+// Tick follows that of the analysis.
+func (e *Unwidened) Tick() { e.stale = e.stale || e.NewBatch() }
+
+// Reset follows the analysis's Forget.
+func (e *Unwidened) Reset() { e.stale = true }
 
 // Inverse rotates the left channel by -δ/2 and the right one by δ/2, where a band's phasor has the angle 2δ.
-func (e *unwidened) Inverse() *analysis.Matrix {
+func (e *Unwidened) Inverse() *analysis.Matrix {
 	if !e.stale {
 		return e.inverse
 	}

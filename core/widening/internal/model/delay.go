@@ -26,8 +26,8 @@ func (e Echo) Combs() Combs {
 	}
 }
 
-// lag is the delay in frames, rounded down in single precision as FFmpeg 5.1 does it.
-func (e Echo) lag(rate int) int { return int(float32(e.Delay) * float32(rate) / 1000) }
+// Lag is the delay in frames, rounded down in single precision as FFmpeg 5.1 does it.
+func (e Echo) Lag(rate int) int { return int(float32(e.Delay) * float32(rate) / 1000) }
 
 // Invertible reports whether the echo is weaker than the direct sound, by enough for the inverse to decay.
 func (e Echo) Invertible() bool {
@@ -70,10 +70,10 @@ type combEffect struct {
 func (e *combEffect) StartTick(target *Settings, step float64, jump bool) {
 	// The lag can only change while it is not heard, so the combs close first.
 	if target != nil && (jump || e.Idle()) {
-		e.lag = target.Echo.lag(e.rate)
+		e.lag = target.Echo.Lag(e.rate)
 	}
 	wanted := Combs{Gain: [2]float64{1, 1}}
-	if target != nil && target.Echo.lag(e.rate) == e.lag {
+	if target != nil && target.Echo.Lag(e.rate) == e.lag {
 		wanted = target.Echo.Combs()
 		if e.inverse {
 			wanted = wanted.inverse()

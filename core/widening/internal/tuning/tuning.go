@@ -27,7 +27,7 @@ const (
 	ScoredFrames = 8
 	// MinFrames is how many long frames it takes to choose at all: one chord can favour any inverse.
 	MinFrames = 4
-	// MinLead is the score by which an estimate must beat "never widened": what plain music gains by chance.
+	// MinLead is the score by which an estimate must beat "never widened", or the chosen one: what plain music gains by chance.
 	MinLead = 0.01
 	// MaxHarm is the loss of score at which the chosen estimate is dropped, as after a change of programme.
 	MaxHarm = 0.02
@@ -35,7 +35,7 @@ const (
 	Hysteresis = 0.05
 	// MinConfirmation is the score that a finding needs on the first long frame of a new programme.
 	MinConfirmation = 0.02
-	// DecisionsInARow is how many updates of an estimator begin or end an estimate: one odd note must do neither.
+	// DecisionsInARow is how many frames begin or end an estimate of an echo or a slope: one odd note must do neither.
 	DecisionsInARow = 3
 
 	// UnwidenedPenalty is the share of its score that "never widened" gives up. One pan-potted source at the
@@ -55,9 +55,30 @@ const (
 	EchoBonus = 2
 )
 
+// The test of a finding on every long frame.
+const (
+	// ChangeThreshold is the sum of the frames' scores that ends a finding, or brings it back: five deviations of one frame.
+	ChangeThreshold = 0.1
+	// EndDrift is the score that each frame must have to keep a finding that its estimator has lost, as in diffuse noise.
+	// It is also the most of its bonus that a finding with an estimate gets on each frame.
+	EndDrift = 0.02
+	// ReturnDrift is the score that a frame must exceed to speak for a return, so that chance does not add up.
+	ReturnDrift = 0.02
+	// ReturnLevels is the fall of the level cost that a return needs too, as some mixes score by their own phases.
+	ReturnLevels = 3
+	// IntactTreble is the treble's usual score over the rest's, below which a codec may have spoilt it.
+	IntactTreble = 0.5
+	// RememberedFindings is how many that have ended are tested for their return: a programme's, and another channel's.
+	RememberedFindings = 2
+	// RememberedTicks is for how long: 15 minutes, the longest of breaks.
+	RememberedTicks = 77500
+	// MonoFrames is after how many long frames of mono an inverse rests that would change nothing but its level: 3 s.
+	MonoFrames = 8
+)
+
 // The search for a second widener, in ticks from the choice of the first. Most sound has none, so it pauses to save time.
 const (
-	InnerWaitTicks   = 96   // 1.1 s, in which the first is undone
+	InnerWaitTicks   = 128  // 1.5 s, in which the first is undone
 	InnerSearchTicks = 1400 // 16 s
 	InnerPauseTicks  = 4000 // 46 s
 )
@@ -67,7 +88,7 @@ const (
 	// TileNoise is the share of a tile's power that counts as noise, -30 dB: a single source would otherwise score without limit.
 	TileNoise = 1e-3
 	// CodedTrebleHz is where low-rate codecs begin to drop the phase between the channels. Above, a loss of score is ignored.
-	CodedTrebleHz = 4000
+	CodedTrebleHz = 3000
 	// MinPhaseDegrees is the mean phase between a known system's paths below which its amount cannot be estimated.
 	MinPhaseDegrees = 4
 )
@@ -97,9 +118,11 @@ const (
 	// It begins between IntensityLowestHz and IntensityHighestHz in MP2, AAC and Opus at low rates.
 	IntensityLowestHz, IntensityHighestHz = 2500, 9000
 	// IntensityBandRealness is the least real part of a coded band's mean phasor, of at most 1.
-	IntensityBandRealness = 0.12
+	IntensityBandRealness = 0.04
+	// IntensitySine is the most that the sine of its angle may be, beyond its noise: not every frame is coded so.
+	IntensitySine = 0.5
 	// IntensityMeanRealness is the same for all coded bands together.
-	IntensityMeanRealness = 0.18
+	IntensityMeanRealness = 0.08
 	// IntensityContrast is how many times as real as the middle range they must be: pan-potted cymbals are real too.
 	IntensityContrast = 2
 )
@@ -112,26 +135,20 @@ const (
 	OnsetMatch = 1.5
 	// MinBatches is how many batches a profile must exceed to give any evidence.
 	MinBatches = 3
-	// MinEvidence begins an estimate. It is twice the most that 23 hours of unwidened music gave.
-	MinEvidence = 35
+	// MinEvidence begins an estimate. Unwidened recordings have given up to 7, and simulated spaced microphones up to 15.5.
+	MinEvidence = 16
+	// HoldEvidence is enough to go on with one, as in a passage that is mostly reverberation.
+	HoldEvidence = 4
+	// HoldFits is how many fits in a row must have less to end it: a codec's intensity stereo comes and goes.
+	HoldFits = 4
 	// MaxEvidenceGrowth is the factor by which evidence may grow from one fit to the next: one odd note makes it leap.
 	MaxEvidenceGrowth = 1.5
-	// An estimate lasts while it removes HoldMisfit, and HoldShare of all misfit, as in a passage that is mostly reverberation.
-	HoldMisfit, HoldShare = 8, 0.15
-	// MinBandwidthHz is the least width of the bands in support: any steady tone fits some widener over the 800 Hz that it leaks into.
-	MinBandwidthHz = 1200
-	// BandSupport is the length of a band's phasor along the estimate, in deviations, from which the band counts for that.
-	BandSupport = 3
-	// The misfit that is left counts StrictFit times without support from the levels, as for a hall, and LooseFit times with it.
-	StrictFit, LooseFit = 2.2, 1.3
+	// LevelOffset is added to the fall of the level cost, so that a very close fit counts where the levels say nothing.
+	LevelOffset = 1
+	// MisfitOffset is added to the misfit that is left, which a few bands can make small by chance.
+	MisfitOffset = 10
 	// ClearLevels is the fall of the level cost that is full support.
 	ClearLevels = 20
-	// Evidence counts by NoLevelsShare where the levels show nothing, as with surf, and in full from a fall of FaintLevels.
-	NoLevelsShare, FaintLevels = 0.35, 4
-	// MaxLevelEvidence limits the levels' own evidence, in multiples of the misfit removed: a wide mix has such levels too.
-	MaxLevelEvidence = 3
-	// That limit applies in full once GoodFitShare of the misfit is removed, and is zero up to PoorFitShare.
-	PoorFitShare, GoodFitShare = 0.2, 0.5
 
 	// WidthScale and WidthWeight give the level cost of more side than mid, which a mix seldom has. The scale is in nepers.
 	WidthScale, WidthWeight = 0.4, 4
@@ -194,16 +211,22 @@ const (
 	// A response with EchoEnergy of its energy later than EchoMs ripples too finely for the profiles, and is found by the score.
 	EchoEnergy, EchoMs = 0.02, 3
 
-	// LastingScore is what unwidened sound can score for ever, and FrameNoise the deviation of one long frame's score.
-	LastingScore, FrameNoise = 0.01, 0.03
-	// MinSupport is the score of the parts of the spectrum that rank in the middle: a few loud tones can gain much by chance.
-	MinSupport = 0.04
-	// CodedSupportShare is what the better parts count for where intensity stereo has spoilt the others.
-	CodedSupportShare = 0.55
+	// ProbeAmount is the one amount that sound is tested with, until it shows a widener: any other gives the same sign.
+	ProbeAmount = 0.8
+	// ContrastDecay is the weight that a long frame leaves the sums of that test: 18 s, which AAC at 96 kbit/s can need.
+	ContrastDecay = 0.98
+	// MinSignificance begins an estimate, in deviations. Sums with random signs reach it less than once in 3 million tests.
+	MinSignificance = 5.5
+	// SweepSignificance is where all amounts begin to be scored, which most sound is spared.
+	SweepSignificance = 2.5
+	// LastingScore is what unwidened sound can score for ever.
+	LastingScore = 0.01
+	// MaxCodedAmount is the most that is undone after a low-rate codec, whose noise the full inverse raises by up to 30 dB.
+	MaxCodedAmount = 0.9
 	// The weights that a long frame leaves the recent and the long-term scores: memories of 1.4 s and 11 s.
 	RecentScoreDecay, LongTermScoreDecay = 0.75, 0.97
-	// The programme has changed once the recent frames prefer another amount by ChangeScore, or keep only FadedScore of the old score.
-	ChangeScore, FadedScore = 0.04, 0.15
+	// ChangeScore is by how much the recent frames must prefer another amount for the older ones to be dropped.
+	ChangeScore = 0.04
 )
 
 // The delay model. A depth is an echo's gain against the direct sound.
@@ -220,6 +243,8 @@ const (
 	MinEchoProminence = 4.5
 	// HoldEchoShare is the share of its depth that an echo must keep in an echo frame.
 	HoldEchoShare = 0.35
+	// ScorePerEchoDepth gives a depth that is read from one long frame the same noise as a score has.
+	ScorePerEchoDepth = 0.4
 	// EchoMemory is how many echo frames a depth is averaged over.
 	EchoMemory = 16
 	// In multiples of the depth: a peak at twice the lag means a periodic sound, and a higher one anywhere or nearby is the cause.
