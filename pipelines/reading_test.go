@@ -2,6 +2,8 @@ package pipelines_test
 
 import (
 	"fmt"
+	"math/cmplx"
+	"strings"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
@@ -22,5 +24,19 @@ func TestAFilmGoesOnWhenItsPIDsChange(t *testing.T) {
 		expect.Equal(t, "pictures", s.probe("out.mkv", "v", "nb_read_packets"), 3*50)
 		frames := s.probe("first.ts", "a", "nb_read_packets")
 		expect.Equal(t, "frames of the old track", s.probe("out.mkv", "a:1", "nb_read_packets"), 3*frames)
+	}
+}
+
+func TestOneOfTwoLanguagesPlaysInTheCentre(t *testing.T) {
+	s := newStudio(t)
+	s.chord("two.wav", "stereo", 2)
+	s.Run("twolame", "--quiet", "--mode", "dual", "two.wav", "two.mp2")
+	for language, options := range []string{"", "--channel=right"} {
+		warnings := s.soundstage(strings.Fields("upmix -f two.mp2 out.wav --layout=3.0 " + options)...)
+		expect.Equal(t, "a warning with "+options, strings.Contains(warnings, "dual mono"), options == "")
+		y := s.track("out.wav", 0, 3).Cut(second/10, 3*second/10)
+		expect.AtLeast(t, "the language in the centre", cmplx.Abs(y.Phasor(2, pitch(language))), 0.07)
+		expect.AtMost(t, "the other one there", cmplx.Abs(y.Phasor(2, pitch(1-language))), 0.001)
+		expect.AtMost(t, "peak at the sides", y.Pick(0, 1).Peak(), 0.001)
 	}
 }

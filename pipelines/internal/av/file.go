@@ -107,11 +107,10 @@ func (f *File) open(from io.Reader) error {
 		f.segment = container.FirstSegment(tables, from)
 		from = f.segment.Reader()
 	}
-	d, err := openDemuxer(f.ctx, from, f.extension)
+	d, readErrors, err := f.findStreams(from)
 	if err != nil {
 		return err
 	}
-	readErrors := d.findStreams()
 	streams := streamsOf(d)
 	err = d.avio.err
 	if err == nil && !slices.ContainsFunc(streams, (*Stream).isAudio) {
@@ -134,6 +133,27 @@ func (f *File) open(from io.Reader) error {
 	f.packets = packets{errors: f.packets.errors + readErrors}
 	f.packets.jumps.MayRestart = d.iformat.flags&C.AVFMT_TS_DISCONT != 0
 	return nil
+}
+
+// findStreams opens a demuxer that knows its streams, and returns the number of errors that show damage.
+func (f *File) findStreams(from io.Reader) (d *demuxer, readErrors int, err error) {
+	d, err = openDemuxer(f.ctx, from, f.extension)
+	if err != nil {
+		return nil, 0, err
+	}
+	mayBeDTS := d.quirks.GuessesDTS && d.nb_streams > 0 && newStream(d.all()[0]).mayCarryBitstream()
+	readErrors = d.findStreams()
+	if !mayBeDTS || f.file == nil || d.all()[0].codecpar.codec_id != C.AV_CODEC_ID_DTS {
+		return d, readErrors, nil
+	}
+	// It is read again as samples: a carrier finds the DTS too, and keeps what lies around it.
+	d.close()
+	d, err = openDemuxer(f.ctx, io.NewSectionReader(f.file, 0, f.size), f.extension)
+	if err != nil {
+		return nil, 0, err
+	}
+	d.audio_codec_id = C.AV_CODEC_ID_PCM_S16LE
+	return d, d.findStreams(), nil
 }
 
 func streamsOf(d *demuxer) (streams []*Stream) {

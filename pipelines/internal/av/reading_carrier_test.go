@@ -11,6 +11,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 )
 
 var surroundPitches = []float64{400, 500, 600, 800, 900}
@@ -85,6 +86,9 @@ func TestDTSMayBeginAndEndAnywhere(t *testing.T) {
 		r.run(rawToFLAC + " --channels=2 --sample-rate=48000 --endian=big disc.raw")
 		got := r.read("disc.flac")
 		r.expectWhole(c.name, got)
+		r.run("flac --silent --force --decode disc.flac")
+		sameSamples := func(a, b av.Chunk) bool { return bytes.Equal(a.Data, b.Data) }
+		expect.Equal(t, "WAV gives the same "+c.name, slices.EqualFunc(r.read("disc.wav").parts, got.parts, sameSamples), true)
 		expect.Equal(t, "layouts "+c.name, got.layouts(), c.layouts)
 		const frameSeconds = 512.0 / signal.Rate // the last may be decoded whole
 		expect.Near(t, "seconds "+c.name, got.length().Seconds(), float64(len(data))/bytesPerSecond, frameSeconds)

@@ -37,6 +37,8 @@ type Quirks struct {
 	HeadReadsSound bool
 	// ShortLastPacket ends in a packet that is flagged as corrupt wherever the length is not stated.
 	ShortLastPacket bool
+	// GuessesDTS takes 16-bit samples for DTS if it finds some, and then drops all that is no frame.
+	GuessesDTS bool
 	// HidesStart has sound before time 0 that is not to be played.
 	HidesStart bool
 	// KeepsCodecDelay states a delay that libavformat does not drop.

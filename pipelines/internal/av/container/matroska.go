@@ -5,7 +5,7 @@ import "slices"
 // Matroska is in RFC 9559. libavformat keeps one value of each tag, whatever its level, and passes over
 // some of a file's structure in silence. FFmpeg 7.1 reads the cropping. Looking up the rest is still needed in FFmpeg 9.
 
-// FFmpeg 5.1 drops a codec delay only for Opus. FFmpeg 7.1 drops that of any codec.
+// Up to FFmpeg 7.1, a codec delay is dropped only for Opus. FFmpeg 9 makes that quirk needless.
 var matroska = Quirks{Length: Rough, KeepsCodecDelay: true}
 
 const matroskaMagic = "\x1a\x45\xdf\xa3"

@@ -16,7 +16,7 @@ import (
 
 var mp4 = Quirks{Length: Padded}
 
-// UnknownDuration is the duration of a track whose writer did not know it. FFmpeg 5.1 takes it for a true one, and FFmpeg 9 does not.
+// UnknownDuration is the duration of a track whose writer did not know it. FFmpeg 6.1 makes this needless.
 const UnknownDuration = math.MaxUint32
 
 func isMP4(head []byte) bool { return len(head) >= 8 && string(head[4:8]) == "ftyp" }

@@ -8,7 +8,7 @@ import (
 
 // WAV, RF64, Wave64, AIFF and AU. All of this is still needed in FFmpeg 9.
 
-var plainSamples = Quirks{ShortLastPacket: true}
+var plainSamples = Quirks{ShortLastPacket: true, GuessesDTS: true}
 
 // isBFormat looks for the sub-format of WAV with Ambisonics, without its first field.
 func isBFormat(head []byte) bool {
