@@ -137,3 +137,13 @@ func TestPlainSoundThatLooksLikeAHeaderIsUnchanged(t *testing.T) {
 	r.run(rawToFLAC + " --channels=2 --sample-rate=48000 --endian=little a.raw")
 	expect.Equal(t, "the samples are the same", bytes.Equal(r.read("a.flac").parts[0].Data, plain), true)
 }
+
+func TestDamageInsideAWholeCarrierGivesAWarning(t *testing.T) {
+	r := newRecordings(t)
+	const burstBytes = 6144
+	bursts := []byte(r.ffmpeg(tonesInput("stereo", 0.5, 400, 500) + " -c:a ac3 -f spdif -"))
+	bursts[5*burstBytes+100] ^= 4
+	r.save("a.raw", bursts)
+	r.run(rawToFLAC + " --channels=2 --sample-rate=48000 --endian=little a.raw")
+	r.expectOneWarning("AC-3 in FLAC", r.read("a.flac"), "damaged after 0.2 s")
+}

@@ -254,3 +254,29 @@ func TestTheWeightsOfLoudnessFollowTheAngles(t *testing.T) {
 		decoder.Close()
 	}
 }
+
+// A decoder that ran ahead would leave the other's packets in memory.
+func TestTheDecoderThatIsDueKeepsTracksTogether(t *testing.T) {
+	r := newRecordings(t)
+	r.ffmpeg("-f lavfi -i sine=d=6:r=48000 -map 0 -map 0 -c:a flac two.mka")
+	file := r.open("two.mka")
+	defer file.Close()
+	reached := map[*av.Decoder]time.Duration{}
+	for _, stream := range file.Streams {
+		decoder, err := file.Decode(stream, av.Reading{Warn: func(err error) { t.Error(err) }})
+		expect.NoError(t, err)
+		defer decoder.Close()
+		reached[decoder] = 0
+	}
+	for decoder := file.Due(); decoder != nil; decoder = file.Due() {
+		chunk, err := decoder.Next()
+		if errors.Is(err, io.EOF) {
+			continue
+		}
+		expect.NoError(t, err)
+		reached[decoder] += chunk.Lasts()
+		for _, other := range reached {
+			expect.AtMost(t, "lead in seconds", (reached[decoder] - other).Seconds(), 1)
+		}
+	}
+}
