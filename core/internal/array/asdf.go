@@ -7,41 +7,41 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/internal/geometry"
 	"github.com/gst-soundstage/soundstage/internal/userfile"
+	"github.com/gst-soundstage/soundstage/internal/xmltree"
 )
 
-const largestFile = 1 // MiB
-
 // Load reads a SoundScape Renderer file (ASDF).
-func Load(path string) (Array, error) { return userfile.Load(path, largestFile, Parse) }
+func Load(path string) (Array, error) { return userfile.Load(path, xmltree.LargestFile, Parse) }
 
 // setupReader collects the channels of a reproduction_setup.
 type setupReader struct {
-	reader
+	xmltree.Reader
 	array   Array
 	heights []float64 // z only tells stacked loudspeakers from repeated ones
 }
 
 // Parse reads the content of such a file.
 func Parse(data []byte) (Array, error) {
-	root, err := parseTree(data)
+	document, err := xmltree.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	if root.name != "asdf" {
-		return nil, root.errorf("the root element is <%s>, not <asdf>", root.name)
+	root := document.Root
+	if root.Name != "asdf" {
+		return nil, root.Errorf("the root element is <%s>, not <asdf>", root.Name)
 	}
 	var r setupReader
-	setup := r.need(root, "reproduction_setup")
-	for _, n := range root.children {
-		if n.name == setup.name && n != setup {
-			r.fail(n, "<asdf> has a second <%s>", n.name)
+	setup := r.Need(root, "reproduction_setup")
+	for _, n := range root.Children {
+		if n.Name == setup.Name && n != setup {
+			r.Fail(n, "<asdf> has a second <%s>", n.Name)
 		}
 	}
-	for _, n := range setup.children {
-		if r.err != nil {
+	for _, n := range setup.Children {
+		if r.Err != nil {
 			break
 		}
-		switch n.name {
+		switch n.Name {
 		case "loudspeaker":
 			r.add(n, n, r.speaker(n, n))
 		case "linear_array":
@@ -49,84 +49,84 @@ func Parse(data []byte) (Array, error) {
 		case "circular_array":
 			r.circular(n)
 		case "skip":
-			for range r.count(n, r.numberOr(n, "number", 1)) {
+			for range r.count(n, r.NumberOr(n, "number", 1)) {
 				r.add(n, n, Speaker{Kind: Skipped})
 			}
 		default:
-			r.fail(n, "<%s> does not belong in <%s>", n.name, setup.name)
+			r.Fail(n, "<%s> does not belong in <%s>", n.Name, setup.Name)
 		}
 	}
 	if err := r.array.check(); err != nil {
-		r.fail(setup, "%v", err)
+		r.Fail(setup, "%v", err)
 	}
-	return r.array, r.err
+	return r.array, r.Err
 }
 
 // add appends a loudspeaker of the element n, at the height given in placed.
-func (r *setupReader) add(n, placed *node, s Speaker) {
-	if r.err != nil {
+func (r *setupReader) add(n, placed *xmltree.Node, s Speaker) {
+	if r.Err != nil {
 		return
 	}
 	var height float64
-	if position := placed.child("position"); position != nil {
-		height = r.numberOr(position, "z", 0)
+	if position := placed.Child("position"); position != nil {
+		height = r.NumberOr(position, "z", 0)
 	}
 	if len(r.array) == MaxChannels {
-		r.fail(n, "%v", errTooManyChannels)
+		r.Fail(n, "%v", errTooManyChannels)
 	} else if err := s.check(); err != nil {
-		r.fail(n, "%v", err)
+		r.Fail(n, "%v", err)
 	}
 	for i, other := range r.array {
 		apart := math.Hypot(cmplx.Abs(Place(s.Point)-Place(other.Point)), r.heights[i]-height)
 		if s.Kind == FullRange && other.Kind == FullRange && apart < geometry.SamePlace {
-			r.fail(n, "channels %d and %d are at the same place", i+1, len(r.array)+1)
+			r.Fail(n, "channels %d and %d are at the same place", i+1, len(r.array)+1)
 		}
 	}
 	r.array = append(r.array, s)
 	r.heights = append(r.heights, height)
 }
 
-func (r *setupReader) count(n *node, number float64) int {
+func (r *setupReader) count(n *xmltree.Node, number float64) int {
 	if number < 1 || number != math.Trunc(number) {
-		r.fail(n, `number="%v" is not a whole number above zero`, number)
+		r.Fail(n, `number="%v" is not a whole number above zero`, number)
 	} else if number > MaxChannels {
-		r.fail(n, "%v", errTooManyChannels)
+		r.Fail(n, "%v", errTooManyChannels)
 	}
-	if r.err != nil {
+	if r.Err != nil {
 		return 0
 	}
 	return int(number)
 }
 
-func (r *setupReader) position(parent *node) complex128 {
-	n := r.need(parent, "position")
-	return complex(r.number(n, "x"), r.number(n, "y"))
+func (r *setupReader) position(parent *xmltree.Node) complex128 {
+	n := r.Need(parent, "position")
+	return complex(r.Number(n, "x"), r.Number(n, "y"))
 }
 
-func (r *setupReader) azimuth(parent *node, name string) float64 {
-	return r.number(r.need(parent, name), "azimuth")
+func (r *setupReader) azimuth(parent *xmltree.Node, name string) float64 {
+	return r.Number(r.Need(parent, name), "azimuth")
 }
 
 // speaker reads the attributes of n, and the position and orientation in placed.
-func (r *setupReader) speaker(n, placed *node) Speaker {
-	r.only(placed, "position", "orientation")
-	s := Speaker{Weight: r.numberOr(n, "weight", 1), Delay: r.numberOr(n, "delay", 0)}
-	model, _ := n.attribute("model")
+func (r *setupReader) speaker(n, placed *xmltree.Node) Speaker {
+	r.Only(placed, "position", "orientation")
+	s := Speaker{Weight: r.NumberOr(n, "weight", 1), Delay: r.NumberOr(n, "delay", 0)}
+	model, _ := n.Attribute("model")
 	switch model {
 	case "", "normal":
 	case "subwoofer":
 		s.Kind = Subwoofer
 	default:
-		r.fail(n, `model=%q is neither "normal" nor "subwoofer"`, model)
+		r.Fail(n, `model=%q is neither "normal" nor "subwoofer"`, model)
 	}
 	return Moved(s, r.position(placed), r.azimuth(placed, "orientation"))
 }
 
 // later returns an array's <second> or <last>, or nil, and the steps from the first to it.
-func (r *setupReader) later(n *node, count int) (*node, float64) {
-	second, last := n.child("second"), n.child("last")
+func (r *setupReader) later(n *xmltree.Node, count int) (*xmltree.Node, float64) {
+	second, last := n.Child("second"), n.Child("last")
 	if second != nil && last != nil {
-		r.fail(last, "<%s> has both <second> and <last>", n.name)
+		r.Fail(last, "<%s> has both <second> and <last>", n.Name)
 	}
 	if last != nil {
 		return last, float64(max(count-1, 1))
@@ -134,20 +134,20 @@ func (r *setupReader) later(n *node, count int) (*node, float64) {
 	return second, 1
 }
 
-func (r *setupReader) linear(n *node) {
-	r.only(n, "first", "second", "last")
-	count := r.count(n, r.number(n, "number"))
-	placed := r.need(n, "first")
+func (r *setupReader) linear(n *xmltree.Node) {
+	r.Only(n, "first", "second", "last")
+	count := r.count(n, r.Number(n, "number"))
+	placed := r.Need(n, "first")
 	first := r.speaker(n, placed)
 	later, steps := r.later(n, count)
 	if later == nil {
-		r.fail(n, "<%s> has neither <second> nor <last>", n.name)
+		r.Fail(n, "<%s> has neither <second> nor <last>", n.Name)
 		return
 	}
-	r.only(later, "position", "orientation")
+	r.Only(later, "position", "orientation")
 	way := r.position(later) - Place(first.Point)
 	var written float64 // degrees from the first orientation to the later one
-	if later.child("orientation") != nil {
+	if later.Child("orientation") != nil {
 		written = r.azimuth(later, "orientation") - r.azimuth(placed, "orientation")
 	}
 	var best Array
@@ -183,13 +183,13 @@ func waysRound(difference float64) []float64 {
 	return []float64{short, short - math.Copysign(360, short)}
 }
 
-func (r *setupReader) circular(n *node) {
-	r.only(n, "center", "first", "second", "last")
-	count := r.count(n, r.number(n, "number"))
-	placed := r.need(n, "first")
+func (r *setupReader) circular(n *xmltree.Node) {
+	r.Only(n, "center", "first", "second", "last")
+	count := r.count(n, r.Number(n, "number"))
+	placed := r.Need(n, "first")
 	first := r.speaker(n, placed)
 	var center complex128
-	if c := n.child("center"); c != nil {
+	if c := n.Child("center"); c != nil {
 		center = r.position(c)
 	}
 	step := 360 / float64(cmp.Or(count, 1))
