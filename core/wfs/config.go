@@ -26,6 +26,27 @@ const (
 	PlaneWave             // from its direction
 )
 
+// InputWave is the kind of wave of one input.
+type InputWave int
+
+// The choices. A sound that is found between two inputs takes the wave of the first.
+const (
+	CommonWave     InputWave = iota // that of the Config
+	InputPointWave                  // as PointWave
+	InputPlaneWave                  // as PlaneWave
+)
+
+func (w InputWave) or(common Wave) Wave {
+	switch w {
+	case InputPointWave:
+		return PointWave
+	case InputPlaneWave:
+		return PlaneWave
+	default:
+		return common
+	}
+}
+
 // Bass says what the subwoofers get beside the LFE channel.
 type Bass = bass.Mode
 
@@ -43,6 +64,7 @@ type Input struct {
 	HasX, HasY bool
 	Gain       float64 // dB, from core.MinGain to core.MaxGain
 	Mute       bool
+	Wave       InputWave
 }
 
 // Config holds a Renderer's settings. Start from DefaultConfig.

@@ -71,7 +71,7 @@ func (l *delayLine) planGlide(d *designer, step int) bool {
 	for i, feeds := range l.wholeHop {
 		copy(feeds, l.source.feeds)
 		if i < len(l.wholeHop)-1 {
-			placement := d.place(l.source.placeAt(i))
+			placement := d.place(l.source.placeAt(i), l.source.from.wave)
 			if placement.Method != l.source.placement.Method {
 				return false
 			}

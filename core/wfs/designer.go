@@ -16,7 +16,6 @@ type designer struct {
 	array          Array
 	aperture       *driving.Aperture
 	subwoofers     int
-	wave           Wave
 	framesPerMetre float64
 	rate           float64
 	// A path lies from -lead to lag, in metres. The earliest is a focused source's: its
@@ -68,8 +67,8 @@ func (d *designer) feed(channel int, gain, path float64) feed {
 	return feed{float32(gain * d.array[channel].Weight), d.delay(channel, path)}
 }
 
-func (d *designer) place(wanted complex128) driving.Placement {
-	return d.aperture.Place(wanted, d.wave == PlaneWave)
+func (d *designer) place(wanted complex128, wave Wave) driving.Placement {
+	return d.aperture.Place(wanted, wave == PlaneWave)
 }
 
 // drive sets the feed of each channel that takes part in the synthesis.
@@ -83,7 +82,7 @@ func (d *designer) drive(feeds []feed, p driving.Placement) {
 
 // refresh designs a source if it has changed, and reports whether it had.
 func (d *designer) refresh(s *virtualSource) bool {
-	key := s.designKey(d.wave, d.separating && d.mayRound)
+	key := s.designKey(d.separating && d.mayRound)
 	if key == s.designedFor {
 		return false
 	}
@@ -92,7 +91,7 @@ func (d *designer) refresh(s *virtualSource) bool {
 	clear(s.feeds)
 	switch {
 	case key.discrete.role == roleSource:
-		s.placement = d.place(key.place)
+		s.placement = d.place(key.place, key.discrete.wave)
 		d.designForArray(s)
 	case d.subwoofers > 0:
 		d.designForSubwoofers(s)

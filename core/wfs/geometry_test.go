@@ -81,11 +81,11 @@ func TestRingsRightOnALimitAreWhole(t *testing.T) {
 
 // shares gives each channel's part in a source.
 func shares(speakers Array, wave Wave) func(source complex128) []feed {
-	d := designer{array: speakers, aperture: driving.NewAperture(speakers), wave: wave}
+	d := designer{array: speakers, aperture: driving.NewAperture(speakers)}
 	d.drives = make([]driving.Drive, len(d.aperture.Speakers))
 	return func(source complex128) []feed {
 		feeds := make([]feed, len(speakers))
-		d.drive(feeds, d.place(source))
+		d.drive(feeds, d.place(source, wave))
 		return feeds
 	}
 }

@@ -24,6 +24,7 @@ const (
 // input is where one input channel is and how loud, on its way to where it was last sent.
 type input struct {
 	role         role
+	wave         Wave
 	place        ramp.Smooth
 	recentPlaces []complex128 // its places at the ends of the last hop's steps
 	jumps        int          // moves so far that were too long to glide

@@ -130,7 +130,6 @@ func (r *Renderer) buildFits(cfg *Config) bool {
 func (r *Renderer) configure() {
 	passed := float64(r.passed) / float64(r.back.step)
 	r.framer.Limit = r.cfg.Limiter
-	r.back.designer.wave = r.cfg.Wave
 	r.gain.Aim(complex(float64(vec.Decibels(r.cfg.Gain)), 0), passed)
 	r.arrange(passed)
 	r.back.designer.separating = r.front.configure(&r.cfg)

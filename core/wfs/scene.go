@@ -20,6 +20,9 @@ func describe(in core.Layout, cfg *Config) ([]core.Channel, error) {
 	case given > 0:
 		return nil, setting.Errorf("positions", "has %d entries for %d input channels", given, in.Channels)
 	}
+	if in.Mask == 0 && in.Channels > core.Stereo.Channels && cfg.places(in.Channels) {
+		return nil, nil // these are stems, and none is an LFE channel
+	}
 	channels := in.Usual().Describe()
 	if channels != nil || cfg.places(in.Channels) {
 		return channels, nil
@@ -48,6 +51,7 @@ func (r *Renderer) arrange(passed float64) {
 		place = own.override(place)
 		onCircle := len(r.cfg.Positions) == 0 && !own.placed()
 		in := &r.back.inputs[c]
+		in.wave = own.Wave.or(r.cfg.Wave)
 		in.role = roleSource
 		if r.isLFE(c) && (onCircle || r.back.designer.subwoofers > 0) {
 			in.role = roleLFE

@@ -128,3 +128,34 @@ func FuzzParsePositions(f *testing.F) {
 		expect.AtMost(t, "peak", peak, 1)
 	})
 }
+
+func TestEachInputHasItsOwnWave(t *testing.T) {
+	x := signal.Noise(2, 4800, 1)
+	alone := func(channel int, place complex128, wave Wave) signal.Audio {
+		cfg := placed(paperConfig(), place)
+		cfg.Wave, cfg.Limiter = wave, false
+		return rendered(t, cfg, x.Pick(channel))
+	}
+	want := alone(0, 2+1i, PlaneWave).Plus(1, alone(1, 3-1i, PointWave))
+	for common, inputs := range map[Wave][2]InputWave{PointWave: {InputPlaneWave, CommonWave}, PlaneWave: {CommonWave, InputPointWave}} {
+		cfg := placed(paperConfig(), 2+1i, 3-1i)
+		cfg.Wave, cfg.Limiter = common, false
+		cfg.Inputs[0].Wave, cfg.Inputs[1].Wave = inputs[0], inputs[1]
+		expect.AtMost(t, "largest error", rendered(t, cfg, x).Distance(want), 1e-6)
+	}
+}
+
+func TestNoStemIsTakenForAnLFEChannel(t *testing.T) {
+	byList, oneByOne := placed(paperConfig(), 2, 3, 4, 5, 6, 7), paperConfig()
+	byList.Array = append(byList.Loudspeakers(), Speaker{Point: Point{X: 1, Y: 2}, Kind: Subwoofer, Weight: 1})
+	oneByOne.Array = byList.Array
+	for c, place := range byList.Positions {
+		oneByOne.Inputs[c] = Input{Point: place, HasX: true}
+	}
+	for _, cfg := range []Config{byList, oneByOne} {
+		r, err := New(cfg, signal.Rate, core.Layout{Channels: 6})
+		expect.NoError(t, err)
+		r.Process(signal.Silence(len(cfg.Array), 2048), signal.Noise(6, 2048, 1))
+		expect.Equal(t, "sources", len(r.Sources()), 6)
+	}
+}

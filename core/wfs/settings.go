@@ -53,6 +53,11 @@ var settings = setting.Define("wfsrender", DefaultConfig(), []setting.Setting{
 			Description: "Metres to the left of the reference point, likewise"},
 		setting.Gain(setting.Setting{Name: "gain", Field: "Gain", Description: "Gain of this source"}),
 		{Name: "mute", Field: "Mute", Controllable: true, Description: "Silence this source"},
+		{Name: "wave", Field: "Wave", Description: "The kind of wave that this source sends", Choices: setting.Choices(
+			"common", "That of the element's wave",
+			"point", "From its place; focused if that is inside the array",
+			"plane", "From its direction",
+		)},
 	}},
 })
 

@@ -57,8 +57,8 @@ func (s *virtualSource) placeAt(step int) complex128 {
 	return from + (s.to.recentPlaces[step]-from)*complex(s.share, 0)
 }
 
-func (s *virtualSource) designKey(wave Wave, round bool) designKey {
-	key := designKey{discrete: discreteKey{s.from.role, wave, s.from.jumps + s.to.jumps}}
+func (s *virtualSource) designKey(round bool) designKey {
+	key := designKey{discrete: discreteKey{s.from.role, s.from.wave, s.from.jumps + s.to.jumps}}
 	if s.from.role == roleSource {
 		key.place = s.placeAt(len(s.from.recentPlaces) - 1)
 		key.rounded = round && key.place == s.placeAt(0) // not while it moves, where that would be jitter
