@@ -29,7 +29,7 @@ func record(early, clock, gain float64) signal.Audio {
 		for _, p := range device {
 			t := float64(n)/rate/clock - early - p.delay
 			if take := int(t / takeTime); t > 0 && take%2 == p.in {
-				y[p.out][n] += float32(gain * p.gain * amplitude(take) * sweep(t-float64(take)*takeTime-before, 0.495*rate))
+				y[p.out][n] += float32(gain * p.gain * amplitude(take) * deviceSweep.at(t-float64(take)*takeTime-before, 0.495*rate))
 			}
 		}
 	}

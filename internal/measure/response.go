@@ -101,29 +101,9 @@ func countClipped(recording [][]float32) (clipped int, err error) {
 // deconvolve divides each take by the sweep, for a recorder whose clock runs faster by a factor.
 func (a *analysis) deconvolve(recording [][]float32, start, clock float64) {
 	a.loud, a.quiet, a.top = nil, nil, a.bin(min(0.45*a.rate, 22000))
-	played, recorded := make([]float64, a.frames(takeTime)), make([]float64, a.frames(takeTime))
 	for take := range takes {
-		origin := (start + float64(take)*takeTime*clock) * a.rate
-		first := int(origin) - a.frames(before)
-		for n := range played {
-			played[n] = amplitude(take) * sweep((float64(first+n)-origin)/a.rate/clock, 0.495*a.rate)
-		}
-		divisor := a.forward(played)
-		for _, channel := range recording {
-			for n := range recorded {
-				recorded[n] = 0
-				if first+n >= 0 && first+n < len(channel) {
-					recorded[n] = float64(channel[first+n])
-				}
-			}
-			h := a.forward(recorded)
-			clear(h[a.top:])
-			clear(h[:a.bin(2*lowest)])
-			for k := a.bin(2 * lowest); k < a.top; k++ {
-				h[k] /= divisor[k]
-			}
-			a.loud = append(a.loud, h)
-		}
+		played := playedSweep{sweep: deviceSweep, amplitude: amplitude(take), start: start + float64(take)*takeTime*clock, clock: clock}
+		a.loud = append(a.loud, a.divide(recording, played, before, takeTime, a.bin(2*lowest), a.top)...)
 	}
 	a.loud, a.quiet = a.loud[:4], a.loud[4:]
 }
