@@ -1,23 +1,18 @@
 package input
 
 import (
-	"bufio"
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/midi"
 )
 
-// The synthesizer's samples reach libavformat as a Sun AU stream. Its header has
-// its own size, an unknown length, the code for 16 bits, 44100 Hz and two channels.
-const (
-	synthesizerCaps = "audio/x-raw, format=S16BE, rate=44100, channels=2"
-	auHeader        = ".snd" + "\x00\x00\x00\x18" + "\xff\xff\xff\xff" + "\x00\x00\x00\x03" + "\x00\x00\xac\x44" + "\x00\x00\x00\x02"
-)
+const synthesizerCaps = "audio/x-raw, format=S16BE, rate=44100, channels=2"
+
+var synthesizerFormat = GeneratedFormat{Encoding: Int16BigEndian, Rate: 44100, Channels: 2}
 
 // openMIDI has GStreamer's synthesizer play a file, for libavformat has none. The sound is made as it is read.
 func openMIDI(ctx context.Context, file io.Reader) (*av.File, error) {
@@ -25,9 +20,9 @@ func openMIDI(ctx context.Context, file io.Reader) (*av.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	reader, writer := io.Pipe()
+	var out io.Writer // known before the first packet
 	write := func(p graph.Packet) error {
-		_, err := writer.Write(p.Data)
+		_, err := out.Write(p.Data)
 		return err
 	}
 	synthesizer, err := graph.NewChain(write,
@@ -35,24 +30,12 @@ func openMIDI(ctx context.Context, file io.Reader) (*av.File, error) {
 	if err != nil {
 		return nil, synthesisError(err)
 	}
-	ended := make(chan struct{})
-	go func() {
-		defer close(ended)
+	return OpenGenerated(ctx, synthesizerFormat, func(ctx context.Context, pipe io.Writer) error {
+		out = pipe
 		defer synthesizer.Close()
-		writer.CloseWithError(synthesize(ctx, synthesizer, notes))
-	}()
-	stop := func() {
-		synthesizer.Fail(io.ErrClosedPipe)
-		reader.CloseWithError(nil)
-		<-ended
-	}
-	sound, err := av.OpenPipe(ctx, bufio.NewReader(io.MultiReader(strings.NewReader(auHeader), reader)))
-	if err != nil {
-		stop()
-		return nil, err
-	}
-	sound.OnClose = stop
-	return sound, nil
+		defer context.AfterFunc(ctx, func() { synthesizer.Fail(ctx.Err()) })()
+		return synthesize(ctx, synthesizer, notes)
+	})
 }
 
 func synthesize(ctx context.Context, synthesizer *graph.Chain, notes []byte) error {
