@@ -51,6 +51,8 @@ func CheckChannel(channel string) error {
 type Reading struct {
 	// Channels, unless nil, overrides what the file says of its own.
 	Channels *Channels
+	// Stems leaves more than two channels without positions if the file names none.
+	Stems bool
 	// Channel is "left" or "right" for that one of two as mono, or "both". If it is
 	// empty, sound that is flagged as dual mono gives its left channel, with a warning.
 	Channel string

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
@@ -37,6 +38,7 @@ type frameSource struct {
 	frame    *C.AVFrame
 	codec    string
 	override *Channels
+	stems    bool // as in a Reading
 	// What the last packet's header says.
 	dualMono      bool
 	dialogueLevel int
@@ -74,7 +76,7 @@ func openFrameSource(stored *C.AVCodecParameters, base C.AVRational, r Reading) 
 		name = strings.Replace(name, "none", "of an unknown kind", 1)
 		return nil, fmt.Errorf("FFmpeg's libraries cannot decode its sound, which is %s", name)
 	}
-	fs := &frameSource{context: C.avcodec_alloc_context3(codec), frame: C.av_frame_alloc(), codec: name, override: r.Channels}
+	fs := &frameSource{context: C.avcodec_alloc_context3(codec), frame: C.av_frame_alloc(), codec: name, override: r.Channels, stems: r.Stems}
 	if err := fs.open(stored, base, r.Channel); err != nil {
 		fs.close()
 		return nil, fmt.Errorf("its %s cannot be decoded: %w", name, err)
@@ -106,6 +108,10 @@ func (fs *frameSource) open(stored *C.AVCodecParameters, base C.AVRational, chan
 func (fs *frameSource) channels(declared *C.AVChannelLayout) Channels {
 	if fs.override != nil && fs.override.Channels == int(declared.nb_channels) {
 		return *fs.override
+	}
+	_, isPositioned := positionedChannels(declared)
+	if count := int(declared.nb_channels); fs.stems && !isPositioned && count > 2 {
+		return Channels{Layout: core.Layout{Channels: count}}
 	}
 	return channelsOf(declared)
 }

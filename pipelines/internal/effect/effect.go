@@ -65,6 +65,22 @@ func (e Element) Parts(settings, headphones Settings) []graph.Part {
 	return []graph.Part{e.Part(settings), Headphones.Part(headphones)}
 }
 
+// PlacesChannels reports whether settings give each input channel a place of its own.
+func PlacesChannels(settings Settings) bool { return settings["positions"] != "" }
+
+// Unpositioned reports whether what the element gives, and after it any headphones, are numbered channels that have no positions.
+func (e Element) Unpositioned(settings, headphones Settings) bool {
+	if headphones != nil || e.speakerPositions == nil {
+		return false
+	}
+	for _, where := range e.speakerPositions(settings) {
+		if where != "" {
+			return true
+		}
+	}
+	return false
+}
+
 func upmixPositions(settings Settings) Settings {
 	return Settings{"speaker-angles": settings["speaker-angles"]}
 }

@@ -19,6 +19,8 @@ type Selection struct {
 	Layout string
 	// Channel is "left" or "right" for that one of two as mono, "both", or empty to go by the file's flag for dual mono.
 	Channel string
+	// Stems takes channels for which the file names no positions as they are, and not as the usual layout for their number.
+	Stems bool
 	// KeepPackets holds on to the packets of all streams, for a writer to copy.
 	KeepPackets bool
 }
@@ -30,7 +32,7 @@ func (s Selection) Check() error {
 }
 
 func (s Selection) reading() (av.Reading, error) {
-	reading := av.Reading{Channel: s.Channel, Keep: s.KeepPackets}
+	reading := av.Reading{Channel: s.Channel, Stems: s.Stems, Keep: s.KeepPackets}
 	if s.Layout != "" {
 		channels, err := av.ParseChannels(s.Layout)
 		if err != nil {
