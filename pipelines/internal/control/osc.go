@@ -35,6 +35,7 @@ type oscServer struct {
 	warn     func(error)
 	// Counts of bad packets, which belong to the listener's goroutine until that ends.
 	ignored, reported int
+	objects           admObjects
 }
 
 func listenForOSC(address string, remote *Remote, warn func(error)) (*oscServer, error) {
@@ -66,6 +67,9 @@ func (s *oscServer) ignore(cause error) {
 
 // handle sets all of a message's values, or none.
 func (s *oscServer) handle(m osc.Message) error {
+	if strings.HasPrefix(m.Address, admPrefix) {
+		return s.objects.handle(m, func(changes effect.Settings) error { return s.remote.Set(effect.Array.Name, changes) })
+	}
 	switch m.Address {
 	case "/headphones/ypr":
 		angles, err := m.Numbers(3)
