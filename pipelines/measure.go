@@ -3,8 +3,6 @@ package pipelines
 import (
 	"context"
 	"fmt"
-	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -29,8 +27,8 @@ type Measurement struct {
 
 // Measure writes a test signal, or turns a recording of it into a file for the property "response".
 func Measure(ctx context.Context, m Measurement) error {
-	if extension := strings.ToLower(filepath.Ext(m.Output)); extension != ".wav" && extension != "" {
-		return fileerr.About(m.Output, fmt.Errorf("it is written as .wav, not %s", extension))
+	if err := output.CheckWaveName(m.Output); err != nil {
+		return fileerr.About(m.Output, err)
 	}
 	if m.Recording == "" {
 		return m.write(ctx, measure.Signal(), measure.SignalRate)
