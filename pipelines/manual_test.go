@@ -27,6 +27,8 @@ func manualsFiles(t *testing.T) studio {
 	s.make("-i signal.wav -af pan=stereo|c0=0.5*c0|c1=0.5*c1 recording.flac")
 	s.soundstage("measure", "recording.flac", "soundbar.wav")
 	s.Run("cp", filepath.Join(shell.Root(t), "core/wfs/testdata/room.asd"), ".")
+	scene := sceneBlock.FindStringSubmatch(s.Run("cat", filepath.Join(shell.Root(t), "docs/scenes.md")))[1]
+	expect.NoError(t, os.WriteFile(s.Path("scene.asd"), []byte(strings.ReplaceAll(scene, "song.flac", s.Path("song.flac"))), 0o600))
 	return s
 }
 
@@ -34,7 +36,7 @@ func manualsFiles(t *testing.T) studio {
 func harmless(line string) string {
 	line, _, _ = strings.Cut(line, " #")
 	switch {
-	case strings.HasPrefix(line, "soundstage sink") || strings.Contains(line, "rtp://"):
+	case needsTheWorld.MatchString(line):
 		return line + " --help" // which still refuses an unknown option
 	case strings.HasPrefix(line, "widen"):
 		return "gst-launch-1.0 audiotestsrc num-buffers=9 ! audio/x-raw,channels=2 ! " + line + " ! fakesink"
@@ -45,9 +47,12 @@ func harmless(line string) string {
 }
 
 var (
-	shellBlock = regexp.MustCompile("(?s)```sh\n(.*?)```")
-	ourCommand = regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)
-	fileName   = regexp.MustCompile(`[ =]([\w-]+\.\w{2,4}|Music|Recordings)\b`)
+	// needsTheWorld finds a line that needs a sound server, a network, a card, or a recording of a room.
+	needsTheWorld = regexp.MustCompile(`^soundstage sink|rtp://|--device=hw:|--identify|heard\.flac`)
+	sceneBlock    = regexp.MustCompile("(?s)```xml\n(.*?)```")
+	shellBlock    = regexp.MustCompile("(?s)```sh\n(.*?)```")
+	ourCommand    = regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)
+	fileName      = regexp.MustCompile(`[ =]([\w-]+\.\w{2,4}|Music|Recordings)\b`)
 )
 
 // commandLines returns the lines of a page's shell examples that run soundstage or its elements.

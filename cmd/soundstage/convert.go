@@ -13,7 +13,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines"
 )
 
-func init() { commands = append(commands, upmixCommand, renderCommand) }
+func init() { commands = append(commands, upmixCommand) }
 
 const formatsHelp = `INPUT is any file that FFmpeg decodes, or a folder. The extension of OUTPUT chooses
 its format: .flac, .wav, .opus, .m4a, .mp3, .aac, .ac3 or .eac3, which keep the tags
@@ -40,41 +40,6 @@ func upmixCommand(out *console) *cobra.Command {
 		c := conversion(args[0], args[1])
 		c.Headphones = headphones()
 		return pipelines.Upmix(command.Context(), c)
-	}
-	return command
-}
-
-func renderCommand(out *console) *cobra.Command {
-	command := &cobra.Command{
-		Use:   "render INPUT {OUTPUT | --device=DEVICE}",
-		Short: "Render for a wave field synthesis array",
-		Long: "Render for a wave field synthesis array, with one channel for each loudspeaker.\n" +
-			"Only .wav holds more than eight.\n\n" + formatsHelp,
-		Example: `  soundstage render film.m4a array.wav --speakers=48 --spacing=0.1
-  soundstage render film.m4a --device=hw:1 --array=room.asd
-  soundstage render song.flac ears.flac --array=room.asd --headphones`,
-		Args: arguments(1, 2),
-	}
-	device := command.Flags().String("device", "", "Play on this ALSA `device`, in place of OUTPUT")
-	var address string
-	addOSC(command, &address)
-	conversion := addConversion(command, "wfsrender", out)
-	headphones := addHeadphones(command)
-	command.RunE = func(command *cobra.Command, args []string) error {
-		if (*device == "") == (len(args) == 1) {
-			return usageError{errors.New("give either OUTPUT or --device")}
-		}
-		if *device == "" {
-			c := conversion(args[0], args[1])
-			c.Headphones, c.OSC = headphones(), address
-			return pipelines.Render(command.Context(), c)
-		}
-		c := conversion(args[0], "")
-		return untilStopped(pipelines.PlayOnArray(command.Context(), pipelines.Playback{
-			Input: c.Input, Settings: c.Settings, Headphones: headphones(),
-			Track: c.Track, InputLayout: c.InputLayout, Channel: c.Channel,
-			Device: *device, OSC: address, Observer: c.Observer,
-		}))
 	}
 	return command
 }

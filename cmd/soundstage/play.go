@@ -31,6 +31,7 @@ GStreamer sink.`,
 	command.Flags().StringVar(&p.Device, "device", "", "Play on this ALSA `device`")
 	addTrack(command, &p.Track)
 	addChannel(command, &p.Channel)
+	addChannelMap(command, &p.ChannelMap)
 	addInputLayout(command, &p.InputLayout)
 	addOSC(command, &p.OSC)
 	p.Settings = addOptions(command, "upmix", "")
@@ -41,6 +42,10 @@ GStreamer sink.`,
 		return untilStopped(pipelines.Play(command.Context(), p))
 	}
 	return command
+}
+
+func addChannelMap(command *cobra.Command, list *string) {
+	command.Flags().StringVar(list, "channel-map", "", "The ALSA device's channel for each loudspeaker, from 1, as a `list` such as 8,1,5")
 }
 
 // untilStopped takes a signal for the usual end of listening.

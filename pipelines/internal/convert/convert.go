@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -39,6 +40,9 @@ type Job struct {
 	TrackName func(core.Layout) string
 	// NewStage returns the processing of one track, and the layout to write. It may be called on several goroutines.
 	NewStage func(context.Context, Start) (stage.Stage, core.Layout, error)
+	// OpenInput, if set, opens an input that is no sound file. NamedInputs are the files that this names.
+	OpenInput   func(context.Context) (*av.File, error)
+	NamedInputs []string
 	// DownmixWarning, if set, is asked where a track turns to more channels than the output has. It may return nil.
 	DownmixWarning func(in, out core.Layout) error
 }
@@ -85,7 +89,7 @@ func Run(ctx context.Context, options Options, job Job) error {
 
 // protect keeps every output from replacing one of the inputs.
 func (c *converter) protect(inputs ...string) {
-	c.policy = output.NewPolicy(c.Force, append(inputs, c.OtherInputs...)...)
+	c.policy = output.NewPolicy(c.Force, slices.Concat(inputs, c.OtherInputs, c.job.NamedInputs)...)
 }
 
 // warner returns a function for the warnings about a file.
@@ -110,8 +114,15 @@ func (c *converter) skips(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
+func (c *converter) openInput(ctx context.Context) (*av.File, error) {
+	if c.job.OpenInput != nil {
+		return c.job.OpenInput(ctx)
+	}
+	return input.Open(ctx, c.Input)
+}
+
 func (c *converter) convertSingle(ctx context.Context) error {
-	file, err := input.Open(ctx, c.Input)
+	file, err := c.openInput(ctx)
 	if err != nil {
 		return err
 	}

@@ -55,6 +55,15 @@ func (c *Caps) Fits(description string) bool {
 	return c.CanIntersect(other)
 }
 
+// FirstChoice returns the part of the caps that their pad prefers.
+func (c *Caps) FirstChoice() *Caps {
+	defer runtime.KeepAlive(c)
+	if c.GetSize() == 0 {
+		return c
+	}
+	return &Caps{c.CopyNth(0)}
+}
+
 // link connects a pad to an element, without asking either for its caps.
 func link(from *gst.Pad, to *gst.Element) error {
 	result := from.LinkFull(to.GetStaticPad("sink"), gst.PadLinkCheckNothing)

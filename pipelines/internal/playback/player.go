@@ -4,6 +4,8 @@ package playback
 import (
 	"cmp"
 	"context"
+	"errors"
+	"io"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
@@ -28,9 +30,8 @@ type Player struct {
 	Remote    *control.Remote
 	Adapt     Adapter
 	Selection input.Selection
-	// ALSADevice and Sink choose the output, as in a pipelines.Playback.
-	ALSADevice, Sink string
-	Warn             func(error)
+	Output    Output
+	Warn      func(error)
 
 	minRate int
 	device  *Device
@@ -42,14 +43,29 @@ type Player struct {
 	failure error
 }
 
-func (p *Player) outputName() string { return cmp.Or(p.ALSADevice, p.Sink, "the default output") }
-
 // PlayFile plays one file to its end.
 func (p *Player) PlayFile(ctx context.Context, path string, progress func(float64)) error {
 	err := p.send(ctx, batch.File{Path: path}, progress)
 	if err == nil {
 		err = p.finish(ctx)
 	}
+	return cmp.Or(ctx.Err(), err)
+}
+
+// PlayPlanes plays what a function reads, until that returns io.EOF. The format's samples are F32.
+func (p *Player) PlayPlanes(ctx context.Context, format pcm.Format, read func(context.Context) ([][]float32, error)) error {
+	p.failure = p.Output.about(p.start(ctx, format))
+	for p.failure == nil {
+		planes, err := read(ctx)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		p.failure = p.Output.about(p.feed.Send(av.Chunk{Format: format, Data: pcm.Interleave(planes)}))
+	}
+	err := p.finish(ctx)
 	return cmp.Or(ctx.Err(), err)
 }
 
@@ -85,27 +101,27 @@ func (p *Player) send(ctx context.Context, listed batch.File, progress func(floa
 	}
 	defer track.Close()
 	if p.feed == nil {
-		p.failure = fileerr.About(p.outputName(), p.start(ctx, track.First.Format))
+		p.failure = p.Output.about(p.start(ctx, track.First.Format))
 	}
 	if p.failure != nil {
 		return p.failure
 	}
 	return track.Each(ctx, func(chunk av.Chunk) error {
-		p.failure = fileerr.About(p.outputName(), p.feed.Send(chunk))
+		p.failure = p.Output.about(p.feed.Send(chunk))
 		progress(file.Progress())
 		return p.failure
 	})
 }
 
 func (p *Player) start(ctx context.Context, in pcm.Format) (err error) {
-	p.device, err = openDevice(p.ALSADevice, p.Sink)
+	p.device, err = p.Output.open()
 	if err != nil {
 		return err
 	}
 	rate := p.device.rateFor(max(in.Rate, p.minRate))
 	caps := p.device.caps.Description()
 	p.stage, err = p.Remote.NewStage(control.Plan{
-		In: stage.AtRate(in, rate), Sink: graph.Part{Element: p.device.sink}, Warn: fileerr.Warner(p.outputName(), p.Warn),
+		In: stage.AtRate(in, rate), Sink: graph.Part{Element: p.device.sink}, Warn: fileerr.Warner(p.Output.name(), p.Warn),
 		Adapt: func(settings effect.Settings) (effect.Settings, string) {
 			return p.Adapt(settings, in.Layout, p.device), caps
 		},
@@ -123,7 +139,7 @@ func (p *Player) finish(ctx context.Context) error {
 	if p.feed == nil || p.failure != nil || ctx.Err() != nil {
 		return p.failure
 	}
-	return fileerr.About(p.outputName(), p.feed.Finish(ctx))
+	return p.Output.about(p.feed.Finish(ctx))
 }
 
 // Close lets go of the device.
