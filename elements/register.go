@@ -26,5 +26,6 @@ func RegisterInPlugin(plugin unsafe.Pointer) error {
 var all = []interface {
 	Register(plugin unsafe.Pointer) error
 	FactoryName() string
+	GTypeName() string
 	Table() string
 }{&upmixElement, &cancelElement, &widenElement, &wfsElement, &headphonesElement, &repairElement}

@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"cmp"
 	"fmt"
 	"log"
 	"os"
@@ -20,11 +21,18 @@ import (
 const second = signal.Rate
 
 func TestMain(m *testing.M) {
+	// GLib reads this once. It keeps the tests away from the user's own presets.
+	data, err := os.MkdirTemp("", "soundstage-data")
+	err = cmp.Or(err, os.Setenv("XDG_DATA_HOME", data))
+	if err != nil {
+		log.Fatal(err)
+	}
 	harness.Init()
 	if err := Register(); err != nil {
 		log.Fatal(err)
 	}
-	os.Exit(m.Run())
+	defer func() { _ = os.RemoveAll(data) }()
+	m.Run()
 }
 
 // session plays audio through one element, and decodes what comes out.

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"unsafe"
 
+	"github.com/gst-soundstage/soundstage/internal/catalog"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
@@ -55,6 +56,9 @@ func (e *Element[S]) registerType() C.GType {
 	}
 	handle := C.uintptr_t(cgo.NewHandle(c))
 	gtype := C.ss_register_type(interned(e.TypeName), handle)
+	if catalog.Lookup(e.Name) != nil {
+		C.ss_register_presets(gtype)
+	}
 	if len(c.table.Children) > 0 {
 		c.childType = C.ss_register_children(gtype, interned(c.childTypeName()), handle)
 	}

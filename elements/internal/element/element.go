@@ -47,6 +47,9 @@ type Info struct {
 // FactoryName is Name, for lists of elements with different settings.
 func (i Info) FactoryName() string { return i.Name }
 
+// GTypeName is TypeName, likewise.
+func (i Info) GTypeName() string { return i.TypeName }
+
 func (e *Element[S]) inputs(s *S) Inputs {
 	if e.Inputs != nil {
 		return e.Inputs(s)

@@ -29,6 +29,9 @@ void ss_child_add(SsElement *self, GType type, const char *name, uintptr_t handl
 gboolean ss_find_controlled(SsElement *self);
 void ss_sync_controlled(SsElement *self, GstClockTime stream_time);
 
+void ss_register_presets(GType element);
+void ss_set_from_text(SsElement *self, const char *name, const char *text);
+
 void ss_log(SsElement *self, const char *text);
 void ss_post(SsElement *self, GstMessageType type, GQuark domain, int code, const char *text, const char *debug);
 

@@ -2,6 +2,8 @@ package element
 
 import (
 	"cmp"
+	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -17,6 +19,7 @@ type settings interface {
 	setNumber(s *setting.Setting, value float64)
 	text(id int) string
 	setText(id int, s *setting.Setting, text string)
+	values() map[string]string
 	setMidway(bool)
 	start() error
 	stop()
@@ -87,6 +90,39 @@ func (t *typedSettings[S]) setText(id int, s *setting.Setting, text string) {
 	s.SetValue(&t.latest, value)
 	t.texts[id], t.errs[id] = text, err
 	t.touch()
+}
+
+// values returns the settings as text. One with a hook is left out unless setting it again would change
+// nothing, as a source's x shows a place before it has been given one.
+func (t *typedSettings[S]) values() map[string]string {
+	t.lock.Lock()
+	latest, texts := t.latest, slices.Clone(t.texts)
+	t.lock.Unlock()
+	values := map[string]string{}
+	addNumber := func(name string, s *setting.Setting) {
+		if s.AfterSet != nil {
+			again := latest
+			s.SetNumber(&again, s.Number(&latest))
+			if !reflect.DeepEqual(&again, &latest) {
+				return
+			}
+		}
+		values[name] = s.Format(s.Number(&latest))
+	}
+	table := setting.Of[S]()
+	for id, s := range table.Settings {
+		if s.Kind == setting.Text {
+			values[s.Name] = texts[id]
+		} else {
+			addNumber(s.Name, &s)
+		}
+	}
+	for _, child := range table.Children {
+		for _, s := range child.Settings {
+			addNumber(child.Name+"::"+s.Name, &s)
+		}
+	}
+	return values
 }
 
 func (t *typedSettings[S]) touch() {

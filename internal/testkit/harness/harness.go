@@ -27,6 +27,8 @@ static GObject *owner(GstElement *element, const char **name) {
   return child;
 }
 
+static const char *comment_tag(void) { return "comment"; }
+
 static int live_objects(void) {
   // A streaming thread may drop its last reference after its pipeline has gone,
   // and the tracer crashes on an object that dies while it is listed.
@@ -179,6 +181,60 @@ func (e *Element) Set(name, value string) {
 	defer done()
 	C.gst_util_set_object_arg(owner, cName, cValue)
 }
+
+// LoadPreset reports whether that worked, as the next two do.
+func (e *Element) LoadPreset(name string) bool {
+	text, done := cString(name)
+	defer done()
+	return C.gst_preset_load_preset(e.presets(), text) != 0
+}
+
+// SavePreset saves the element's settings.
+func (e *Element) SavePreset(name string) bool {
+	text, done := cString(name)
+	defer done()
+	return C.gst_preset_save_preset(e.presets(), text) != 0
+}
+
+// DeletePreset deletes what was saved.
+func (e *Element) DeletePreset(name string) bool {
+	text, done := cString(name)
+	defer done()
+	return C.gst_preset_delete_preset(e.presets(), text) != 0
+}
+
+// RenamePreset reports whether that worked.
+func (e *Element) RenamePreset(name, newName string) bool {
+	text, done := cString(name)
+	defer done()
+	newText, newDone := cString(newName)
+	defer newDone()
+	return C.gst_preset_rename_preset(e.presets(), text, newText) != 0
+}
+
+// SetPresetComment reports whether that worked.
+func (e *Element) SetPresetComment(name, comment string) bool {
+	text, done := cString(name)
+	defer done()
+	value, valueDone := cString(comment)
+	defer valueDone()
+	return C.gst_preset_set_meta(e.presets(), text, C.comment_tag(), value) != 0
+}
+
+// Presets returns the comment of each preset, by its name.
+func (e *Element) Presets() map[string]string {
+	names := C.gst_preset_get_preset_names(e.presets())
+	defer C.g_strfreev(names)
+	comments := map[string]string{}
+	for _, name := range unsafe.Slice(names, C.g_strv_length(names)) {
+		var comment *C.gchar
+		C.gst_preset_get_meta(e.presets(), name, C.comment_tag(), &comment)
+		comments[C.GoString(name)] = takeString(comment)
+	}
+	return comments
+}
+
+func (e *Element) presets() *C.GstPreset { return (*C.GstPreset)(unsafe.Pointer(e.element)) }
 
 // Together makes the settings of a function count as one call of g_object_set.
 func (e *Element) Together(set func()) {
