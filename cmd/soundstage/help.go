@@ -29,7 +29,7 @@ var helpGroups = []struct {
 	title       string
 	first, last string
 }{
-	{group: setting.Common, title: "Common options", first: "layout headphones", last: "device track codec force help"},
+	{group: setting.Common, title: "Common options", first: "preset layout headphones", last: "device track codec force help"},
 	{group: filesGroup, title: "Files", first: "skip-existing gapless channel jobs format bitrate bits input-layout"},
 	{group: setting.Balance, title: "Balance"},
 	{group: setting.Bass, title: "Bass"},

@@ -27,12 +27,10 @@ func manPage(root *cobra.Command) string {
 	page := fmt.Sprintf(".TH SOUNDSTAGE 1 \"\" \"soundstage %s\"\n", root.Version)
 	page += fmt.Sprintf(".SH NAME\nsoundstage \\- %s\n.SH SYNOPSIS\n", strings.ToLower(root.Short))
 	var sections string
-	for _, c := range root.Commands() {
-		if c.Hidden || !c.Runnable() || c.Name() == "help" {
-			continue
-		}
-		page += fmt.Sprintf(".B soundstage\n%s [OPTION...]\n.br\n", roff(c.Use))
-		sections += fmt.Sprintf(".SH %s\n%s\n.PP\n.nf\n%s\n.fi\n", strings.ToUpper(c.Name()), roff(c.Long), roff(c.Example))
+	for _, c := range documented(root) {
+		parent := strings.TrimPrefix(c.Parent().CommandPath()+" ", "soundstage ")
+		page += fmt.Sprintf(".B soundstage\n%s [OPTION...]\n.br\n", roff(parent+c.Use))
+		sections += fmt.Sprintf(".SH %s\n%s\n.PP\n.nf\n%s\n.fi\n", strings.ToUpper(parent+c.Name()), roff(c.Long), roff(c.Example))
 		sections += manOptions(c.Flags())
 	}
 	page += ".B soundstage\ncompletion {bash | fish | zsh}\n.SH OPTIONS\nEvery command takes these.\n"
@@ -43,6 +41,20 @@ func manPage(root *cobra.Command) string {
 .BR gst\-launch\-1.0 (1),
 .BR gst\-inspect\-1.0 (1)
 `
+}
+
+// documented lists the commands that get a section. One that has subcommands leaves that to them.
+func documented(parent *cobra.Command) (commands []*cobra.Command) {
+	for _, c := range parent.Commands() {
+		switch {
+		case c.Hidden || !c.Runnable() || c.Name() == "help":
+		case c.HasSubCommands():
+			commands = append(commands, documented(c)...)
+		default:
+			commands = append(commands, c)
+		}
+	}
+	return commands
 }
 
 func manOptions(flags *pflag.FlagSet) (text string) {

@@ -65,10 +65,12 @@ func (o option) complete(*cobra.Command, []string, string) ([]cobra.Completion, 
 
 // addOptions gives a command an option for each property of an element, and returns
 // the settings that they fill. A name that the command already has gets the prefix.
-// The settings are checked before the command runs.
+// Before the command runs, its presets are applied and the settings are checked.
 func addOptions(command *cobra.Command, element, prefix string, hidden ...string) pipelines.Settings {
 	settings, flags := pipelines.Settings{}, command.Flags()
 	flags.SortFlags = false
+	presets := presetsOf(command)
+	presets.elements = append(presets.elements, &elementOptions{element: element, settings: settings, hidden: hidden})
 	properties, listErr := pipelines.Properties(element)
 	for _, property := range properties {
 		o, name := option{property, settings}, property.Name
@@ -90,6 +92,9 @@ func addOptions(command *cobra.Command, element, prefix string, hidden ...string
 	command.PreRunE = func(command *cobra.Command, args []string) error {
 		if listErr != nil {
 			return listErr
+		}
+		if err := presets.apply(); err != nil {
+			return err
 		}
 		if err := settings.Check(element); err != nil {
 			return usageError{err}
@@ -121,8 +126,10 @@ func addHeadphones(command *cobra.Command) func() pipelines.Settings {
 	wanted := command.Flags().Bool("headphones", false, "Render the loudspeakers for two ears")
 	knownToTheJob := []string{"array", "speaker-angles", "spacing", "distance"}
 	settings := addOptions(command, "headphones", "headphones-", knownToTheJob...)
+	elements := presetsOf(command).elements
+	headphones := elements[len(elements)-1]
 	return func() pipelines.Settings {
-		if !*wanted && len(settings) == 0 {
+		if !*wanted && !headphones.isWanted() {
 			return nil
 		}
 		return settings
