@@ -260,7 +260,7 @@ func (w *Writer) addAttachment(p tags.Picture, name string) error {
 }
 
 // pictureCodecs has libavcodec's codec for each media type that some muxer takes.
-var pictureCodecs = map[string]C.enum_AVCodecID{
+var pictureCodecs = map[string]uint32{
 	"image/jpeg": C.AV_CODEC_ID_MJPEG, "image/png": C.AV_CODEC_ID_PNG, "image/gif": C.AV_CODEC_ID_GIF,
 	"image/bmp": C.AV_CODEC_ID_BMP, "image/tiff": C.AV_CODEC_ID_TIFF,
 }
@@ -272,7 +272,7 @@ func (w *Writer) addPictureStream(p tags.Picture) error {
 	}
 	stored := out.st.codecpar
 	stored.codec_type = C.AVMEDIA_TYPE_VIDEO
-	stored.codec_id = uint32(pictureCodecs[p.MediaType])
+	stored.codec_id = pictureCodecs[p.MediaType]
 	stored.width, stored.height = C.int(p.Width), C.int(p.Height)
 	for _, st := range w.source.demuxer.all() { // FLAC states the depth of colour too
 		if bytes.Equal(bytesAt(st.attached_pic.data, st.attached_pic.size), p.Data) {

@@ -21,13 +21,16 @@ const (
 	historyAt       = 602
 )
 
+// cueID is that of the markers. Like every ID, it has four bytes.
+const cueID = "cue "
+
 // maxSize is the most bytes of chunks that are kept of one file.
 const maxSize = 16 << 20
 
 // carried has the chunks that stay true of the new sound, with the name that a warning gives them.
 // Those without a name are not missed: libavformat reads them as tags or chapters.
 var carried = map[string]string{
-	"bext": "", "cue ": "", "adtl": "",
+	"bext": "", cueID: "", "adtl": "",
 	"iXML": "iXML", "axml": "XML metadata", "_PMX": "XMP", "cart": "cart chunk",
 	"smpl": "sampler's settings", "inst": "sampler's settings", "acid": "tempo and key",
 }
@@ -86,7 +89,7 @@ func (m Metadata) chunk(kind string) *chunk {
 }
 
 // HasCues reports whether there are cue points, which libavformat reads as chapters.
-func (m Metadata) HasCues() bool { return m.chunk("cue ") != nil }
+func (m Metadata) HasCues() bool { return m.chunk(cueID) != nil }
 
 // HasLoudness reports whether bext states any figure of loudness. One that is not used is 0x7fff, or else 0.
 func (m Metadata) HasLoudness() bool {

@@ -54,7 +54,8 @@ func (e *Encoder) Encode(block []byte) (Frame, error) {
 
 // StreamInfo returns the STREAMINFO block. It has the length and the checksum once the last frame is out.
 func (e *Encoder) StreamInfo() []byte {
-	return C.GoBytes(unsafe.Pointer(&e.state.head[C.info_start]), C.info_size)
+	info := unsafe.Pointer(&e.state.head[C.info_start])
+	return C.GoBytes(info, C.info_size)
 }
 
 // Close frees the encoder.

@@ -9,7 +9,10 @@ import (
 )
 
 // MP4 is for films, and M4A for songs. All of this is still needed in FFmpeg 9.
-var MP4, M4A = newMP4("mp4", "handler_name"), newMP4("ipod", "")
+var (
+	MP4 = newMP4("mp4", "handler_name")
+	M4A = newMP4("ipod", "")
+)
 
 func newMP4(muxer, titleKey string) *Quirks {
 	return &Quirks{
