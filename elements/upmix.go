@@ -25,7 +25,7 @@ var upmixElement = element.Element[catalog.Upmix]{
 	Info: element.Info{
 		Name: "upmix", TypeName: "GstUpmix", LongName: "Upmixer",
 		Description: "Fits mono, stereo or surround to any loudspeaker layout",
-		MinInputs:   1, MaxInputs: 2, PassesOthers: true,
+		MinInputs:   1, MaxInputs: 2, PassesOthers: true, Levels: true,
 	},
 	Results: []element.Result{
 		element.EnumResult("programme", "What is playing", setting.Choices(
@@ -57,6 +57,9 @@ var upmixElement = element.Element[catalog.Upmix]{
 			return nil, nil
 		}
 		return upmix.New(s.Config, rate, in, out)
+	},
+	Routing: func(s *catalog.Upmix, in, out core.Layout) ([][]float32, error) {
+		return upmix.Routing(in, out, s.SpeakerAngles)
 	},
 	Update: func(s *catalog.Upmix, p core.Processor) bool { return p.(*upmix.Upmixer).Update(s.Config) },
 }

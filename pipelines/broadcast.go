@@ -116,7 +116,6 @@ func (r Relay) carry(ctx context.Context, stream *relay.Relay, in *link.Input, o
 }
 
 func (r Relay) effects() (e broadcast.Effects, err error) {
-	e.CancelOnly = r.CancelOnly
 	e.Cancel, err = r.Cancel.cancelConfig()
 	if err != nil {
 		return e, err
@@ -125,6 +124,7 @@ func (r Relay) effects() (e broadcast.Effects, err error) {
 	if err := setting.Of[catalog.Widen]().Apply(&e.Widen, effect.Merge(effect.Widen.Defaults, r.Widen)); err != nil {
 		return e, err
 	}
+	e.CancelOnly = r.CancelOnly || e.Widen.Bypass
 	return e, cmp.Or(e.Widen.Validate(), e.Check(r.warnAbout(r.inputName())))
 }
 

@@ -49,6 +49,9 @@ func (s Settings) cancelConfig() (widening.CancelConfig, error) {
 	if err := setting.Of[catalog.Cancel]().Apply(&settings, s); err != nil {
 		return widening.CancelConfig{}, err
 	}
+	if settings.Bypass {
+		settings.Mode = widening.Detect // which leaves the audio alone, and goes on listening
+	}
 	return settings.CancelConfig, settings.Validate()
 }
 

@@ -32,7 +32,7 @@ Times are in seconds.`,
 	asJSON := command.Flags().Bool("json", false, "Print one line of JSON for each file")
 	addTrack(command, &s.Track)
 	addJobs(command, &s.Jobs)
-	s.Settings = addOptions(command, "widencancel", "", "mode")
+	s.Settings = addOptions(command, "widencancel", "", "mode", "bypass")
 	addSet(command, s.Settings)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		s.Paths = args

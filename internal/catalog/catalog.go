@@ -17,18 +17,18 @@ import (
 
 // All has the table of each element.
 var All = []*setting.Table{
-	setting.Define("upmix", Upmix{Config: upmix.DefaultConfig()},
-		slices.Concat(layoutRows(), setting.Rows[upmix.Config]())),
+	setting.Define("upmix", Upmix{Config: upmix.DefaultConfig(), Monitor: Monitor{false, meterInterval}},
+		slices.Concat(layoutRows(), setting.Rows[upmix.Config](), bypassRows, monitorRows)),
 	setting.Define("widencancel", Cancel{CancelConfig: widening.DefaultCancelConfig(), Monitor: Monitor{true, time.Second}},
-		slices.Concat(setting.Rows[widening.CancelConfig](), monitorRows)),
+		slices.Concat(setting.Rows[widening.CancelConfig](), bypassRows, monitorRows)),
 	setting.Define("widen", Widen{WidenConfig: widening.DefaultWidenConfig()},
-		widenRows()),
+		slices.Concat(widenRows(), bypassRows)),
 	setting.Define("wfsrender", WFS{Config: wfs.DefaultConfig(), Monitor: Monitor{false, meterInterval}},
 		slices.Concat(setting.Rows[wfs.Config](), monitorRows)),
 	setting.Define("headphones", Headphones{Config: binaural.DefaultConfig()},
-		setting.Rows[binaural.Config]()),
+		slices.Concat(setting.Rows[binaural.Config](), bypassRows)),
 	setting.Define("stereorepair", Repair{Config: repair.DefaultConfig(), Monitor: Monitor{true, time.Second}},
-		slices.Concat(setting.Rows[repair.Config](), monitorRows)),
+		slices.Concat(setting.Rows[repair.Config](), bypassRows, monitorRows)),
 }
 
 // Lookup returns the table of an element, or nil.
@@ -45,17 +45,21 @@ type Upmix struct {
 	upmix.Config
 	// Layout is 0 for auto, or else counts layouts.All from 1.
 	Layout int
+	Switch
+	Monitor
 }
 
 // Cancel holds the settings of widencancel.
 type Cancel struct {
 	widening.CancelConfig
+	Switch
 	Monitor
 }
 
 // Repair holds the settings of stereorepair.
 type Repair struct {
 	repair.Config
+	Switch
 	Monitor
 }
 
@@ -68,6 +72,7 @@ type WFS struct {
 // Headphones holds the settings of headphones.
 type Headphones struct {
 	binaural.Config
+	Switch
 }
 
 func layoutRows() []setting.Setting {

@@ -13,6 +13,7 @@ import (
 type Widen struct {
 	widening.WidenConfig
 	KeepLoudness bool
+	Switch
 }
 
 func widenRows() []setting.Setting {

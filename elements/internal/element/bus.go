@@ -103,9 +103,8 @@ func (f *instance) publish(frames int) {
 	}
 }
 
-// times converts a timestamp to running time and stream time.
-func (f *instance) times(timestamp time.Duration) (running, streamTime C.GstClockTime) {
-	segment := &f.self.segment
+// timesIn converts a timestamp to running time and stream time.
+func timesIn(segment *C.GstSegment, timestamp time.Duration) (running, streamTime C.GstClockTime) {
 	if segment.format != C.GST_FORMAT_TIME {
 		return C.GST_CLOCK_TIME_NONE, C.GST_CLOCK_TIME_NONE
 	}
@@ -117,19 +116,29 @@ func (f *instance) times(timestamp time.Duration) (running, streamTime C.GstCloc
 func (f *instance) postReport() {
 	frames := f.unreported
 	f.unreported = 0
-	if frames == 0 || !f.monitor.PostMessages || f.processor == nil {
+	if frames == 0 || !f.monitor.PostMessages || f.processor == nil || f.class.Levels {
 		return
 	}
 	start, duration := f.timeline.Now(), stream.Duration(int64(frames), f.in.rate)
 	if start != stream.NoTime && !f.timeline.Backwards() {
 		start = max(0, start-duration)
 	}
-	running, streamTime := f.times(start)
+	m := f.newMessage(&f.self.segment, start, duration)
+	f.settings.report(f.processor, m)
+	f.postMessage(m)
+}
+
+// newMessage starts an element message about a stretch of a segment.
+func (f *instance) newMessage(segment *C.GstSegment, start, duration time.Duration) Message {
+	running, streamTime := timesIn(segment, start)
 	m := Message{C.gst_structure_new_empty(interned(f.class.Name))}
 	m.time("timestamp", C.GstClockTime(start))
 	m.time("stream-time", streamTime)
 	m.time("running-time", running)
 	m.time("duration", C.GstClockTime(duration))
-	f.settings.report(f.processor, m)
+	return m
+}
+
+func (f *instance) postMessage(m Message) {
 	C.gst_element_post_message(&f.self.element, C.gst_message_new_element(f.object(), m.structure))
 }

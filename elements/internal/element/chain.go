@@ -68,7 +68,7 @@ func ssChain(handle C.uintptr_t, buffer *C.GstBuffer) (flow C.GstFlowReturn) {
 	}
 	f.dropPassthrough()
 	if f.stream == nil && f.in == f.out {
-		f.pass(buffer, src.Frames)
+		f.pass(buffer, src)
 	} else {
 		attached := attachment{flags: buffer.mini_object.flags & startFlags, metas: C.ss_metas_copy(nil, buffer)}
 		f.timeline.Begin(stampOf(buffer), src.Frames, attached)
@@ -110,11 +110,13 @@ func (f *instance) input(buffer *C.GstBuffer) (pcm.Buffer, error) {
 }
 
 // pass sends on a buffer as it is.
-func (f *instance) pass(buffer *C.GstBuffer, frames int) {
+func (f *instance) pass(buffer *C.GstBuffer, src pcm.Buffer) {
+	frames := src.Frames
 	f.timeline.Begin(stampOf(buffer), frames, attachment{})
 	f.timeline.CountInput(frames)
 	f.passMarks()
-	f.timeline.CountOutput(frames)
+	stamp, _ := f.timeline.CountOutput(frames)
+	f.measure(src, stamp.Time)
 	f.publish(frames)
 	f.push(C.gst_buffer_ref(buffer))
 	controlled := C.ss_find_controlled(f.self) != 0
@@ -167,7 +169,7 @@ func reverseFrames(data []byte, frameBytes int) {
 func (f *instance) control(frames int) int {
 	if f.untilControl == 0 {
 		f.untilControl = controlStep
-		if _, streamTime := f.times(f.timeline.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
+		if _, streamTime := timesIn(&f.self.segment, f.timeline.Now()); streamTime != C.GST_CLOCK_TIME_NONE {
 			C.ss_sync_controlled(f.self, streamTime)
 			f.applySettings()
 		}
@@ -195,12 +197,12 @@ func (f *instance) release() {
 	if f.timeline.Held() == 0 {
 		return
 	}
-	substitute, err := f.settings.build(f.in.rate, f.in.layout, f.rendered)
+	substitute, err := f.build(f.in, f.rendered)
 	if err != nil {
 		f.drain()
 		return
 	}
-	f.stream.Release(substitute)
+	f.stream.Release(substitute.outermost())
 	f.deliver(pcm.Buffer{})
 }
 

@@ -30,6 +30,9 @@ type Element[S any] struct {
 	// Update applies changed settings to a processor without allocating, or
 	// returns false to have a new one built.
 	Update func(s *S, p core.Processor) bool
+	// Routing gives the gains, by output and input, of an element in bypass. If it is nil,
+	// each channel goes to itself. It needs an S that embeds catalog.Switch.
+	Routing func(s *S, in, out core.Layout) ([][]float32, error)
 	// Report fills an element message. It needs an S that embeds catalog.Monitor.
 	Report func(p core.Processor, m Message)
 }
@@ -42,6 +45,8 @@ type Info struct {
 	MinInputs, MaxInputs int
 	// PassesOthers lets all other counts through untouched.
 	PassesOthers bool
+	// Levels makes the element's messages those of a meter on its output, in place of a Report.
+	Levels bool
 }
 
 // FactoryName is Name, for lists of elements with different settings.

@@ -122,6 +122,7 @@ func (f *instance) forward(event *C.GstEvent) bool {
 	default:
 		f.announce()
 	}
+	f.noteOutgoing(event)
 	return C.gst_pad_push_event(f.self.src, C.gst_event_ref(event)) != 0
 }
 
@@ -144,6 +145,7 @@ func (f *instance) flush(stop *C.GstEvent) bool {
 	if f.stream != nil {
 		f.stream.Reset()
 	}
+	f.meter = nil
 	f.untilControl, f.unreported, f.alignment, f.flowing = 0, 0, alignment{}, false
 	ok := C.gst_pad_push_event(f.self.src, C.gst_event_ref(stop)) != 0
 	for _, event := range f.dropOutput() {

@@ -14,7 +14,7 @@ typedef struct {
   GPtrArray *children;
   GPtrArray *controlled; /* the element and children that had a control source at this buffer */
   /* Kept here so that the audio path passes C no Go memory. */
-  GstSegment segment;
+  GstSegment segment, output_segment;
   GstMapInfo in, out;
   GstBuffer *output;
   GstAllocator *allocator;

@@ -29,6 +29,7 @@ type state struct {
 	plan
 	output
 	alignment
+	metering
 	negotiated  bool
 	unannounced bool           // downstream has yet to get the caps of out
 	stream      *stream.Stream // nil where the audio passes
@@ -70,6 +71,7 @@ func ssStart(handle C.uintptr_t) (ok C.gboolean) {
 	f := instanceOf(handle)
 	defer f.recoverPanic()
 	C.gst_segment_init(&f.self.segment, C.GST_FORMAT_TIME)
+	f.self.output_segment = f.self.segment
 	for id := range f.results {
 		f.results[id].Store(0)
 	}

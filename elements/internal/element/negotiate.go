@@ -9,6 +9,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
@@ -36,11 +37,34 @@ func layoutChoices(layouts []core.Layout) []layoutChoice {
 
 // plan is how an input is to be served.
 type plan struct {
-	in, out   format
-	inputs    Inputs
-	offered   []core.Layout  // what out was chosen from; nil if that is the input's layout
-	rendered  core.Layout    // that of out, with its positions
+	in, out  format
+	inputs   Inputs
+	offered  []core.Layout // what out was chosen from; nil if that is the input's layout
+	rendered core.Layout   // that of out, with its positions
+	processing
+}
+
+// processing is what the sound goes through.
+type processing struct {
 	processor core.Processor // nil where the audio passes
+	bypass    *bypass.Switch // around it, if the element has one
+}
+
+// outermost is the processor to feed.
+func (p processing) outermost() core.Processor {
+	if p.bypass != nil {
+		return p.bypass
+	}
+	return p.processor
+}
+
+// build makes the processing for the settings that have been taken.
+func (f *instance) build(in format, rendered core.Layout) (p processing, err error) {
+	p.processor, err = f.settings.build(in.rate, in.layout, rendered)
+	if err == nil {
+		p.bypass, err = f.settings.newSwitch(p.processor, in.rate, in.layout, rendered)
+	}
+	return p, err
 }
 
 // outputs lists the layouts for an input, or nil if it keeps its own.
@@ -95,9 +119,9 @@ func (f *instance) negotiate(in format, newSettings bool) error {
 		kept = next.inputs == f.inputs && f.processor != nil && f.settings.update(f.processor)
 	}
 	if kept {
-		next.processor = f.processor
+		next.processing = f.processing
 	} else if !passes {
-		next.processor, err = f.settings.build(in.rate, in.layout, next.rendered)
+		next.processing, err = f.build(in, next.rendered)
 		if err != nil {
 			return err
 		}
@@ -146,7 +170,7 @@ func (f *instance) commit(next plan, kept bool) {
 func (f *instance) nextStream(next plan) *stream.Stream {
 	sameRate := f.negotiated && next.in.rate == f.in.rate
 	sameInput, sameOutput := sameRate && next.in.layout == f.in.layout, sameRate && next.rendered == f.rendered
-	processor := next.processor
+	processor := next.outermost()
 	if processor == nil && sameInput && f.stream != nil {
 		processor = stream.Passthrough{}
 	}

@@ -117,6 +117,7 @@ func (f *instance) send() {
 	if stamp.Flags&C.GST_BUFFER_FLAG_GAP != 0 && !silent(data, f.out.sample) {
 		stamp.Flags &^= C.GST_BUFFER_FLAG_GAP
 	}
+	f.measure(f.filling.Slice(0, f.filled), stamp.Time)
 	buffer := C.ss_output_end(f.self, C.gsize(len(data)), f.pending.metas)
 	buffer.pts, buffer.duration = C.GstClockTime(stamp.Time), C.GstClockTime(duration)
 	buffer.offset, buffer.offset_end = C.guint64(stamp.Offset), C.guint64(stamp.OffsetEnd)

@@ -35,6 +35,9 @@ func (f *instance) adopt(apply func() error) error {
 		return err
 	}
 	f.settings.keep()
+	if f.bypass != nil {
+		f.bypass.Set(f.settings.bypassed())
+	}
 	f.monitor, f.refusal = f.settings.messages(), refusal{}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
@@ -35,6 +36,8 @@ type settings interface {
 	inputs() Inputs
 	outputs() []core.Layout
 	build(rate int, in, out core.Layout) (core.Processor, error)
+	newSwitch(p core.Processor, rate int, in, out core.Layout) (*bypass.Switch, error)
+	bypassed() bool
 	update(p core.Processor) bool
 	messages() catalog.Monitor
 	report(p core.Processor, m Message)
@@ -211,6 +214,29 @@ func (t *typedSettings[S]) outputs() []core.Layout { return t.element.outputs(&t
 
 func (t *typedSettings[S]) build(rate int, in, out core.Layout) (core.Processor, error) {
 	return t.element.Build(&t.taken, rate, in, out)
+}
+
+// newSwitch wraps a processor, or returns nil if there is none or the element has no bypass.
+func (t *typedSettings[S]) newSwitch(p core.Processor, rate int, in, out core.Layout) (*bypass.Switch, error) {
+	if _, ok := any(&t.taken).(catalog.Bypassable); !ok || p == nil {
+		return nil, nil
+	}
+	routing := bypass.Identity(in.Channels)
+	if t.element.Routing != nil {
+		var err error
+		routing, err = t.element.Routing(&t.taken, in, out)
+		if err != nil {
+			return nil, err
+		}
+	}
+	s := bypass.New(p, rate, routing)
+	s.Set(t.bypassed())
+	return s, nil
+}
+
+func (t *typedSettings[S]) bypassed() bool {
+	b, ok := any(&t.taken).(catalog.Bypassable)
+	return ok && b.Bypassed()
 }
 
 func (t *typedSettings[S]) update(p core.Processor) bool { return t.element.Update(&t.taken, p) }
