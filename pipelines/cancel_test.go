@@ -26,6 +26,19 @@ func TestCancelUndoesFromTheFirstSampleAndKeepsWhatWasNeverWidened(t *testing.T)
 	expect.AtLeast(t, "SDR once it is found", x.From(5*second).SDR(late.From(11*second)), 15)
 }
 
+func TestCancelSwitchesWhereABreakBeginsAndEnds(t *testing.T) {
+	const tolerance = 4 * second / 10
+	s, x := newStudio(t), signal.Music(13*second, 1)
+	s.write("in.wav", x, "-af", "stereowiden=enable='not(between(t,6,10))'")
+	s.quietly("cancel in.wav out.wav")
+	in, out := s.read("in.wav"), s.read("out.wav")
+	inBreak := func(a signal.Audio) signal.Audio { return a.Cut(6*second+tolerance, 10*second-tolerance) }
+	expect.Equal(t, "change to the break", inBreak(out).Distance(inBreak(in)), 0)
+	for _, at := range []int{5*second - tolerance, 10*second + tolerance} {
+		expect.AtLeast(t, "SDR next to the break", x.Cut(at, at+second).SDR(out.Cut(at, at+second)), 15)
+	}
+}
+
 func TestCancelKeepsAFilmsPictureAndItsSync(t *testing.T) {
 	s, x := newStudio(t), signal.Music(4*second, 1)
 	s.write("wide.wav", x, "-af", "stereowiden")

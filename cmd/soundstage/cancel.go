@@ -13,7 +13,7 @@ func cancelCommand(out *console) *cobra.Command {
 		Use:   "cancel INPUT OUTPUT",
 		Short: "Undo stereo widening in a file, a film or a folder",
 		Long: "Undo stereo widening in a file, a film or a folder. What was never widened keeps\nits samples, in a lossless format. " +
-			"A widener that is found in the first minute\nis undone from the first sample.\n\n" + formatsHelp,
+			"The job looks ahead, so a widener is undone\nfrom where it begins to where it ends.\n\n" + formatsHelp,
 		Example: `  soundstage cancel phone-recording.m4a plain.flac
   soundstage cancel film.mkv plain.mkv --track=eng
   soundstage cancel Recordings Plain --response=soundbar.wav`,

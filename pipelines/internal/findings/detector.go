@@ -10,7 +10,7 @@ import (
 // blocksPerSecond is how often the finding is read. The blocks are fixed to the sound, so buffer sizes do not matter.
 const blocksPerSecond = 20
 
-// startTolerance is how soon after the sound's start, in seconds, a widener must seem to begin to count as being there all along.
+// startTolerance is how soon after the sound's start, in seconds, a change counts as being at the start.
 const startTolerance = 1
 
 // Segment is a part of the sound with one kind of widening, or with none.
@@ -59,6 +59,14 @@ func NewDetector(cfg widening.CancelConfig, rate int) (*Detector, error) {
 	}, nil
 }
 
+// restartWith goes back to the start of the sound, and takes a finding to hold there until the sound contradicts it.
+func (d *Detector) restartWith(f widening.Finding) {
+	d.canceller.Reset()
+	d.canceller.Assume(f)
+	d.frames, d.changedAt = 0, 0
+	d.segment = Segment{Number: d.segment.Number + 1, Finding: d.canceller.Finding()}
+}
+
 // Warning says why nothing can be found, or is nil.
 func (d *Detector) Warning() error { return d.canceller.Warning() }
 
@@ -92,9 +100,10 @@ func (d *Detector) readFinding() {
 	if !d.segment.IsSameKind(last) {
 		d.segment.Number++
 		d.segment.Start = changedAt
-		if changedAt == d.changedAt && last.IsWidened() { // the canceller does not say since when
+		switch {
+		case changedAt == d.changedAt && last.IsWidened() && d.segment.IsWidened(): // the canceller does not say since when
 			d.segment.Start = d.frames
-		} else if d.segment.IsWidened() && changedAt < int64(startTolerance*blocksPerSecond*d.block) {
+		case changedAt < int64(startTolerance*blocksPerSecond*d.block):
 			d.segment.Start = 0
 		}
 	}

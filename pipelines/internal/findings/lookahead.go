@@ -51,7 +51,7 @@ func NewLookAhead(cfg widening.CancelConfig, rate int) (*LookAhead, error) {
 		return nil, err
 	}
 	l := &LookAhead{Detector: detector, inverse: inverse, rate: int64(rate)}
-	l.spans = []span{{estimates: []estimate{{finding: detector.Segment().Finding}}}}
+	l.startSchedule()
 	detector.OnBlock = l.schedule
 	return l, nil
 }
@@ -109,13 +109,41 @@ func (l *LookAhead) Process(dst, src [][]float32) {
 	}
 }
 
-// estimateFor returns the best that is known for a frame.
+// estimateFor returns the best that is known for a frame. Where the sound is mono, a finding may be paused: that holds for then alone.
 func (s *span) estimateFor(frame int64) widening.Finding {
-	best := 0
-	for best+1 < len(s.estimates) && s.estimates[best+1].madeAt <= max(frame, s.settledAt) {
-		best++
+	own, settled := s.estimates[0].finding, s.estimates[0].finding
+	for _, e := range s.estimates {
+		if e.madeAt > max(frame, s.settledAt) {
+			break
+		}
+		if e.madeAt <= frame {
+			own = e.finding
+		}
+		if !e.finding.Paused() {
+			settled = e.finding
+		}
 	}
-	return s.estimates[best].finding
+	if own.Paused() {
+		return own
+	}
+	return settled
+}
+
+// AnalyseStart is Analyse for the first call, with enough sound to find a widener in. A Canceller traces a new finding
+// back for some seconds only. So where one seems to begin later than the sound, all of the sound is tested for it.
+func (l *LookAhead) AnalyseStart(src [][]float32) {
+	l.Analyse(src)
+	first := slices.IndexFunc(l.spans, func(s span) bool { return s.estimates[0].finding.Status().Detected })
+	if first < 0 || l.spans[first].start == 0 {
+		return
+	}
+	l.restartWith(l.spans[first].estimateFor(0))
+	l.startSchedule()
+	l.Analyse(src)
+}
+
+func (l *LookAhead) startSchedule() {
+	l.spans = []span{{estimates: []estimate{{finding: l.Segment().Finding}}}}
 }
 
 // IsUndoing reports whether the last frame that was processed has a finding.

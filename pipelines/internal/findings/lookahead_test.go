@@ -57,11 +57,8 @@ func TestEachEstimateIsUsedWhereItBelongs(t *testing.T) {
 }
 
 func TestTheSizeOfBuffersDoesNotMatter(t *testing.T) {
-	widener, err := widening.NewWidener(widening.DefaultWidenConfig(), signal.Rate)
-	expect.NoError(t, err)
 	x := signal.Music(4*signal.Rate, 1)
-	wide := x.Times(1)
-	widener.Process(wide, x)
+	wide := widened(t, widening.ModelFilter, x)
 	var results []signal.Audio
 	for _, size := range []int{1152, 9999} {
 		l, err := NewLookAhead(widening.DefaultCancelConfig(), signal.Rate)
@@ -77,5 +74,43 @@ func TestTheSizeOfBuffersDoesNotMatter(t *testing.T) {
 		results = append(results, y)
 	}
 	expect.Equal(t, "the same samples", slices.Equal(results[0][0], results[1][0]), true)
-	expect.AtLeast(t, "SDR of the last half second", x.From(7*signal.Rate/2).SDR(results[0].From(7*signal.Rate/2)), 15)
+	expect.AtLeast(t, "SDR of the first half second", x.Cut(0, signal.Rate/2).SDR(results[0].Cut(0, signal.Rate/2)), 20)
+}
+
+func widened(t *testing.T, model widening.Model, x signal.Audio) signal.Audio {
+	cfg := widening.DefaultWidenConfig()
+	cfg.Model = model
+	widener, err := widening.NewWidener(cfg, signal.Rate)
+	expect.NoError(t, err)
+	wide := x.Times(1)
+	widener.Process(wide, x)
+	return wide
+}
+
+func undone(t *testing.T, x signal.Audio) signal.Audio {
+	l, err := NewLookAhead(widening.DefaultCancelConfig(), signal.Rate)
+	expect.NoError(t, err)
+	y := x.Times(0)
+	l.AnalyseStart(x)
+	l.Process(y, x)
+	return y
+}
+
+func TestAWidenerIsUndoneFromAStartThatIsTooShortToFindItIn(t *testing.T) {
+	x := signal.Music(11*signal.Rate, 1)
+	for _, channel := range x {
+		clear(channel[signal.Rate/2 : 6*signal.Rate])
+	}
+	y := undone(t, widened(t, widening.ModelFilter, x))
+	expect.AtLeast(t, "SDR of the start", x.Cut(0, signal.Rate/2).SDR(y.Cut(0, signal.Rate/2)), 20)
+}
+
+func TestMonoAfterAWidenerDoesNotPauseItsInverseBefore(t *testing.T) {
+	x := signal.Music(9*signal.Rate, 1)
+	copy(x[1][5*signal.Rate:], x[0][5*signal.Rate:])
+	wide := widened(t, widening.ModelCrosstalk, x)
+	sdr := func(y signal.Audio) float64 { return x.Cut(0, 4*signal.Rate).SDR(y.Cut(0, 4*signal.Rate)) }
+	alone := sdr(undone(t, wide.Cut(0, 5*signal.Rate)))
+	expect.AtLeast(t, "gain in SDR without the mono, dB", alone-sdr(wide), 5)
+	expect.AtLeast(t, "SDR of the stereo", sdr(undone(t, wide)), alone-1)
 }
