@@ -18,8 +18,8 @@ type Remote struct {
 	element effect.Element
 	osc     *oscServer // or nil
 
-	// setting lets one change be tried at a time. The sound never waits for it.
-	setting sync.Mutex
+	// changeLock lets one change be tried at a time. The sound never waits for it.
+	changeLock sync.Mutex
 
 	lock sync.Mutex
 	// values has the settings of each element. A change replaces the maps, and never writes to them.
@@ -85,8 +85,8 @@ func (r *Remote) Set(element string, changes effect.Settings) error {
 	if err != nil {
 		return err
 	}
-	r.setting.Lock()
-	defer r.setting.Unlock()
+	r.changeLock.Lock()
+	defer r.changeLock.Unlock()
 	current, newest := r.current()
 	next := maps.Clone(current)
 	next[element] = effect.Merge(current[element], checked)

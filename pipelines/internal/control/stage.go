@@ -48,8 +48,8 @@ type property struct{ element, name string }
 
 // NewStage starts the job's elements with the settings of the moment. The result must be closed.
 func (r *Remote) NewStage(plan Plan) (*Stage, error) {
-	r.setting.Lock() // or a change could slip between the start and the first buffer
-	defer r.setting.Unlock()
+	r.changeLock.Lock() // or a change could slip between the start and the first buffer
+	defer r.changeLock.Unlock()
 	current, _ := r.current()
 	s := &Stage{remote: r, plan: plan, changed: map[property]bool{}, in: plan.In}
 	s.parts = s.partsFor(current)
