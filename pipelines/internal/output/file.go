@@ -82,12 +82,10 @@ func (f *File) Salvage(cause error) error {
 func freeName(path string) string {
 	extension := filepath.Ext(path)
 	stem := strings.TrimSuffix(path, extension)
-	for number := 1; ; number++ {
-		if _, err := os.Lstat(path); err != nil {
-			return path
-		}
+	for number := 1; isTaken(path); number++ {
 		path = fmt.Sprintf("%s.partial-%d%s", stem, number, extension)
 	}
+	return path
 }
 
 // Discard removes the temporary file, if it is still there.

@@ -51,10 +51,18 @@ func (p Policy) CheckNotInput(info fs.FileInfo) error {
 	return nil
 }
 
+func isTaken(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
 // Resolve returns the path that writing to a name would change, or why it must not be written.
 func (p Policy) Resolve(path string) (string, error) {
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) {
+		if isTaken(path) && !p.Force { // by a link that leads nowhere
+			return "", ErrExists
+		}
 		return path, nil
 	}
 	if err != nil {
