@@ -18,6 +18,9 @@ func (p *Profiles) Evidence(widener Ratio, unwidenedMisfit float64) float64 {
 		return 0
 	}
 	levels := profile.LevelEvidence(widener) + tuning.LevelOffset
+	if profile.CodedBands > 0 {
+		levels -= tuning.CodedLevelCost
+	}
 	if levels <= 0 || p.skews.explains(profile, widener) {
 		return 0
 	}

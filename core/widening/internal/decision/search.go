@@ -116,7 +116,7 @@ func unwidenedRating(a *analysis.Analysis, score analysis.Score) float64 {
 func (s *search) choose() {
 	unwidened := unwidenedRating(s.analysis, s.control.meanScore(s.analysis))
 	toBeat := 0.0
-	if s.best == nil || !s.best.valid || s.rating(s.best) < -tuning.MaxHarm {
+	if s.best == nil || !s.best.valid {
 		s.best = nil
 	} else {
 		rating := s.rating(s.best)

@@ -29,8 +29,6 @@ const (
 	MinFrames = 4
 	// MinLead is the score by which an estimate must beat "never widened", or the chosen one: what plain music gains by chance.
 	MinLead = 0.01
-	// MaxHarm is the loss of score at which the chosen estimate is dropped, as after a change of programme.
-	MaxHarm = 0.02
 	// Hysteresis is the share of its score by which another model must beat the chosen one, or similar ones would alternate.
 	Hysteresis = 0.05
 	// MinConfirmation is the score that a finding needs on the first long frame of a new programme.
@@ -118,11 +116,11 @@ const (
 	// It begins between IntensityLowestHz and IntensityHighestHz in MP2, AAC and Opus at low rates.
 	IntensityLowestHz, IntensityHighestHz = 2500, 9000
 	// IntensityBandRealness is the least real part of a coded band's mean phasor, of at most 1.
-	IntensityBandRealness = 0.04
+	IntensityBandRealness = 0.12
 	// IntensitySine is the most that the sine of its angle may be, beyond its noise: not every frame is coded so.
 	IntensitySine = 0.5
 	// IntensityMeanRealness is the same for all coded bands together.
-	IntensityMeanRealness = 0.08
+	IntensityMeanRealness = 0.18
 	// IntensityContrast is how many times as real as the middle range they must be: pan-potted cymbals are real too.
 	IntensityContrast = 2
 )
@@ -135,7 +133,7 @@ const (
 	OnsetMatch = 1.5
 	// MinBatches is how many batches a profile must exceed to give any evidence.
 	MinBatches = 3
-	// MinEvidence begins an estimate. Unwidened recordings have given up to 7, and simulated spaced microphones up to 15.5.
+	// MinEvidence begins an estimate. Unwidened recordings have given up to 13, and simulated spaced microphones up to 15.5.
 	MinEvidence = 16
 	// HoldEvidence is enough to go on with one, as in a passage that is mostly reverberation.
 	HoldEvidence = 4
@@ -145,6 +143,8 @@ const (
 	MaxEvidenceGrowth = 1.5
 	// LevelOffset is added to the fall of the level cost, so that a very close fit counts where the levels say nothing.
 	LevelOffset = 1
+	// CodedLevelCost is taken off it where the treble is left out: a mix with a lagging middle range and dry cymbals looks the same.
+	CodedLevelCost = 4
 	// MisfitOffset is added to the misfit that is left, which a few bands can make small by chance.
 	MisfitOffset = 10
 	// ClearLevels is the fall of the level cost that is full support.
