@@ -53,13 +53,13 @@ func (s *steering) routeAmbience(routing stage.Routing) {
 }
 
 func (s *steering) Reset() {
-	s.analysis.reset()
+	s.reset()
 	s.estimator.reset()
 }
 
 // analyze turns x into mid and side.
 func (s *steering) analyze(x [2]vec.Spectrum) {
-	s.analysis.update(x)
+	s.update(x)
 	s.estimator.update(s.analysis)
 }
 
