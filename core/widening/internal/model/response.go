@@ -7,7 +7,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -39,10 +38,13 @@ func (p *paths) all() [4][]float32 {
 
 // Response is a linear widener, as it was measured. It never changes, so processors may share one.
 type Response struct {
-	rate     int
-	lead     int // frames of silence before the paths
-	paths    paths
-	singular bool
+	rate         int
+	lead         int // frames of silence before the paths
+	paths        paths
+	singular     bool
+	minimumPhase bool // of its determinant
+	// divided has the paths without an all-pass that is common to them, or is nil.
+	divided *Response
 }
 
 // NewResponse takes four impulse responses of one length: left to left, left to
@@ -82,6 +84,11 @@ func NewResponse(rate int, channels [][]float32) (*Response, error) {
 		}
 	}
 	r.singular = r.paths.singular()
+	fine := r.paths.fineSpectra()
+	r.minimumPhase = fine.isMinimumPhase()
+	if divided, found := fine.withoutCommonAllPass(r.paths.frames()); found {
+		r.divided = &Response{rate: rate, paths: divided}
+	}
 	return r, nil
 }
 
@@ -112,20 +119,13 @@ func powerOfTwo(least int) int { return 1 << bits.Len(uint(least-1)) }
 // singular reports whether next to none of the energy passes where the matrix can be inverted.
 func (p *paths) singular() bool {
 	const minInvertibleShare, minSize = 0.01, 1024
-	size := powerOfTwo(max(p.frames(), minSize))
-	transform, taps := fourier.NewFFT(size), make([]float64, size)
-	var h [4][]complex128
-	for i, path := range p.all() {
-		for n, x := range path {
-			taps[n] = float64(x)
-		}
-		h[i] = transform.Coefficients(nil, taps)
-	}
+	s := p.spectra(minSize)
+	h := s.paths
 	var invertible, all float64
 	for k := range h[0] {
 		power := dsp.Power(h[0][k]) + dsp.Power(h[1][k]) + dsp.Power(h[2][k]) + dsp.Power(h[3][k])
 		// The determinant over that power is about the smaller singular value over the larger.
-		determinant := h[0][k]*h[3][k] - h[1][k]*h[2][k]
+		determinant := s.determinant(k)
 		all += power
 		if dsp.Power(determinant) > power*power/(100*maxInverseGain*maxInverseGain) {
 			invertible += power

@@ -7,32 +7,49 @@ import (
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 )
 
+// allPassFadeTime is the longest fade, in seconds, to or from an inverse that leaves an all-pass.
+// While its output is mixed with the input, the two cancel wherever their phases are opposed.
+const allPassFadeTime = 0.06
+
 // Measured is eq. 3-5 with a measured response as H.
 type Measured struct {
-	paths      paths
-	lead, rate int
-	amount     float64 // at first
-	designer   *designer
+	paths       paths
+	undelayed   paths // without the delay and the all-pass that all paths have
+	delays      bool  // there is either
+	shiftsPhase bool  // the inverse may leave an all-pass
+	lead, rate  int
+	amount      float64 // at first
+	designer    *designer
 }
 
 // NewMeasured carries a response to a rate. Effects are designed at once for an amount above zero.
 func NewMeasured(r *Response, rate int, amount float64) *Measured {
 	m := &Measured{rate: rate, amount: amount}
 	m.paths, m.lead = r.at(rate)
+	m.undelayed = m.paths
+	if r.divided != nil {
+		m.undelayed, _ = r.divided.at(rate)
+	}
+	m.delays = m.lead > 0 || r.divided != nil
+	m.shiftsPhase = m.delays || !r.minimumPhase
 	return m
 }
 
 // Path returns the impulse response from one signal to another, and the frames of silence before it.
 func (m *Measured) Path(out, in int) (taps []float32, lead int) { return m.paths[out][in], m.lead }
 
-// mix writes one path of (1 - α) I + α H. A delay of all four is left out if strip is set.
-func (m *Measured) mix(dst []float32, out, in int, amount float64, strip bool) {
-	lead := m.lead
-	if strip && amount == 1 {
-		lead = 0
+// Delays reports whether all paths have a delay or an all-pass in common. The inverse for the amount 1 adds neither.
+// That for any other amount, however near, adds both again.
+func (m *Measured) Delays() bool { return m.delays }
+
+// mix writes one path of (1 - α) I + α H. For an inverse, what delays all four alike is left out.
+func (m *Measured) mix(dst []float32, out, in int, amount float64, forInverse bool) {
+	path, lead := m.paths[out][in], m.lead
+	if forInverse && amount == 1 {
+		path, lead = m.undelayed[out][in], 0
 	}
 	clear(dst)
-	vec.Scale(dst[lead:][:m.paths.frames()], m.paths[out][in], float32(amount))
+	vec.Scale(dst[lead:][:len(path)], path, float32(amount))
 	if out == in {
 		dst[0] += float32(1 - amount)
 	}
@@ -87,6 +104,9 @@ type responseEffect struct {
 
 func (s *responseEffect) StartTick(target *Settings, step float64, jump bool) {
 	amount := amountOf(target)
+	if s.model.shiftsPhase {
+		step = max(step, float64(len(s.sums[mid]))/float64(s.model.rate)/allPassFadeTime)
+	}
 	if jump && (amount == 0 || amount != s.branches[s.playing].amount) {
 		s.Reset()
 	}
