@@ -43,6 +43,8 @@ type Part struct {
 	Confidence float64
 	// InnerModel is a second widener under the first, or empty. Its settings begin with "inner-".
 	InnerModel string
+	// Device and InnerDevice name the file of the response, where the model is "response".
+	Device, InnerDevice string
 }
 
 // Scan looks for stereo widening in files, and reports on each in order.
@@ -95,6 +97,7 @@ func newPart(span stage.Span) Part {
 	fields := span.Segment.Fields()
 	p := Part{
 		Start: span.Start, End: span.End, Model: cmp.Or(fields.Names["model"], NotWidened), InnerModel: fields.Names["inner-model"],
+		Device: fields.Names["device"], InnerDevice: fields.Names["inner-device"],
 		Settings: fields.Numbers, Confidence: fields.Numbers["confidence"],
 	}
 	delete(p.Settings, "confidence")

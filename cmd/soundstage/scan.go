@@ -72,6 +72,12 @@ func tableRows(f pipelines.Finding) (rows []string) {
 	path := printable(f.Path)
 	for _, p := range f.Parts {
 		var settings []string
+		if p.Device != "" {
+			settings = append(settings, "device="+printable(p.Device))
+		}
+		if p.InnerDevice != "" {
+			settings = append(settings, "inner-device="+printable(p.InnerDevice))
+		}
 		for _, name := range slices.Sorted(maps.Keys(p.Settings)) {
 			settings = append(settings, fmt.Sprintf("%s=%.2f", name, p.Settings[name]))
 		}

@@ -52,8 +52,10 @@ func jsonPart(p pipelines.Part) map[string]any {
 	for name, value := range p.Settings {
 		part[name] = thousandths(value)
 	}
-	if p.InnerModel != "" {
-		part["inner-model"] = p.InnerModel
+	for name, text := range map[string]string{"inner-model": p.InnerModel, "device": p.Device, "inner-device": p.InnerDevice} {
+		if text != "" {
+			part[name] = jsonText(text)
+		}
 	}
 	return part
 }

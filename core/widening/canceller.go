@@ -2,7 +2,6 @@ package widening
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/widening/internal/decision"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/estimate"
@@ -142,7 +141,7 @@ func (c *Canceller) Assume(f Finding) {
 		return
 	}
 	for layer, status := range f.statuses {
-		if index := slices.Index(c.models.names, status.Model); index >= 0 {
+		if index := c.models.indexOf(status); index >= 0 {
 			c.cascade.Assume(layer, &f.estimates[layer], index)
 		}
 	}
@@ -169,8 +168,8 @@ func (c *Canceller) Age() int64 {
 	return c.frames - c.cascade.ChangedAt()*int64(c.engine.tick)
 }
 
-// Warning says why the Canceller can find nothing, or is nil.
-func (c *Canceller) Warning() error { return c.warning }
+// Warning says why the Canceller can find nothing, or not all of its devices, or is nil.
+func (c *Canceller) Warning() error { return cmp.Or(c.warning, c.models.warning) }
 
 // Process implements core.Processor.
 func (c *Canceller) Process(dst, src [][]float32) {

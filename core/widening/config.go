@@ -121,6 +121,11 @@ func (s System) validate() error {
 	if s.Model == ModelResponse && s.Response == nil {
 		return setting.Conflictf("model and response", "model=response needs the file of a response")
 	}
+	if s.includes(ModelResponse) {
+		if err := s.Response.checkChoice(s.Amount); err != nil {
+			return err
+		}
+	}
 	return cmp.Or(s.H1.validate("h1"), s.H2.validate("h2"))
 }
 
@@ -139,8 +144,10 @@ func (c CancelConfig) Validate() error {
 		return setting.Errorf("feedback",
 			"%v leaves no stable inverse: it must be below the difference of drymix and crossfeed", c.Feedback)
 	}
-	if c.includes(ModelResponse) && c.Response != nil && c.Response.measured.Singular() {
-		return setting.Errorf("response", "it cannot be inverted: its two outputs carry the same sound, as after a fold to mono")
+	if c.includes(ModelResponse) && c.Response != nil {
+		if err := c.Response.checkInvertible(); err != nil {
+			return err
+		}
 	}
 	return cmp.Or(cancelSettings.Check(&c), c.validate())
 }

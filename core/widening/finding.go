@@ -21,6 +21,7 @@ type Status struct {
 	// Confidence runs from 0 to 1, and is one half where detection sets in.
 	Confidence float64
 	Crosstalk  Crosstalk // the crosstalk model's settings
+	Device     string    // of ModelResponse: the name of its file, or that given to JoinResponses
 }
 
 // Finding is what a Canceller undoes at one moment. The zero value undoes nothing.
@@ -41,12 +42,17 @@ func (f Finding) Paused() bool {
 	return f.Status().Detected && !slices.ContainsFunc(f.targets[:], func(t target) bool { return t.active })
 }
 
+// sameWideners reports whether two findings differ at most in their estimates.
+func (f *Finding) sameWideners(other *Finding) bool {
+	return slices.EqualFunc(f.statuses[:], other.statuses[:], func(a, b Status) bool { return a.Model == b.Model && a.Device == b.Device })
+}
+
 // set makes an estimate for one of some models the finding of a layer.
 func (f *Finding) set(layer int, e *estimate.Estimate, models modelSet, index int) {
 	f.estimates[layer] = *e
 	f.targets[layer] = target{active: true, model: index, settings: e.Settings}
 	f.statuses[layer] = Status{
-		Detected: true, Model: models.names[index], Amount: e.Amount, Confidence: e.Confidence,
+		Detected: true, Model: models.names[index], Device: models.devices[index], Amount: e.Amount, Confidence: e.Confidence,
 		Delay: e.ReportedEcho.Delay, Feedback: e.ReportedEcho.Feedback, Crossfeed: e.ReportedEcho.Crossfeed,
 		Crosstalk: Crosstalk(e.Crosstalk),
 	}

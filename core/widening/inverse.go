@@ -22,7 +22,7 @@ func NewInverse(cfg CancelConfig, rate int) (*Inverse, error) {
 // Set says what to undo from the next frame on. Before the first frame it applies at once. Later, a widener that
 // begins or ends is faded within a tenth of a second or so, and a new estimate of the same one glides as in a Canceller.
 func (v *Inverse) Set(f Finding) {
-	if f.Status().Model != v.finding.Status().Model || f.InnerStatus().Model != v.finding.InnerStatus().Model {
+	if !f.sameWideners(&v.finding) {
 		v.engine.hurry()
 	}
 	if v.finding.Status().Detected && !f.Status().Detected {

@@ -158,3 +158,54 @@ func TestAnAmountChangesWithoutAClickAndEndsAsIfItWereGiven(t *testing.T) {
 			y.From(14*second/5).Distance(tone.Through(canceller(t, cfg.System), 2).From(14*second/5)), 1e-5)
 	}
 }
+
+// behindAllPass is a response with (g + z^-n) / (1 + g z^-n) on all its paths.
+func behindAllPass(h signal.Audio) signal.Audio {
+	const g, n, echoes = 0.6, 20, 24
+	h = h.Then(signal.Silence(len(h), n*echoes))
+	sum := h.Times(g)
+	for i := range echoes {
+		sum = sum.Plus((1-g*g)*math.Pow(-g, float64(i)), h.Delayed(n*(i+1)))
+	}
+	return sum
+}
+
+// The inverse cannot take these away, but must not add them again, which it would for an estimate of 0.99.
+func TestADevicesDelayOrAllPassIsNotDoubled(t *testing.T) {
+	expect.Slow(t)
+	x := music().Cut(0, 6*second)
+	for name, delay := range map[string]func(signal.Audio) signal.Audio{
+		"delay":    func(a signal.Audio) signal.Audio { return signal.Silence(len(a), 200).Then(a) },
+		"all-pass": behindAllPass,
+	} {
+		h := knownDevices["crossfeed"]
+		c := canceller(t, responseSystem(t, delay(h.channels()), signal.Rate, Blind))
+		want := delay(x).Cut(0, x.Frames())
+		y := h.apply(want, 1).Through(c, 2)
+		expect.Equal(t, name+": estimate", c.Status().Amount, 1)
+		expect.AtLeast(t, name+": SDR", want.From(5*second).SDR(y.From(5*second)), 35)
+	}
+}
+
+// Only the side has the all-pass, so the inverse must give it to the mid too. At 1200 Hz, that inverts the mid.
+func TestAnInverseThatLeavesAnAllPassFadesInQuickly(t *testing.T) {
+	impulse := signal.Audio{{1}}
+	side := behindAllPass(impulse)
+	mid := impulse.Then(signal.Silence(1, side.Frames()-1))
+	direct, cross := mid.Plus(1, side).Times(0.5), mid.Plus(-1, side).Times(0.5)
+	s := responseSystem(t, signal.Audio{direct[0], cross[0], cross[0], direct[0]}, signal.Rate, 1)
+	inverse, err := NewInverse(canceller(t, s).cfg, signal.Rate)
+	expect.NoError(t, err)
+	x := signal.Tone(1200, 0.1, 2*second).Pan(0)
+	x.Through(inverse, 2)
+	inverse.finding = canceller(t, s).Finding() // not through Set, so that it comes at the pace of a Canceller's finding
+	y := x.Through(inverse, 2)
+	weak := 0
+	for at := 0; at < y.Frames(); at += second / 100 {
+		if y.Cut(at, at+second/100).Power() < x.Power()/2 {
+			weak++
+		}
+	}
+	expect.AtMost(t, "correlation in the end", y.From(second).Correlation(x.From(second)), -0.99)
+	expect.AtMost(t, "seconds for which it is over 3 dB down", float64(weak)/100, 0.06)
+}

@@ -1,11 +1,11 @@
 package widening
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/internal/setting"
-	"github.com/gst-soundstage/soundstage/internal/wav"
 )
 
 var modelChoices = setting.Choices(
@@ -51,7 +51,8 @@ var systemSettings = []setting.Setting{
 	{Name: "h2", Field: "H2", Parse: setting.Parser(ParseFilter), Description: "Cross filter" + filterSyntax},
 	{Name: "filter-gain", Field: "FilterGain", Min: 0.001, Max: 100, Description: "Factor g on h1 and h2"},
 	{Name: "response", Field: "Response", File: true, Parse: setting.Parser(loadResponse),
-		Description: "A WAV file of up to a second, read when set, with a widener's four responses: LL, LR, RL, RR, input first"},
+		Description: "A WAV file of up to a second, read when set, with a widener's four responses: LL, LR, RL, RR, input first. " +
+			fmt.Sprintf("widencancel also takes a folder of up to %d, and finds which it is", MaxDevices)},
 	{Name: "delay", Field: "Delay", Min: model.MinDelay, Max: model.MaxDelay, Unit: "ms",
 		Description: "Delay model: the delay, in ms"},
 	{Name: "feedback", Field: "Feedback", Max: 0.9, Controllable: true,
@@ -76,8 +77,4 @@ var systemSettings = []setting.Setting{
 		Description: "Crosstalk model: the phantom pair's delay, in ms"},
 	{Name: "phantom-lowpass", Field: "Crosstalk.PhantomLowPass", Max: model.MaxLowPass, Unit: "Hz", Controllable: true,
 		Description: "Crosstalk model: the phantom pair's upper corner, in Hz, or 0 for none"},
-}
-
-func loadResponse(path string) (*Response, error) {
-	return wav.Load(path, LongestResponse, NewResponse)
 }

@@ -31,6 +31,7 @@ func describeWidener(m Message, prefix string, status widening.Status) {
 		model = modelSetting.Format(float64(status.Model))
 	}
 	m.Name(prefix+"model", model)
+	m.Name(prefix+"device", status.Device)
 	m.Float(prefix+"amount", status.Amount)
 	m.Float(prefix+"delay", status.Delay)
 	m.Float(prefix+"feedback", status.Feedback)

@@ -116,5 +116,5 @@ func (d *Detector) readFinding() {
 // isSameWidener tells a better estimate from another widener.
 func isSameWidener(a, b widening.Status) bool {
 	const otherDelay = 1 // ms
-	return a.Detected == b.Detected && a.Model == b.Model && math.Abs(a.Delay-b.Delay) < otherDelay
+	return a.Detected == b.Detected && a.Model == b.Model && a.Device == b.Device && math.Abs(a.Delay-b.Delay) < otherDelay
 }

@@ -137,7 +137,7 @@ func (d *detector) followSearch() {
 func (d *detector) outscores(c *candidate, f *finding) bool {
 	a := d.analysis
 	scored := !slices.Contains(c.scored[:len(a.Frames())], false)
-	return scored && a.Total(c.meanScore(a)) > a.Total(f.meanScore(a))
+	return scored && shareToHold(f, c)*a.Total(c.meanScore(a)) > a.Total(f.meanScore(a))
 }
 
 // oldestFinding returns the one that ended longest ago, whose place a new one takes.

@@ -128,7 +128,7 @@ func (s *search) choose() {
 			s.best, toBeat = c, s.rating(c)
 		}
 	}
-	chosen := s.best
+	chosen := s.preferDevice()
 	for i := range s.candidates {
 		c := &s.candidates[i]
 		if s.best != nil && c != s.best && c.valid && s.comesFirst(c) {

@@ -20,6 +20,8 @@ type Estimate struct {
 	Confidence float64
 	// ReportedEcho has the delay model's settings for a DryMix of 1.
 	ReportedEcho model.Echo
+	// Measured says that the model is the response of a device.
+	Measured bool
 	// KeepsMono says that the inverse changes nothing of mono but its level.
 	KeepsMono bool
 	// ShowsInMono says that the estimator sees the end of the widener without a side signal too.

@@ -58,7 +58,9 @@ func newResponseEstimator(m *model.Measured, a *analysis.Analysis) (Estimator, e
 	}
 	echoes := m.DirectLength(tuning.EchoEnergy) > a.Rate*tuning.EchoMs/1000
 	if m.Crosses() || echoes {
-		return newAmountByScore(a, h, tuning.ResponseAmountStep), nil
+		e := newAmountByScore(a, h, tuning.ResponseAmountStep)
+		e.setResponse(m)
+		return e, nil
 	}
 	response := func(signal int, hz float64) (sum complex128) {
 		taps, lead := m.Path(signal, signal)
@@ -67,7 +69,9 @@ func newResponseEstimator(m *model.Measured, a *analysis.Analysis) (Estimator, e
 		}
 		return sum
 	}
-	return newAmountByPhase(a, h, response, tuning.ResponseAmountStep), nil
+	e := newAmountByPhase(a, h, response, tuning.ResponseAmountStep)
+	e.setResponse(m)
+	return e, nil
 }
 
 func responseMatrix(m *model.Measured, t *analysis.Tiling) *analysis.Matrix {
@@ -97,6 +101,7 @@ type amountEstimate struct {
 	estimate   Estimate
 	valid      bool
 	resolution float64 // the least change of the amount that is followed
+	fullRange  float64 // an amount that is less than this below 1 counts as 1
 }
 
 func (e *amountEstimate) Estimate() *Estimate {
@@ -107,6 +112,13 @@ func (e *amountEstimate) Estimate() *Estimate {
 }
 
 func (e *amountEstimate) follow(amount float64) {
+	fullRange := e.fullRange
+	if e.valid && e.estimate.Amount == 1 {
+		fullRange *= tuning.FullAmountHysteresis
+	}
+	if amount > 1-fullRange {
+		amount = 1
+	}
 	if !e.valid || math.Abs(amount-e.estimate.Amount) >= e.resolution {
 		e.estimate.Amount = amount
 	}

@@ -41,6 +41,9 @@ const (
 	UnwidenedPenalty = 0.2
 	// CrosstalkPenalty is the same for the crosstalk model, whose many settings can mimic a model that is right.
 	CrosstalkPenalty = 0.1
+	// DeviceShare is the share of the best score with which a measured device is chosen all the same, as where the
+	// delay model fits its echo. HoldDeviceShare keeps it through a passage in which it is hard to see.
+	DeviceShare, HoldDeviceShare = 0.95, 0.7
 	// PhaseBonus is added to the score of an estimate from the long-term phases, which remember more than the score does.
 	PhaseBonus = 0.008
 	// LevelBonus is added to that where the levels support the estimate in full.
@@ -208,6 +211,12 @@ const (
 	MinSlopeAmount = 0.12
 	// ResponseAmountStep is the least change that is followed for a response, as each is a new design and a fade.
 	ResponseAmountStep = 0.01
+	// FullAmountRange is how far below 1 a response's amount counts as 1: a device is mostly used as it was measured.
+	FullAmountRange = 0.03
+	// FullDelayedAmountRange is the same for one that delays all sound, where the inverse for 0.99 would delay it again.
+	FullDelayedAmountRange = 0.15
+	// FullAmountHysteresis is the factor on both while the amount is 1, as the inverse may jump in phase on leaving it.
+	FullAmountHysteresis = 2
 	// A response with EchoEnergy of its energy later than EchoMs ripples too finely for the profiles, and is found by the score.
 	EchoEnergy, EchoMs = 0.02, 3
 
