@@ -3,6 +3,7 @@ package pipelines_test
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,7 +16,7 @@ func (s studio) cutAlbum(x signal.Audio, starts []int, songs ...string) {
 	s.t.Helper()
 	s.write("in.flac", x, "-sample_fmt", "s16")
 	expect.NoError(s.t, os.MkdirAll(s.Path("album"), 0o777))
-	line, bounds := "-i in.flac", append(starts, x.Frames())
+	line, bounds := "-i in.flac", slices.Concat(starts, []int{x.Frames()})
 	for i, song := range songs {
 		line += fmt.Sprintf(" -af atrim=start_sample=%d:end_sample=%d %s", bounds[i], bounds[i+1], song)
 	}
