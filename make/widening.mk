@@ -1,5 +1,5 @@
-# The trial of widencancel on real music: see docs/widening-trial.md. MUSIC names a folder of
-# your own, and RESPONSES one with the measured responses of wideners.
+# The trials of widencancel and stereorepair on real music: see docs/widening-trial.md and docs/repair.md. MUSIC names
+# a folder of your own, and RESPONSES one with the measured responses of wideners.
 # The thresholds were chosen on the first packages. The others are kept to judge by.
 TRIAL_TUNED := colobot-common-sounds drascula-music extremetuxracer-data hyperrogue-music neverball-common \
 	singularity-music supertux-data 'wesnoth-1.*-music' asc-music btanks-data flare-game freedroidrpg-data frozen-bubble-data \
@@ -14,10 +14,13 @@ TRIAL_MUSIC := .trial
 trial: export TRIAL_FOLDER := $(or $(value MUSIC),$(TRIAL_MUSIC)/unseen)
 trial: export TRIAL_RESPONSES := $(value RESPONSES)
 TRIAL := go test -count=1 -timeout=3h -v ./core/widening -run=TestTrial
+REPAIR_TRIAL := go test -count=1 -timeout=3h -v ./core/repair -run=TestTrial
 trial: $(if $(value MUSIC),,$(TRIAL_MUSIC)/tuned $(TRIAL_MUSIC)/unseen)
 	@scripts/setup.sh test
 	$(if $(value MUSIC),,$(TRIAL) -music="$$(realpath $(TRIAL_MUSIC)/tuned)" -every=0)
 	$(TRIAL) -music="$$(realpath -- "$$TRIAL_FOLDER")" -every=2 -responses="$${TRIAL_RESPONSES:+$$(realpath -- "$$TRIAL_RESPONSES")}"
+	$(if $(value MUSIC),,$(REPAIR_TRIAL) -music="$$(realpath $(TRIAL_MUSIC)/tuned)")
+	$(REPAIR_TRIAL) -music="$$(realpath -- "$$TRIAL_FOLDER")"
 
 # The packages are only unpacked, not installed.
 $(TRIAL_MUSIC)/tuned: PACKAGES := $(TRIAL_TUNED)
