@@ -34,6 +34,7 @@ type Repairer struct {
 	status    Status
 	changedAt int64  // the frame from which the status is thought to hold
 	assumed   Status // is mended until there is a finding
+	assumedAt int64  // the frame
 	touched   bool   // by the last Process
 }
 
@@ -74,9 +75,12 @@ func (r *Repairer) Status() Status { return r.status }
 // and at most the number of frames since the start or Reset.
 func (r *Repairer) Age() int64 { return r.frames - r.changedAt }
 
-// Assume mends a fault from the next frame on, until the Repairer finds one itself or a new programme begins.
+// Assume mends a fault from the next frame on, until the Repairer finds one itself or sees that there is none.
 // It is for a caller that has looked ahead with another Repairer, which found that fault in the same sound.
-func (r *Repairer) Assume(s Status) { r.assumed = s }
+func (r *Repairer) Assume(s Status) {
+	r.assumed = s
+	r.assumedAt = r.frames
+}
 
 // NewProgramme implements core.Learner. Unless the new sound bears out an inversion or a lag, that ends within a second.
 func (r *Repairer) NewProgramme() {
@@ -124,6 +128,7 @@ func (r *Repairer) Process(dst, src [][]float32) {
 		done += frames
 		if frames == untilBlockEnds {
 			r.analyse()
+			r.checkAssumption()
 		}
 	}
 }
@@ -157,6 +162,17 @@ func (r *Repairer) analyse() {
 	if min(powers[left], powers[right]) > silence {
 		r.alignment.update(r.frames)
 		r.report(r.alignment.found.status(r.analysis.rate), r.alignment.changedAt)
+	}
+}
+
+// checkAssumption drops an assumed fault once a whole block has been without it.
+func (r *Repairer) checkAssumption() {
+	lastWithout := r.alignment.lastFit
+	if r.assumed.DeadChannel != Both {
+		lastWithout = r.dead.lastPlayed[r.assumed.DeadChannel.index()]
+	}
+	if lastWithout-int64(len(r.analysis.block)) >= r.assumedAt {
+		r.assumed = Status{}
 	}
 }
 

@@ -261,6 +261,16 @@ func TestAnAssumedFaultIsMendedFromTheFirstFrameUntilItEnds(t *testing.T) {
 	expect.AtMost(t, "change after its end", y.From(9*second).Distance(x.From(9*second)), vec.Floor)
 }
 
+func TestAWrongAssumptionIsDropped(t *testing.T) {
+	x := music().Cut(0, second)
+	for _, wrong := range []Status{{Fault: Late, Lag: 5}, {Fault: Dead, DeadChannel: Left}} {
+		r := newRepairer(t, signal.Rate)
+		r.Assume(wrong)
+		y, _ := play(r, x)
+		expect.AtMost(t, "change after half a second", y.From(second/2).Distance(x.From(second/2)), vec.Floor)
+	}
+}
+
 func TestMendingAllocatesNothingAndAResetForgetsIt(t *testing.T) {
 	x, y := damaged(programme(), -1, 48), signal.Silence(2, 8*second)
 	r := newRepairer(t, signal.Rate)
