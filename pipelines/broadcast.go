@@ -51,6 +51,8 @@ type Relay struct {
 	ReportInterval time.Duration
 	// Summary, if not nil, gets a few lines for a person when the stream has ended.
 	Summary func(lines []string)
+	// Repair is as in a Conversion.
+	Repair bool
 }
 
 // Broadcast undoes widening in each stereo track of an MPEG transport stream, widens it, and writes the
@@ -67,8 +69,9 @@ func Broadcast(ctx context.Context, r Relay) error {
 	defer in.Close()
 	defer out.Discard()
 
+	hold, lookAhead := effects.Timing(out.Hold(in))
 	config := relay.Config{
-		Hold: out.Hold(in), LookAhead: broadcast.LookAhead, NewEffect: effects.New, Recode: effects.Recodes(),
+		Hold: hold, LookAhead: lookAhead, NewEffect: effects.New, Recode: effects.Recodes(),
 		PIDs: r.PIDs, MaxBitrate: 1000 * r.Bitrate,
 		Warn: r.warnAbout(r.inputName()), Interval: cmp.Or(r.ReportInterval, defaultReportInterval),
 		Write: func(data []byte, packet bool, at time.Duration) error {
@@ -116,6 +119,7 @@ func (r Relay) carry(ctx context.Context, stream *relay.Relay, in *link.Input, o
 }
 
 func (r Relay) effects() (e broadcast.Effects, err error) {
+	e.Repair = r.Repair
 	e.Cancel, err = r.Cancel.cancelConfig()
 	if err != nil {
 		return e, err

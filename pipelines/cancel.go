@@ -45,7 +45,7 @@ func Cancel(ctx context.Context, c Conversion) error {
 	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
 		return newCancelStage(config, start)
 	}
-	return convert.Run(ctx, c.options(), job)
+	return convert.Run(ctx, c.options(), c.withRepair(job))
 }
 
 // cancelConfig reads settings of widencancel.

@@ -31,7 +31,7 @@ func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
 	found := strings.Split(string(lines), "\n")
 	expect.Equal(t, "the bad file", found[0], `{"path":"album/disc 2/bad.mp3","error":"it is empty"}`)
 	expect.Equal(t, "the others", strings.Join(found[2:], " "),
-		`{"path":"album/mono.wav","widened":[]} {"path":"album/plain.wav","widened":[]} `)
+		`{"path":"album/mono.wav","widened":[],"faults":[]} {"path":"album/plain.wav","widened":[],"faults":[]} `)
 	var wide finding
 	expect.NoError(t, json.Unmarshal([]byte(found[1]), &wide))
 	last := wide.Widened[len(wide.Widened)-1]

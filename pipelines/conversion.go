@@ -47,6 +47,8 @@ type Conversion struct {
 	// Channel is "left" or "right" to take that one of two as mono, or "both". If it is empty,
 	// sound that is flagged as dual mono, such as two languages, gives its left channel and a warning.
 	Channel string
+	// Repair mends stereo in which one channel is inverted, late or dead, before all else.
+	Repair bool
 }
 
 func (c Conversion) options() convert.Options {
@@ -107,5 +109,5 @@ func (c Conversion) runElement(ctx context.Context, element effect.Element, setu
 		}
 		return elements, elements.Out.Layout, nil
 	}
-	return convert.Run(ctx, c.options(), job)
+	return convert.Run(ctx, c.options(), c.withRepair(job))
 }

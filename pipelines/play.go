@@ -38,6 +38,8 @@ type Playback struct {
 	Capture string
 	// Channel is as in a Conversion.
 	Channel string
+	// Repair is as in a Conversion.
+	Repair bool
 }
 
 // Play plays files and folders through upmix.
@@ -107,7 +109,7 @@ func (p Playback) run(ctx context.Context, element effect.Element, adapt playbac
 		ALSADevice: p.Device, Sink: p.Sink, ChannelMap: p.ChannelMap,
 		Unpositioned: element.Unpositioned(p.Settings, p.Headphones), Live: p.Capture != "",
 	}
-	player := &playback.Player{Remote: remote, Adapt: adapt, Selection: selection, Output: output, Warn: p.warn}
+	player := &playback.Player{Remote: remote, Adapt: adapt, Selection: selection, Output: output, Warn: p.warn, Repair: p.Repair}
 	defer player.Close()
 	return play(ctx, player)
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/repair"
 	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
@@ -29,6 +30,8 @@ type Finding struct {
 	// Parts are those of its stereo sound, in order.
 	Parts []Part
 	Err   error
+	// Faults are those of its stereo sound, in order.
+	Faults []Fault
 }
 
 // NotWidened is the Model of a part in which nothing was found.
@@ -47,7 +50,7 @@ type Part struct {
 	Device, InnerDevice string
 }
 
-// Scan looks for stereo widening in files, and reports on each in order.
+// Scan looks for stereo widening and faults in files, and reports on each in order.
 func Scan(ctx context.Context, s Search, report func(Finding)) error {
 	config, err := s.Settings.cancelConfig()
 	if err != nil {
@@ -57,40 +60,45 @@ func Scan(ctx context.Context, s Search, report func(Finding)) error {
 	for _, path := range s.Paths {
 		files = append(files, batch.List(path)...)
 	}
-	parts := make([][]Part, len(files))
+	found := make([]Finding, len(files))
 	all := batch.Batch{Files: files, Workers: max(0, s.Jobs), Progress: s.progress, Report: func(i int, err error) {
-		report(Finding{files[i].Path, parts[i], err})
+		found[i].Path, found[i].Err = files[i].Path, err
+		report(found[i])
 	}}
 	return fileerr.About(strings.Join(s.Paths, ", "), all.Run(ctx, func(task *batch.Task) (err error) {
-		parts[task.Index], err = s.scan(ctx, task, config)
+		found[task.Index], err = s.scan(ctx, task, config)
 		return err
 	}))
 }
 
-func (s Search) scan(ctx context.Context, task *batch.Task, config widening.CancelConfig) (parts []Part, err error) {
+func (s Search) scan(ctx context.Context, task *batch.Task, config widening.CancelConfig) (found Finding, err error) {
 	file, err := task.Open(ctx)
 	if err != nil {
-		return nil, err
+		return found, err
 	}
 	warn := s.warnAbout(task.Path)
 	track, err := input.Decode(file, input.Selection{Track: s.Track}, warn)
 	if err != nil {
-		return nil, err
+		return found, err
 	}
 	defer track.Close()
 	detector := stage.NewDetect(config, warn)
-	feed := stage.NewFeed(detector, min(max(track.First.Rate, core.MinRate), core.MaxRate))
+	var faults faultList
+	faultDetector := stage.NewRepair(detector, repair.Detect, faults.note)
+	feed := stage.NewFeed(faultDetector, min(max(track.First.Rate, core.MinRate), core.MaxRate))
 	defer feed.Close()
 	if err := feed.SendTrack(ctx, track, task.Progress); err != nil {
-		return nil, err
+		return found, err
 	}
 	if err := feed.Finish(ctx); err != nil {
-		return nil, err
+		return found, err
 	}
 	for _, span := range detector.Spans {
-		parts = append(parts, newPart(span))
+		found.Parts = append(found.Parts, newPart(span))
 	}
-	return parts, nil
+	faults.note(repair.Status{}, faultDetector.Time())
+	found.Faults = faults.faults
+	return found, nil
 }
 
 func newPart(span stage.Span) Part {

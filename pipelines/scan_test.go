@@ -26,7 +26,7 @@ func TestScanGivesUsablePathsAndNoControlCharacters(t *testing.T) {
 		s.put(name, s.contents("mono.wav"))
 	}
 	lines := strings.Split(s.Run(command, "scan", "--json", "odd"), "\n")
-	expect.Equal(t, "UTF-8", lines[0], `{"path":"odd/a\u009b2J\u007f\"\\é.wav","widened":[]}`)
+	expect.Equal(t, "UTF-8", lines[0], `{"path":"odd/a\u009b2J\u007f\"\\é.wav","widened":[],"faults":[]}`)
 	expect.Contains(t, lines[2], `"path":"odd/b\udce9.wav"`) // as Python's os.fsdecode has it
 	for i, name := range names[1:] {
 		var line struct {

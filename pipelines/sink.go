@@ -10,11 +10,13 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/repair"
 	"github.com/gst-soundstage/soundstage/internal/layouts"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pulse"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
 // DefaultSinkBuffer is the Buffer of a Sink that gives none.
@@ -43,6 +45,8 @@ type Sink struct {
 	OSC string
 	// KeepAwake plays silence to the device while nothing else plays. Without it, the device may sleep.
 	KeepAwake bool
+	// Repair is as in a Conversion.
+	Repair bool
 }
 
 // Check returns an error for settings that no sound server could make possible.
@@ -166,15 +170,19 @@ func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, r
 	if s.Headphones == nil && effect.LayoutIsOpen(s.Settings) && device.Layout() == core.Stereo && input.Layout == core.Stereo {
 		s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
 	}
+	var first stage.Stage = elements
+	if s.Repair {
+		first = stage.NewRepair(elements, repair.Cancel, stage.WarnOfFaults(s.warn))
+	}
 	for {
 		sound, layout, err := route.Read(ctx)
 		if err != nil {
 			return err
 		}
-		if err := elements.SetFormat(pcm.Format{Sample: input.Sample, Rate: input.Rate, Layout: layout}); err != nil {
+		if err := first.SetFormat(pcm.Format{Sample: input.Sample, Rate: input.Rate, Layout: layout}); err != nil {
 			return err
 		}
-		if err := elements.Push(sound); err != nil {
+		if err := first.Push(sound); err != nil {
 			return err
 		}
 	}

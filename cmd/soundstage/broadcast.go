@@ -41,6 +41,7 @@ own options come those of widen, and then those of widencancel, which begin with
 	}
 	r, flags := pipelines.Relay{Observer: out.observer()}, command.Flags()
 	addForce(command, &r.Force)
+	addRepair(command, &r.Repair)
 	flags.BoolVar(&r.CancelOnly, "cancel-only", false, "Only undo widening; sound in which none is found keeps its bytes")
 	flags.Func("pids", "Work only on these audio PIDs: a `LIST` such as 257,0x102", func(list string) error {
 		pids, err := parsePIDs(list)

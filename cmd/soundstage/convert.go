@@ -53,6 +53,7 @@ func addConversion(command *cobra.Command, element string, out *console) func(in
 	flags.StringVar(&c.Track, "track", "", trackHelp+". A film takes a list such as 1,eng, or all")
 	addChannel(command, &c.Channel)
 	addInputLayout(command, &c.InputLayout)
+	addRepair(command, &c.Repair)
 	addJobs(command, &c.Jobs)
 	flags.StringVar(&c.Codec, "codec", "", "The `codec` for a film, a folder or standard output: "+strings.Join(pipelines.Codecs(), ", "))
 	flags.StringVar(&c.Format, "format", "", "The `extension` that chooses the format, in place of OUTPUT's")

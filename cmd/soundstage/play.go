@@ -33,6 +33,7 @@ GStreamer sink.`,
 	addChannel(command, &p.Channel)
 	addChannelMap(command, &p.ChannelMap)
 	addInputLayout(command, &p.InputLayout)
+	addRepair(command, &p.Repair)
 	addOSC(command, &p.OSC)
 	p.Settings = addOptions(command, "upmix", "")
 	addSet(command, p.Settings)

@@ -21,9 +21,9 @@ func init() { commands = append(commands, scanCommand) }
 func scanCommand(out *console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "scan PATH...",
-		Short: "Find stereo widening in files and folders",
+		Short: "Find stereo widening and faulty channels in files and folders",
 		Long: `Find stereo widening in files and folders, and print where it is and of what kind.
-Times are in seconds.`,
+A channel that is inverted, late or dead is listed as a fault. Times are in seconds.`,
 		Example: `  soundstage scan song.flac
   soundstage scan --json ~/Music | jq -r 'select(.widened[0]).path'`,
 		Args: arguments(1, math.MaxInt),
@@ -83,6 +83,9 @@ func tableRows(f pipelines.Finding) (rows []string) {
 		}
 		models := strings.TrimSuffix(p.Model+"+"+p.InnerModel, "+")
 		rows = append(rows, fmt.Sprintf(rowFormat, seconds(p.Start), seconds(p.End), models, strings.Join(settings, " "), path))
+	}
+	for _, fault := range f.Faults {
+		rows = append(rows, fmt.Sprintf(rowFormat, seconds(fault.Start), seconds(fault.End), "fault", fault.Status, path))
 	}
 	if rows == nil {
 		return []string{fmt.Sprintf(rowFormat, "-", "-", "-", "not stereo", path)}

@@ -17,6 +17,7 @@ type scanLine struct {
 	// PathBytes is there for a name that is no UTF-8.
 	PathBytes []byte           `json:"path-base64,omitempty"`
 	Widened   []map[string]any `json:"widened,omitzero"`
+	Faults    []jsonFault      `json:"faults,omitzero"`
 	Error     json.RawMessage  `json:"error,omitempty"`
 }
 
@@ -29,6 +30,7 @@ func jsonLine(f pipelines.Finding) string {
 		line.Error = jsonText(errors.Unwrap(f.Err).Error())
 	} else {
 		line.Widened = []map[string]any{}
+		line.Faults = jsonFaults(f.Faults)
 	}
 	for _, p := range f.Parts {
 		if p.Model != pipelines.NotWidened {

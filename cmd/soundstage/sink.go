@@ -39,6 +39,7 @@ loudspeakers are used.`,
 	flags.BoolVar(&s.KeepAwake, "keep-awake", false, "Play silence while nothing else plays, for a receiver that is slow to wake")
 	flags.StringVar(&s.InputLayout, "input-layout", "stereo",
 		"The `layout` that applications see, such as 5.1 or 7.1; stereo that they play is still upmixed")
+	addRepair(command, &s.Repair)
 	addOSC(command, &s.OSC)
 	s.Settings = addOptions(command, "upmix", "")
 	headphones := addHeadphones(command)

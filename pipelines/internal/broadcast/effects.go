@@ -24,6 +24,7 @@ type Effects struct {
 	// Widen's loudness and limiter hold for both together, and with CancelOnly too.
 	Widen      catalog.Widen
 	CancelOnly bool
+	Repair     bool
 }
 
 // Recodes reports whether the effects change the sound.
@@ -39,7 +40,13 @@ func (e Effects) Check(warn func(error)) error {
 }
 
 // New returns the effect for one track.
-func (e Effects) New(rate int) (relay.Effect, error) { return e.newTrack(rate) }
+func (e Effects) New(rate int) (relay.Effect, error) {
+	t, err := e.newTrack(rate)
+	if err != nil || !e.Repair {
+		return t, err
+	}
+	return newRepairing(t, rate)
+}
 
 func (e Effects) newTrack(rate int) (*trackEffect, error) {
 	if !e.Recodes() {

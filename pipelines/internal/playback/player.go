@@ -32,10 +32,13 @@ type Player struct {
 	Selection input.Selection
 	Output    Output
 	Warn      func(error)
+	// Repair mends faults of stereo.
+	Repair bool
 
 	minRate int
 	device  *Device
 	stage   *control.Stage
+	repair  *stage.Repair // nil unless it is asked for
 	feed    *stage.Feed
 	// cancelStop undoes the promise to stop the elements when the context ends.
 	cancelStop func() bool
@@ -106,6 +109,9 @@ func (p *Player) send(ctx context.Context, listed batch.File, progress func(floa
 	if p.failure != nil {
 		return p.failure
 	}
+	if err := p.beginRepair(listed.Path, track); err != nil {
+		return err
+	}
 	return track.Each(ctx, func(chunk av.Chunk) error {
 		p.failure = p.Output.about(p.feed.Send(chunk))
 		progress(file.Progress())
@@ -130,7 +136,7 @@ func (p *Player) start(ctx context.Context, in pcm.Format) (err error) {
 		return err
 	}
 	p.cancelStop = context.AfterFunc(ctx, p.stage.Stop) // the sink holds up a push until it is due
-	p.feed = stage.NewFeed(p.stage, rate)
+	p.feed = stage.NewFeed(p.withRepair(p.stage), rate)
 	return nil
 }
 

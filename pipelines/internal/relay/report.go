@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/gst-soundstage/soundstage/core/repair"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
@@ -50,6 +51,9 @@ func (r *Relay) reportTrack(t *track, state string) {
 		"event": "status", "pid": l.pid, "codec": cmp.Or(l.codec, "unknown"), "state": state,
 		"widened": l.finding.Serial != 0, "loudness": nil, "input-loudness": nil, "recoded": l.recoded,
 		"errors": l.errors(), "lost": l.lost, "damaged": l.damaged, "missed": l.missed,
+	}
+	if fault := l.finding.Fault.Fault; fault != repair.None {
+		e["fault"] = fault.String()
 	}
 	if l.copyReason != (es.CopyReason{}) {
 		e["reason"] = l.copyReason.What

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/loudness"
+	"github.com/gst-soundstage/soundstage/core/repair"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
@@ -16,6 +17,8 @@ type Finding struct {
 	Serial int
 	// Describe returns what the report says of it, with the estimates of when it was got.
 	Describe func() Event
+	// Fault is that of the channels, with or without widening.
+	Fault repair.Status
 }
 
 // message is a warning, or else a line of the report.
@@ -111,6 +114,9 @@ func (l *trackLog) setFinding(f Finding) {
 		l.reportFinding(f, Event{"event": "begin"})
 		l.findingSince = l.now
 		l.findings++
+	}
+	if f.Fault != l.finding.Fault && f.Fault.Fault != repair.None {
+		l.warnOnce("on PID %#x, %v", f.Fault)
 	}
 	l.finding = f
 }
