@@ -126,6 +126,9 @@ func TestMonoBeginsNoFindingAndIsLeftAloneByOneThatWouldOnlyChangeItsLevel(t *te
 		expect.AtMost(t, "change after 5 s", y.From(5*second).Distance(speech.From(5*second)), 1e-12)
 		expect.Equal(t, "transparent", c.Transparent(), true)
 		expect.Equal(t, "paused", c.Finding().Paused(), true)
+		coded := signal.Audio{speech[0], speech.Plus(0.08, signal.Voice(230, 8*second, 2).Pan(0))[1]} // a side signal of -28 dB
+		follow(c, coded.Cut(0, 2*second))
+		expect.Equal(t, "paused with a codec's noise", c.Finding().Paused(), true)
 		expect.AtLeast(t, "SDR once stereo is back", x.From(2*second).SDR(widened(t, x, s).Through(c, 2).From(2*second)), 20)
 	}
 }

@@ -31,6 +31,8 @@ type Analysis struct {
 	Latest *Frame
 	// Stereo says whether the last long frame had a side signal to speak of.
 	Stereo bool
+	// NearMono says that its side signal may be no more than the noise of a codec that treats the channels apart.
+	NearMono bool
 
 	bins   *binSums
 	frames [tuning.ScoredFrames]Frame // a ring
@@ -83,6 +85,7 @@ func (a *Analysis) Transform(dst *Frame, ago int) (audible bool) {
 		a.Gather(tiles, a.spectrum)
 	}
 	a.Stereo = IsStereo(power)
+	a.NearMono = !a.Stereo || power[side] < tuning.CodedMonoSidePower*power[mid]
 	if power[mid]+power[side] < tuning.SilencePower {
 		return false
 	}

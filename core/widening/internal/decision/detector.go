@@ -78,7 +78,7 @@ func (d *detector) testFrame() (event Event) {
 	start := max(d.now-analysis.FrameLateness-frameTicks, 0)
 	d.frameStarts[d.analysis.LatestSlot()] = start
 	d.monoFrames = min(d.monoFrames+1, tuning.MonoFrames)
-	if d.analysis.Stereo {
+	if !d.analysis.NearMono {
 		d.monoFrames = 0
 	}
 	returned := d.testRemembered(start)

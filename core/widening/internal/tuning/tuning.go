@@ -75,6 +75,9 @@ const (
 	RememberedTicks = 77500
 	// MonoFrames is after how many long frames of mono an inverse rests that would change nothing but its level: 3 s.
 	MonoFrames = 8
+	// CodedMonoSidePower is side over mid power, -22 dB, up to which a frame counts as mono for that.
+	// FFmpeg's MP2 at 192 kbit/s leaves mono speech a side signal of up to -26 dB.
+	CodedMonoSidePower = 0.006
 )
 
 // The search for a second widener, in ticks from the choice of the first. Most sound has none, so it pauses to save time.
