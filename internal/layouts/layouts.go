@@ -45,3 +45,14 @@ func Parse(name string) (core.Layout, error) {
 	}
 	return core.Layout{}, fmt.Errorf("%q is no layout: choose from %s", name, strings.Join(names, ", "))
 }
+
+var positionNames = map[core.Position]string{
+	core.FrontLeft: "front left", core.FrontRight: "front right", core.FrontCenter: "centre", core.LFE: "LFE",
+	core.RearLeft: "rear left", core.RearRight: "rear right", core.RearCenter: "rear centre",
+	core.SideLeft: "side left", core.SideRight: "side right",
+	core.TopFrontLeft: "top front left", core.TopFrontRight: "top front right",
+	core.TopRearLeft: "top rear left", core.TopRearRight: "top rear right",
+}
+
+// PositionName is what people call a position of the layouts in All. For any other it is empty.
+func PositionName(p core.Position) string { return positionNames[p] }
