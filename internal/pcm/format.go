@@ -4,6 +4,7 @@ package pcm
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 )
 
 // Format is a sample format.
@@ -29,6 +30,12 @@ var formats = [...]struct {
 }{
 	F32: {"F32LE", 4, 1}, F64: {"F64LE", 8, 1}, S32: {"S32LE", 4, 1 << 31},
 	S24In32: {"S24_32LE", 4, 1 << 23}, S24: {"S24LE", 3, 1 << 23}, S16: {"S16LE", 2, 1 << 15},
+}
+
+// ParseFormat returns the format with a name in caps.
+func ParseFormat(name string) (f Format, isKnown bool) {
+	i := slices.IndexFunc(Formats, func(f Format) bool { return f.String() == name })
+	return Formats[max(i, 0)], i >= 0
 }
 
 // String is the format's name in caps.

@@ -60,7 +60,8 @@ func ssSinkClassInit(class *C.GstElementClass) {
 		spec := C.g_param_spec_string(interned(name), interned(name), interned(description), initial, C.G_PARAM_READWRITE)
 		C.g_object_class_install_property((*C.GObjectClass)(unsafe.Pointer(class)), id, spec)
 	}
-	install(C.ss_sink_device, "device", "The ALSA device, such as hw:1; read when the element leaves the NULL state", interned(defaultDevice))
+	install(C.ss_sink_device, "device",
+		"The ALSA device, such as hw:1; read when the element leaves the NULL state", interned(defaultDevice))
 	install(C.ss_sink_channel_map, "channel-map",
 		`The card's channel for each input channel, from 1, such as "8,1,5"; empty takes them in order; read when caps are set`, nil)
 }

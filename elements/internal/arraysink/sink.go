@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"runtime/cgo"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"unsafe"
@@ -149,8 +148,7 @@ func ssSinkPrepare(handle C.uintptr_t, spec *C.GstAudioRingBufferSpec) C.gboolea
 	spec.segsize = C.gint(stream.Period) * spec.info.bpf
 	spec.segtotal = C.gint(stream.Periods)
 
-	formatName := C.GoString(spec.info.finfo.name)
-	format := pcm.Formats[slices.IndexFunc(pcm.Formats, func(f pcm.Format) bool { return f.String() == formatName })]
+	format, _ := pcm.ParseFormat(C.GoString(spec.info.finfo.name)) // the caps allow no other
 	s.playerLock.Lock()
 	defer s.playerLock.Unlock()
 	s.player = newPlayer(stream, format, len(channels), int(spec.info.rate))

@@ -70,11 +70,11 @@ func parseFormat(caps *C.GstCaps) (format, error) {
 	} else if f.layout.Channels == 2 {
 		f.layout = core.Stereo
 	}
-	known := slices.IndexFunc(pcm.Formats, func(sample pcm.Format) bool { return sample.String() == text("format") })
-	if known < 0 || f.rate <= 0 || f.layout.Channels <= 0 {
+	sample, isKnown := pcm.ParseFormat(text("format"))
+	if !isKnown || f.rate <= 0 || f.layout.Channels <= 0 {
 		return f, errors.New("the caps lack a sample format, a rate or a channel count: " + capsString(caps))
 	}
-	f.sample = pcm.Formats[known]
+	f.sample = sample
 	return f, nil
 }
 
