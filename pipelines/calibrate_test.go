@@ -90,7 +90,8 @@ func TestCalibratingAnArrayCorrectsOnlyWhatItsGeometryDoesNotExplain(t *testing.
 		got.Delay, got.Weight = original[channel].Delay, original[channel].Weight
 		expect.Equal(t, "all else", got, original[channel])
 	}
-	expect.Contains(t, f.Run("cat", "measured.asd"), `encoding="UTF-8"`, "Bühne", "<!-- a broken output --><skip/>", `name="a &amp; b"`, `z="1"`)
+	expect.Contains(t, f.Run("cat", "measured.asd"), `encoding="UTF-8"`, "Bühne",
+		"<!-- a broken output --><skip/>", `name="a &amp; b"`, `z="1"`)
 }
 
 func TestIdentifyWalksTheChannels(t *testing.T) {

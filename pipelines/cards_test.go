@@ -46,5 +46,6 @@ func TestChannelsWithoutPositionsPlayOnAnyCard(t *testing.T) {
 	}
 	refusal := s.Fail(soundstage, "render", "noise.wav", "--speakers=7", "--device=five")
 	expect.Equal(t, "the refusal", refusal, "soundstage: five: the card has 5 channels, and 7 are needed\n")
-	expect.Equal(t, "the refusal", s.Fail(soundstage, "render", "noise.wav", "--device=attic"), "soundstage: attic: there is no such card\n")
+	refusal = s.Fail(soundstage, "render", "noise.wav", "--device=attic")
+	expect.Equal(t, "the refusal", refusal, "soundstage: attic: there is no such card\n")
 }

@@ -29,7 +29,8 @@ func newArrayFolder(t *testing.T) arrayFolder {
 // writeWave writes no channel mask.
 func (f arrayFolder) writeWave(name string, x signal.Audio, rate int) {
 	expect.NoError(f.t, os.WriteFile(f.Path("raw"), x.Raw(), 0o600))
-	f.Run("ffmpeg", strings.Fields(fmt.Sprintf("-v error -y -guess_layout_max 0 -f f32le -ar %d -ac %d -i raw -c:a copy %s", rate, len(x), name))...)
+	line := fmt.Sprintf("-v error -y -guess_layout_max 0 -f f32le -ar %d -ac %d -i raw -c:a copy %s", rate, len(x), name)
+	f.Run("ffmpeg", strings.Fields(line)...)
 }
 
 func (f arrayFolder) writeScene(sources string) {

@@ -19,7 +19,8 @@ func BenchmarkMovingSources(b *testing.B) {
 			cfg.Separation, cfg.LowLatency, cfg.Positions = false, lowLatency, make([]Point, sources)
 			for i := range speakers {
 				place := cmplx.Rect(1.5, 2*math.Pi*float64(i)/speakers)
-				cfg.Array = append(cfg.Array, Speaker{Point: Point{X: real(place), Y: imag(place)}, Azimuth: 180 + 360*float64(i)/speakers, Weight: 1})
+				inwards := 180 + 360*float64(i)/speakers
+				cfg.Array = append(cfg.Array, Speaker{Point: Point{X: real(place), Y: imag(place)}, Azimuth: inwards, Weight: 1})
 			}
 			r, err := New(cfg, signal.Rate, core.Layout{Channels: sources})
 			expect.NoError(b, err)

@@ -99,7 +99,8 @@ func TestChannelsAreRoutedInBothDirections(t *testing.T) {
 }
 
 func TestNoSampleIsLostToAnUnderrunOrASuspend(t *testing.T) {
-	rack := newRack(t, cards.Card{Channels: 2, Fault: "underrun", FaultFrame: 300}, cards.Card{Channels: 2, Fault: "suspend", FaultFrame: 300})
+	rack := newRack(t, cards.Card{Channels: 2, Fault: "underrun", FaultFrame: 300},
+		cards.Card{Channels: 2, Fault: "suspend", FaultFrame: 300})
 	x := signal.Noise(2, 1000, 1)
 	for name, gaps := range map[string]int{"card0": 1, "card1": 0} {
 		expect.NoError(t, run(name, alsa.Playback, []int{0, 1}, func(s *alsa.Stream) error {

@@ -64,7 +64,9 @@ func (r simulatedRoom) judge() ([]Speaker, error) {
 }
 
 func TestEachLoudspeakerIsFoundByItsDirectSound(t *testing.T) {
-	truth := []simulatedSpeaker{{}, {delay: 0.0101, gain: -1}, {delay: 0.00533, gain: -0.5}, {delay: 0.03, gain: 1.3}, {delay: 0.02, gain: -0.7}}
+	truth := []simulatedSpeaker{
+		{}, {delay: 0.0101, gain: -1}, {delay: 0.00533, gain: -0.5}, {delay: 0.03, gain: 1.3}, {delay: 0.02, gain: -0.7},
+	}
 	found, err := simulatedRoom{speakers: truth, offset: 3.1, drift: 200e-6, noise: 0.002, reflections: 20}.judge()
 	expect.NoError(t, err)
 	expect.Equal(t, "the first", found[0], Speaker{Silent: true})

@@ -59,7 +59,8 @@ func (r Rack) File(name string) string { return r.s.Path(name + ".raw") }
 func (r Rack) Add(name string, c Card) {
 	r.configure(fmt.Sprintf(
 		`pcm.%s { type testcard file %q channels "%d" rate "%d" format %q planar "%t" delay "%d" fault %q fault_frame "%d" }`+"\n",
-		name, r.File(name), c.Channels, cmp.Or(c.Rate, signal.Rate), cmp.Or(c.Format, "FLOAT_LE"), c.Planar, c.Delay, c.Fault, c.FaultFrame))
+		name, r.File(name), c.Channels, cmp.Or(c.Rate, signal.Rate), cmp.Or(c.Format, "FLOAT_LE"), c.Planar,
+		c.Delay, c.Fault, c.FaultFrame))
 }
 
 func (r Rack) configure(text string) {

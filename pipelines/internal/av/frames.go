@@ -76,7 +76,8 @@ func openFrameSource(stored *C.AVCodecParameters, base C.AVRational, r Reading) 
 		name = strings.Replace(name, "none", "of an unknown kind", 1)
 		return nil, fmt.Errorf("FFmpeg's libraries cannot decode its sound, which is %s", name)
 	}
-	fs := &frameSource{context: C.avcodec_alloc_context3(codec), frame: C.av_frame_alloc(), codec: name, override: r.Channels, stems: r.Stems}
+	fs := &frameSource{context: C.avcodec_alloc_context3(codec), frame: C.av_frame_alloc(), codec: name}
+	fs.override, fs.stems = r.Channels, r.Stems
 	if err := fs.open(stored, base, r.Channel); err != nil {
 		fs.close()
 		return nil, fmt.Errorf("its %s cannot be decoded: %w", name, err)
