@@ -1,5 +1,5 @@
 // Package control changes the settings of a running job from outside. Remote.Set is the one way in: it
-// knows the settings from the catalog, and refuses those that name a file. OSC is a protocol on top of it.
+// knows the settings from the catalog, and refuses those that name a file. OSC and package web are protocols on top of it.
 package control
 
 import (
@@ -8,7 +8,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/preset"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 )
@@ -17,6 +19,12 @@ import (
 type Remote struct {
 	element effect.Element
 	osc     *oscServer // or nil
+	// names lists the job's elements in the order of the sound.
+	names []string
+	// direct is nil, unless the job runs processors in place of stages. It then takes every change, or refuses it.
+	direct func(map[string]effect.Settings) error
+	// metered stages measure their levels.
+	metered bool
 
 	// changeLock lets one change be tried at a time. The sound never waits for it.
 	changeLock sync.Mutex
@@ -27,6 +35,10 @@ type Remote struct {
 	// stages are the ones that run, and newest is the last to have started, on which changes are tried.
 	stages map[*Stage]bool
 	newest *Stage
+
+	arrayLock sync.Mutex
+	arrayPath string
+	array     wfs.Array
 }
 
 // values has the settings of a job's element and of its headphones, if it has any, by the elements' names.
@@ -36,8 +48,10 @@ type values map[string]effect.Settings
 // It listens for OSC unless the address is empty. The result must be closed.
 func Start(element effect.Element, settings, headphones effect.Settings, oscAddress string, warn func(error)) (*Remote, error) {
 	r := &Remote{element: element, values: values{element.Name: settings}, stages: map[*Stage]bool{}}
+	r.names = []string{element.Name}
 	if headphones != nil {
 		r.values[effect.Headphones.Name] = headphones
+		r.names = append(r.names, effect.Headphones.Name)
 	}
 	if oscAddress != "" {
 		server, err := listenForOSC(oscAddress, r, warn)
@@ -47,6 +61,27 @@ func Start(element effect.Element, settings, headphones effect.Settings, oscAddr
 		r.osc = server
 	}
 	return r, nil
+}
+
+// StartDirect is Start for a job that runs the processors of some elements by itself. At each change, apply gets the settings of all.
+func StartDirect(names []string, settings map[string]effect.Settings, apply func(map[string]effect.Settings) error) *Remote {
+	r := &Remote{names: names, values: values{}, direct: apply}
+	for _, name := range names {
+		r.values[name] = settings[name]
+	}
+	return r
+}
+
+// Meter has the stages that start from now on measure their levels, for Room.
+func (r *Remote) Meter() { r.metered = true }
+
+// Elements lists the names of the job's elements, in the order of the sound.
+func (r *Remote) Elements() []string { return r.names }
+
+// Values returns the settings that the user has given an element.
+func (r *Remote) Values(element string) effect.Settings {
+	current, _ := r.current()
+	return maps.Clone(current[element])
 }
 
 // Close stops listening.
@@ -85,15 +120,32 @@ func (r *Remote) Set(element string, changes effect.Settings) error {
 	if err != nil {
 		return err
 	}
+	return r.change(element, checked, allControllable)
+}
+
+// LoadPreset is Set for the settings of a preset. These may name files, as they come from the user's own disk.
+func (r *Remote) LoadPreset(element, name string) error {
+	loaded, err := preset.Load(element, name)
+	if err != nil {
+		return err
+	}
+	return r.change(element, loaded, false)
+}
+
+func (r *Remote) change(element string, checked effect.Settings, allControllable bool) error {
 	r.changeLock.Lock()
 	defer r.changeLock.Unlock()
 	current, newest := r.current()
 	next := maps.Clone(current)
 	next[element] = effect.Merge(current[element], checked)
-	if !allControllable { // a controllable setting is valid in its whole range, and may change hundreds of times a second
-		if err := r.try(next, newest); err != nil {
-			return err
-		}
+	var err error
+	if r.direct != nil {
+		err = r.direct(next)
+	} else if !allControllable { // a controllable setting is valid in its whole range, and may change hundreds of times a second
+		err = r.try(next, newest)
+	}
+	if err != nil {
+		return err
 	}
 
 	r.lock.Lock()

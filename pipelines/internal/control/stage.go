@@ -38,6 +38,7 @@ type Stage struct {
 
 	remote *Remote
 	plan   Plan
+	meter  *meter       // or nil
 	parts  []graph.Part // as they are set
 	// The Remote's lock guards these.
 	changed map[property]bool
@@ -60,6 +61,10 @@ func (r *Remote) NewStage(plan Plan) (*Stage, error) {
 	elements, err := stage.NewElements(plan.Write, plan.Warn, row...)
 	if err != nil {
 		return nil, err
+	}
+	if r.metered {
+		s.meter = &meter{}
+		elements.Tap(elements.Row[0].GetStaticPad("src"), s.meter.add)
 	}
 	if err := elements.SetFormat(plan.In); err != nil {
 		elements.Close()

@@ -26,6 +26,8 @@ type Element struct {
 	Name string
 	// Defaults are where the jobs differ from the element: they deliver the layout that they are asked for, and never clip.
 	Defaults Settings
+	// DrivesArray says that its loudspeakers and sources have places in metres.
+	DrivesArray bool
 	// speakerPositions returns the settings that tell headphones where the element's loudspeakers stand.
 	speakerPositions func(Settings) Settings
 }
@@ -33,7 +35,7 @@ type Element struct {
 // The elements that the jobs run.
 var (
 	Upmix      = Element{Name: "upmix", Defaults: Settings{"multichannel": "remix"}, speakerPositions: upmixPositions}
-	Array      = Element{Name: "wfsrender", speakerPositions: arrayPositions}
+	Array      = Element{Name: "wfsrender", DrivesArray: true, speakerPositions: arrayPositions}
 	Cancel     = Element{Name: "widencancel"}
 	Widen      = Element{Name: "widen", Defaults: Settings{"limiter": "true", "keep-loudness": "true"}}
 	Headphones = Element{Name: "headphones"}

@@ -47,7 +47,7 @@ func (c *Chain) start(out func(Packet) error, parts []Part) (err error) {
 		return err
 	}
 	if out != nil {
-		c.tap(c.Row[len(parts)-1].GetStaticPad("sink"), out)
+		c.Tap(c.Row[len(parts)-1].GetStaticPad("sink"), out)
 	}
 	c.head.SetActive(true)
 	if err := link(c.head, c.Row[0]); err != nil {

@@ -13,8 +13,8 @@ type Packet struct {
 	Caps *Caps  // the same pointer for as long as they stay
 }
 
-// tap hands over what reaches a pad, on its streaming thread. An error fails the pipeline.
-func (p *Pipeline) tap(pad *gst.Pad, out func(Packet) error) {
+// Tap hands over what reaches a pad, on its streaming thread. An error fails the pipeline.
+func (p *Pipeline) Tap(pad *gst.Pad, out func(Packet) error) {
 	var caps *Caps
 	p.probe(pad, gst.PadProbeTypeEventDownstream, func(info *gst.PadProbeInfo) {
 		if event := info.GetEvent(); event.Type() == gst.EventTypeCaps {
