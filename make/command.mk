@@ -1,6 +1,6 @@
 # The soundstage command. Its first build compiles go-gst, which takes minutes.
 COMMAND := build/soundstage
-COMMAND_SOURCES := $(SOURCES) $(shell find cmd/soundstage pipelines -name '*.[cgh]*' ! -name '*_test.go' -type f)
+COMMAND_SOURCES := $(SOURCES) $(shell find cmd/soundstage pipelines -name '*.[cghj]*' ! -name '*_test.go' -type f)
 # What the command writes about itself, by its place below PREFIX/share.
 COMMAND_MAN := man/man1/soundstage.1
 COMMAND_BASH := bash-completion/completions/soundstage
