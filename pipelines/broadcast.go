@@ -13,12 +13,14 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/catalog"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/broadcast"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/link"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/ts"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/web"
 )
 
 const defaultReportInterval = 5 * time.Second
@@ -53,6 +55,8 @@ type Relay struct {
 	Summary func(lines []string)
 	// Repair is as in a Conversion.
 	Repair bool
+	// HTTP is as in a Playback.
+	HTTP string
 }
 
 // Broadcast undoes widening in each stereo track of an MPEG transport stream, widens it, and writes the
@@ -62,6 +66,13 @@ func Broadcast(ctx context.Context, r Relay) error {
 	if err := cmp.Or(err, output.CheckBitrate(r.Bitrate), r.checkRanges()); err != nil {
 		return err
 	}
+	effects.Steering = broadcast.NewSteering(effects, r.warnAbout(r.inputName()))
+	var multiplex web.Multiplex
+	stopServing, err := r.serve(r.HTTP, web.Job{Remote: r.remote(effects.Steering), Multiplex: &multiplex})
+	if err != nil {
+		return err
+	}
+	defer stopServing()
 	in, out, err := r.open(ctx)
 	if err != nil {
 		return err
@@ -78,10 +89,14 @@ func Broadcast(ctx context.Context, r Relay) error {
 			return fileerr.About(r.outputName(), out.Write(data, packet, at))
 		},
 	}
+	config.Report = multiplex.Add
 	if r.Report != nil {
 		report := broadcast.StartReport(ctx, r.Report, in.Kind == link.Network || out.IsPaced(), r.warnAbout("the report"))
 		defer report.Close()
-		config.Report = report.Add
+		config.Report = func(line relay.Event) {
+			multiplex.Add(line)
+			report.Add(line)
+		}
 	}
 	stream := relay.New(config)
 	defer stream.Close()
@@ -102,6 +117,21 @@ func Broadcast(ctx context.Context, r Relay) error {
 	return nil
 }
 
+// remote lets the page change the settings of both processors.
+func (r Relay) remote(steering *broadcast.Steering) *control.Remote {
+	names := []string{effect.Cancel.Name, effect.Widen.Name}
+	settings := map[string]effect.Settings{effect.Cancel.Name: r.Cancel, effect.Widen.Name: r.Widen}
+	return control.StartDirect(names, settings, func(settings map[string]effect.Settings) error {
+		changed := r
+		changed.Cancel, changed.Widen = settings[effect.Cancel.Name], settings[effect.Widen.Name]
+		effects, err := changed.effects()
+		if err != nil {
+			return err
+		}
+		return steering.Set(effects)
+	})
+}
+
 // carry runs the whole input through the relay, and finishes the output.
 func (r Relay) carry(ctx context.Context, stream *relay.Relay, in *link.Input, out broadcast.Output) error {
 	runner := relay.Runner{Relay: stream, In: in, Paced: out.IsPaced(), Flush: out.Flush, Progress: r.progress}
@@ -120,7 +150,7 @@ func (r Relay) carry(ctx context.Context, stream *relay.Relay, in *link.Input, o
 
 func (r Relay) effects() (e broadcast.Effects, err error) {
 	e.Repair = r.Repair
-	e.Cancel, err = r.Cancel.cancelConfig()
+	e.Cancel, err = r.Cancel.cancelSettings()
 	if err != nil {
 		return e, err
 	}
@@ -128,7 +158,7 @@ func (r Relay) effects() (e broadcast.Effects, err error) {
 	if err := setting.Of[catalog.Widen]().Apply(&e.Widen, effect.Merge(effect.Widen.Defaults, r.Widen)); err != nil {
 		return e, err
 	}
-	e.CancelOnly = r.CancelOnly || e.Widen.Bypass
+	e.CancelOnly = r.CancelOnly
 	return e, cmp.Or(e.Widen.Validate(), e.Check(r.warnAbout(r.inputName())))
 }
 

@@ -48,16 +48,22 @@ func Cancel(ctx context.Context, c Conversion) error {
 	return convert.Run(ctx, c.options(), c.withRepair(job))
 }
 
-// cancelConfig reads settings of widencancel.
-func (s Settings) cancelConfig() (widening.CancelConfig, error) {
+// cancelSettings reads settings of widencancel.
+func (s Settings) cancelSettings() (catalog.Cancel, error) {
 	settings := setting.Defaults[catalog.Cancel]()
 	if err := setting.Of[catalog.Cancel]().Apply(&settings, s); err != nil {
-		return widening.CancelConfig{}, err
+		return settings, err
 	}
+	return settings, settings.Validate()
+}
+
+// cancelConfig is for a job whose settings never change.
+func (s Settings) cancelConfig() (widening.CancelConfig, error) {
+	settings, err := s.cancelSettings()
 	if settings.Bypass {
 		settings.Mode = widening.Detect // which leaves the audio alone, and goes on listening
 	}
-	return settings.CancelConfig, settings.Validate()
+	return settings.CancelConfig, err
 }
 
 // newCancelStage gives the output the largest layout of the preview.

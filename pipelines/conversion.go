@@ -15,6 +15,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/web"
 )
 
 // Conversion says what Upmix, Render and Cancel do. Only Input and Output are needed.
@@ -42,6 +43,8 @@ type Conversion struct {
 	SkipExisting bool
 	// OSC is as in a Playback.
 	OSC string
+	// HTTP is as in a Playback, for Upmix and Render.
+	HTTP string
 	// Gapless joins the songs of each folder, so that together their outputs have the samples of the uncut piece.
 	Gapless bool
 	// Channel is "left" or "right" to take that one of two as mono, or "both". If it is empty,
@@ -93,6 +96,11 @@ func (c Conversion) runElement(ctx context.Context, element effect.Element, setu
 		return err
 	}
 	defer remote.Close()
+	stopServing, err := c.serve(c.HTTP, web.Job{Remote: remote})
+	if err != nil {
+		return err
+	}
+	defer stopServing()
 	if c.Headphones != nil {
 		job.TrackName = convert.HeadphonesTitle
 		job.DownmixWarning = nil

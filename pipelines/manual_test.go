@@ -48,7 +48,7 @@ func harmless(line string) string {
 
 var (
 	// needsTheWorld finds a line that needs a sound server, a network, a card, or a recording of a room.
-	needsTheWorld = regexp.MustCompile(`^soundstage sink|rtp://|--device=hw:|--identify|heard\.flac`)
+	needsTheWorld = regexp.MustCompile(`^soundstage sink|--http|rtp://|--device=hw:|--identify|heard\.flac`)
 	sceneBlock    = regexp.MustCompile("(?s)```xml\n(.*?)```")
 	shellBlock    = regexp.MustCompile("(?s)```sh\n(.*?)```")
 	ourCommand    = regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)

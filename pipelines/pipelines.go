@@ -6,6 +6,8 @@
 package pipelines
 
 import (
+	"fmt"
+
 	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/control"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/effect"
@@ -13,6 +15,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/web"
 )
 
 // Settings are values for an element's properties, by name, as text: {"layout": "7.1"}.
@@ -45,6 +48,9 @@ func CheckInputLayout(layout string) error { return input.Selection{Layout: layo
 // CheckOSC returns an error if a job would refuse that address for OSC. An empty one is none.
 func CheckOSC(address string) error { return control.CheckOSC(address) }
 
+// CheckHTTP returns an error if a job would refuse that address for its page.
+func CheckHTTP(address string) error { return web.CheckAddress(address) }
+
 // FileError is what went wrong with one file: Path names it, and Err is the cause.
 type FileError = fileerr.FileError
 
@@ -60,6 +66,8 @@ type Observer struct {
 	Fail func(error)
 	// Progress is told how much is done, from 0 to 1.
 	Progress func(done float64)
+	// Serving is told the URL of the job's page, with its token if it needs one.
+	Serving func(url string)
 }
 
 func (o Observer) warn(err error) {
@@ -81,4 +89,20 @@ func (o Observer) progress(done float64) {
 	if o.Progress != nil {
 		o.Progress(done)
 	}
+}
+
+// serve starts a job's page, unless the address is empty, and returns the function that stops it.
+func (o Observer) serve(address string, job web.Job) (stop func(), err error) {
+	if address == "" {
+		return func() {}, nil
+	}
+	job.Remote.Meter()
+	server, err := web.Start(address, job)
+	if err != nil {
+		return nil, fmt.Errorf("http: %s: %w", address, err)
+	}
+	if o.Serving != nil {
+		o.Serving(server.URL)
+	}
+	return server.Close, nil
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/playback"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/scene"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/web"
 )
 
 // Playback says what Play and PlayOnArray do. Input, Settings, Headphones, Track and InputLayout are as in a Conversion.
@@ -32,6 +33,9 @@ type Playback struct {
 	OSC string
 	// Queue has further files and folders, which follow Input without a gap.
 	Queue []string
+	// HTTP, as [HOST:]PORT, serves a page that shows and steers the job. Without a host, it
+	// listens on the loopback address. With one, it asks for a token, which Serving is told.
+	HTTP string
 	// ChannelMap, such as "8,1,5", has the ALSA device's channel for each one that is played, from 1.
 	ChannelMap string
 	// Capture is an ALSA device that PlayOnArray records a scene's ports from. Without an Input, its first channels play at the positions.
@@ -105,6 +109,11 @@ func (p Playback) run(ctx context.Context, element effect.Element, adapt playbac
 		return err
 	}
 	defer remote.Close()
+	stopServing, err := p.serve(p.HTTP, web.Job{Remote: remote})
+	if err != nil {
+		return err
+	}
+	defer stopServing()
 	output := playback.Output{
 		ALSADevice: p.Device, Sink: p.Sink, ChannelMap: p.ChannelMap,
 		Unpositioned: element.Unpositioned(p.Settings, p.Headphones), Live: p.Capture != "",

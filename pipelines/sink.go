@@ -17,6 +17,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pulse"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/web"
 )
 
 // DefaultSinkBuffer is the Buffer of a Sink that gives none.
@@ -43,6 +44,8 @@ type Sink struct {
 	InputLayout string
 	// OSC is as in a Playback.
 	OSC string
+	// HTTP is as in a Playback.
+	HTTP string
 	// KeepAwake plays silence to the device while nothing else plays. Without it, the device may sleep.
 	KeepAwake bool
 	// Repair is as in a Conversion.
@@ -86,6 +89,11 @@ func RunSink(ctx context.Context, s Sink) error {
 		return err
 	}
 	defer remote.Close()
+	stopServing, err := s.serve(s.HTTP, web.Job{Remote: remote})
+	if err != nil {
+		return err
+	}
+	defer stopServing()
 	server, err := pulse.Connect(ctx)
 	if err != nil {
 		return err

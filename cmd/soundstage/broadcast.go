@@ -54,6 +54,7 @@ own options come those of widen, and then those of widencancel, which begin with
 	flags.IntVar(&r.TTL, "ttl", 0, "The time to live of datagrams, in `hops` from 1 to 255; without it, multicast stays on its own network")
 	flags.StringVar(&r.Interface, "interface", "", "The network interface for multicast, by `NAME` or address")
 	flags.IntVar(&r.Bitrate, "bitrate", 0, "The most that AAC takes, in `kbit/s`; no track takes more than it had")
+	addHTTP(command, &r.HTTP)
 	r.Widen = addOptions(command, "widen", "")
 	addSet(command, r.Widen)
 	r.Cancel = addOptions(command, "widencancel", "cancel-")

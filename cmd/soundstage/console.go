@@ -50,8 +50,10 @@ func columns(file *os.File, fallback int) int {
 }
 
 func (c *console) observer() pipelines.Observer {
-	return pipelines.Observer{Warn: c.warn, Fail: c.fail, Progress: c.progress}
+	return pipelines.Observer{Warn: c.warn, Fail: c.fail, Progress: c.progress, Serving: c.announcePage}
 }
+
+func (c *console) announcePage(url string) { c.print(os.Stderr, "soundstage: the page is at "+url) }
 
 func (c *console) warn(err error) { c.print(os.Stderr, "soundstage: warning: "+printable(err.Error())) }
 

@@ -35,6 +35,7 @@ GStreamer sink.`,
 	addInputLayout(command, &p.InputLayout)
 	addRepair(command, &p.Repair)
 	addOSC(command, &p.OSC)
+	addHTTP(command, &p.HTTP)
 	p.Settings = addOptions(command, "upmix", "")
 	addSet(command, p.Settings)
 	headphones := addHeadphones(command)

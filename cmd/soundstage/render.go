@@ -28,13 +28,14 @@ func renderCommand(out *console) *cobra.Command {
 	command.Flags().StringVar(&p.Capture, "capture", "",
 		"Take a scene's ports from this ALSA `device` or, without INPUT, one channel for each of --positions")
 	addOSC(command, &p.OSC)
+	addHTTP(command, &p.HTTP)
 	conversion := addConversion(command, "wfsrender", out)
 	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		var paths [2]string
 		copy(paths[:], args)
 		c := conversion(paths[0], paths[1])
-		c.Headphones, c.OSC = headphones(), p.OSC
+		c.Headphones, c.OSC, c.HTTP = headphones(), p.OSC, p.HTTP
 		switch {
 		case len(args) == 0 && p.Capture == "":
 			return usageError{errors.New("too few arguments")}

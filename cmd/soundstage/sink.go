@@ -41,6 +41,7 @@ loudspeakers are used.`,
 		"The `layout` that applications see, such as 5.1 or 7.1; stereo that they play is still upmixed")
 	addRepair(command, &s.Repair)
 	addOSC(command, &s.OSC)
+	addHTTP(command, &s.HTTP)
 	s.Settings = addOptions(command, "upmix", "")
 	headphones := addHeadphones(command)
 	command.RunE = func(command *cobra.Command, _ []string) error {

@@ -9,6 +9,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/loudness"
 	"github.com/gst-soundstage/soundstage/core/widening"
+	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/findings"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
@@ -20,11 +21,13 @@ const LookAhead = 2 * time.Second
 
 // Effects says what each stereo track goes through.
 type Effects struct {
-	Cancel widening.CancelConfig
+	Cancel catalog.Cancel
 	// Widen's loudness and limiter hold for both together, and with CancelOnly too.
 	Widen      catalog.Widen
 	CancelOnly bool
 	Repair     bool
+	// Steering, unless nil, has any later settings.
+	Steering *Steering
 }
 
 // Recodes reports whether the effects change the sound.
@@ -48,42 +51,62 @@ func (e Effects) New(rate int) (relay.Effect, error) {
 	return newRepairing(t, rate)
 }
 
-func (e Effects) newTrack(rate int) (*trackEffect, error) {
-	if !e.Recodes() {
-		detector, err := findings.NewDetector(e.Cancel, rate)
-		return &trackEffect{detector: detector}, err
-	}
-	canceller, err := findings.NewLookAhead(e.Cancel, rate)
-	if err != nil {
-		return nil, err
-	}
-	t := &trackEffect{detector: canceller.Detector, canceller: canceller, processor: canceller}
-	if !e.CancelOnly {
-		cfg := e.Widen.WidenConfig
-		cfg.Limiter = cfg.Limiter && !e.Widen.KeepLoudness // the keeper limits after its gain
-		widener, err := widening.NewWidener(cfg, rate)
+func (e Effects) newTrack(rate int) (t *trackEffect, err error) {
+	t = &trackEffect{rate: rate, steering: e.Steering}
+	if e.Recodes() {
+		t.canceller, err = findings.NewLookAhead(e.Cancel.CancelConfig, rate)
 		if err != nil {
 			return nil, err
 		}
-		t.processor = &rewidener{LookAhead: canceller, widener: widener, between: make([][]float32, 2)}
+		t.detector = t.canceller.Detector
+		return t, t.connect(&e)
 	}
-	if e.Widen.KeepLoudness { // one keeper goes round both, as they partly cancel
-		t.keeper = loudness.Keep(t.processor, rate)
-		t.keeper.Limit = e.Widen.Limiter
-		t.processor = t.keeper
-	}
-	return t, nil
+	t.detector, err = findings.NewDetector(e.Cancel.CancelConfig, rate)
+	return t, err
 }
 
 // trackEffect implements relay.Effect. One that only detects has nothing but a detector.
 type trackEffect struct {
+	rate     int
+	steering *Steering
+	followed *Effects // the last change that was taken from it
+
 	detector  *findings.Detector
 	canceller *findings.LookAhead
+	rewidener *rewidener
 	keeper    *loudness.Keeper
 	processor core.Processor // all that changes the sound
 }
 
-func (t *trackEffect) Analyse(src [][]float32) { t.detector.Analyse(src) }
+// connect sets up what follows the canceller, and keeps as much as it can of what is there.
+func (t *trackEffect) connect(e *Effects) error {
+	t.canceller.Bypass = e.Cancel.Bypass
+	t.processor = t.canceller
+	if !e.CancelOnly {
+		if t.rewidener == nil {
+			t.rewidener = &rewidener{LookAhead: t.canceller, between: make([][]float32, 2)}
+		}
+		t.processor = t.rewidener
+		if err := t.rewidener.configure(e.Widen, t.rate); err != nil {
+			return err
+		}
+	}
+	if !e.Widen.KeepLoudness {
+		t.keeper = nil
+		return nil
+	}
+	if t.keeper == nil { // one keeper goes round both, as they partly cancel
+		t.keeper = loudness.Keep(t.processor, t.rate)
+	}
+	t.keeper.Limit = e.Widen.Limiter
+	t.processor = t.keeper
+	return nil
+}
+
+func (t *trackEffect) Analyse(src [][]float32) {
+	t.followSteering()
+	t.detector.Analyse(src)
+}
 
 func (t *trackEffect) Process(dst, src [][]float32) {
 	if t.keeper != nil && t.canceller.IsUndoing() {
@@ -114,8 +137,23 @@ func describe(fields findings.Fields) relay.Event {
 // rewidener is a core.Processor that undoes any widening, and then widens.
 type rewidener struct {
 	*findings.LookAhead
-	widener *widening.Widener
-	between [][]float32
+	widener  *widening.Widener
+	switched *bypass.Switch // around the widener
+	between  [][]float32
+}
+
+func (r *rewidener) configure(settings catalog.Widen, rate int) error {
+	cfg := settings.WidenConfig
+	cfg.Limiter = cfg.Limiter && !settings.KeepLoudness // the keeper limits after its gain
+	if r.widener == nil || !r.widener.Update(cfg) {
+		widener, err := widening.NewWidener(cfg, rate)
+		if err != nil {
+			return err
+		}
+		r.widener, r.switched = widener, bypass.New(widener, rate, bypass.Identity(2))
+	}
+	r.switched.Set(settings.Bypass)
+	return nil
 }
 
 func (r *rewidener) Process(dst, src [][]float32) {
@@ -123,12 +161,12 @@ func (r *rewidener) Process(dst, src [][]float32) {
 		r.between[c] = slices.Grow(r.between[c][:0], len(plane))[:len(plane)]
 	}
 	r.LookAhead.Process(r.between, src)
-	r.widener.Process(dst, r.between)
+	r.switched.Process(dst, r.between)
 }
 
-func (r *rewidener) Transparent() bool { return r.LookAhead.Transparent() && r.widener.Transparent() }
+func (r *rewidener) Transparent() bool { return r.LookAhead.Transparent() && r.switched.Transparent() }
 
 func (r *rewidener) Reset() {
 	r.LookAhead.Reset()
-	r.widener.Reset()
+	r.switched.Reset()
 }

@@ -67,6 +67,21 @@ func (d *Detector) restartWith(f widening.Finding) {
 	d.segment = Segment{Number: d.segment.Number + 1, Finding: d.canceller.Finding()}
 }
 
+// Reconfigure takes other settings. Where the Canceller cannot, a new one searches afresh from here on.
+func (d *Detector) Reconfigure(cfg widening.CancelConfig, rate int) (isAfresh bool, err error) {
+	cfg.Mode = widening.Detect
+	if d.canceller.Update(cfg) {
+		return false, nil
+	}
+	canceller, err := widening.NewCanceller(cfg, rate)
+	if err != nil {
+		return false, err
+	}
+	d.canceller, d.changedAt = canceller, d.frames
+	d.segment = Segment{Number: d.segment.Number + 1, Start: d.frames, Finding: canceller.Finding()}
+	return true, nil
+}
+
 // Warning says why nothing can be found, or is nil.
 func (d *Detector) Warning() error { return d.canceller.Warning() }
 

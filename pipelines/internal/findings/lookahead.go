@@ -15,6 +15,9 @@ const settlingTime = 12
 // The further the analysis is ahead, the nearer to its true time each change is made.
 type LookAhead struct {
 	*Detector
+	// Bypass fades the undoing out. The search goes on.
+	Bypass bool
+
 	inverse   *widening.Inverse
 	rate      int64
 	processed int64
@@ -54,6 +57,21 @@ func NewLookAhead(cfg widening.CancelConfig, rate int) (*LookAhead, error) {
 	l.startSchedule()
 	detector.OnBlock = l.schedule
 	return l, nil
+}
+
+// Reconfigure is as that of a Detector. A search that starts afresh also drops what was planned.
+func (l *LookAhead) Reconfigure(cfg widening.CancelConfig, rate int) (isAfresh bool, err error) {
+	isAfresh, err = l.Detector.Reconfigure(cfg, rate)
+	if !isAfresh {
+		return false, err
+	}
+	inverse, err := widening.NewInverse(cfg, rate)
+	if err != nil {
+		return false, err
+	}
+	l.inverse = inverse
+	l.startSchedule()
+	return true, nil
 }
 
 func (l *LookAhead) schedule(s Segment) {
@@ -99,6 +117,9 @@ func (l *LookAhead) Process(dst, src [][]float32) {
 		if position == 0 {
 			l.advance()
 			l.current = l.spans[0].estimateFor(l.processed)
+			if l.Bypass {
+				l.current = widening.Finding{}
+			}
 			l.inverse.Set(l.current)
 		}
 		frames := min(len(src[0])-done, l.block-position)

@@ -15,3 +15,11 @@ func addOSC(command *cobra.Command, address *string) {
 		return errors.Unwrap(pipelines.CheckOSC(text))
 	})
 }
+
+func addHTTP(command *cobra.Command, address *string) {
+	const usage = "Serve a page, JSON and metrics on this port, as `[HOST:]PORT`; with a host, it asks for a token that it prints"
+	command.Flags().Func("http", usage, func(text string) error {
+		*address = text
+		return pipelines.CheckHTTP(text)
+	})
+}
