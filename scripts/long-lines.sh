@@ -8,5 +8,5 @@ while IFS= read -r -d '' file; do
   if expand --tabs=4 "$file" | LC_ALL=C.UTF-8 grep --with-filename --label="$file" --line-number --extended-regexp '^.{141}'; then
     status=1
   fi
-done < <(git ls-files -z Makefile .ci '*.'{go,c,cpp,h,s,sh,mk,py,js})
+done < <(git ls-files -z Makefile .ci '*.'{go,c,cpp,h,s,sh,mk,py,js,css,html})
 exit $status

@@ -2,7 +2,7 @@
 # Installs the Debian packages that are missing for some groups of work, or says which they are where it may not.
 # On a system without apt it installs nothing, and names the libraries and programs that are missing.
 #
-# Usage: scripts/setup.sh [plugin] [build] [codecs] [test] [deb] [debian13] [bench] [ci] [train] [arm64] [armhf]
+# Usage: scripts/setup.sh [plugin] [build] [codecs] [test] [deb] [debian13] [bench] [ci] [node] [browser] [train] [arm64] [armhf]
 set -euo pipefail
 
 # Each name must be known to Debian 12 and 13 alike. So netcdf-bin stands for its library, whose name changes.
@@ -15,6 +15,8 @@ declare -A groups=(
   [test]="ffmpeg gstreamer1.0-alsa libasound2-dev git dpkg-dev libmysofa1 netcdf-bin mpv flac mkvtoolnix
     pipewire pipewire-pulse wireplumber pulseaudio-utils dbus-daemon"
   [deb]="dpkg-dev"
+  [node]="nodejs npm"
+  [browser]="chromium"
   [debian13]="debootstrap git"
   [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user flake8 mypy python3-numpy"
