@@ -138,8 +138,13 @@ func (s *search) choose() {
 	s.chosen = chosen
 }
 
-// eligible reports whether the last frame could speak for a candidate.
-func (s *search) eligible(c *candidate) bool { return c.valid && informative(s.analysis, c.inverse()) }
+// eligible reports whether the last frame could speak for a candidate, and the best so far does not fit the profiles far better.
+func (s *search) eligible(c *candidate) bool {
+	if !c.valid || !informative(s.analysis, c.inverse()) {
+		return false
+	}
+	return s.best == nil || c.estimate.Evidence == 0 || s.best.estimate.Evidence <= tuning.EvidenceLead*c.estimate.Evidence
+}
 
 // informative reports whether the last frame can test an inverse. Mono says nothing of a widener that keeps it mono.
 func informative(a *analysis.Analysis, inverse *analysis.Matrix) bool {

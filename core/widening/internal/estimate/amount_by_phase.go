@@ -99,5 +99,6 @@ func (e *amountByPhase) decide() {
 	e.follow(amount)
 	e.valid = true
 	e.estimate.rateByLevels(profile, e.ratio(amount))
+	e.estimate.Evidence = evidence
 	e.estimate.Confidence = confidence(evidence, tuning.MinEvidence)
 }

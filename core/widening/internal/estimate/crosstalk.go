@@ -119,6 +119,7 @@ func (e *crosstalkEstimator) decide() {
 		return
 	}
 	ratio := ratioOf(e.estimate.Crosstalk)
+	e.estimate.Evidence = e.evidence.latest
 	e.estimate.Confidence = confidence(e.evidence.latest, tuning.MinEvidence)
 	e.estimate.rateByLevels(profile, ratio)
 	if gain := profile.MakeUpGain(ratio); math.Abs(gain-e.makeUpGain) > tuning.GainStep*gain {

@@ -18,6 +18,8 @@ type Estimate struct {
 	model.Settings
 	// Confidence runs from 0 to 1, and is one half at the threshold of the evidence.
 	Confidence float64
+	// Evidence is that from the profiles, or zero for an estimate that does not come from them.
+	Evidence float64
 	// ReportedEcho has the delay model's settings for a DryMix of 1.
 	ReportedEcho model.Echo
 	// Measured says that the model is the response of a device.

@@ -31,6 +31,9 @@ const (
 	MinLead = 0.01
 	// Hysteresis is the share of its score by which another model must beat the chosen one, or similar ones would alternate.
 	Hysteresis = 0.05
+	// EvidenceLead is how many times as much evidence from the profiles keeps a model chosen, whatever 3 s of scores say.
+	// The built-in pair would otherwise take over from a canceller that spares the bass.
+	EvidenceLead = 3
 	// MinConfirmation is the score that a finding needs on the first long frame of a new programme.
 	MinConfirmation = 0.02
 	// DecisionsInARow is how many frames begin or end an estimate of an echo or a slope: one odd note must do neither.
