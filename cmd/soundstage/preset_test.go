@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -36,17 +37,31 @@ func (u presetUser) expectFailure(line string, status int, want string) {
 	expect.Contains(u.t, string(output), want)
 }
 
+func (u presetUser) makeNoise(name string) {
+	u.t.Helper()
+	u.Run("ffmpeg", strings.Fields("-v error -f lavfi -i anoisesrc=d=0.5:a=0.2:seed=1 -af pan=stereo|c0=c0|c1=0.5*c0,adelay=0|1 "+name)...)
+}
+
+func (u presetUser) writeFile(name, text string) {
+	u.t.Helper()
+	expect.NoError(u.t, os.MkdirAll(filepath.Dir(u.Path(name)), 0o700))
+	expect.NoError(u.t, os.WriteFile(u.Path(name), []byte(text), 0o600))
+}
+
 func TestPresetsStandForTheirOptionsAndTheLastWordWins(t *testing.T) {
 	u := newPresetUser(t)
-	u.Run("ffmpeg", strings.Fields("-v error -f lavfi -i anoisesrc=d=0.2:a=0.2:seed=1 -af pan=stereo|c0=c0|c1=0.5*c0,adelay=0|1 in.wav")...)
+	u.makeNoise("in.wav")
 	u.run("preset save den --speaker-gains=0,0,-3,0,2,2 --center-spread=0.2 --lfe-gain=-6")
-	u.run("preset save ears --headphones")
 	u.run("preset save undo cancel --amount=0.5")
+	// The job knows where its channels stand, whatever an application has saved.
+	u.writeFile("gstreamer-1.0/presets/GstHeadphones.prs", "[pair]\nspeaker-angles=90,-90\nyaw=10\n")
+	u.run("preset save ears --headphones")
 	const den = "--speaker-gains=0,0,-3,0,2,2 "
 	for presets, options := range map[string]string{
 		"upmix --lfe-gain=1 --preset=music --preset=den": "upmix " + den + "--center-spread=0.2 --lfe-gain=1",
 		"upmix --preset=den --preset=music":              "upmix " + den + "--center-spread=0.7 --lfe-gain=-6",
 		"upmix --preset=ears":                            "upmix --headphones",
+		"upmix --preset=pair":                            "upmix --yaw=10",
 		"cancel --preset=undo":                           "cancel --amount=0.5",
 	} {
 		expect.Equal(t, presets, u.run(presets+" in.wav -") == u.run(options+" in.wav -"), true)
@@ -81,8 +96,30 @@ func TestWrongPresetsAreRefusedByName(t *testing.T) {
 	} {
 		u.expectFailure(line, statusMisused, want)
 	}
-	u.run("preset save den")
-	path := u.Path("gstreamer-1.0/presets/GstUpmix.prs")
-	expect.NoError(t, os.WriteFile(path, []byte("[den\n"), 0o600))
-	u.expectFailure("upmix a.wav b.wav --preset=den", statusFailed, path)
+	const file = "gstreamer-1.0/presets/GstUpmix.prs"
+	u.writeFile(file, "[den\n")
+	u.expectFailure("upmix a.wav b.wav --preset=den", statusFailed, u.Path(file))
+}
+
+func TestPresetsAreFoundInGStreamersFoldersInOrder(t *testing.T) {
+	u := newPresetUser(t)
+	u.writeFile("extra/GstUpmix.prs", "[both]\nlfe-gain=1\n")
+	u.writeFile("share/gstreamer-1.0/presets/GstUpmix.prs", "[both]\nlfe-gain=2\n[installed]\nlfe-gain=3\n")
+	u.Shell = u.With("GST_PRESET_PATH="+u.Path("none")+":"+u.Path("extra"), "XDG_DATA_DIRS="+u.Path("share"))
+	expect.Equal(t, "both", u.run("preset show both"), "upmix:\n  lfe-gain=1\n")
+	expect.Equal(t, "installed", u.run("preset show installed"), "upmix:\n  lfe-gain=3\n")
+}
+
+// These jobs run the processors without the elements, which have the bypass.
+func TestBypassHoldsInCancelAndBroadcast(t *testing.T) {
+	u := newPresetUser(t)
+	u.makeNoise("in.wav")
+	u.makeNoise("in.ts")
+	plain := u.run("cancel in.wav - --amount=0")
+	expect.Equal(t, "cancel changes the sound", u.run("cancel in.wav - --amount=0.5") != plain, true)
+	expect.Equal(t, "but not in bypass", u.run("cancel in.wav - --amount=0.5 --bypass") == plain, true)
+	stream, err := os.ReadFile(u.Path("in.ts"))
+	expect.NoError(t, err)
+	expect.Equal(t, "broadcast changes the stream", u.run("broadcast in.ts - -q") != string(stream), true)
+	expect.Equal(t, "but not in bypass", u.run("broadcast in.ts - -q --bypass") == string(stream), true)
 }

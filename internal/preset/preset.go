@@ -113,10 +113,18 @@ func (k *keyFile) content(name string) (content, error) {
 		if tag, ok := strings.CutPrefix(key, metaPrefix); ok {
 			found.meta[tag] = value
 		} else {
-			found.values[key] = strings.TrimSpace(value)
+			found.values[key] = unquoted(strings.TrimSpace(value))
 		}
 	}
 	return found, err
+}
+
+// unquoted drops the quotes that a value needs on a command line. No setting's own text has any around it.
+func unquoted(value string) string {
+	if len(value) >= 2 && strings.HasPrefix(value, `"`) && strings.HasSuffix(value, `"`) {
+		return value[1 : len(value)-1]
+	}
+	return value
 }
 
 func (k *keyFile) setContent(name string, c content) {

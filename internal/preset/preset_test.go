@@ -108,7 +108,8 @@ func TestAFileAsPeopleSaveItGivesTheSame(t *testing.T) {
 	wide, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean)
 	expect.NoError(t, err)
 	for _, text := range []string{
-		"\ufeff" + clean, wide, strings.ReplaceAll(clean, "\n", "\r\n"), "\n# mine\n[den] \n  rear_delay = 20.0 \n\nspeaker-gains\t=0,-3 ",
+		"\ufeff" + clean, wide, strings.ReplaceAll(clean, "\n", "\r\n"), strings.Replace(clean, "0,-3", `"0,-3"`, 1),
+		"\n# mine\n[den] \n  rear_delay = 20.0 \n\nspeaker-gains\t=0,-3 ",
 	} {
 		write(t, users, text)
 		expect.Equal(t, fmt.Sprintf("%q", text), loaded(t, "upmix", "den"), "map[rear-delay:20 speaker-gains:0,-3]")
