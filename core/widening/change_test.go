@@ -2,8 +2,11 @@ package widening
 
 import (
 	"fmt"
+	"math"
+	"math/cmplx"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/core/widening/internal/model"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -131,4 +134,41 @@ func TestMonoBeginsNoFindingAndIsLeftAloneByOneThatWouldOnlyChangeItsLevel(t *te
 		expect.Equal(t, "paused with a codec's noise", c.Finding().Paused(), true)
 		expect.AtLeast(t, "SDR once stereo is back", x.From(2*second).SDR(widened(t, x, s).Through(c, 2).From(2*second)), 20)
 	}
+}
+
+// This goes at a low rate, as it takes a quarter of an hour.
+func TestAnEndedFindingIsForgottenAfterFifteenMinutes(t *testing.T) {
+	expect.Slow(t)
+	const rate = 8000
+	noise := signal.Noise(3, 5*rate, 1)
+	x := noise.Pan(0.5).Plus(0.3, noise[1:])
+	wide, minute := x.Through(widenerAt(t, oneOfEach[1], rate), 2), signal.Silence(2, 60*rate)
+	c := cancellerAt(t, DefaultCancelConfig().System, rate, func(c *CancelConfig) { c.Model = ModelDelay })
+	for _, minutes := range []int{5, 25} {
+		wide.Then(x).Through(c, 2)
+		for range minutes {
+			minute.Through(c, 2)
+		}
+		wide.Cut(0, rate).Through(c, 2)
+		expect.Equal(t, fmt.Sprint("back at once after ", minutes, " minutes"), c.Status().Detected, minutes < 15)
+	}
+}
+
+// The phases are a widener's, but the side signal has not been raised as that widener would.
+func TestAnEndedFindingDoesNotReturnWithoutItsLevels(t *testing.T) {
+	c := cancellerThatFound(t, oneOfEach[2], music().Cut(0, 4*second))
+	signal.Music(2*second, 2).Through(c, 2)
+	phaseOnly := onSide(func(hz float64) complex128 {
+		return cmplx.Rect(0.3, cmplx.Phase(model.Crosstalk(oneOfEach[2].Crosstalk).At(hz)))
+	})
+	_, changes := follow(c, phaseOnly.apply(music().Cut(0, 3*second/2)))
+	expect.Equal(t, "findings", modelsOf(changes), "[]")
+}
+
+// Intensity stereo sends the treble as one signal and a panning, which speaks against any widener.
+func TestACodedTrebleDoesNotEndAFinding(t *testing.T) {
+	wide := widened(t, music().Cut(0, 6*second), oneOfEach[3])
+	low := network(func(hz float64) (direct, cross complex128) { return complex(math.Exp(-math.Pow(hz/2800, 16)), 0), 0 }).apply(wide)
+	_, changes := follow(blind(t), low.Plus(1, wide.Plus(-1, low).Pan(0)))
+	expect.Equal(t, "findings", modelsOf(changes), fmt.Sprint([]Model{ModelVirtualizer}))
 }
