@@ -1,20 +1,17 @@
 package widening
 
 import (
-	"bytes"
-	"crypto/sha256"
 	"flag"
 	"fmt"
-	"io/fs"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/internal/testkit/corpus"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -31,55 +28,22 @@ const (
 	settledFrames = 15 * second
 	mp2Delay      = 481 // frames, of the analysis and the synthesis filter banks
 	codedEvery    = 3   // treated tracks, as coding takes most of the time
-	rawAudio      = "-f f32le -ar 48000 -ac 2"
 )
 
 // withHaasDelay are tracks whose makers inverted and delayed one channel. They must be left alone
 // whole, but are no original to treat.
 var withHaasDelay = []string{"tb_schizophrenia.ogg", "tb_sorrow.ogg"}
 
-func ffmpeg(input []byte, args ...string) ([]byte, error) {
-	command := exec.Command("ffmpeg", append([]string{"-v", "fatal", "-y"}, args...)...)
-	command.Stdin, command.Stderr = bytes.NewReader(input), os.Stderr
-	return command.Output()
-}
-
-func decoded(path string) (signal.Audio, error) {
-	raw, err := ffmpeg(nil, append([]string{"-i", "file:" + path}, strings.Fields(rawAudio+" -")...)...)
-	return signal.FromRaw(raw, 2), err
-}
-
 // coded goes through a lossy codec. The delay, in frames, is that which its container does not make good.
 func coded(t *testing.T, options, extension string, delay int) func(signal.Audio) signal.Audio {
 	path := filepath.Join(t.TempDir(), "coded."+extension)
 	return func(x signal.Audio) signal.Audio {
-		_, err := ffmpeg(x.Raw(), append(strings.Fields(rawAudio+" -i - "+options), path)...)
+		_, err := corpus.FFmpeg(x.Raw(), append(strings.Fields(corpus.RawOptions+" -i - "+options), path)...)
 		expect.NoError(t, err)
-		y, err := decoded(path)
+		y, err := corpus.Decode(path)
 		expect.NoError(t, err)
 		return y.Then(signal.Silence(2, second)).Cut(delay, delay+x.Frames())
 	}
-}
-
-// tracksIn visits each stereo track of six seconds or more, and of copies only the first.
-func tracksIn(t *testing.T, folder string, visit func(name string, x signal.Audio)) {
-	seen := map[[sha256.Size]byte]bool{}
-	expect.NoError(t, filepath.WalkDir(folder, func(path string, entry fs.DirEntry, err error) error {
-		isAudio := slices.Contains([]string{".flac", ".m4a", ".mp3", ".ogg", ".opus", ".wav"}, filepath.Ext(path))
-		if err != nil || !entry.Type().IsRegular() || !isAudio {
-			return err
-		}
-		content, err := os.ReadFile(path)
-		if sum := sha256.Sum256(content); err == nil && len(content) > 90_000 && !seen[sum] {
-			seen[sum] = true
-			if x, err := decoded(path); err != nil {
-				t.Logf("%s is left out: FFmpeg cannot read it: %v", path, err)
-			} else if x.Frames() >= 6*second && !slices.Equal(x[0], x[1]) {
-				visit(path, x)
-			}
-		}
-		return err
-	}))
 }
 
 // trialWidener is a row of the trial. A Canceller at its defaults undoes it, or one that has its response.
@@ -99,7 +63,7 @@ func measuredWideners(t *testing.T, folder string, c *Canceller, stereowiden tre
 	entries, err := os.ReadDir(folder)
 	expect.NoError(t, err)
 	for _, entry := range entries {
-		raw, err := ffmpeg(nil, "-i", "file:"+filepath.Join(folder, entry.Name()), "-ar", "48000", "-f", "f32le", "-")
+		raw, err := corpus.FFmpeg(nil, "-i", "file:"+filepath.Join(folder, entry.Name()), "-ar", "48000", "-f", "f32le", "-")
 		expect.NoError(t, err)
 		s := responseSystem(t, signal.FromRaw(raw, 4), signal.Rate, 1)
 		name := strings.TrimSuffix(entry.Name(), ".wav")
@@ -303,7 +267,7 @@ func TestTrial(t *testing.T) {
 	r := newTrial(t)
 	var tracks, longTracks, frames int
 	var previous signal.Audio
-	tracksIn(t, *musicFolder, func(path string, whole signal.Audio) {
+	corpus.Each(t, *musicFolder, func(path string, whole signal.Audio) {
 		r.expectUntouched("Whole tracks", path, whole)
 		tracks++
 		frames += whole.Frames()
