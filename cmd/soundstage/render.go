@@ -48,6 +48,7 @@ func renderCommand(out *console) *cobra.Command {
 		}
 		p.Input, p.Settings, p.Headphones, p.Observer = c.Input, c.Settings, c.Headphones, c.Observer
 		p.Track, p.InputLayout, p.Channel = c.Track, c.InputLayout, c.Channel
+		p.Repair = c.Repair
 		return untilStopped(pipelines.PlayOnArray(command.Context(), p))
 	}
 	return command
