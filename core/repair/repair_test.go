@@ -42,6 +42,10 @@ type change struct {
 	at, since float64
 }
 
+func (c change) String() string {
+	return fmt.Sprintf("%v at %.1f s, since %.1f s", c.status, c.at, c.since)
+}
+
 // play returns the output, and the changes of status.
 func play(r *Repairer, x signal.Audio) (y signal.Audio, changes []change) {
 	const buffer = 1024
