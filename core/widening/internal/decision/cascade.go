@@ -11,7 +11,11 @@ import (
 )
 
 // The layers of a cascade, in the order in which they are undone.
-const Outer, Inner, Layers = 0, 1, 2
+const (
+	Outer  = 0
+	Inner  = 1
+	Layers = 2
+)
 
 // The inner detector's times, in ticks from when the outer one has chosen a model.
 const (

@@ -10,7 +10,10 @@ import (
 )
 
 // The two signals that a widener filters: half the sum and half the difference of left and right.
-const Mid, Side = 0, 1
+const (
+	Mid  = 0
+	Side = 1
+)
 
 // TickLength is the step at which settings move and analysis runs, in frames at 44.1 kHz: 11.6 ms.
 // It is counted from the start of the stream, so the sizes of buffers do not matter.

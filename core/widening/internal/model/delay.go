@@ -10,7 +10,10 @@ import (
 )
 
 // The range of the delay model's delay, in ms.
-const MinDelay, MaxDelay = 1, 100
+const (
+	MinDelay = 1
+	MaxDelay = 100
+)
 
 // Echo holds the delay model's settings, with the meanings of FFmpeg's stereowiden. Delay is in ms.
 type Echo struct{ Delay, Feedback, Crossfeed, DryMix float64 }

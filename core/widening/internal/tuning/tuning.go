@@ -46,7 +46,8 @@ const (
 	CrosstalkPenalty = 0.1
 	// DeviceShare is the share of the best score with which a measured device is chosen all the same, as where the
 	// delay model fits its echo. HoldDeviceShare keeps it through a passage in which it is hard to see.
-	DeviceShare, HoldDeviceShare = 0.95, 0.7
+	DeviceShare     = 0.95
+	HoldDeviceShare = 0.7
 	// PhaseBonus is added to the score of an estimate from the long-term phases, which remember more than the score does.
 	PhaseBonus = 0.008
 	// LevelBonus is added to that where the levels support the estimate in full.
@@ -123,7 +124,8 @@ const (
 // Intensity stereo, which makes the treble real whatever a widener did before.
 const (
 	// It begins between IntensityLowestHz and IntensityHighestHz in MP2, AAC and Opus at low rates.
-	IntensityLowestHz, IntensityHighestHz = 2500, 9000
+	IntensityLowestHz  = 2500
+	IntensityHighestHz = 9000
 	// IntensityBandRealness is the least real part of a coded band's mean phasor, of at most 1.
 	IntensityBandRealness = 0.12
 	// IntensitySine is the most that the sine of its angle may be, beyond its noise: not every frame is coded so.
@@ -160,9 +162,11 @@ const (
 	ClearLevels = 20
 
 	// WidthScale and WidthWeight give the level cost of more side than mid, which a mix seldom has. The scale is in nepers.
-	WidthScale, WidthWeight = 0.4, 4
+	WidthScale  = 0.4
+	WidthWeight = 4
 	// StepScale and StepWeight give that of a step in width from one half octave to the next, likewise.
-	StepScale, StepWeight = 0.2, 3
+	StepScale  = 0.2
+	StepWeight = 3
 )
 
 // The veto against a delay between the channels, as from a tilted tape head or spaced microphones.
@@ -170,7 +174,8 @@ const (
 	// MaxSkewMs is the longest that is tried: microphones half a metre apart.
 	MaxSkewMs = 1.5
 	// A delay vetoes if it removes MinSkewMisfit, and MinSkewShare of all misfit between the channels.
-	MinSkewMisfit, MinSkewShare = 15, 0.4
+	MinSkewMisfit = 15
+	MinSkewShare  = 0.4
 	// SkewLead is by how much a widener's own share must be higher to overrule it.
 	SkewLead = 0.2
 )
@@ -178,7 +183,8 @@ const (
 // The crosstalk model.
 const (
 	// Evidence counts for nothing up to a side gain of FaintBoost nepers (3 dB), which mastering gives too, and in full from ClearBoost.
-	FaintBoost, ClearBoost = 0.35, 0.7
+	FaintBoost = 0.35
+	ClearBoost = 0.7
 	// LeakageCost is the misfit that a fit of leaking microphones removes from any sound, by chance.
 	LeakageCost = 20
 	// PlausibleCost is the misfit above the best fit's within which another form may be the true one.
@@ -193,16 +199,24 @@ const (
 	MaxMakeUpGain = 2
 
 	// What each form's further settings cost against plain crossfeed, as a misfit: more settings fit any sound better.
-	HighPassCost, SteepHighPassCost, PhantomPairCost, ShufflerCost = 4, 5, 6, -3
+	HighPassCost      = 4
+	SteepHighPassCost = 5
+	PhantomPairCost   = 6
+	ShufflerCost      = -3
 	// MinHeadDelayMs is the way round a head from loudspeakers at 3°. Without it, a narrow bass would pass for a high-pass.
 	MinHeadDelayMs = 0.03
 	// The corners that devices have decide where the sound does not. Their deviations are in natural logarithms.
-	UsualLowPassHz, LowPassDeviation   = 3000, 1.5
-	UsualHighPassHz, HighPassDeviation = 200, 0.6
+	UsualLowPassHz    = 3000
+	LowPassDeviation  = 1.5
+	UsualHighPassHz   = 200
+	HighPassDeviation = 0.6
 	// A device that spares the bass limits the treble too, unlike mastering that narrows the bass.
-	BrightestLowPassHz, BrightnessDeviation = 12000, 0.25
+	BrightestLowPassHz  = 12000
+	BrightnessDeviation = 0.25
 	// The deviations by which a phantom pair may break the rules of a head: equal gains, a longer way in ms, and a duller one.
-	PhantomGainDeviation, PhantomDelayDeviation, PhantomLowPassDeviation = 0.03, 0.01, 0.1
+	PhantomGainDeviation    = 0.03
+	PhantomDelayDeviation   = 0.01
+	PhantomLowPassDeviation = 0.1
 )
 
 // The amount of a known system, from 0 to 1.
@@ -224,7 +238,8 @@ const (
 	// FullAmountHysteresis is the factor on both while the amount is 1, as the inverse may jump in phase on leaving it.
 	FullAmountHysteresis = 2
 	// A response with EchoEnergy of its energy later than EchoMs ripples too finely for the profiles, and is found by the score.
-	EchoEnergy, EchoMs = 0.02, 3
+	EchoEnergy = 0.02
+	EchoMs     = 3
 
 	// ProbeAmount is the one amount that sound is tested with, until it shows a widener: any other gives the same sign.
 	ProbeAmount = 0.8
@@ -239,7 +254,8 @@ const (
 	// MaxCodedAmount is the most that is undone after a low-rate codec, whose noise the full inverse raises by up to 30 dB.
 	MaxCodedAmount = 0.9
 	// The weights that a long frame leaves the recent and the long-term scores: memories of 1.4 s and 11 s.
-	RecentScoreDecay, LongTermScoreDecay = 0.75, 0.97
+	RecentScoreDecay   = 0.75
+	LongTermScoreDecay = 0.97
 	// ChangeScore is by how much the recent frames must prefer another amount for the older ones to be dropped.
 	ChangeScore = 0.04
 )
@@ -263,5 +279,7 @@ const (
 	// EchoMemory is how many echo frames a depth is averaged over.
 	EchoMemory = 16
 	// In multiples of the depth: a peak at twice the lag means a periodic sound, and a higher one anywhere or nearby is the cause.
-	PeriodicPeak, StrongerPeak, NearbyPeak = 0.5, 2, 1.25
+	PeriodicPeak = 0.5
+	StrongerPeak = 2
+	NearbyPeak   = 1.25
 )
