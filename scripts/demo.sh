@@ -25,7 +25,7 @@ elif [[ $input -ef $output || $input -ef $ears ]]; then
   exit 2
 fi
 gst-launch-1.0 -f -q filesrc "$(location "$input")" ! decodebin caps=audio/x-raw expose-all-streams=false ! audioconvert \
-  ! upmix layout=5.1 multichannel=remix ! tee name=both ! queue ! flacenc ! filesink location="$output" \
+  ! upmix @preset=music layout=5.1 multichannel=remix ! tee name=both ! queue ! flacenc ! filesink location="$output" \
   both. ! queue ! headphones ! flacenc ! filesink location="$ears"
 
 printf '\nFor headphones, play %s.\nFor loudspeakers, the result is in %s. RMS levels:\n' "$ears" "$output"
