@@ -54,7 +54,7 @@ func Speakers(recording []float32, rate, count int) ([]Speaker, error) {
 		return nil, err
 	}
 	slots := analyseSlots(channels, rate, 2*count, start, 1)
-	speakers, err := judge(slots)
+	speakers, err := classify(slots)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +64,7 @@ func Speakers(recording []float32, rate, count int) ([]Speaker, error) {
 		return nil, errOutOfStep
 	}
 	slots = analyseSlots(channels, rate, 2*count, start, clock)
-	speakers, err = judge(slots)
+	speakers, err = classify(slots)
 	if err != nil {
 		return nil, err
 	}
@@ -152,8 +152,8 @@ func drift(slots []slotResult, speakers []Speaker) float64 {
 	return stepError(slots, outermost) / (float64(len(slots)-1-2*outermost) * slotTime)
 }
 
-// judge finds at least one loudspeaker of full range, or returns an error.
-func judge(slots []slotResult) ([]Speaker, error) {
+// classify finds at least one loudspeaker of full range, or returns an error.
+func classify(slots []slotResult) ([]Speaker, error) {
 	var loudest, noise float64
 	for i := range len(slots) / 2 {
 		first, second := slotsOf(slots, i)

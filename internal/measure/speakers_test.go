@@ -59,7 +59,7 @@ func (r simulatedRoom) record() []float32 {
 	return recording
 }
 
-func (r simulatedRoom) judge() ([]Speaker, error) {
+func (r simulatedRoom) measure() ([]Speaker, error) {
 	return Speakers(r.record(), roomRate, len(r.speakers))
 }
 
@@ -67,7 +67,7 @@ func TestEachLoudspeakerIsFoundByItsDirectSound(t *testing.T) {
 	truth := []simulatedSpeaker{
 		{}, {delay: 0.0101, gain: -1}, {delay: 0.00533, gain: -0.5}, {delay: 0.03, gain: 1.3}, {delay: 0.02, gain: -0.7},
 	}
-	found, err := simulatedRoom{speakers: truth, offset: 3.1, drift: 200e-6, noise: 0.002, reflections: 20}.judge()
+	found, err := simulatedRoom{speakers: truth, offset: 3.1, drift: 200e-6, noise: 0.002, reflections: 20}.measure()
 	expect.NoError(t, err)
 	expect.Equal(t, "the first", found[0], Speaker{Silent: true})
 	for i := 1; i < len(truth); i++ {
@@ -80,7 +80,7 @@ func TestEachLoudspeakerIsFoundByItsDirectSound(t *testing.T) {
 
 func TestASubwooferIsOnlyTimed(t *testing.T) {
 	truth := []simulatedSpeaker{{delay: 0.01, gain: 1}, {delay: 0.01, gain: -1}, {delay: 0.018, gain: 2, subwoofer: true}, {}}
-	found, err := simulatedRoom{speakers: truth, noise: 0.001}.judge()
+	found, err := simulatedRoom{speakers: truth, noise: 0.001}.measure()
 	expect.NoError(t, err)
 	expect.Equal(t, "it is a subwoofer", found[2].Subwoofer, true)
 	expect.Near(t, "its delay, s", found[2].Arrival-found[0].Arrival, 0.008, 0.0005)
