@@ -77,17 +77,17 @@ func (w *Writer) origin(early map[*Stream][]packet) time.Duration {
 	for s, packets := range early {
 		if rate := s.st.codecpar.sample_rate; s.isAudio() && rate > 0 {
 			skip := timeOf(C.int64_t(C.skipped(packets[0].rawPacket)), C.AVRational{num: 1, den: rate})
-			times = append(times, muxing.EarlyPacket{Medium: muxing.Sound, Time: packets[0].time(), Skip: skip})
+			times = append(times, muxing.EarlyPacket{MediaType: muxing.Sound, Time: packets[0].time(), Skip: skip})
 		}
 		if s.isAudio() || s.kind() == C.AVMEDIA_TYPE_DATA {
 			continue
 		}
-		medium := muxing.Subtitles
+		mediaType := muxing.Subtitles
 		if s.isVideo() {
-			medium = muxing.Pictures
+			mediaType = muxing.Pictures
 		}
 		for _, p := range packets {
-			times = append(times, muxing.EarlyPacket{Medium: medium, Time: p.time(), Hidden: p.flags&C.AV_PKT_FLAG_DISCARD != 0})
+			times = append(times, muxing.EarlyPacket{MediaType: mediaType, Time: p.time(), Hidden: p.flags&C.AV_PKT_FLAG_DISCARD != 0})
 		}
 	}
 	first := slices.MinFunc(w.Tracks, func(a, b Track) int { return cmp.Compare(a.Start, b.Start) })

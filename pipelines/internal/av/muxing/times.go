@@ -58,19 +58,19 @@ func Padding(start, packetLength, soundLength int64) int64 {
 	return min(max(start+packetLength-soundLength, 0), packetLength)
 }
 
-// Medium is what a track holds.
-type Medium int
+// MediaType is what a track holds.
+type MediaType int
 
 // The media.
 const (
-	Sound Medium = iota
+	Sound MediaType = iota
 	Pictures
 	Subtitles
 )
 
 // EarlyPacket is one of the first packets of a track that is copied. Of sound, only the very first counts.
 type EarlyPacket struct {
-	Medium Medium
+	MediaType MediaType
 	// Time is when it is presented, or timeline.NoTime. Skip is how much of its sound a decoder drops.
 	Time, Skip time.Duration
 	// Hidden is a picture that an edit list hides, but that later ones need.
@@ -83,8 +83,8 @@ type EarlyPacket struct {
 func (q *Quirks) Origin(start time.Duration, early []EarlyPacket, countsFromZero bool) (origin time.Duration, showsHidden bool) {
 	origin = start
 	for _, p := range early {
-		isHidden := p.Hidden && p.Medium == Pictures
-		hasOwnClock := p.Medium == Subtitles && p.Time < start-timeline.MaxGap
+		isHidden := p.Hidden && p.MediaType == Pictures
+		hasOwnClock := p.MediaType == Subtitles && p.Time < start-timeline.MaxGap
 		if p.Time == timeline.NoTime || hasOwnClock || isHidden && q.HasEditList {
 			continue
 		}

@@ -50,7 +50,7 @@ func TestPaddingIsWhatLiesBehindTheSound(t *testing.T) {
 
 func TestTheOutputBeginsWithTheFirstThatIsSeenOrHeard(t *testing.T) {
 	const start = time.Hour
-	hidden := []EarlyPacket{{Medium: Pictures, Time: start - 400*ms, Hidden: true}, {Medium: Pictures, Time: start}}
+	hidden := []EarlyPacket{{MediaType: Pictures, Time: start - 400*ms, Hidden: true}, {MediaType: Pictures, Time: start}}
 	for name, c := range map[string]struct {
 		quirks      *Quirks
 		early       []EarlyPacket
@@ -58,12 +58,12 @@ func TestTheOutputBeginsWithTheFirstThatIsSeenOrHeard(t *testing.T) {
 		showsHidden bool
 	}{
 		"nothing else":                 {Matroska, nil, 0, false},
-		"a later picture":              {Matroska, []EarlyPacket{{Medium: Pictures, Time: start + ms}}, 0, false},
-		"an earlier picture":           {Matroska, []EarlyPacket{{Medium: Pictures, Time: start - 80*ms}}, 80 * ms, false},
-		"a picture without a time":     {Matroska, []EarlyPacket{{Medium: Pictures, Time: timeline.NoTime}}, 0, false},
-		"sound less its delay":         {Matroska, []EarlyPacket{{Medium: Sound, Time: start - 30*ms, Skip: 21 * ms}}, 9 * ms, false},
-		"an earlier subtitle":          {Matroska, []EarlyPacket{{Medium: Subtitles, Time: start - time.Second}}, time.Second, false},
-		"subtitles on their own clock": {Matroska, []EarlyPacket{{Medium: Subtitles, Time: 0}}, 0, false},
+		"a later picture":              {Matroska, []EarlyPacket{{MediaType: Pictures, Time: start + ms}}, 0, false},
+		"an earlier picture":           {Matroska, []EarlyPacket{{MediaType: Pictures, Time: start - 80*ms}}, 80 * ms, false},
+		"a picture without a time":     {Matroska, []EarlyPacket{{MediaType: Pictures, Time: timeline.NoTime}}, 0, false},
+		"sound less its delay":         {Matroska, []EarlyPacket{{MediaType: Sound, Time: start - 30*ms, Skip: 21 * ms}}, 9 * ms, false},
+		"an earlier subtitle":          {Matroska, []EarlyPacket{{MediaType: Subtitles, Time: start - time.Second}}, time.Second, false},
+		"subtitles on their own clock": {Matroska, []EarlyPacket{{MediaType: Subtitles, Time: 0}}, 0, false},
 		"MP4 hides pictures":           {MP4, hidden, 0, false},
 		"Matroska shows them":          {Matroska, hidden, 400 * ms, true},
 	} {
