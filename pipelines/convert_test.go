@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math/cmplx"
 	"os"
+	"os/exec"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -28,6 +30,23 @@ func (s studio) chord(name, layout string, channels int) {
 		tones = append(tones, fmt.Sprintf("0.1*sin(2*PI*%g*t)", pitch(c)))
 	}
 	s.make(fmt.Sprintf("-f lavfi -i aevalsrc=%s:c=%s:s=48000:d=0.5 %s", strings.Join(tones, "|"), layout, name))
+}
+
+var ffmpegLayouts = sync.OnceValues(exec.Command("ffmpeg", "-v", "error", "-layouts").Output)
+
+// channelNames spells a layout out as FL+FR and so on, since each FFmpeg has names for more layouts than the one before.
+func (s studio) channelNames(layout string) string {
+	table, err := ffmpegLayouts()
+	expect.NoError(s.t, err)
+	for line := range strings.Lines(string(table)) {
+		if fields := strings.Fields(line); len(fields) == 2 && fields[0] == layout {
+			return fields[1]
+		}
+	}
+	if _, list, found := strings.Cut(layout, " channels ("); found {
+		return strings.TrimSuffix(list, ")")
+	}
+	return layout
 }
 
 func expectChord(t *testing.T, what string, y signal.Audio) {
@@ -54,7 +73,7 @@ func TestEveryChannelKeepsItsPlace(t *testing.T) {
 		for _, extension := range strings.Fields(c.outs) {
 			out, what := "out."+extension, c.layout+" from "+c.in+" to "+extension
 			s.quietly("upmix --force " + c.in + " " + out)
-			expect.Contains(t, s.inspect(out).Streams[0].Layout, c.layout)
+			expect.Equal(t, what, s.channelNames(s.inspect(out).Streams[0].Layout), s.channelNames(c.layout))
 			expectChord(t, what, s.track(out, 0, c.channels))
 		}
 	}
@@ -69,13 +88,14 @@ func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
 	s.write("in.wav", signal.Noise(2, 15000, 1), "-ar", "22050")
 	for line, want := range map[string]string{
 		"out.wav --layout=quad": "quad 22050", "out.flac --layout=2.1": "2.1 22050",
-		"out.wav --layout=7.1.4": "+SL+SR+TFL+TFR+TBL+TBR) 22050",
+		"out.wav --layout=7.1.4": "FL+FR+FC+LFE+BL+BR+SL+SR+TFL+TFR+TBL+TBR 22050",
 		"out.opus --layout=3.0":  "3.0 48000", "out.ac3": "5.1(side) 32000",
 		"out.flac --headphones --layout=7.1.4": "stereo 22050",
 	} {
 		s.quietly("upmix --force in.wav " + line)
 		stream := s.inspect(strings.Fields(line)[0]).Streams[0]
-		expect.Contains(t, stream.Layout+" "+stream.Rate, want)
+		layout, rate, _ := strings.Cut(want, " ")
+		expect.Equal(t, line, s.channelNames(stream.Layout)+" "+stream.Rate, s.channelNames(layout)+" "+rate)
 	}
 	s.write("fast.wav", signal.Noise(2, 5000, 1), "-ar", "705600")
 	s.quietly("upmix fast.wav fast.flac")

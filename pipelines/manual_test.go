@@ -18,7 +18,8 @@ func manualsFiles(t *testing.T) studio {
 	s.write("song.flac", signal.Music(second, 1))
 	expect.NoError(t, os.Mkdir(s.Path("Music"), 0o700))
 	expect.NoError(t, os.Mkdir(s.Path("Recordings"), 0o700))
-	s.make("-i song.flac song.ogg song.mp3 wide.flac restored.flac phone-recording.m4a Music/one.flac Recordings/one.flac" +
+	s.make("-i song.flac song.ogg song.mp3 wide.flac restored.flac phone-recording.m4a news.ts dts-disc.flac" +
+		" Music/one.flac Recordings/one.flac" +
 		" -ac 6 film.m4a -ac 6 -c:a flac film.mka -map 0 -map 0 -streamid 0:257 -streamid 1:258 recording.ts")
 	const film = " -c:v mpeg4 -c:a ac3 -metadata:s:a language=eng "
 	s.make("-f lavfi -i color=s=16x16:d=1 -i song.flac" + film + "film.mkv" + film + "film.m2ts")
@@ -26,6 +27,7 @@ func manualsFiles(t *testing.T) studio {
 	s.quietly("measure --signal signal.wav")
 	s.make("-i signal.wav -af pan=stereo|c0=0.5*c0|c1=0.5*c1 recording.flac")
 	s.soundstage("measure", "recording.flac", "soundbar.wav")
+	s.put("devices/soundbar.wav", s.contents("soundbar.wav"))
 	s.Run("cp", filepath.Join(shell.Root(t), "core/wfs/testdata/room.asd"), ".")
 	scene := sceneBlock.FindStringSubmatch(s.Run("cat", filepath.Join(shell.Root(t), "docs/scenes.md")))[1]
 	expect.NoError(t, os.WriteFile(s.Path("scene.asd"), []byte(strings.ReplaceAll(scene, "song.flac", s.Path("song.flac"))), 0o600))
@@ -43,6 +45,7 @@ func harmless(line string) string {
 	}
 	return strings.NewReplacer(
 		"autoaudiosink", "fakesink", "arraysink device=hw:1", "fakesink", "audiotestsrc !", "audiotestsrc num-buffers=9 !",
+		"playbin ", "playbin video-sink=fakesink ",
 	).Replace(line)
 }
 
@@ -52,7 +55,7 @@ var (
 	sceneBlock    = regexp.MustCompile("(?s)```xml\n(.*?)```")
 	shellBlock    = regexp.MustCompile("(?s)```sh\n(.*?)```")
 	ourCommand    = regexp.MustCompile(`^(soundstage|gst-launch-1.0|cat|widen\w*) `)
-	fileName      = regexp.MustCompile(`[ =]([\w-]+\.\w{2,4}|Music|Recordings)\b`)
+	fileName      = regexp.MustCompile(`[ =/]([\w-]+\.\w{2,4}|Music|Recordings|devices)\b`)
 )
 
 // commandLines returns the lines of a page's shell examples that run soundstage or its elements.
@@ -74,9 +77,12 @@ func inputsOf(line string) (names []string) {
 	if strings.Contains(line, "--signal") {
 		return nil
 	}
-	for i, match := range fileName.FindAllStringSubmatch(line, -1) {
-		isOption := match[0][0] == '=' && !strings.Contains(line, "filesink")
-		if i == 0 || isOption || strings.HasPrefix(line, "soundstage play") {
+	hasInput := false
+	for _, match := range fileName.FindAllStringSubmatch(line, -1) {
+		isOption := match[0][0] == '=' && strings.HasPrefix(line, "soundstage")
+		isInput := !isOption && (!hasInput || strings.HasPrefix(line, "soundstage play"))
+		hasInput = hasInput || isInput
+		if isInput || match[0][0] == '=' && !strings.Contains(line, "filesink") {
 			names = append(names, match[1])
 		}
 	}
@@ -95,6 +101,7 @@ func TestTheManualsCommandLinesRun(t *testing.T) {
 			t.Run(filepath.Base(path), func(t *testing.T) {
 				t.Parallel()
 				s := shell.New(t).With("GST_PLUGIN_PATH="+built, "PATH="+built+":"+os.Getenv("PATH"), "AUDIO_SINK=fakesink")
+				s = s.With("XDG_DATA_HOME=" + s.Dir) // where presets are saved
 				for _, name := range inputsOf(line) {
 					if files.exists(name) {
 						s.Run("cp", "-r", files.Path(name), ".")

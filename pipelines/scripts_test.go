@@ -89,7 +89,7 @@ func TestScanWidening(t *testing.T) {
 	s := newStudio(t)
 	song := s.write(awkward+".flac", signal.Music(12*second, 1), "-af", "stereowiden=enable='gte(t,5)'")
 	report := s.Run(s.script("scan-widening"), song)
-	want := regexp.MustCompile(`^ +0.0 s to +[789].. s: not widened\n.* to +12.0 s: delay model, delay 20.0 ms, depth 0.[56].\n$`)
+	want := regexp.MustCompile(`^ +0.0 s to +(4.[7-9]|5.[0-3]) s: not widened\n.* to +12.0 s: delay model, delay 20.0 ms, depth 0.[56].\n$`)
 	expect.Equal(t, report, want.MatchString(report), true)
 }
 
