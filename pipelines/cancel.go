@@ -3,6 +3,8 @@ package pipelines
 import (
 	"context"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -43,7 +45,7 @@ func Cancel(ctx context.Context, c Conversion) error {
 		return err
 	}
 	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
-		return newCancelStage(config, start)
+		return c.newCancelStage(config, start)
 	}
 	return convert.Run(ctx, c.options(), c.withRepair(job))
 }
@@ -66,14 +68,27 @@ func (s Settings) cancelConfig() (widening.CancelConfig, error) {
 	return settings.CancelConfig, err
 }
 
+// responseFiles returns what is in the folder that the setting "response" names, or nil if it names none.
+func (c Conversion) responseFiles() (paths []string) {
+	folder := c.Settings["response"]
+	entries, _ := os.ReadDir(folder) // reading the setting names any fault
+	for _, entry := range entries {
+		paths = append(paths, filepath.Join(folder, entry.Name()))
+	}
+	return paths
+}
+
 // newCancelStage gives the output the largest layout of the preview.
-func newCancelStage(config widening.CancelConfig, start convert.Start) (stage.Stage, core.Layout, error) {
+func (c Conversion) newCancelStage(config widening.CancelConfig, start convert.Start) (stage.Stage, core.Layout, error) {
 	head, err := start.Head(cancelPreview)
 	if err != nil {
 		return nil, core.Layout{}, err
 	}
 	layout := slices.MaxFunc(head, func(a, b av.Chunk) int { return a.Channels - b.Channels }).Layout
 	canceller := stage.NewCancel(config, start.Write, start.Warn)
+	if c.Device != nil && c.responseFiles() != nil {
+		canceller.OnDevice = func(name string) { c.Device(start.Path, name) }
+	}
 	if err := canceller.SetFormat(start.In); err != nil || start.In.Channels != 2 {
 		return canceller, layout, err
 	}

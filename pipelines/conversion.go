@@ -58,7 +58,7 @@ func (c Conversion) options() convert.Options {
 	return convert.Options{
 		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Gapless: c.Gapless, Workers: c.Jobs,
 		// Any setting may name a file, such as a response.
-		OtherInputs: slices.AppendSeq(slices.Collect(maps.Values(c.Settings)), maps.Values(c.Headphones)),
+		OtherInputs: slices.AppendSeq(slices.AppendSeq(c.responseFiles(), maps.Values(c.Settings)), maps.Values(c.Headphones)),
 		Selection:   input.Selection{Track: c.Track, Layout: c.InputLayout, Stems: effect.PlacesChannels(c.Settings), Channel: c.Channel},
 		Encoding:    output.Encoding{Codec: c.Codec, Extension: c.Format, Bitrate: c.Bitrate, Bits: c.Bits},
 		Warn:        c.warn, Fail: c.fail, Progress: c.progress,

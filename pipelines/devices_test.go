@@ -22,5 +22,9 @@ func TestTheDeviceOfAFolderIsNamed(t *testing.T) {
 	messages := s.Run("gst-launch-1.0", "-m", "filesrc", "location=wide.wav", "!", "wavparse", "!",
 		"widencancel", "response=devices", "!", "fakesink")
 	expect.Contains(t, messages, "device=(string)soundbar")
+	said := s.Run("sh", "-c", `"$0" cancel wide.wav undone.wav --response=devices 2>&1`, command)
+	expect.Contains(t, said, "soundstage: wide.wav: it was widened by soundbar\n")
+	expect.AtLeast(t, "SDR", x.SDR(s.read("undone.wav")), 30)
+	s.refuses("cancel wide.wav devices/radio.wav --response=devices --force", "would overwrite the input")
 	s.refuses("cancel wide.wav plain.wav --response=devices --amount=1", "2 responses", "name one file")
 }

@@ -68,6 +68,8 @@ type Observer struct {
 	Progress func(done float64)
 	// Serving is told the URL of the job's page, with its token if it needs one.
 	Serving func(url string)
+	// Device is told which device of a folder of responses Cancel undoes in a file, once for each.
+	Device func(path, name string)
 }
 
 func (o Observer) warn(err error) {

@@ -50,10 +50,16 @@ func columns(file *os.File, fallback int) int {
 }
 
 func (c *console) observer() pipelines.Observer {
-	return pipelines.Observer{Warn: c.warn, Fail: c.fail, Progress: c.progress, Serving: c.announcePage}
+	return pipelines.Observer{Warn: c.warn, Fail: c.fail, Progress: c.progress, Serving: c.announcePage, Device: c.nameDevice}
 }
 
 func (c *console) announcePage(url string) { c.print(os.Stderr, "soundstage: the page is at "+url) }
+
+func (c *console) nameDevice(path, name string) {
+	if !c.quiet {
+		c.print(os.Stderr, "soundstage: "+printable(path+": it was widened by "+name))
+	}
+}
 
 func (c *console) warn(err error) { c.print(os.Stderr, "soundstage: warning: "+printable(err.Error())) }
 

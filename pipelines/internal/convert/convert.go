@@ -49,6 +49,8 @@ type Job struct {
 
 // Start is what a job knows of a track when it builds the stage.
 type Start struct {
+	// Path is the input file, or the first of those that are joined.
+	Path string
 	// In is the format that the stage gets first. Out has the sample format and the rate to write.
 	In, Out pcm.Format
 	// Write takes the stage's output, and converts it if its format is not the one to write.

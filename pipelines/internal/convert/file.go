@@ -117,7 +117,8 @@ func (f *fileConversion) startChain(ctx context.Context, index int) (*chain, err
 		f.warn(fmt.Errorf("its track %q was made by soundstage already: --track chooses another", title))
 	}
 	start := Start{
-		In: track.First.Format, Out: f.outputFormat(f.target.Codec, track.Decoder.Depth, track.First.Rate), Warn: f.warn,
+		Path: f.from,
+		In:   track.First.Format, Out: f.outputFormat(f.target.Codec, track.Decoder.Depth, track.First.Rate), Warn: f.warn,
 		Head: func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, index, length) },
 	}
 	return newChain(ctx, f.job, start, func(samples []byte) error { return f.write(index, samples) })

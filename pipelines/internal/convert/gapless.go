@@ -46,7 +46,8 @@ func (f *folderConversion) convertJoined(ctx context.Context, songs []song) {
 
 func (j *joinedSongs) run(ctx context.Context, songs []song) (err error) {
 	start := Start{
-		In: songs[0].format, Out: j.outputFormat(j.codec, deepest(songs), songs[0].format.Rate), Warn: j.warner(songs[0].Path),
+		Path: songs[0].Path,
+		In:   songs[0].format, Out: j.outputFormat(j.codec, deepest(songs), songs[0].format.Rate), Warn: j.warner(songs[0].Path),
 		Head: func(length time.Duration) ([]av.Chunk, error) { return j.head(ctx, songs, length) },
 	}
 	j.chain, err = newChain(ctx, j.job, start, j.write)

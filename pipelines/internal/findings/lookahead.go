@@ -130,6 +130,9 @@ func (l *LookAhead) Process(dst, src [][]float32) {
 	}
 }
 
+// Current is the finding that the last Process has undone.
+func (l *LookAhead) Current() widening.Finding { return l.current }
+
 // estimateFor returns the best that is known for a frame. Where the sound is mono, a finding may be paused: that holds for then alone.
 func (s *span) estimateFor(frame int64) widening.Finding {
 	own, settled := s.estimates[0].finding, s.estimates[0].finding

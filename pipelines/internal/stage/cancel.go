@@ -15,6 +15,10 @@ const cancelDelay = 8 * time.Second
 
 // Cancel is a Stage that undoes widening in stereo. Other layouts, and all that is not widened, keep their samples.
 type Cancel struct {
+	// OnDevice, if set, is told the name of each measured device that is undone, once.
+	OnDevice func(name string)
+	named    []string
+
 	config widening.CancelConfig
 	output Output
 	warn   func(error)
@@ -94,11 +98,21 @@ func (c *Cancel) process(chunk heldChunk) error {
 		c.wet[i] = slices.Grow(c.wet[i][:0], len(plane))[:len(plane)]
 	}
 	c.lookAhead.Process(c.wet, c.dry)
+	c.nameDevices(c.lookAhead.Current())
 	if c.lookAhead.Transparent() { // float32 cannot hold every sample of 32 bits
 		return c.output(chunk.format, chunk.data)
 	}
 	chunk.format.Sample = pcm.F32
 	return c.output(chunk.format, pcm.Interleave(c.wet))
+}
+
+func (c *Cancel) nameDevices(f widening.Finding) {
+	for _, name := range [...]string{f.Status().Device, f.InnerStatus().Device} {
+		if name != "" && c.OnDevice != nil && !slices.Contains(c.named, name) {
+			c.named = append(c.named, name)
+			c.OnDevice(name)
+		}
+	}
 }
 
 // Finish implements Stage.
