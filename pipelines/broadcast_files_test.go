@@ -30,7 +30,7 @@ func (w stalledWriter) Write([]byte) (int, error) {
 }
 
 func TestACancelledBroadcastEndsWhileAPipeBlocks(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.ts", signal.Noise(1, 3*second, 1), "-muxrate", "8M") // which is more than a pipe holds
 	in := s.Path("in.ts")
 	otherEnd := func(t *testing.T, pipe string) *os.File {
@@ -83,7 +83,7 @@ func TestACancelledBroadcastEndsWhileAPipeBlocks(t *testing.T) {
 }
 
 func TestBroadcastReplacesNothingThatItReadsAndNoReportBeforeItStarts(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.ts", signal.Noise(1, second/4, 1))
 	s.put("notes.txt", "no stream")
 	s.put("log", "history\n")
@@ -110,7 +110,7 @@ func TestBroadcastReplacesNothingThatItReadsAndNoReportBeforeItStarts(t *testing
 
 func TestALiveRecordingThatFillsTheDiskIsKeptBesideTheOldFile(t *testing.T) {
 	const limit = 20 * 512 // bytes, which ulimit counts in blocks
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.put("out.ts", "old")
 	// The short one fails only when the last buffer is written.
 	for i, frames := range []int{second / 2, 6 * second} {

@@ -22,13 +22,13 @@ import (
 )
 
 // relayed has the analyser judge out.ts against in.ts, and lists the PIDs whose audio has changed.
-func (s studio) relayed() string {
+func (s workspace) relayed() string {
 	s.t.Helper()
 	return fmt.Sprint(analyser.Compare(s.t, []byte(s.contents("in.ts")), []byte(s.contents("out.ts"))))
 }
 
 // lufs is the integrated loudness of a file's first track, as FFmpeg measures it.
-func (s studio) lufs(path string) float64 {
+func (s workspace) lufs(path string) float64 {
 	s.t.Helper()
 	arguments := strings.Fields("-nostats -i " + path + " -map 0:a:0 -af ebur128=framelog=verbose -f null -")
 	log, err := s.Command("ffmpeg", arguments...).CombinedOutput()
@@ -39,7 +39,7 @@ func (s studio) lufs(path string) float64 {
 	return value
 }
 
-func (s studio) events(lines string) (events []map[string]any) {
+func (s workspace) events(lines string) (events []map[string]any) {
 	s.t.Helper()
 	for line := range strings.Lines(lines) {
 		events = append(events, nil)
@@ -53,7 +53,7 @@ func sideToMid(x signal.Audio) float64 {
 }
 
 func TestBroadcastWidensStereoAtItsLoudnessAndCopiesAllElse(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("two.wav", signal.Music(6*second, 1))
 	s.make(video(6) + " -i two.wav -map 0 -map 1 -map 1 -map 1 -map 1 -c:a:1 ac3 -c:a:2 ac3 -ac:a:2 6 " +
 		"-c:a:3 libopus -compression_level 0 -program title=One:st=0:st=1:st=3 -program title=Two:st=2:st=4 -muxrate 2M in.ts")
@@ -74,7 +74,7 @@ func TestBroadcastWidensStereoAtItsLoudnessAndCopiesAllElse(t *testing.T) {
 }
 
 func TestCancelOnlyRecodesForAsLongAsAFindingLasts(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.ts", signal.Music(20*second, 1), "-af", "stereowiden=enable='between(t,2,10)'", "-b:a", "256k", "-muxrate", "400k")
 	s.quietly("broadcast in.ts out.ts --cancel-only --report=log")
 	expect.Equal(t, "PIDs changed", s.relayed(), "[256]")
@@ -106,7 +106,7 @@ func TestCancelOnlyRecodesForAsLongAsAFindingLasts(t *testing.T) {
 }
 
 func TestBroadcastRefusesWhatItCannotDo(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.make(video(1) + " in.ts")
 	expect.Contains(t, s.soundstage("broadcast", "in.ts", "out.ts"), "in.ts", "no stereo audio")
 	expect.Equal(t, "PIDs changed", s.relayed(), "[]")
@@ -141,7 +141,7 @@ func listenOnLoopback(t *testing.T) *net.UDPConn {
 }
 
 func TestLiveFromRTPToRTP(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.ts", signal.Music(second, 1), "-b:a", "192k", "-muxrate", "400k")
 	receiver, vacant := listenOnLoopback(t), listenOnLoopback(t)
 	input := vacant.LocalAddr().(*net.UDPAddr)
@@ -179,7 +179,7 @@ func TestLiveFromRTPToRTP(t *testing.T) {
 }
 
 func TestALiveRecordingIsClosedAtCtrlC(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.ts", signal.Noise(2, second, 1))
 	job := s.Command(command, "broadcast", "-", "out.ts")
 	stdin, err := job.StdinPipe()

@@ -8,7 +8,7 @@ import (
 )
 
 func TestCancelUndoesFromTheFirstSampleAndKeepsWhatWasNeverWidened(t *testing.T) {
-	s, x := newStudio(t), signal.Music(6*second, 1)
+	s, x := newWorkspace(t), signal.Music(6*second, 1)
 	s.put("in/cover.jpg", "")
 	s.write("in/plain.flac", x, "-sample_fmt", "s16")
 	s.write("in/surround.flac", signal.Noise(6, second, 1))
@@ -28,7 +28,7 @@ func TestCancelUndoesFromTheFirstSampleAndKeepsWhatWasNeverWidened(t *testing.T)
 
 func TestCancelSwitchesWhereABreakBeginsAndEnds(t *testing.T) {
 	const tolerance = 4 * second / 10
-	s, x := newStudio(t), signal.Music(13*second, 1)
+	s, x := newWorkspace(t), signal.Music(13*second, 1)
 	s.write("in.wav", x, "-af", "stereowiden=enable='not(between(t,6,10))'")
 	s.quietly("cancel in.wav out.wav")
 	in, out := s.read("in.wav"), s.read("out.wav")
@@ -40,7 +40,7 @@ func TestCancelSwitchesWhereABreakBeginsAndEnds(t *testing.T) {
 }
 
 func TestCancelKeepsAFilmsPictureAndItsSync(t *testing.T) {
-	s, x := newStudio(t), signal.Music(4*second, 1)
+	s, x := newWorkspace(t), signal.Music(4*second, 1)
 	s.write("wide.wav", x, "-af", "stereowiden")
 	s.make(video(4) + " -i wide.wav -c:v mpeg4 -c:a flac film.mkv")
 	s.quietly("cancel film.mkv plain.mkv --codec=flac")
@@ -50,7 +50,7 @@ func TestCancelKeepsAFilmsPictureAndItsSync(t *testing.T) {
 
 func TestAMeasuredDeviceIsUndone(t *testing.T) {
 	const device = "stereowiden=delay=3:crossfeed=0.2,pan=stereo|c0=c0|c1=0.8*c1+0.1*c0"
-	s, x := newStudio(t), signal.Music(second, 1)
+	s, x := newWorkspace(t), signal.Music(second, 1)
 	s.quietly("measure --signal signal.wav")
 	s.make("-i signal.wav -af " + device + ",adelay=777:all=1,volume=-0.4,aresample=44100 recording.flac")
 	s.quietly("measure recording.flac device.wav")

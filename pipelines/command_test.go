@@ -14,7 +14,7 @@ import (
 
 func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
 	t.Parallel()
-	s, x := newStudio(t), signal.Music(6*second, 1)
+	s, x := newWorkspace(t), signal.Music(6*second, 1)
 	s.put("album/disc 2/bad.mp3", "")
 	s.put("album/notes.txt", "text")
 	s.write("album/disc 2/wide.wav", x, "-af", "stereowiden")
@@ -46,7 +46,7 @@ func TestScanReportsOnEachFileOfAFolder(t *testing.T) {
 
 func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	page := strings.ReplaceAll(s.Run(command, "man"), `\-`, "-")
 	writable := regexp.MustCompile(`(?m)^  ([a-z0-9-]+) *: .*\n +flags: readable, writable`)
 	elements := map[string]string{"upmix": "upmix", "play": "upmix", "render": "wfsrender", "scan": "widencancel", "broadcast": "widen"}
@@ -71,7 +71,7 @@ func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 
 func TestTheBarShowsOnlyOnATerminal(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.wav", signal.Noise(2, 5000, 1))
 	onTerminal := func(options string) string {
 		return s.With("SOUNDSTAGE="+command).Run("script", "-qec", `"$SOUNDSTAGE" upmix -f in.wav out.wav `+options, "/dev/null")
@@ -83,7 +83,7 @@ func TestTheBarShowsOnlyOnATerminal(t *testing.T) {
 
 func TestTheCommandIsInstalledWithItsManPageAndCompletions(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.Run("make", "-C", shell.Root(t), "install-command", "DESTDIR="+s.Dir, "PREFIX=/usr")
 	expect.Contains(t, s.contents("usr/share/man/man1/soundstage.1"), ".SH UPMIX", `\-\-layout`)
 	completion := s.Run("bash", "-c", "source usr/share/bash-completion/completions/soundstage && complete -p soundstage")

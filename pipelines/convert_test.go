@@ -24,7 +24,7 @@ func pitch(channel int) float64 {
 }
 
 // chord writes a file in which each channel has a pitch of its own.
-func (s studio) chord(name, layout string, channels int) {
+func (s workspace) chord(name, layout string, channels int) {
 	var tones []string
 	for c := range channels {
 		tones = append(tones, fmt.Sprintf("0.1*sin(2*PI*%g*t)", pitch(c)))
@@ -35,7 +35,7 @@ func (s studio) chord(name, layout string, channels int) {
 var ffmpegLayouts = sync.OnceValues(exec.Command("ffmpeg", "-v", "error", "-layouts").Output)
 
 // channelNames spells a layout out as FL+FR and so on, since each FFmpeg has names for more layouts than the one before.
-func (s studio) channelNames(layout string) string {
+func (s workspace) channelNames(layout string) string {
 	table, err := ffmpegLayouts()
 	expect.NoError(s.t, err)
 	for line := range strings.Lines(string(table)) {
@@ -59,7 +59,7 @@ func expectChord(t *testing.T, what string, y signal.Audio) {
 
 func TestEveryChannelKeepsItsPlace(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	const heights = "FL+FR+FC+LFE+BL+BR+TFL+TFR"
 	for _, c := range []struct {
 		layout   string
@@ -84,7 +84,7 @@ func TestEveryChannelKeepsItsPlace(t *testing.T) {
 
 func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.wav", signal.Noise(2, 15000, 1), "-ar", "22050")
 	for line, want := range map[string]string{
 		"out.wav --layout=quad": "quad 22050", "out.flac --layout=2.1": "2.1 22050",
@@ -113,7 +113,7 @@ func TestTheLayoutThatIsAskedForIsWrittenOrRefused(t *testing.T) {
 
 func TestAStreamThatTurnsToSurroundKeepsIt(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("two.ac3", "stereo", 2)
 	s.chord("six.ac3", "5.1(side)", 6)
 	s.put("in.ac3", s.contents("two.ac3")+s.contents("six.ac3"))
@@ -125,7 +125,7 @@ func TestAStreamThatTurnsToSurroundKeepsIt(t *testing.T) {
 
 func TestLengthAndTimingAreKept(t *testing.T) {
 	t.Parallel()
-	s, x := newStudio(t), signal.Music(second+480, 1)
+	s, x := newWorkspace(t), signal.Music(second+480, 1)
 	s.write("a.w64", x, strings.Fields("a.mp3 -ar 24000 -ac 1 b.mp3 a.m4a a.ogg a.opus a.aiff")...)
 	for name := range strings.FieldsSeq("a.mp3 b.mp3 a.m4a a.ogg a.opus a.aiff a.w64") {
 		s.quietly("upmix --force --layout=stereo " + name + " out.wav")
@@ -154,7 +154,7 @@ func TestLengthAndTimingAreKept(t *testing.T) {
 
 func TestDepthIsKept(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	for codec, want := range map[string]string{"pcm_u8": "pcm_s16le", "pcm_s24le": "pcm_s24le", "pcm_f32le": "pcm_f32le"} {
 		s.write("in.wav", signal.Noise(2, 5000, 1), "-c:a", codec)
 		s.quietly("upmix --force in.wav out.wav")
@@ -167,7 +167,7 @@ func TestDepthIsKept(t *testing.T) {
 
 func TestTagsAndCoverAreKept(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.make(video(1) + " -frames:v 1 cover.png")
 	s.write("plain.wav", signal.Noise(2, 5000, 1))
 	const latin1 = "caf\xe9.mp3"
@@ -195,7 +195,7 @@ func TestTagsAndCoverAreKept(t *testing.T) {
 
 func TestBadInputIsNamedAndTheOldOutputStays(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.wav", signal.Noise(2, second, 1))
 	s.make(video(1) + " silent.mkv")
 	s.put("empty.mp3", "")
@@ -224,7 +224,7 @@ func TestBadInputIsNamedAndTheOldOutputStays(t *testing.T) {
 
 func TestFilesNeedNoPluginsAndAMissingSinkNamesItsPackage(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("in.ac3", "stereo", 2)
 	s.chord("in.aiff", "stereo", 2)
 	folder := strings.TrimSpace(s.Run("pkg-config", "--variable=pluginsdir", "gstreamer-1.0"))
@@ -238,7 +238,7 @@ func TestFilesNeedNoPluginsAndAMissingSinkNamesItsPackage(t *testing.T) {
 
 func TestAFileThatIsCutShortOrDamagedGetsAWarning(t *testing.T) {
 	t.Parallel()
-	s, x := newStudio(t), signal.Noise(2, 3*second, 1)
+	s, x := newWorkspace(t), signal.Noise(2, 3*second, 1)
 	names := []string{"a.wav", "a.flac", "a.mp3", "a.opus", "a.mka", "a.ac3"}
 	s.write(names[0], x, names[1:]...)
 	for _, name := range names {
@@ -255,7 +255,7 @@ func TestAFileThatIsCutShortOrDamagedGetsAWarning(t *testing.T) {
 
 func TestCtrlCLeavesNoHalfFile(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("short.wav", signal.Noise(2, 100, 1))
 	s.put("long.wav", s.make("-i short.wav -f wav -")) // which claims no length
 	expect.NoError(t, os.Truncate(s.Path("long.wav"), 1<<30))
@@ -269,7 +269,7 @@ func TestCtrlCLeavesNoHalfFile(t *testing.T) {
 
 func TestAFolderIsMirroredAndABadFileStopsNoOther(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	song := s.contents(strings.TrimPrefix(s.write("song.wav", signal.Noise(2, 5000, 1)), s.Dir))
 	for name, contents := range map[string]string{
 		"a.wav": song, "b.mp3": "", "disc 2/c.wav": song, "disc 2/c.aiff": song, "notes.txt": "text", ".hidden.wav": "",

@@ -8,7 +8,7 @@ import (
 )
 
 func TestTheDeviceOfAFolderIsNamed(t *testing.T) {
-	s, x := newStudio(t), signal.Music(5*second, 1).Times(0.5)
+	s, x := newWorkspace(t), signal.Music(5*second, 1).Times(0.5)
 	s.Run("mkdir", "devices")
 	for name, lag := range map[string]int{"radio": 300, "soundbar": 340} {
 		h := signal.Silence(4, lag+1)

@@ -11,7 +11,7 @@ import (
 
 func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.CompileHost("player", "pipelines/player/player.c")
 	first := s.write(awkward+".flac", signal.Tone(500, 0.2, 11*second).Pan(0))
 	next := s.write("next.flac", signal.Tone(1000, 0.2, second).Pan(0), "-ar", "44100")
@@ -29,7 +29,7 @@ func TestTheCPlayerPlaysGaplesslyIntoAnotherRate(t *testing.T) {
 
 func TestTheGoHostWorksWithAndWithoutAnInstalledPlugin(t *testing.T) {
 	t.Parallel()
-	s, voice := newStudio(t), signal.Voice(220, second, 1)
+	s, voice := newWorkspace(t), signal.Voice(220, second, 1)
 	s.Run("go", "build", "-C", shell.Root(t), "-trimpath", "-o", s.Path("gohost"), "./pipelines/gohost")
 	song := s.write(awkward+".flac", voice.Pan(0))
 	for _, env := range [][]string{

@@ -12,7 +12,7 @@ import (
 )
 
 // offset is where x begins in a track, in ms after the first picture.
-func (s studio) offset(path string, track, channels int, x signal.Audio) float64 {
+func (s workspace) offset(path string, track, channels int, x signal.Audio) float64 {
 	s.t.Helper()
 	first := func(stream string) (seconds float64) {
 		text := s.Run("ffprobe", "-v", "fatal", "-select_streams", stream, "-read_intervals", "%+#20",
@@ -28,14 +28,14 @@ func (s studio) offset(path string, track, channels int, x signal.Audio) float64
 	return 1000 * (first(fmt.Sprint("a:", track)) + float64(lag(x, y))/second - first("v"))
 }
 
-func (s studio) pictures(path string) string {
+func (s workspace) pictures(path string) string {
 	return s.make("-i " + path + " -map 0:v -fps_mode passthrough -f md5 -")
 }
 
 func centredNoise(frames int) signal.Audio { return signal.Noise(1, frames, 7).Pan(0) }
 
 func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
-	s, speech := newStudio(t), centredNoise(2*second)
+	s, speech := newWorkspace(t), centredNoise(2*second)
 	s.write("speech.wav", speech)
 	s.write("music.wav", signal.Noise(2, 2*second, 1))
 	s.put("words.srt", "1\n00:00:01,000 --> 00:00:01,500\nSalt & pepper\n")
@@ -70,7 +70,7 @@ func TestAFilmGetsTheNewTrackFirstAndKeepsAllElse(t *testing.T) {
 }
 
 func TestFilmsInTheUsualCodecsAreReadAndCopied(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("six.wav", "5.1(side)", 6)
 	for film, codecs := range map[string]string{
 		"a.mkv": "-c:v libx265 -x265-params log-level=none -c:a eac3", "b.mkv": "-c:v mpeg2video -c:a dts -strict -2",
@@ -91,7 +91,7 @@ func TestFilmsInTheUsualCodecsAreReadAndCopied(t *testing.T) {
 }
 
 func TestARecordingWithAGapStaysInSync(t *testing.T) {
-	s, speech := newStudio(t), centredNoise(3*second)
+	s, speech := newWorkspace(t), centredNoise(3*second)
 	s.write("speech.wav", speech)
 	s.make(video(3) + ` -i speech.wav -af aselect=not(between(t\,1\,1.5)) -c:v libx264 -c:a aac -pes_payload_size 0 in.ts`)
 	expect.Contains(t, s.soundstage("upmix", "in.ts", "out.mkv"), "in.ts", "missing")
@@ -108,7 +108,7 @@ var sharedFilm struct {
 }
 
 // shortFilm writes speech.wav, and film.mp4: a second of H.264 with B-frames, and of that speech in AAC.
-func (s studio) shortFilm() signal.Audio {
+func (s workspace) shortFilm() signal.Audio {
 	speech := centredNoise(second)
 	sharedFilm.Do(func() {
 		s.write("speech.wav", speech)
@@ -120,12 +120,12 @@ func (s studio) shortFilm() signal.Audio {
 	return speech
 }
 
-func (s studio) describe(path, stream, entries string) string {
+func (s workspace) describe(path, stream, entries string) string {
 	return s.Run("ffprobe", "-v", "error", "-select_streams", stream, "-show_entries", entries, "-of", "csv=p=0", path)
 }
 
 func TestThePictureKeepsItsMetadataInBothContainers(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	speech := s.shortFilm()
 	s.put("words.srt", "1\n00:00:00,100 --> 00:00:00,500\nSalt\n")
 	s.Run("mkvmerge", strings.Fields("-q -o in.mkv --attach-file words.srt --max-content-light 0:1100 --max-frame-light 0:180 "+
@@ -142,7 +142,7 @@ func TestThePictureKeepsItsMetadataInBothContainers(t *testing.T) {
 }
 
 func TestAnEditListAndACodecDelayKeepTheLength(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.shortFilm()
 	s.make("-ss 0.4 -i film.mp4 -c copy cut.mp4")
 	s.quietly("upmix cut.mp4 out.mp4 --layout=stereo --codec=flac")
@@ -158,7 +158,7 @@ func TestAnEditListAndACodecDelayKeepTheLength(t *testing.T) {
 }
 
 func TestPicturesInAVIAreStampedInOrderAndDiscSoundIsKept(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.shortFilm()
 	s.make("-i film.mp4 -c:v copy -c:a ac3 old.avi -c:v copy -c:a pcm_bluray -sample_fmt s32 disc.m2ts")
 	s.quietly("upmix old.avi out.mkv")
@@ -168,7 +168,7 @@ func TestPicturesInAVIAreStampedInOrderAndDiscSoundIsKept(t *testing.T) {
 }
 
 func TestAJumpIsClosedUpAndAPauseIsKept(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("speech.wav", centredNoise(second), "-ar", "8000")
 	for _, c := range []struct {
 		picture, sound, warning string
@@ -188,7 +188,7 @@ func TestAJumpIsClosedUpAndAPauseIsKept(t *testing.T) {
 }
 
 func TestADamagedFilmIsConvertedWithOneWarning(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.shortFilm()
 	s.make("-stream_loop 3 -i film.mp4 -c copy -cluster_time_limit 200 long.mkv")
 	whole := s.contents("long.mkv")

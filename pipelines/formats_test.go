@@ -10,7 +10,7 @@ import (
 )
 
 func TestDiscAndStudioFormatsKeepTheirChannelsAndDepth(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("six.wav", "5.1", 6)
 	s.make("-i six.wav a.aiff -c:a pcm_dvd -sample_fmt s32 a.vob -c:a alac -sample_fmt s16p a.mka -c:a wavpack -sample_fmt fltp a.wv")
 	for name, codec := range map[string]string{"a.aiff": "pcm_s16le", "a.vob": "pcm_s24le", "a.mka": "pcm_s16le", "a.wv": "pcm_f32le"} {
@@ -21,7 +21,7 @@ func TestDiscAndStudioFormatsKeepTheirChannelsAndDepth(t *testing.T) {
 }
 
 func TestChannelsCanBeNamedAndAmbisonicsIsRefused(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("ten.wav", "FL+FR+FC+LFE+BL+BR+FLC+FRC+SL+SR", 10)
 	s.quietly("upmix ten.wav out.wav --input-layout=5.1.4")
 	const mask = "\x3f\xd0\x02\x00" // FL, FR, FC, LFE, BL, BR, TFL, TFR, TBL and TBR; FFmpeg's name for that varies
@@ -37,7 +37,7 @@ func TestChannelsCanBeNamedAndAmbisonicsIsRefused(t *testing.T) {
 }
 
 func TestDialnormIsCarriedOverWhereItChanges(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("two.wav", "stereo", 2)
 	s.make("-i two.wav -dialnorm -20 a.ac3 -dialnorm -27 b.ac3")
 	s.put("in.ac3", s.contents("a.ac3")+s.contents("b.ac3"))
@@ -50,7 +50,7 @@ func TestDialnormIsCarriedOverWhereItChanges(t *testing.T) {
 }
 
 func TestSeveralValuesAndChaptersSurviveButNoReplayGain(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.flac", signal.Noise(2, second/2, 1))
 	tags := strings.Fields("ARTIST=One ARTIST=Two BPM=120 CHAPTER000=00:00:00.000 CHAPTER000NAME=A " +
 		"CHAPTER001=00:00:00.250 CHAPTER001NAME=B COMPILATION=1")
@@ -68,7 +68,7 @@ func TestSeveralValuesAndChaptersSurviveButNoReplayGain(t *testing.T) {
 }
 
 func TestTagsOfAPEAndBWFAndMatroskaAreRead(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("in.tta", signal.Noise(2, 5000, 1), "-metadata", "title=Rain")
 	s.make("-i in.tta -write_bext 1 -metadata description=Take -metadata time_reference=480 in.wav")
 	simple := func(name, value string) string {
@@ -93,7 +93,7 @@ func TestTagsOfAPEAndBWFAndMatroskaAreRead(t *testing.T) {
 }
 
 func TestPipesAreReadAndWritten(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	speech := s.shortFilm()
 	pipe := func(line string) { s.Run("bash", "-o", "pipefail", "-c", line, command) }
 	pipe(`cat speech.wav | "$0" upmix - - --progress --codec=flac | "$0" upmix - - | cat >out.wav`)
@@ -104,7 +104,7 @@ func TestPipesAreReadAndWritten(t *testing.T) {
 }
 
 func TestANameIsOnlyANameAndAPlaylistOpensNothing(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.wav", signal.Noise(2, 5000, 1))
 	s.put("pipe:0%d.wav", s.contents("song.wav"))
 	s.quietly("upmix pipe:0%d.wav file:out.flac")
@@ -115,7 +115,7 @@ func TestANameIsOnlyANameAndAPlaylistOpensNothing(t *testing.T) {
 }
 
 func TestAFolderIsCarriedOnWithItsCovers(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.wav", signal.Noise(2, 5000, 1))
 	for _, name := range []string{"a/disc 1/1.wav", "a/disc 1/2.wav", "a/cover.jpg", "a/scans/back.png", "photos/cat.jpg"} {
 		s.put("in/"+name, s.contents("song.wav"))
@@ -129,7 +129,7 @@ func TestAFolderIsCarriedOnWithItsCovers(t *testing.T) {
 }
 
 func TestOnlyTheCommandLinksFFmpeg(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	expect.Contains(t, s.Run("readelf", "--dynamic", command), "libavformat", "libtag")
 	for _, library := range []string{"build/libgstsoundstage.so", "build/soundstage-ladspa.so"} {
 		needs := s.Run("readelf", "--dynamic", s.Make(library))

@@ -12,7 +12,7 @@ import (
 )
 
 // cutAlbum writes in.flac in 16 bits, and songs that begin at the given frames of it. Each is a name, with FFmpeg's options before it.
-func (s studio) cutAlbum(x signal.Audio, starts []int, songs ...string) {
+func (s workspace) cutAlbum(x signal.Audio, starts []int, songs ...string) {
 	s.t.Helper()
 	s.write("in.flac", x, "-sample_fmt", "s16")
 	expect.NoError(s.t, os.MkdirAll(s.Path("album"), 0o777))
@@ -24,7 +24,7 @@ func (s studio) cutAlbum(x signal.Audio, starts []int, songs ...string) {
 }
 
 // samples returns the sound of some files in a row, as bytes.
-func (s studio) samples(names ...string) string {
+func (s workspace) samples(names ...string) string {
 	s.t.Helper()
 	var inputs string
 	for _, name := range names {
@@ -35,7 +35,7 @@ func (s studio) samples(names ...string) string {
 
 func TestAGaplessAlbumHasTheSamplesOfTheUncutPiece(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	// The second song is far shorter than the latency.
 	s.cutAlbum(signal.Music(second, 1), []int{0, 20123, 20223}, "album/2.flac", "album/10.wav", "album/11.flac")
 	s.put("album/10.cue", "text")
@@ -54,7 +54,7 @@ func TestAGaplessAlbumHasTheSamplesOfTheUncutPiece(t *testing.T) {
 
 func TestTrackNumbersOrderAGaplessAlbum(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.cutAlbum(signal.Music(second/2, 1), []int{0, 7001, 15002},
 		"-metadata track=9/10 album/c.flac", "-metadata track=10/10 album/a.flac", "-metadata disc=2 -metadata track=1 album/b.flac")
 	s.quietly("upmix in.flac whole.flac")
@@ -65,7 +65,7 @@ func TestTrackNumbersOrderAGaplessAlbum(t *testing.T) {
 
 func TestAGaplessAlbumKeepsItsLengthsThroughTheResampler(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.flac", signal.Noise(2, 16000, 1), "-ar", "44100")
 	for _, name := range []string{"1", "2", "3"} {
 		s.put("album/"+name+".flac", s.contents("song.flac"))
@@ -78,7 +78,7 @@ func TestAGaplessAlbumKeepsItsLengthsThroughTheResampler(t *testing.T) {
 
 func TestAGaplessAlbumStartsAfreshAtAnotherFormatOrABadFile(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.cutAlbum(signal.Music(second/2, 1), []int{0, 4000, 8000, 12000, 16000, 20000},
 		"album/1.flac", "-sample_fmt s32 album/2.flac", "-ar 44100 album/3.flac", "album/5.flac", "album/6.flac", "album/7.flac")
 	s.put("album/4.flac", "")
@@ -98,7 +98,7 @@ func TestAGaplessAlbumStartsAfreshAtAnotherFormatOrABadFile(t *testing.T) {
 
 func TestCancelFindsTheWidenerOfAGaplessAlbumInItsLaterSongs(t *testing.T) {
 	t.Parallel()
-	s, x := newStudio(t), signal.Music(5*second, 1)
+	s, x := newWorkspace(t), signal.Music(5*second, 1)
 	wide := s.read(s.write("wide.wav", x, "-af", "stereowiden"))
 	s.cutAlbum(wide, []int{0, second / 2}, "album/1.flac", "album/2.flac")
 	s.quietly("cancel in.flac whole.flac")

@@ -13,8 +13,8 @@ import (
 )
 
 // manualsFiles makes every input that the manual's command lines name.
-func manualsFiles(t *testing.T) studio {
-	s := newStudio(t)
+func manualsFiles(t *testing.T) workspace {
+	s := newWorkspace(t)
 	s.write("song.flac", signal.Music(second, 1))
 	expect.NoError(t, os.Mkdir(s.Path("Music"), 0o700))
 	expect.NoError(t, os.Mkdir(s.Path("Recordings"), 0o700))

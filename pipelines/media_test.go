@@ -22,7 +22,8 @@ const second = signal.Rate
 // awkward has all that a shell or gst-launch-1.0 could trip over.
 const awkward = `it's a "song" \ $HOME ! *, é=1;`
 
-type studio struct {
+// workspace is a folder in which a test runs the command and FFmpeg.
+type workspace struct {
 	*shell.Shell
 	t *testing.T
 }
@@ -32,17 +33,17 @@ var (
 	command string
 )
 
-func newStudio(t *testing.T) studio {
+func newWorkspace(t *testing.T) workspace {
 	s := shell.New(t)
 	build.Do(func() {
 		s.Make("build/libgstsoundstage.so")
 		command = s.Make("build/soundstage")
 	})
-	return studio{s.With("GST_PLUGIN_PATH=" + filepath.Dir(command)), t}
+	return workspace{s.With("GST_PLUGIN_PATH=" + filepath.Dir(command)), t}
 }
 
 // soundstage runs the command, which must succeed, and returns its warnings.
-func (s studio) soundstage(args ...string) string {
+func (s workspace) soundstage(args ...string) string {
 	s.t.Helper()
 	warnings, err := s.Command(command, args...).CombinedOutput()
 	if err != nil {
@@ -52,13 +53,13 @@ func (s studio) soundstage(args ...string) string {
 }
 
 // quietly runs the command, which must succeed without a word.
-func (s studio) quietly(line string) {
+func (s workspace) quietly(line string) {
 	s.t.Helper()
 	expect.Equal(s.t, "warnings of "+line, s.soundstage(strings.Fields(line)...), "")
 }
 
 // refuses runs the command, which must fail with one line that has all the parts.
-func (s studio) refuses(line string, parts ...string) {
+func (s workspace) refuses(line string, parts ...string) {
 	s.t.Helper()
 	complaint := s.Fail(command, strings.Fields(line)...)
 	expect.Contains(s.t, complaint, parts...)
@@ -66,18 +67,18 @@ func (s studio) refuses(line string, parts ...string) {
 }
 
 // make runs FFmpeg on arguments that have no spaces.
-func (s studio) make(line string) string {
+func (s workspace) make(line string) string {
 	s.t.Helper()
 	return s.ffmpeg(strings.Fields(line)...)
 }
 
-func (s studio) put(name, contents string) {
+func (s workspace) put(name, contents string) {
 	s.t.Helper()
 	expect.NoError(s.t, os.MkdirAll(filepath.Dir(s.Path(name)), 0o777))
 	expect.NoError(s.t, os.WriteFile(s.Path(name), []byte(contents), 0o666))
 }
 
-func (s studio) exists(pattern string) bool {
+func (s workspace) exists(pattern string) bool {
 	names, _ := filepath.Glob(s.Path(pattern))
 	return names != nil
 }
@@ -103,7 +104,7 @@ type report struct {
 	Format struct{ Tags map[string]string }
 }
 
-func (s studio) inspect(path string) (r report) {
+func (s workspace) inspect(path string) (r report) {
 	s.t.Helper()
 	text := s.Run("ffprobe", "-v", "error", "-of", "json", "-show_streams", "-show_format", "-show_chapters", "-show_programs", path)
 	expect.NoError(s.t, json.Unmarshal([]byte(text), &r))
@@ -121,7 +122,7 @@ func (r report) tracks() string {
 }
 
 // track decodes one audio track of a known width.
-func (s studio) track(path string, index, channels int) signal.Audio {
+func (s workspace) track(path string, index, channels int) signal.Audio {
 	s.t.Helper()
 	return signal.FromRaw(s.ffmpeg("-v", "fatal", "-i", path, "-map", fmt.Sprint("0:a:", index), "-f", "f32le", "-"), channels)
 }
@@ -142,24 +143,24 @@ func video(seconds int) string {
 	return fmt.Sprintf("-f lavfi -i testsrc=d=%d:s=64x48:r=25,format=yuv420p", seconds)
 }
 
-func (s studio) script(name string) string {
+func (s workspace) script(name string) string {
 	return filepath.Join(shell.Root(s.t), "pipelines", name+".sh")
 }
 
-func (s studio) ffmpeg(args ...string) string {
+func (s workspace) ffmpeg(args ...string) string {
 	s.t.Helper()
 	return s.Run("ffmpeg", append([]string{"-v", "error", "-y"}, args...)...)
 }
 
 // write encodes x with FFmpeg's options, and returns the file's path.
-func (s studio) write(name string, x signal.Audio, options ...string) string {
+func (s workspace) write(name string, x signal.Audio, options ...string) string {
 	s.t.Helper()
 	expect.NoError(s.t, os.WriteFile(s.Path("raw"), x.Raw(), 0o600))
 	s.ffmpeg(append(strings.Fields(fmt.Sprint("-f f32le -ar 48000 -ac ", len(x), " -i raw")), append(options, s.Path(name))...)...)
 	return s.Path(name)
 }
 
-func (s studio) probe(path, stream, entry string) float64 {
+func (s workspace) probe(path, stream, entry string) float64 {
 	s.t.Helper()
 	text := s.Run("ffprobe", "-v", "error", "-select_streams", stream, "-count_packets",
 		"-show_entries", "stream="+entry, "-of", "default=nw=1:nk=1", path)
@@ -168,12 +169,12 @@ func (s studio) probe(path, stream, entry string) float64 {
 	return value
 }
 
-func (s studio) read(path string) signal.Audio {
+func (s workspace) read(path string) signal.Audio {
 	s.t.Helper()
 	return signal.FromRaw(s.ffmpeg("-i", path, "-vn", "-f", "f32le", "-"), int(s.probe(path, "a", "channels")))
 }
 
-func (s studio) contents(name string) string {
+func (s workspace) contents(name string) string {
 	data, err := os.ReadFile(s.Path(name))
 	expect.NoError(s.t, err)
 	return string(data)

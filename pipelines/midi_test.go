@@ -14,7 +14,7 @@ const concertA = "MThd\x00\x00\x00\x06\x00\x00\x00\x01\x00\x60" + "MTrk\x00\x00\
 
 func TestMIDIIsPlayedAtItsPitchAndTempo(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.put("a.mid", concertA)
 	s.quietly("upmix a.mid a.opus --layout=stereo")
 	y := s.track("a.opus", 0, 2)
@@ -25,7 +25,7 @@ func TestMIDIIsPlayedAtItsPitchAndTempo(t *testing.T) {
 
 func TestMIDIThatIsDamagedOrNotWantedHoldsNothingUp(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.put("damaged.mid", strings.Replace(concertA, "\xc0", "\xf3", 1))
 	s.refuses("upmix damaged.mid out.wav", "damaged.mid", "MIDI is damaged")
 	s.put("weeks.mid", strings.NewReplacer("\x81\x40", "\xff\xff\xff\x7f", "\x00\x10", "\x00\x12").Replace(concertA))

@@ -9,14 +9,14 @@ import (
 )
 
 // playingToFile has the default output write its samples to the file "played".
-func (s studio) playingToFile() studio {
+func (s workspace) playingToFile() workspace {
 	s.Shell = s.With("AUDIO_SINK=audio/x-raw,format=F32LE ! filesink location=played")
 	return s
 }
 
 func TestPlayJoinsFilesAndFolders(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t).playingToFile()
+	s := newWorkspace(t).playingToFile()
 	s.cutAlbum(signal.Music(second/2, 1), []int{0, 7001, 15002}, "z.flac", "album/2.flac", "album/10.flac")
 	s.put("album/notes.txt", "text")
 	s.quietly("play in.flac")
@@ -32,7 +32,7 @@ func TestPlayJoinsFilesAndFolders(t *testing.T) {
 
 func TestPlayKeepsOneRateAndEndsWithItsOutput(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t).playingToFile()
+	s := newWorkspace(t).playingToFile()
 	s.write("low.wav", signal.Noise(1, second/10, 1), "-ar", "8000")
 	s.write("six.wav", signal.Noise(6, second/5, 1))
 	s.quietly("play low.wav six.wav")

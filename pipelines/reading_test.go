@@ -10,7 +10,7 @@ import (
 )
 
 func TestAFilmGoesOnWhenItsPIDsChange(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("speech.wav", centredNoise(second))
 	line := video(2) + " -stream_loop 1 -i speech.wav"
 	for name, pids := range map[string][2]int{"first": {256, 257}, "new": {300, 301}, "exchanged": {257, 256}} {
@@ -28,7 +28,7 @@ func TestAFilmGoesOnWhenItsPIDsChange(t *testing.T) {
 }
 
 func TestOneOfTwoLanguagesPlaysInTheCentre(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.chord("two.wav", "stereo", 2)
 	s.Run("twolame", "--quiet", "--mode", "dual", "two.wav", "two.mp2")
 	for language, options := range []string{"", "--channel=right"} {

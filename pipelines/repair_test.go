@@ -17,7 +17,7 @@ func faultyNoise(seconds int) (sound, faulty signal.Audio) {
 }
 
 func TestRepairMendsAFileFromItsFirstSampleAndKeepsASoundOne(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	sound, faulty := faultyNoise(5)
 	s.write("faulty.flac", faulty.Then(sound), "-sample_fmt", "s16")
 	in := s.read("faulty.flac")
@@ -36,7 +36,7 @@ func TestRepairMendsAFileFromItsFirstSampleAndKeepsASoundOne(t *testing.T) {
 }
 
 func TestRepairPutsAVoiceBackInTheCentreOfAnUpmix(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("dead.wav", signal.Speech(7*second).Spread(1, 0))
 	expect.Contains(t, s.soundstage("upmix", "--repair", "dead.wav", "out.wav"), "the right channel is dead")
 	out := s.read("out.wav").Cut(0, 2*second)
@@ -44,7 +44,7 @@ func TestRepairPutsAVoiceBackInTheCentreOfAnUpmix(t *testing.T) {
 }
 
 func TestPlayMendsEachFileOfAQueueByItself(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	sound, faulty := faultyNoise(4)
 	s.write("faulty.wav", faulty)
 	s.write("sound.wav", sound.Cut(0, second))
@@ -58,7 +58,7 @@ func TestPlayMendsEachFileOfAQueueByItself(t *testing.T) {
 }
 
 func TestScanListsFaultsWithTheirTimes(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	sound, faulty := faultyNoise(5)
 	s.write("faults.wav", faulty.Then(sound).Then(signal.Noise(1, 11*second, 2).Spread(0, 1)))
 	s.write("sound.wav", sound.Cut(0, second))
@@ -85,7 +85,7 @@ func TestScanListsFaultsWithTheirTimes(t *testing.T) {
 }
 
 func TestBroadcastMendsARecordingFromItsStartAndCopiesSoundTracks(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	speech := signal.Speech(8 * second)
 	s.write("faulty.wav", speech.Spread(1, -1))
 	s.write("sound.wav", speech.Spread(1, 1))

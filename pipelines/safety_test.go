@@ -12,7 +12,7 @@ import (
 
 func TestForceReplacesNoInput(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.flac", signal.Noise(2, 5000, 1))
 	song := s.contents("song.flac")
 	for _, name := range []string{"all/live/1.flac", "all/live/live/1.flac", "all/live/1.jpg", "all/live/live/1.jpg", "all/2.flac"} {
@@ -38,7 +38,7 @@ func TestForceReplacesNoInput(t *testing.T) {
 
 func TestWhatCameThroughAPipeIsKeptWhenTheDiskIsFull(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.wav", signal.Noise(2, 2*second, 1))
 	s.quietly("upmix song.wav whole.wav")
 	record := func() string {
@@ -57,7 +57,7 @@ func TestWhatCameThroughAPipeIsKeptWhenTheDiskIsFull(t *testing.T) {
 
 func TestAFolderGoesOnWhenNobodyReadsItsMessages(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("song.wav", signal.Noise(2, 5000, 1))
 	s.put("in/1.wav", "")
 	s.put("in/2.wav", s.contents("song.wav"))
@@ -73,7 +73,7 @@ func TestAFolderGoesOnWhenNobodyReadsItsMessages(t *testing.T) {
 
 func TestNoControlCharacterOfANameReachesTheTerminal(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	for name, shown := range map[string]string{
 		"a\x1b[2J\n.wav": `a\x1b[2J\n.wav`, "b\u009b2J.wav": `b\u009b2J.wav`, "c\x9b\x7f.wav": `c\x9b\x7f.wav`,
 		"d\u202e.wav": `d\u202e.wav`, "caf\xe9 Ûž日.wav": "caf\xe9 Ûž日.wav",

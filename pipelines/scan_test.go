@@ -10,7 +10,7 @@ import (
 )
 
 func TestScanFailsWhereItsLinesCannotBeWritten(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("mono.wav", signal.Noise(1, 100, 1))
 	for _, options := range []string{"--json", "--quiet"} {
 		said := s.Fail("sh", "-c", `"$0" scan "$1" mono.wav >/dev/full`, command, options)
@@ -19,7 +19,7 @@ func TestScanFailsWhereItsLinesCannotBeWritten(t *testing.T) {
 }
 
 func TestScanGivesUsablePathsAndNoControlCharacters(t *testing.T) {
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.write("mono.wav", signal.Noise(1, 100, 1))
 	names := []string{"odd/a\u009b2J\x7f\"\\é.wav", "odd/b\x9b.wav", "odd/b\xe9.wav"}
 	for _, name := range names {

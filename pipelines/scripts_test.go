@@ -19,7 +19,7 @@ import (
 
 func TestEveryScriptHasHelpAndNamesWhatIsWrong(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	scripts, err := filepath.Glob(s.script("*"))
 	expect.NoError(t, err)
 	scripts = slices.DeleteFunc(scripts, func(path string) bool { return path == s.script("common") })
@@ -39,7 +39,7 @@ func TestEveryScriptHasHelpAndNamesWhatIsWrong(t *testing.T) {
 
 func TestUpmixFile(t *testing.T) {
 	t.Parallel()
-	s, voice := newStudio(t), signal.Voice(220, second, 1)
+	s, voice := newWorkspace(t), signal.Voice(220, second, 1)
 	song := s.write(awkward+".flac", voice.Pan(0))
 	for output, channels := range map[string]int{"out.flac layout=5.1": 6, "out.wav layout=7.1.4": 12} {
 		name, layout, _ := strings.Cut(output, " ")
@@ -52,7 +52,7 @@ func TestUpmixFile(t *testing.T) {
 
 func TestPlay(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	song := s.write(awkward+".wav", signal.Noise(2, 9000, 1), "-c:a", "pcm_u8")
 	s.With("AUDIO_SINK=audio/x-raw,format=S16LE ! filesink sync=true location=played").Run(s.script("play"), song, "layout=quad")
 	expect.Equal(t, "bytes played", len(s.contents("played")), 9000*4*2)
@@ -60,7 +60,7 @@ func TestPlay(t *testing.T) {
 
 func TestBoostDialogue(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	x := signal.Tone(300, 0.1, second).Pan(0).Plus(1, signal.Tone(3000, 0.1, second).Pan(-1))
 	s.Run(s.script("boost-dialogue"), s.write(awkward+".flac", x), "out.flac")
 	want := x.Plus(0.995, signal.Tone(300, 0.1, second).Pan(0)) // 6 dB
@@ -69,7 +69,7 @@ func TestBoostDialogue(t *testing.T) {
 
 func TestBoostDialogueLiftsTheCentreOfAFilm(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	x := signal.Tone(300, 0.1, second).Spread(0, 0, 1, 0, 0, 0).Plus(1, signal.Tone(3000, 0.1, second).Spread(1, 0, 0, 0, 0, 0))
 	s.Run(s.script("boost-dialogue"), s.write("film.wav", x), "out.flac")
 	y := s.read(s.Path("out.flac")).Cut(second/4, 3*second/4)
@@ -79,14 +79,14 @@ func TestBoostDialogueLiftsTheCentreOfAFilm(t *testing.T) {
 
 func TestFoldToMono(t *testing.T) {
 	t.Parallel()
-	s, voice := newStudio(t), signal.Voice(220, second, 1)
+	s, voice := newWorkspace(t), signal.Voice(220, second, 1)
 	s.Run(s.script("fold-to-mono"), s.write(awkward+".flac", voice.Spread(1, -1)), "out.wav")
 	expect.AtMost(t, "largest error", s.read(s.Path("out.wav")).Distance(voice), 1e-4)
 }
 
 func TestScanWidening(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	song := s.write(awkward+".flac", signal.Music(12*second, 1), "-af", "stereowiden=enable='gte(t,5)'")
 	report := s.Run(s.script("scan-widening"), song)
 	want := regexp.MustCompile(`^ +0.0 s to +(4.[7-9]|5.[0-3]) s: not widened\n.* to +12.0 s: delay model, delay 20.0 ms, depth 0.[56].\n$`)
@@ -95,7 +95,7 @@ func TestScanWidening(t *testing.T) {
 
 func TestRenderArrayToAFileAndToALSA(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	film, setup := s.write(awkward+".m4a", signal.Noise(6, second/2, 1)), s.Path(awkward+".asd")
 	s.Run("cp", filepath.Join(shell.Root(t), "core/wfs/testdata/room.asd"), setup)
 	s.Run(s.script("render-array"), film, awkward+".wav", "array="+setup)
@@ -124,7 +124,7 @@ func TestRenderArrayToAFileAndToALSA(t *testing.T) {
 
 func TestTheBroadcastChainWidensOnceAndKeepsSync(t *testing.T) {
 	t.Parallel()
-	s, x := newStudio(t), signal.Music(16*second, 1)
+	s, x := newWorkspace(t), signal.Music(16*second, 1)
 	want := s.read(s.write("want.wav", x, "-af", "stereowiden=delay=30"))
 	for audio, video := range map[string]string{"mp2": "mpeg2video", "aac": "libx264"} {
 		in := s.write(awkward+".ts", x, "-f", "lavfi", "-i", "testsrc=d=16:s=64x48:r=25", "-pix_fmt", "yuv420p",
@@ -150,7 +150,7 @@ func TestTheBroadcastChainWidensOnceAndKeepsSync(t *testing.T) {
 
 func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	song := s.write(awkward+".ogg", signal.Tone(1000, 0.5, second).Pan(0))
 	level := func(report, channel string) float64 {
 		match := regexp.MustCompile(channel + ` +(-[0-9.]+) dBFS`).FindStringSubmatch(report)
@@ -169,7 +169,7 @@ func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
 
 func TestTheDebugCategoryLogsWhatWasNegotiated(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	logging := s.With("GST_DEBUG=soundstage:4", "GST_DEBUG_FILE=log")
 	logging.Run("gst-launch-1.0", strings.Fields("-f audiotestsrc num-buffers=1 ! upmix ! fakesink")...)
 	expect.Contains(t, s.contents("log"), "negotiated", "channel-mask=(bitmask)0x3f")

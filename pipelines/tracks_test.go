@@ -11,7 +11,7 @@ import (
 
 // threeLanguages writes in.mkv, whose tracks have tones of 400, 600 and 800 Hz in the middle.
 // The second begins late, has another rate, and ends early.
-func (s studio) threeLanguages() {
+func (s workspace) threeLanguages() {
 	s.make(video(2) + " -f lavfi -i sine=400:r=48000:d=2 -itsoffset 0.5 -f lavfi -i sine=600:r=44100:d=1 -f lavfi -i sine=800:r=48000:d=2" +
 		" -map 0 -map 1 -map 2 -map 3 -c:v mpeg4 -c:a flac -ac 2" +
 		" -metadata:s:a:0 language=deu -metadata:s:a:1 language=eng -metadata:s:a:2 language=fra in.mkv")
@@ -19,7 +19,7 @@ func (s studio) threeLanguages() {
 
 func TestSeveralTracksAreEachUpmixedInSync(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.threeLanguages()
 	s.quietly("upmix in.mkv all.mkv --track=all")
 	expect.Equal(t, "tracks", s.inspect("all.mkv").tracks(), "mpeg4/0/ flac/6/deu* flac/6/eng flac/6/fra flac/2/deu flac/2/eng flac/2/fra")
@@ -43,7 +43,7 @@ func TestSeveralTracksAreEachUpmixedInSync(t *testing.T) {
 
 func TestAFolderKeepsSeveralTracksInMatroska(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.put("in/notes.txt", "text")
 	s.make("-f lavfi -i sine=d=0.2 -ac 2 in/one.flac -map 0 -map 0 -ac 2 -c:a flac in/two.mka")
 	s.quietly("upmix in out --track=all --gapless")
@@ -53,7 +53,7 @@ func TestAFolderKeepsSeveralTracksInMatroska(t *testing.T) {
 
 func TestATrackOfOurOwnGetsAWarning(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t)
+	s := newWorkspace(t)
 	s.make(video(1) + " -f lavfi -i sine=d=0.2 -ac 2 -c:v mpeg4 -c:a flac in.mkv")
 	s.quietly("cancel in.mkv plain.mkv")
 	expect.Contains(t, s.soundstage("cancel", "plain.mkv", "a.mkv"), "warning: plain.mkv", `"Widening undone"`, "--track")
@@ -67,7 +67,7 @@ func TestATrackOfOurOwnGetsAWarning(t *testing.T) {
 
 func TestOneChannelOfTwoIsTakenAsMono(t *testing.T) {
 	t.Parallel()
-	s := newStudio(t).playingToFile()
+	s := newWorkspace(t).playingToFile()
 	s.chord("in.wav", "stereo", 2)
 	for channel, name := range []string{"left", "right"} {
 		s.quietly("upmix -f in.wav out.wav --layout=3.0 --channel=" + name)
