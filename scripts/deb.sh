@@ -15,7 +15,8 @@ root=$work/debian/$package
 docs=$root/usr/share/doc/$package
 
 description=" upmix turns stereo into any layout, widencancel undoes stereo widening, widen
- applies it, wfsrender plays on a wave field synthesis array, and headphones
+ applies it, stereorepair mends a faulty channel, wfsrender plays on a wave
+ field synthesis array, arraysink drives the array's sound card, and headphones
  plays any layout on headphones."
 if (($#)); then
   install -D -m 644 -t "$root/usr/lib/$TRIPLET/gstreamer-1.0" "$2"

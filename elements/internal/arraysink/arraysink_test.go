@@ -5,12 +5,14 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/elements/internal/arraysink"
 	"github.com/gst-soundstage/soundstage/internal/testkit/cards"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -84,6 +86,19 @@ func TestAResamplerTakesTheCardsRate(t *testing.T) {
 	expect.NoError(t, pipeline.Run())
 	pipeline.Close()
 	expect.Near(t, "the peak of audiotestsrc", rack.Played("card", 2).Peak(), 0.8, 0.1)
+}
+
+func TestAPresetChoosesTheCardAndTheMap(t *testing.T) {
+	rack := cards.NewRack(t)
+	rack.Add("card", cards.Card{Channels: 3})
+	s := shell.WithPlugin(t)
+	s = s.With(rack.Env(), "GST_PRESET_PATH="+s.Dir)
+	const presets = "[_presets_]\nelement-name=GstArraySink\nversion=1\n[ring]\ndevice=card\nchannel-map=3\n"
+	expect.NoError(t, os.WriteFile(s.Path("GstArraySink.prs"), []byte(presets), 0o600))
+	s.Run("gst-launch-1.0", strings.Fields("audiotestsrc num-buffers=2 ! audio/x-raw,channels=1 ! arraysink @preset=ring")...)
+	played := rack.Played("card", 3)
+	expect.Equal(t, "the first two channels", played.Pick(0, 1).Peak(), 0)
+	expect.Near(t, "the peak of audiotestsrc", played.Pick(2).Peak(), 0.8, 0.01)
 }
 
 func TestEachFaultIsAnErrorThatNamesIt(t *testing.T) {

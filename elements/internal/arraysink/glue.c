@@ -50,8 +50,11 @@ static void instance_init(GTypeInstance *instance, gpointer klass) {
 }
 
 GType ss_sink_register_type(const char *name) {
-  return g_type_register_static_simple(GST_TYPE_AUDIO_SINK, name, sizeof(GstAudioSinkClass), class_init, sizeof(SsArraySink),
-                                       instance_init, 0);
+  GType type = g_type_register_static_simple(GST_TYPE_AUDIO_SINK, name, sizeof(GstAudioSinkClass), class_init, sizeof(SsArraySink),
+                                             instance_init, 0);
+  /* GStreamer's own presets serve, as one card's is never combined with another's. */
+  g_type_add_interface_static(type, GST_TYPE_PRESET, &(GInterfaceInfo){0});
+  return type;
 }
 
 void ss_sink_post_error(SsArraySink *self, GstResourceError code, const char *text) {
