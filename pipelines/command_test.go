@@ -56,7 +56,8 @@ func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 		properties := writable.FindAllStringSubmatch(s.Run("gst-inspect-1.0", element), -1)
 		expect.AtLeast(t, "properties of "+element, float64(len(properties)), 10)
 		for _, match := range properties {
-			if !slices.Contains([]string{"name", "parent", "post-messages", "interval", "mode"}, match[1]) {
+			isIdle := job == "scan" && match[1] == "bypass" // it writes no sound
+			if !isIdle && !slices.Contains([]string{"name", "parent", "post-messages", "interval", "mode"}, match[1]) {
 				expect.Contains(t, help, "--"+match[1]+" ")
 				expect.Contains(t, page, "--"+match[1])
 			}
@@ -64,7 +65,7 @@ func TestEveryPropertyIsAnOptionInTheHelpAndTheManPage(t *testing.T) {
 	}
 	expect.Equal(t, "version", s.Run(command, "--version"), "soundstage "+s.Run("cat", shell.Root(t)+"/VERSION"))
 	expect.Contains(t, s.Run(command, "__complete", "upmix", "--layout", ""), "7.1.4\t")
-	expect.Contains(t, s.Run(command, "upmix", "--help"), "\n\nCommon options:\n      --layout ", "\nBass:\n", "\nHeadphones")
+	expect.Contains(t, s.Run(command, "upmix", "--help"), "\n\nCommon options:\n      --preset ", "\nBass:\n", "\nHeadphones")
 	s.refuses("upmx", "upmix")
 	s.refuses("render song.wav", "--device")
 }

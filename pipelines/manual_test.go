@@ -118,7 +118,7 @@ func TestTheManualNamesOnlyTargetsThatExist(t *testing.T) {
 	t.Parallel()
 	root := shell.Root(t)
 	s := shell.New(t)
-	named := s.Run("grep", "-rhoE", "(`|^)make [a-z][a-z/.-]*", filepath.Join(root, "docs"), filepath.Join(root, "README.md"))
+	named := s.Run("grep", "-rhoE", "(`|^)make [a-z][a-z0-9/.-]*", filepath.Join(root, "docs"), filepath.Join(root, "README.md"))
 	rules := s.Run("sh", "-c", `cat "$0"/Makefile "$0"/make/*.mk`, root)
 	for mention := range strings.Lines(named) {
 		target := strings.Fields(mention)[1]

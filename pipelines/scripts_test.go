@@ -161,7 +161,9 @@ func TestTheDemoPrintsEachChannelsLevel(t *testing.T) {
 		expect.NoError(t, err)
 		return value
 	}
-	expect.Near(t, "centre for a tone", level(s.Run("make", "-C", shell.Root(t), "demo", "IN="+song), "3 centre"), -9, 0.3)
+	const centreShare = 0.3 // of a centred source's power, with the preset for music
+	centre := level(s.Run("make", "-C", shell.Root(t), "demo", "IN="+song), "3 centre")
+	expect.Near(t, "centre for a tone", centre, -9+signal.DB(centreShare), 0.3)
 	report := s.Run("make", "-C", shell.Root(t), "demo")
 	expect.Contains(t, report, "build/demo-5.1.flac", "build/demo-headphones.flac")
 	expect.AtLeast(t, "a surround for the scene", level(report, "6 surround right"), -50)

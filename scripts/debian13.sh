@@ -54,6 +54,7 @@ git -C "$system$copy" -c user.name=soundstage -c user.email=root@localhost commi
 
 go mod download
 go mod download -C tools
+go mod download -C tools/train/scenes
 # The cache can be shared, as its keys hold the C compiler's version.
 GOROOT=$(go env GOROOT) GOMODCACHE=$(go env GOMODCACHE) GOCACHE=$(go env GOCACHE)
 export system copy GOROOT GOMODCACHE GOCACHE

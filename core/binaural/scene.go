@@ -109,7 +109,7 @@ func delays(speakers []speaker, rate float64) []int {
 }
 
 func elevation(c core.Channel) float64 {
-	const topCenter = 15     // as GStreamer numbers positions
+	const topCenter = 15                      // as GStreamer numbers positions
 	const overhead, top, bottom = 90, 40, -30 // degrees
 	switch {
 	case !c.Raised:

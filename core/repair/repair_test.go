@@ -206,7 +206,7 @@ func TestSoundThatResemblesAFaultPassesUntouched(t *testing.T) {
 		"a hard pan with reverberation":     solo.Spread(1, 0).Plus(0.05, solo.Reverb()),
 		"a tape head's azimuth":             damaged(programme(), 1, 3),
 		"tones a quarter period apart":      damaged(signal.Tone(440, 0.1, 8*second).Spread(1, 1), 1, 27),
-		"two languages":                     signal.Audio{solo[0], other[0]},
+		"two languages":                     {solo[0], other[0]},
 		"silence":                           signal.Silence(2, 8*second),
 	} {
 		r := newRepairer(t, signal.Rate)

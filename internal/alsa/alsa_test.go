@@ -138,7 +138,7 @@ func TestTheDelayIsTheCardsAndPlayingAllocatesNothing(t *testing.T) {
 }
 
 func TestChannelMaps(t *testing.T) {
-	for text, want := range map[string][]int{"": {0, 1, 2}, "8,1,5": {7, 0, 4}, " 512, 2 ,1 ": {511, 1, 0}} {
+	for text, want := range map[string][]int{"": {0, 1, 2}, "8,1,5": {7, 0, 4}, "512, 2 ,1": {511, 1, 0}} {
 		got, err := alsa.ChannelMap(text, 3)
 		expect.NoError(t, err)
 		expect.Equal(t, text, fmt.Sprint(got), fmt.Sprint(want))

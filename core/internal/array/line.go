@@ -16,7 +16,10 @@ type Line struct {
 }
 
 // The range of a line's spacing, in metres.
-const MinSpacing, MaxSpacing = 0.005, 10
+const (
+	MinSpacing = 0.005
+	MaxSpacing = 10
+)
 
 // DefaultLine is the array that plays where no other is given.
 var DefaultLine = Line{Speakers: 32, Spacing: 0.061, Distance: 1.5}

@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -75,8 +76,7 @@ func (s Setup) Record(ctx context.Context, device string, play func(context.Cont
 		}
 		if err != nil {
 			stop()
-			<-played
-			return Recording{}, err
+			return Recording{}, cmp.Or(err, <-played) // which waits for its end
 		}
 		recording.Samples = append(recording.Samples, planes[0]...)
 	}
