@@ -57,6 +57,7 @@ compare 2 upmix method=matrix
 compare 6 upmix multichannel=remix layout=7.1.4
 compare 2 widencancel
 compare 2 widen
+compare 2 stereorepair
 compare 6 wfsrender
 compare 6 wfsrender separation=false
 # sofalizer would resample to the file's rate, so both are told that the music has it.

@@ -70,13 +70,16 @@ func TestRecodingSetsInAndStopsWithoutAHole(t *testing.T) {
 	}
 }
 
-// spliced is the music as one stream whose frames come, in turn, from encoders with different options.
+// spliced is the music as one stream whose frames come, in turn, from encoders with different options. Each begins with its bit rate.
 func (s fixtures) spliced(format string, frameTime int, options ...string) []byte {
 	var all []byte
 	for i, option := range options {
 		frames := music().Frames() / frameTime
-		whole := s.ffmpeg(fromMusic + fmt.Sprintf("%s -frames:a %d -f %s", option, frames, format))
-		size := len(whole) / frames
+		whole := s.ffmpeg(fromMusic + option + " -f " + format)
+		var kilobits int
+		_, err := fmt.Sscanf(option, "-b:a %dk", &kilobits)
+		expect.NoError(s.t, err)
+		size := 1000 * kilobits / 8 * frameTime / signal.Rate
 		all = append(all, whole[frames*i/len(options)*size:frames*(i+1)/len(options)*size]...)
 	}
 	s.put("spliced."+format, all)
