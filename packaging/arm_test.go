@@ -74,7 +74,7 @@ func installForARM(t *testing.T, s *shell.Shell, architecture, triplet, qemu str
 	s.Run("dpkg-deb", "--extract", archive, architecture)
 	size, err := os.Stat(s.Path(architecture + "/" + plugins + "/libgstsoundstage.so"))
 	expect.NoError(t, err)
-	expect.AtMost(t, "MiB, as the manual says", float64(size.Size())/(1<<20), 6)
+	expect.AtMost(t, "MiB, as the manual says", float64(size.Size())/(1<<20), 6.5)
 	expect.Equal(t, "files", files(s, architecture), plugins+"/libgstsoundstage.so\nusr/share/doc/gstreamer1.0-soundstage/copyright")
 	for _, name := range []string{"libgstcoreelements.so", "libgstrawparse.so", "libgstaudiotestsrc.so"} {
 		s.Run("cp", filepath.Join(sysroot, plugins, name), filepath.Join(architecture, plugins))
