@@ -8,7 +8,7 @@ declare -A products=([plugin]="plugin" [build]="plugin command ladspa")
 declare -A programs=(
   [plugin]="gst-launch-1.0"
   [build]="gst-launch-1.0"
-  [test]="ffmpeg git mpv flac mkvmerge pipewire pipewire-pulse wireplumber pactl dbus-daemon"
+  [test]="ffmpeg git mpv flac mkvmerge wavpack lame twolame pipewire pipewire-pulse wireplumber pactl dbus-daemon"
   [deb]="dpkg-deb"
   [node]="node npm"
   [browser]="chromium"

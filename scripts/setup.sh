@@ -12,7 +12,7 @@ declare -A groups=(
   [plugin]=$plugin
   [build]="$plugin ladspa-sdk g++ libavformat-dev libavcodec-dev libswresample-dev libtag1-dev libflac-dev"
   [codecs]="gstreamer1.0-libav gstreamer1.0-plugins-bad"
-  [test]="ffmpeg gstreamer1.0-alsa libasound2-dev git dpkg-dev libmysofa1 netcdf-bin mpv flac mkvtoolnix
+  [test]="ffmpeg gstreamer1.0-alsa libasound2-dev git dpkg-dev libmysofa1 netcdf-bin mpv flac mkvtoolnix wavpack lame twolame
     pipewire pipewire-pulse wireplumber pulseaudio-utils dbus-daemon"
   [deb]="dpkg-dev"
   [node]="nodejs npm"
