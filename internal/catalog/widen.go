@@ -23,8 +23,8 @@ func widenRows() []setting.Setting {
 		Description: "Keep the input's loudness (ITU-R BS.1770), with one slow gain for both channels"})
 }
 
-// widener leaves the limiting to the keeper where there is one, as its gain comes first.
-func (s *Widen) widener() widening.WidenConfig {
+// Widener returns the widener's own settings. It leaves the limiting to the keeper where there is one, as its gain comes first.
+func (s *Widen) Widener() widening.WidenConfig {
 	cfg := s.WidenConfig
 	cfg.Limiter = cfg.Limiter && !s.KeepLoudness
 	return cfg
@@ -32,7 +32,7 @@ func (s *Widen) widener() widening.WidenConfig {
 
 // Build returns a widener, inside a loudness.Keeper if the loudness is to be kept.
 func (s *Widen) Build(rate int) (core.Processor, error) {
-	w, err := widening.NewWidener(s.widener(), rate)
+	w, err := widening.NewWidener(s.Widener(), rate)
 	if err != nil {
 		return nil, err
 	}
@@ -54,5 +54,5 @@ func (s *Widen) Update(p core.Processor) bool {
 		keeper.Limit = s.Limiter
 		p = keeper.Inner()
 	}
-	return p.(*widening.Widener).Update(s.widener())
+	return p.(*widening.Widener).Update(s.Widener())
 }

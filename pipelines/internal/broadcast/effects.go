@@ -143,8 +143,7 @@ type rewidener struct {
 }
 
 func (r *rewidener) configure(settings catalog.Widen, rate int) error {
-	cfg := settings.WidenConfig
-	cfg.Limiter = cfg.Limiter && !settings.KeepLoudness // the keeper limits after its gain
+	cfg := settings.Widener()
 	if r.widener == nil || !r.widener.Update(cfg) {
 		widener, err := widening.NewWidener(cfg, rate)
 		if err != nil {
