@@ -76,7 +76,8 @@ func (s Setup) Record(ctx context.Context, device string, play func(context.Cont
 		}
 		if err != nil {
 			stop()
-			return Recording{}, cmp.Or(err, <-played) // which waits for its end
+			playErr := <-played // the output must be free before this returns
+			return Recording{}, cmp.Or(err, playErr)
 		}
 		recording.Samples = append(recording.Samples, planes[0]...)
 	}
