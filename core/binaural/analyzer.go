@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/gst-soundstage/soundstage/core/internal/fft"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -29,7 +30,7 @@ func newAnalyzer(rate float64, set []Measurement, selected []int, inRoom bool) *
 	for _, i := range selected {
 		longest = max(longest, set[i].frames())
 	}
-	twoBinsPerLevel := int(2 * rate / levelStep)
+	twoBinsPerLevel := int(2 * rate / hrtf.LevelStep)
 	transform := fft.NewPrecise(powerOfTwoAbove(max(min(longest, 2*span), twoBinsPerLevel) - 1))
 	return &analyzer{rate, span, transform, vec.NewSpectra(2, transform.Bins())}
 }
@@ -37,7 +38,7 @@ func newAnalyzer(rate float64, set []Measurement, selected []int, inRoom bool) *
 // powerOfTwoAbove is the least power of two that is greater than n.
 func powerOfTwoAbove(n int) int { return 1 << bits.Len(uint(n)) }
 
-func (a *analyzer) cues(m Measurement) (c cues) {
+func (a *analyzer) cues(m Measurement) (c hrtf.Cues) {
 	const (
 		highestLevel = 18000  // Hz; above it, measuring loudspeakers fall off
 		lagTolerance = 250e-6 // s; long waves take at most a third longer round a head than short ones
@@ -49,13 +50,13 @@ func (a *analyzer) cues(m Measurement) (c cues) {
 		end := min(arrival+a.span, len(m.Responses[ear]))
 		start := min(max(arrival-a.span, 0), end)
 		a.transform.Forward(spectrum, m.Responses[ear][start:end])
-		for k := range c.levels[ear] {
-			bin, part := math.Modf(min(levelStep*float64(k), top) / binWidth)
+		for k := range c.Levels[ear] {
+			bin, part := math.Modf(min(hrtf.LevelStep*float64(k), top) / binWidth)
 			power := (1-part)*float64(spectrum.At(int(bin)).Power()) + part*float64(spectrum.At(int(bin)+1).Power())
-			c.levels[ear][k] = float32(10 * math.Log10(power+vec.Tiny*vec.Tiny))
+			c.Levels[ear][k] = float32(10 * math.Log10(power+vec.Tiny*vec.Tiny))
 		}
 	}
-	c.lag = phaseLag(a.spectra, binWidth, a.roughLag(binWidth), lagTolerance) + (m.Delays[1]-m.Delays[0])/a.rate
+	c.Lag = hrtf.PhaseLag(a.spectra, binWidth, a.roughLag(binWidth), lagTolerance) + (m.Delays[1]-m.Delays[0])/a.rate
 	return c
 }
 
@@ -69,9 +70,9 @@ func (a *analyzer) roughLag(binWidth float64) (best float64) {
 	)
 	var agreement [2*steps + 1]float32 // the sum of the cosines of the phase errors, for each delay
 	lastBin := int(min(highest, usableBand*a.rate) / binWidth)
-	for k := int(lagLow/binWidth) + 1; k <= lastBin; k++ {
+	for k := int(hrtf.LagLow/binWidth) + 1; k <= lastBin; k++ {
 		anglePerStep := 2 * math.Pi * binWidth * float64(k) * step
-		phaseError := vec.Unit(interauralPhase(a.spectra, k) + steps*anglePerStep)
+		phaseError := vec.Unit(hrtf.InterauralPhase(a.spectra, k) + steps*anglePerStep)
 		rotation := vec.Unit(-anglePerStep)
 		for i := range agreement {
 			agreement[i] += phaseError.Re
@@ -85,25 +86,4 @@ func (a *analyzer) roughLag(binWidth float64) (best float64) {
 		}
 	}
 	return best
-}
-
-// interauralPhase is the angle by which the left ear leads in bin k.
-func interauralPhase(ears []vec.Spectrum, k int) float64 {
-	cross := ears[0].At(k).TimesConjugate(ears[1].At(k))
-	return math.Atan2(float64(cross.Im), float64(cross.Re))
-}
-
-// phaseLag is the mean phase delay of the right ear against the left from lagLow to lagHigh,
-// in seconds. It leaves out the bins that are further than a tolerance from a rough lag.
-func phaseLag(ears []vec.Spectrum, binWidth, rough, tolerance float64) float64 {
-	var sum, count float64
-	for k := int(lagLow/binWidth) + 1; k <= int(lagHigh/binWidth); k++ {
-		omega := 2 * math.Pi * binWidth * float64(k)
-		deviation := math.Remainder(interauralPhase(ears, k)-rough*omega, 2*math.Pi) / omega
-		if math.Abs(deviation) <= tolerance {
-			sum += deviation
-			count++
-		}
-	}
-	return rough + sum/max(count, 1)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/convolve"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -58,8 +59,8 @@ func newDirect(head *Head, s scene, t timing) *direct {
 		head:         head,
 		speakers:     s.speakers,
 		grid:         newGrid(newDesigner(head, t.rate, s.reference, undelayed)),
-		convolver:    convolve.NewMatrix(t.hop, length, delays(s.speakers, t.rate), len(earSides)),
-		interpolated: vec.Planes(len(earSides), undelayed),
+		convolver:    convolve.NewMatrix(t.hop, length, delays(s.speakers, t.rate), len(hrtf.EarSides)),
+		interpolated: vec.Planes(len(hrtf.EarSides), undelayed),
 		taps:         make([]float32, length),
 	}
 	for _, speaker := range s.speakers { // a head that only turns then never waits
@@ -93,10 +94,10 @@ func (d *direct) turnTo(o orientation, fade bool) {
 		if fade {
 			d.convolver.BeginFade(i)
 		}
-		for ear, side := range earSides {
+		for ear, side := range hrtf.EarSides {
 			gain := s.gain
 			if s.distance > 0 {
-				gain *= d.head.nearFieldGain(toward(azimuth, elevation), s.distance, ear)
+				gain *= d.head.nearFieldGain(hrtf.Toward(azimuth, elevation), s.distance, ear)
 			}
 			delay(d.taps, d.interpolated[ear], gain, float64(d.lead())+fraction-side*halfLag, d.sincReach)
 			d.convolver.Load(i, ear, d.taps)

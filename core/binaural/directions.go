@@ -14,13 +14,6 @@ const (
 	sideMargin   = 1e-9  // by which one must lie on the other side of a direction
 )
 
-// toward is the unit vector for angles in degrees: x is front, y left and z up.
-func toward(azimuth, elevation float64) r3.Vec {
-	y, x := math.Sincos(azimuth * degree)
-	z, horizontal := math.Sincos(elevation * degree)
-	return r3.Vec{X: x * horizontal, Y: y * horizontal, Z: z}
-}
-
 // directions are the unit vectors towards some measurements. They need no regular grid.
 type directions []r3.Vec
 

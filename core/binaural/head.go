@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -24,7 +25,7 @@ const (
 // It never changes, so renderers may share it.
 type Head struct {
 	directions directions
-	measured   []cues
+	measured   []hrtf.Cues
 	room       *room   // nil in a free field
 	distance   float64 // m
 	sideCheck  sideCheck
@@ -72,8 +73,8 @@ func analyzeHead(rate float64, set []Measurement, faults []error) *Head {
 	for _, i := range selected.indices {
 		m := set[i]
 		c := a.cues(m)
-		if !inRoom && !(math.Abs(c.lag) <= longestLag) {
-			faults[i] = fmt.Errorf("has the ears %.3g ms apart, and the limit is %v ms", 1000*math.Abs(c.lag), 1000*longestLag)
+		if !inRoom && !(math.Abs(c.Lag) <= longestLag) {
+			faults[i] = fmt.Errorf("has the ears %.3g ms apart, and the limit is %v ms", 1000*math.Abs(c.Lag), 1000*longestLag)
 			continue
 		}
 		direction := r3.Unit(m.place())
@@ -137,11 +138,11 @@ func (h *Head) restoreBass() {
 	const lowest = 3 // the first of the levels to trust, at 281 Hz
 	var mean float32
 	for i := range h.measured {
-		mean += (h.measured[i].levels[0][lowest] + h.measured[i].levels[1][lowest]) / float32(2*len(h.measured))
+		mean += (h.measured[i].Levels[0][lowest] + h.measured[i].Levels[1][lowest]) / float32(2*len(h.measured))
 	}
 	for i := range h.measured {
-		for ear := range earSides {
-			levels := &h.measured[i].levels[ear]
+		for ear := range hrtf.EarSides {
+			levels := &h.measured[i].Levels[ear]
 			for k := range lowest {
 				levels[k] = mean + (levels[lowest]-mean)*float32(k*k)/(lowest*lowest)
 			}
@@ -151,9 +152,9 @@ func (h *Head) restoreBass() {
 
 // cues interpolates for a direction: from the nearest measurement, it moves twice
 // towards one beyond. A nil Head is the model.
-func (h *Head) cues(direction r3.Vec) cues {
+func (h *Head) cues(direction r3.Vec) hrtf.Cues {
 	if h == nil {
-		return modelCues(direction)
+		return hrtf.Model(direction)
 	}
 	first := h.directions.nearest(direction)
 	c := h.measured[first]
@@ -164,9 +165,9 @@ func (h *Head) cues(direction r3.Vec) cues {
 			break
 		}
 		miss = remaining
-		c.lag += share * (h.measured[next].lag - c.lag)
-		for ear := range earSides {
-			vec.Mix(c.levels[ear][:], c.levels[ear][:], h.measured[next].levels[ear][:], float32(1-share), float32(share))
+		c.Lag += share * (h.measured[next].Lag - c.Lag)
+		for ear := range hrtf.EarSides {
+			vec.Mix(c.Levels[ear][:], c.Levels[ear][:], h.measured[next].Levels[ear][:], float32(1-share), float32(share))
 		}
 	}
 	return c
@@ -175,7 +176,7 @@ func (h *Head) cues(direction r3.Vec) cues {
 // nearFieldGain is the gain at an ear for a source at a distance other than that of the measurements.
 func (h *Head) nearFieldGain(direction r3.Vec, distance float64, ear int) float64 {
 	if h == nil {
-		return nearGain(direction, distance, ear)
+		return hrtf.NearGain(direction, distance, ear)
 	}
-	return nearGain(direction, distance, ear) / nearGain(direction, h.distance, ear)
+	return hrtf.NearGain(direction, distance, ear) / hrtf.NearGain(direction, h.distance, ear)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -15,10 +16,10 @@ const measuredRate = 44100
 // toy is a head whose cues are known: for each 30 degrees to the left, the right
 // ear is 8 frames later and 4 dB softer. Both ears ring at 3 kHz, by about 15 dB.
 func toy(azimuth, elevation, distance float64) Measurement {
-	direction := toward(azimuth, elevation)
+	direction := hrtf.Toward(azimuth, elevation)
 	steps := math.Round(math.Asin(math.Sin(azimuth*math.Pi/180)) * 6 / math.Pi)
 	m := Measurement{X: distance * direction.X, Y: distance * direction.Y, Z: distance * direction.Z}
-	for ear, side := range earSides {
+	for ear, side := range hrtf.EarSides {
 		m.Responses[ear] = make([]float32, 300)
 		ringing, gain := m.Responses[ear][int(60-4*side*steps):], math.Pow(10, 2*side*steps/20)
 		for n := range ringing {

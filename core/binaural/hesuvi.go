@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
@@ -44,7 +45,7 @@ func NewResponse(rate int, channels [][]float32) (*Response, error) {
 	for _, c := range core.Surround71.Describe() {
 		if ears, ok := hesuviChannels[c.Position]; ok {
 			left, right := channels[ears[0]%len(channels)], channels[ears[1]%len(channels)]
-			r.add(toward(c.Azimuth, 0), [2][]float32{slices.Clone(left), slices.Clone(right)})
+			r.add(hrtf.Toward(c.Azimuth, 0), [2][]float32{slices.Clone(left), slices.Clone(right)})
 		}
 	}
 	return &Response{r}, nil

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 )
 
 // orientation is how the head is held, in degrees: turned to the left, then
@@ -29,7 +31,7 @@ func (o orientation) relativeAngles(s speaker) (azimuth, elevation float64) {
 	if o.pitch == 0 && o.roll == 0 {
 		return s.azimuth - o.yaw, s.elevation
 	}
-	v := r3.Rotate(toward(s.azimuth-o.yaw, s.elevation), o.pitch*degree, r3.Vec{Y: 1})
+	v := r3.Rotate(hrtf.Toward(s.azimuth-o.yaw, s.elevation), o.pitch*degree, r3.Vec{Y: 1})
 	v = r3.Rotate(v, o.roll*degree, r3.Vec{X: 1})
 	return math.Atan2(v.Y, v.X) / degree, math.Atan2(v.Z, math.Hypot(v.X, v.Y)) / degree
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -101,7 +102,7 @@ func (r *Renderer) connectRoom(name string, measured *room, s scene) (err error)
 func headWarning(h *Head, s scene, o orientation) error {
 	found := h.warnings()
 	for _, speaker := range s.speakers {
-		gap := h.directions.gap(toward(o.relativeAngles(speaker)))
+		gap := h.directions.gap(hrtf.Toward(o.relativeAngles(speaker)))
 		if gap > widestGap {
 			found = append(found, fmt.Sprintf("the measurement nearest to channel %d is %.0f degrees away from it", speaker.channel+1, gap))
 			break
@@ -150,6 +151,9 @@ func (r *Renderer) Process(dst, src [][]float32) { r.framer.Process(dst, src) }
 // Latency implements core.Processor. It is at most 6 ms, and counts up to the moment when the
 // nearest loudspeaker's sound reaches the middle of the head, or a measured room's response begins.
 func (r *Renderer) Latency() int { return r.framer.Latency() + r.lead() }
+
+// GainReduction implements core.Limited.
+func (r *Renderer) GainReduction() float64 { return r.framer.GainReduction() }
 
 // Reset implements core.Processor.
 func (r *Renderer) Reset() {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/gst-soundstage/soundstage/core/internal/fft"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -60,7 +61,7 @@ func (r *room) pan(azimuth, elevation float64) panning {
 	if r.flat {
 		elevation = 0
 	}
-	direction := toward(azimuth, elevation)
+	direction := hrtf.Toward(azimuth, elevation)
 	first := r.directions.nearest(direction)
 	if r3.Dot(r.directions[first], direction) > math.Cos(near*degree) {
 		return panning{{first, 1}}
@@ -82,7 +83,7 @@ func loudnessGain(r *room) float64 {
 	binWidth := r.rate / float64(transform.Size())
 	var power, weights float64
 	for _, azimuth := range sourceReference.azimuths {
-		for _, response := range r.responses[r.directions.nearest(toward(azimuth, 0))] {
+		for _, response := range r.responses[r.directions.nearest(hrtf.Toward(azimuth, 0))] {
 			transform.Forward(spectrum, response)
 			for k := int(low/binWidth) + 1; k < min(int(high/binWidth), transform.Bins()); k++ {
 				power += float64(spectrum.At(k).Power()) / float64(k)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/internal/fft"
 	"github.com/gst-soundstage/soundstage/core/internal/filter"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
@@ -59,7 +60,7 @@ func builtInRoom(g *grid, rate float64) *room {
 	b.spectra = vec.NewSpectra(2, b.transform.Bins())
 	r := newRoom(rate)
 	for step := range roomDirections {
-		direction := toward(360*float64(step)/roomDirections, 0)
+		direction := hrtf.Toward(360*float64(step)/roomDirections, 0)
 		ears := vec.Planes(2, length)
 		b.reflect(ears, r3.Scale(speakerDistance, direction))
 		early := vec.Dot(ears[0], ears[0]) + vec.Dot(ears[1], ears[1])
@@ -104,7 +105,7 @@ func mirrored(at float64, walls [2]float64, rooms int) float64 {
 
 func (b *roomBuilder) addImage(ears [][]float32, image r3.Vec, gain float64) {
 	distance := r3.Norm(image)
-	late := (distance - speakerDistance) / speedOfSound
+	late := (distance - speakerDistance) / hrtf.SpeedOfSound
 	const (
 		step          = 30   // degrees; coarse directions are enough here, and need few designs
 		intoCell      = 1e-6 // degrees that keep rounding from choosing the cell before
@@ -113,7 +114,7 @@ func (b *roomBuilder) addImage(ears [][]float32, image r3.Vec, gain float64) {
 	azimuth := step * math.Round(math.Atan2(image.Y, image.X)/degree/step)
 	elevation := step * math.Round(math.Asin(image.Z/distance)/degree/step)
 	head := b.grid.at(corners(azimuth+intoCell, elevation)[0].cell)
-	for ear, side := range earSides {
+	for ear, side := range hrtf.EarSides {
 		taps := b.frame[:2*len(head.taps[ear])]
 		clear(taps)
 		copy(taps, head.taps[ear])
@@ -158,7 +159,7 @@ func (b *roomBuilder) flatten(ears [][]float32) {
 	}
 	gains := b.other[:len(power)]
 	binWidth := b.rate / float64(len(b.frame))
-	for k, mean := range smoothed(smoothed(power)) {
+	for k, mean := range hrtf.Smoothed(hrtf.Smoothed(power)) {
 		w := binWidth * float64(k) / roomCorner
 		gains[k] = float32(w * w / math.Sqrt((1+w*w*w*w)*(mean+vec.Tiny)) / float64(len(b.frame)))
 	}

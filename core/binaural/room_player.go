@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/convolve"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/core/internal/resample"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
@@ -54,15 +55,15 @@ func newRoomPlayer(r *room, speakers []speaker, t timing) (*roomPlayer, error) {
 		room:      r,
 		resampler: resampler,
 		speakers:  speakers,
-		convolver: convolve.NewMatrix(t.hop, followed, delays(speakers, t.rate), len(earSides)),
-		tail:      convolve.NewTail(t.hop, followed, length, delays(speakers, t.rate), len(earSides)),
+		convolver: convolve.NewMatrix(t.hop, followed, delays(speakers, t.rate), len(hrtf.EarSides)),
+		tail:      convolve.NewTail(t.hop, followed, length, delays(speakers, t.rate), len(hrtf.EarSides)),
 		startPans: make([]panning, len(speakers)),
 		tailPans:  make([]panning, len(speakers)),
 		taps:      make([]float32, followed),
 	}
 	p.oneResponse = make([]float32, p.tail.LongestRead())
 	for range min(len(r.responses), keptStarts) {
-		p.starts = append(p.starts, start{-1, vec.Planes(len(earSides), followed)})
+		p.starts = append(p.starts, start{-1, vec.Planes(len(hrtf.EarSides), followed)})
 	}
 	return p, nil
 }
@@ -131,7 +132,7 @@ func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
 		p.convolver.BeginFade(input)
 	}
 	taps := p.taps
-	for ear := range earSides {
+	for ear := range hrtf.EarSides {
 		clear(taps)
 		for _, share := range pan {
 			if share.gain != 0 {
@@ -144,7 +145,7 @@ func (p *roomPlayer) loadStart(input int, pan panning, fade bool) {
 
 func (p *roomPlayer) loadTail(input int, pan panning) {
 	p.tailPans[input] = pan
-	for ear := range earSides {
+	for ear := range hrtf.EarSides {
 		p.tail.Load(input, ear, func(taps []float32, first int) {
 			clear(taps)
 			one := p.oneResponse[:len(taps)]

@@ -6,6 +6,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/array"
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
@@ -77,7 +78,7 @@ func layoutScene(channels []core.Channel, hesuvi bool) (s scene) {
 		if channel.Bass {
 			s.lfe = append(s.lfe, c)
 		} else {
-			s.speakers = append(s.speakers, speaker{channel: c, azimuth: channel.Azimuth, elevation: elevation(channel), gain: 1})
+			s.speakers = append(s.speakers, speaker{channel: c, azimuth: channel.Azimuth, elevation: hrtf.Elevation(channel), gain: 1})
 		}
 	}
 	s.reference = referenceFor(s.speakers, len(channels))
@@ -108,20 +109,6 @@ func delays(speakers []speaker, rate float64) []int {
 	return frames
 }
 
-func elevation(c core.Channel) float64 {
-	const topCenter = 15                      // as GStreamer numbers positions
-	const overhead, top, bottom = 90, 40, -30 // degrees
-	switch {
-	case !c.Raised:
-		return 0
-	case c.Position == topCenter:
-		return overhead
-	case c.Position.Bottom():
-		return bottom
-	}
-	return top
-}
-
 // arrayScene has the loudspeakers as monopoles in a free field. The first to
 // arrive has no delay, and the nearest full-range one a gain of one.
 func arrayScene(a array.Array) scene {
@@ -140,7 +127,7 @@ func arrayScene(a array.Array) scene {
 	}
 	for i := range speakers {
 		s := &speakers[i]
-		s.delay = (s.distance - first) / speedOfSound
+		s.delay = (s.distance - first) / hrtf.SpeedOfSound
 		if a[s.channel].Unplaced() {
 			s.distance = nearest
 		}

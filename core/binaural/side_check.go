@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/gst-soundstage/soundstage/core/internal/hrtf"
 )
 
 // sideCheck counts the measurements from a side in which the nearer ear is clearly
@@ -24,7 +26,7 @@ func (t tally) wrongShare() float64 { return float64(t.wrong) / float64(max(t.co
 
 func (t tally) mirrored() tally { return tally{t.wrong, t.correct} }
 
-func (s *sideCheck) count(direction r3.Vec, c *cues) {
+func (s *sideCheck) count(direction r3.Vec, c *hrtf.Cues) {
 	const (
 		minSide          = 0.4       // the sine of 24°
 		minLag, minLevel = 100e-6, 2 // s and dB; a head has more than twice those there
@@ -35,10 +37,10 @@ func (s *sideCheck) count(direction r3.Vec, c *cues) {
 	}
 	var louder float64
 	for k := first; k < last; k++ {
-		louder += float64(c.levels[0][k]-c.levels[1][k]) / (last - first)
+		louder += float64(c.Levels[0][k]-c.Levels[1][k]) / (last - first)
 	}
 	side := math.Copysign(1, direction.Y)
-	s.lag.count(side*c.lag, minLag)
+	s.lag.count(side*c.Lag, minLag)
 	s.level.count(side*louder, minLevel)
 }
 
