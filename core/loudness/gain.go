@@ -1,6 +1,10 @@
 package loudness
 
-import "math"
+import (
+	"math"
+
+	"github.com/gst-soundstage/soundstage/core/internal/bs1770"
+)
 
 func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
 
@@ -55,7 +59,7 @@ func (g *gainControl) release() {
 // update takes the powers of a tick. Through silence, the gain holds.
 func (g *gainControl) update(tick powers) {
 	g.expecting = max(0, g.expecting-tickTime)
-	if toLUFS(tick.in) <= absoluteGate || tick.out == 0 {
+	if bs1770.LUFS(tick.in) <= bs1770.AbsoluteGate || tick.out == 0 {
 		g.from = g.to
 		return
 	}

@@ -2,6 +2,7 @@ package loudness
 
 import (
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/core/internal/bs1770"
 	"github.com/gst-soundstage/soundstage/core/internal/limiter"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
@@ -14,12 +15,12 @@ type Keeper struct {
 	Limit bool
 
 	inner          core.Processor
-	filter         weighting
+	filter         bs1770.Weighting
 	guard          *limiter.Guard
 	tick, position int // frames: the length of a tick, and how far it has come
 	scratch, ramp  []float32
 	src, dst       [2][]float32
-	in, out        [2]channel
+	in, out        [2]bs1770.Channel
 	working        bool // the inner processor, during this tick
 	touched        bool // by the last Process
 
@@ -30,7 +31,7 @@ type Keeper struct {
 func Keep(inner core.Processor, rate int) *Keeper {
 	tick := int(tickTime * float64(rate))
 	return &Keeper{
-		inner: inner, filter: newWeighting(rate), guard: limiter.NewGuard(rate),
+		inner: inner, filter: bs1770.NewWeighting(rate), guard: limiter.NewGuard(rate),
 		tick: tick, scratch: make([]float32, tick), ramp: make([]float32, tick),
 	}
 }
@@ -71,15 +72,15 @@ func (k *Keeper) processPart(frames int) {
 	k.guard.Apply(k.dst[0], k.dst[1], k.Limit && (working || scaling))
 	for c := range k.src {
 		vec.Sanitize(k.scratch[:frames], k.src[c])
-		k.in[c].add(&k.filter, k.scratch[:frames])
-		k.out[c].add(&k.filter, k.dst[c]) // after the limiter, so that its loss is made up for too
+		k.in[c].Add(&k.filter, k.scratch[:frames])
+		k.out[c].Add(&k.filter, k.dst[c]) // after the limiter, so that its loss is made up for too
 	}
 }
 
 // plan sets the gain for the next tick.
 func (k *Keeper) plan() {
-	in := (k.in[0].takeEnergy() + k.in[1].takeEnergy()) / float64(k.tick)
-	out := (k.out[0].takeEnergy() + k.out[1].takeEnergy()) / float64(k.tick)
+	in := (k.in[0].TakeEnergy() + k.in[1].TakeEnergy()) / float64(k.tick)
+	out := (k.out[0].TakeEnergy() + k.out[1].TakeEnergy()) / float64(k.tick)
 	if k.working {
 		k.gain.update(powers{in, out})
 	} else {
@@ -105,7 +106,7 @@ func (k *Keeper) Latency() int { return 0 }
 func (k *Keeper) Reset() {
 	k.inner.Reset()
 	k.guard.Reset()
-	k.in, k.out = [2]channel{}, [2]channel{}
+	k.in, k.out = [2]bs1770.Channel{}, [2]bs1770.Channel{}
 	k.position = 0
 	k.working = false
 	k.gain = gainControl{}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/loudness"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
@@ -159,4 +160,38 @@ func TestALapLeavesTheWholeAndWeightsApply(t *testing.T) {
 	expect.Near(t, "a full-scale tone at the side", m.Lap(), -3.01+1.49, tolerance)
 	expect.Equal(t, "the next lap", m.Lap(), math.Inf(-1))
 	expect.Near(t, "the whole", m.Integrated(), -3.01+1.49, tolerance)
+}
+
+// EBU Tech 3342, table 1, which allows 1 LU. Its cases 5 and 6 are recordings.
+func TestLoudnessRangeOfTech3342(t *testing.T) {
+	expect.Slow(t)
+	for number, c := range map[int]struct {
+		levels []float64
+		want   float64
+	}{1: {[]float64{-20, -30}, 10}, 2: {[]float64{-20, -15}, 5}, 3: {[]float64{-40, -20}, 20}, 4: {[]float64{-50, -35, -20, -35, -50}, 15}} {
+		m := stereoMeter()
+		for _, dB := range c.levels {
+			play(m, segment{dB, 20})
+		}
+		expect.Near(t, fmt.Sprint("case ", number), m.Range(), c.want, 1)
+	}
+	expect.Equal(t, "no sound", stereoMeter().Range(), 0)
+}
+
+func TestTheHighestLoudnessIsThatOfItsWindow(t *testing.T) {
+	m := stereoMeter()
+	play(m, segment{-99, 3}, segment{-20, 1}, segment{-99, 3})
+	momentary, shortTerm := m.Highest()
+	expect.Near(t, "over 400 ms", momentary, -20, tolerance)
+	expect.Near(t, "over 3 s", shortTerm, -20+signal.DB(1.0/3), tolerance)
+}
+
+// BS.1770, table 4: 1.41 from 60 to 120 degrees at ear height.
+func TestWeightsGoByTheAngle(t *testing.T) {
+	for layout, want := range map[core.Layout]string{
+		core.Mono: "[1]", core.Surround51: "[1 1 1 0 1.41 1.41]", {Channels: 7}: "[1 1 1 1 1 1 1]",
+		core.Surround714: "[1 1 1 0 1 1 1.41 1.41 1 1 1 1]",
+	} {
+		expect.Equal(t, "weights", fmt.Sprint(loudness.Weights(layout)), want)
+	}
 }

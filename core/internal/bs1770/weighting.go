@@ -1,27 +1,16 @@
-// Package loudness measures loudness as ITU-R BS.1770 defines it, and keeps a
-// processor from changing it.
-package loudness
+// Package bs1770 has the parts of ITU-R BS.1770 that all meters share: the K filter, the channels' weights and the true peak.
+package bs1770
 
 import "math"
 
-const (
-	// offset makes a full-scale tone of 997 Hz in one channel read -3.01 LUFS.
-	offset = -0.691
-	// absoluteGate is the loudness, in LUFS, below which sound does not count.
-	absoluteGate = -70
-)
-
-// toLUFS takes a weighted mean square, summed over the channels (BS.1770, eq. 2).
-func toLUFS(power float64) float64 { return offset + decibels(power) }
-
-// weighting is the K filter: a shelf that stands for the head, then a high-pass.
-type weighting struct {
+// Weighting is the K filter: a shelf that stands for the head, then a high-pass.
+type Weighting struct {
 	b0, b1, b2, a1, a2 float64 // the shelf
 	c1, c2             float64 // the high-pass's poles; its numerator is 1, -2, 1
 }
 
-// newWeighting takes to any rate the analogue filters that give BS.1770's tables 1 and 2 at 48 kHz.
-func newWeighting(rate int) weighting {
+// NewWeighting takes to any rate the analogue filters that give BS.1770's tables 1 and 2 at 48 kHz.
+func NewWeighting(rate int) Weighting {
 	const (
 		shelfHz, shelfQ, shelfDB = 1681.9744510, 0.7071752370, 3.9998438540
 		shelfMidpoint            = 0.4996667742 // the share of the gain in dB that the band-pass term has
@@ -36,19 +25,20 @@ func newWeighting(rate int) weighting {
 	_, _, c1, c2 := poles(highPassHz, highPassQ)
 	top := math.Pow(10, shelfDB/20)
 	middle := math.Pow(top, shelfMidpoint) * k / shelfQ
-	return weighting{
+	return Weighting{
 		b0: (top + middle + k*k) / a0, b1: 2 * (k*k - top) / a0, b2: (top - middle + k*k) / a0,
 		a1: a1, a2: a2, c1: c1, c2: c2,
 	}
 }
 
-// channel is the filter's state for one signal, and the energy that has come out of it.
-type channel struct {
+// Channel is the filter's state for one signal, and the energy that has come out of it.
+type Channel struct {
 	state  [4]float64
 	energy float64
 }
 
-func (c *channel) add(w *weighting, x []float32) {
+// Add filters more samples.
+func (c *Channel) Add(w *Weighting, x []float32) {
 	s0, s1, s2, s3, energy := c.state[0], c.state[1], c.state[2], c.state[3], c.energy
 	for _, sample := range x {
 		in := float64(sample)
@@ -61,8 +51,8 @@ func (c *channel) add(w *weighting, x []float32) {
 	c.state, c.energy = [4]float64{s0, s1, s2, s3}, energy
 }
 
-// takeEnergy returns the energy since the last call. It flushes what has decayed, before that gets denormal.
-func (c *channel) takeEnergy() float64 {
+// TakeEnergy returns the energy since the last call. It flushes what has decayed, before that gets denormal.
+func (c *Channel) TakeEnergy() float64 {
 	for i, state := range c.state {
 		if math.Abs(state) < 1e-15 {
 			c.state[i] = 0
