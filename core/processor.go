@@ -20,7 +20,7 @@ const (
 // Processor turns one stream of planar float32 audio into another. Full scale
 // is ±1. It allocates nothing once built, and serves one goroutine at a time.
 //
-// A processor may also be a Learner, a Warner or a TransparencyReporter.
+// A processor may also be a Learner, a Warner, a TransparencyReporter, Limited or a GainRider.
 type Processor interface {
 	// Process reads one slice a channel from src and fills one a channel in dst.
 	// All have the same length, which may be anything, and dst does not overlap
@@ -49,6 +49,21 @@ type Warner interface {
 type TransparencyReporter interface {
 	// Transparent reports whether the output is the input at present.
 	Transparent() bool
+}
+
+// Limited is a Processor that ends in a limiter.
+type Limited interface {
+	// GainReduction is the most that the limiter has taken off since the processor was built, in dB.
+	GainReduction() float64
+}
+
+// GainRider is a Processor with a slow gain that suits the programme. A host carries
+// that gain over a Reset within the programme, and to a processor that takes this one's place.
+type GainRider interface {
+	// Gain is in dB.
+	Gain() float64
+	// StartAt takes the place of the 0 dB with which a new processor starts.
+	StartAt(gain float64)
 }
 
 // SettingError says that a setting is impossible, and why.

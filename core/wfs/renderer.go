@@ -173,6 +173,9 @@ func (r *Renderer) Latency() int {
 	return r.front.latency() + r.framer.Latency() + r.back.designer.latency()
 }
 
+// GainReduction implements core.Limited.
+func (r *Renderer) GainReduction() float64 { return r.framer.GainReduction() }
+
 // Reset implements core.Processor.
 func (r *Renderer) Reset() {
 	r.framer.Reset()

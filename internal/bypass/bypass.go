@@ -2,19 +2,12 @@
 package bypass
 
 import (
-	"math"
-
 	"github.com/gst-soundstage/soundstage/core"
+	"github.com/gst-soundstage/soundstage/internal/planar"
 )
 
-const (
-	// fadesPerSecond gives a fade of 20 ms, which is one period of the deepest bass that loudspeakers commonly play.
-	fadesPerSecond = 50
-	// chunkFrames is the most that is handled at once.
-	chunkFrames = 1024
-	// loudestSample is the level beyond which a core.Processor takes a sample for silence.
-	loudestSample = 256
-)
+// fadesPerSecond gives a fade of 20 ms, which is one period of the deepest bass that loudspeakers commonly play.
+const fadesPerSecond = 50
 
 // Switch is a core.Processor around another. That one keeps running while it is bypassed, so it has lost nothing when it returns.
 type Switch struct {
@@ -22,8 +15,7 @@ type Switch struct {
 	routing [][]float32 // the gain of each input in each output
 	direct  bool        // each input goes to its own output alone, without delay
 
-	lines    [][]float32 // rings of the latest input, or nil without latency
-	next     int         // where the lines are written
+	line     planar.Line
 	delayed  [][]float32 // a chunk of input, as late as the output
 	src, dst [][]float32 // views of a chunk
 
@@ -39,32 +31,21 @@ var _ core.TransparencyReporter = (*Switch)(nil)
 
 // Identity is the routing of each channel to itself.
 func Identity(channels int) [][]float32 {
-	routing := planes(channels, channels)
+	routing := planar.New(channels, channels)
 	for c := range routing {
 		routing[c][c] = 1
 	}
 	return routing
 }
 
-func planes(channels, frames int) [][]float32 {
-	all := make([][]float32, channels)
-	for c := range all {
-		all[c] = make([]float32, frames)
-	}
-	return all
-}
-
 // New wraps a processor. routing[output][input] is the gain with which an output plays an input in bypass.
 func New(inner core.Processor, rate int, routing [][]float32) *Switch {
 	inputs, outputs := len(routing[0]), len(routing)
-	s := &Switch{
+	return &Switch{
 		inner: inner, routing: routing, direct: inner.Latency() == 0 && isIdentity(routing), fadeFrames: rate / fadesPerSecond,
-		delayed: planes(inputs, chunkFrames), src: make([][]float32, inputs), dst: make([][]float32, outputs),
+		line: planar.NewLine(inputs, inner.Latency()), delayed: planar.New(inputs, planar.ChunkFrames),
+		src: make([][]float32, inputs), dst: make([][]float32, outputs),
 	}
-	if inner.Latency() > 0 {
-		s.lines = planes(inputs, inner.Latency()+chunkFrames)
-	}
-	return s
 }
 
 func isIdentity(routing [][]float32) bool {
@@ -100,53 +81,16 @@ func (s *Switch) Process(dst, src [][]float32) {
 	s.started = s.started || frames > 0
 	s.playedInput = s.bypassed || s.position > 0
 	s.playedOutput = !s.bypassed || s.position < s.fadeFrames
-	for first := 0; first < frames; first += chunkFrames {
-		end := min(first+chunkFrames, frames)
-		window(s.src, src, first, end)
-		s.record()
+	for first := 0; first < frames; first += planar.ChunkFrames {
+		end := min(first+planar.ChunkFrames, frames)
+		planar.Window(s.src, src, first, end)
+		s.line.Write(s.src)
 		if s.bypassed || s.position > 0 {
-			window(s.dst, dst, first, end)
-			s.readDelayed()
-			s.mix()
-		}
-	}
-}
-
-func window(views, whole [][]float32, first, end int) {
-	for c, plane := range whole {
-		views[c] = plane[first:end]
-	}
-}
-
-// record adds the chunk to the delay lines.
-func (s *Switch) record() {
-	if s.lines == nil {
-		return
-	}
-	for c, line := range s.lines {
-		beforeWrap := copy(line[s.next:], s.src[c])
-		copy(line, s.src[c][beforeWrap:])
-	}
-	s.next = (s.next + len(s.src[0])) % len(s.lines[0])
-}
-
-// readDelayed fetches the input that belongs with the chunk's output.
-func (s *Switch) readDelayed() {
-	frames := len(s.src[0])
-	for c := range s.delayed {
-		delayed := s.delayed[c][:frames]
-		if s.lines == nil {
-			copy(delayed, s.src[c])
-		} else {
-			line := s.lines[c]
-			oldest := (s.next - frames - s.inner.Latency() + len(line)) % len(line)
-			beforeWrap := copy(delayed, line[oldest:])
-			copy(delayed[beforeWrap:], line)
-		}
-		for i, x := range delayed {
-			if !(math.Abs(float64(x)) <= loudestSample) {
-				delayed[i] = 0
+			planar.Window(s.dst, dst, first, end)
+			for c, delayed := range s.delayed {
+				s.line.Read(delayed[:end-first], c, 0)
 			}
+			s.mix()
 		}
 	}
 }
@@ -198,9 +142,7 @@ func (s *Switch) Latency() int { return s.inner.Latency() }
 // Reset implements core.Processor.
 func (s *Switch) Reset() {
 	s.inner.Reset()
-	for _, line := range s.lines {
-		clear(line)
-	}
+	s.line.Reset()
 	s.started, s.position = false, s.goal()
 }
 

@@ -1,4 +1,4 @@
-// Package limiter keeps audio within full scale, with one gain for all channels.
+// Package limiter keeps audio within full scale or below a true peak, with one gain for all channels.
 package limiter
 
 import (
@@ -25,6 +25,7 @@ type Limiter struct {
 	gains   []float32
 	gain    float32
 	holding int
+	lowest  float32 // gain, since it was made
 }
 
 // New returns a limiter for hops that are a whole number of blocks.
@@ -37,6 +38,7 @@ func New(rate, block, hop int) *Limiter {
 		allowed:    make([]float32, hop/block+blocksAhead),
 		gains:      make([]float32, hop),
 		gain:       1,
+		lowest:     1,
 	}
 }
 
@@ -45,6 +47,9 @@ func (l *Limiter) LookAhead() int { return blocksAhead * l.block }
 
 // Reset returns to unity gain.
 func (l *Limiter) Reset() { l.gain, l.holding = 1, 0 }
+
+// GainReduction is the most that it has taken off since it was made, in dB.
+func (l *Limiter) GainReduction() float64 { return 20 * math.Log10(1/float64(l.lowest)) }
 
 // Apply limits the first hop of each plane, and only reads the look-ahead
 // after it. When not enabled, the gain glides back to one.
@@ -65,9 +70,13 @@ func (l *Limiter) Apply(planes [][]float32, enabled bool) {
 			}
 		}
 	}
-	if !over && l.gain == 1 {
-		return
+	if over || l.gain < 1 {
+		l.reduce(planes)
 	}
+}
+
+// reduce applies to the first hop the gains that keep to what is allowed.
+func (l *Limiter) reduce(planes [][]float32) {
 	for b := range len(l.gains) / l.block {
 		next := l.gainAfter(l.allowed[b:])
 		step := (l.gain - next) / float32(l.block)
@@ -75,6 +84,7 @@ func (l *Limiter) Apply(planes [][]float32, enabled bool) {
 			l.gains[(b+1)*l.block-1-i] = next + step*float32(i)
 		}
 		l.gain = next
+		l.lowest = vec.Min(l.lowest, next)
 	}
 	for _, plane := range planes {
 		vec.Multiply(plane[:len(l.gains)], plane, l.gains)
