@@ -41,6 +41,15 @@ const (
 	Remix                     // they are fitted to the layout
 )
 
+// Downmix says what the output gives when it is folded down to stereo as in ITU-R BS.775.
+type Downmix int
+
+// The choices.
+const (
+	DownmixFree  Downmix = iota // whatever the method leaves
+	DownmixExact                // the input, or for surround the input's own downmix
+)
+
 // PanLaw is how neighbouring beams share a source.
 type PanLaw int
 
@@ -90,6 +99,8 @@ type Config struct {
 	DialogueLock bool
 	// NightMode, from 0 to 1, brings loud scenes down towards the level of the dialogue.
 	NightMode float64
+
+	Downmix Downmix
 }
 
 // DefaultConfig returns the settings of a new upmix element.

@@ -32,6 +32,7 @@ func (c Config) stereoSettings() stereo.Settings {
 			Beams:        c.Method == Beamform,
 			AmbienceGain: c.AmbienceGain,
 			RearDelay:    c.RearDelay,
+			Exact:        c.Downmix == DownmixExact,
 		},
 		Gains: speakers.Gains{
 			speakers.Front:    1,

@@ -187,6 +187,9 @@ func (u *Upmixer) Process(dst, src [][]float32) { u.framer.Process(dst, src) }
 // Latency implements core.Processor: one block and the limiter's look-ahead, for any input.
 func (u *Upmixer) Latency() int { return u.hop + u.framer.Latency() }
 
+// GainReduction implements core.Limited.
+func (u *Upmixer) GainReduction() float64 { return u.framer.GainReduction() }
+
 // Reset implements core.Processor.
 func (u *Upmixer) Reset() {
 	u.framer.Reset()

@@ -12,19 +12,36 @@ type Framer struct {
 	Limit bool
 
 	render  func(dst, src [][]float32)
-	limiter *limiter.Limiter
+	limiter Limiter
 	in      [][]float32
 	out     [][]float32 // the hop being played, then the limiter's look-ahead
 	fresh   [][]float32 // the newest hop in out
 	filled  int
 }
 
-// NewFramer returns a framer around render, which may overwrite its source.
-func NewFramer(rate, hop, inputs, outputs int, render func(dst, src [][]float32)) *Framer {
-	const usualBlock, shortestBlock = 32, 8 // frames of the limiter: 0.7 ms at 48 kHz, and one vector
+// Limiter is one of the package limiter that looks ahead.
+type Limiter interface {
+	Apply(planes [][]float32, enabled bool)
+	LookAhead() int
+	GainReduction() float64
+	Reset()
+}
+
+// LimiterBlock is the length of a limiter's blocks, in frames.
+func LimiterBlock(rate, hop int) int {
+	const usualBlock, shortestBlock = 32, 8 // 0.7 ms at 48 kHz, and one vector
 	block := max(shortestBlock, Scaled(usualBlock, rate))
-	block = min(block, max(2, hop/4)) // a short hop asks for a short look-ahead
-	f := &Framer{render: render, limiter: limiter.New(rate, block, hop), in: vec.Planes(inputs, hop)}
+	return min(block, max(2, hop/4)) // a short hop asks for a short look-ahead
+}
+
+// NewFramer returns a framer around render, which may overwrite its source. It limits to full scale.
+func NewFramer(rate, hop, inputs, outputs int, render func(dst, src [][]float32)) *Framer {
+	return NewFramerWith(limiter.New(rate, LimiterBlock(rate, hop), hop), hop, inputs, outputs, render)
+}
+
+// NewFramerWith is NewFramer with another limiter.
+func NewFramerWith(l Limiter, hop, inputs, outputs int, render func(dst, src [][]float32)) *Framer {
+	f := &Framer{render: render, limiter: l, in: vec.Planes(inputs, hop)}
 	f.out = vec.Planes(outputs, hop+f.limiter.LookAhead())
 	for _, plane := range f.out {
 		f.fresh = append(f.fresh, plane[f.limiter.LookAhead():])
@@ -34,6 +51,9 @@ func NewFramer(rate, hop, inputs, outputs int, render func(dst, src [][]float32)
 
 // Latency is the delay that framing and limiting add to that of render.
 func (f *Framer) Latency() int { return len(f.out[0]) }
+
+// GainReduction works as core.Limited describes.
+func (f *Framer) GainReduction() float64 { return f.limiter.GainReduction() }
 
 // Process works as core.Processor describes.
 func (f *Framer) Process(dst, src [][]float32) {

@@ -20,11 +20,12 @@ type steering struct {
 	ambienceGain float32
 	ambience     stage.Ambience
 
-	power   []float32 // that all outputs would have in each band
-	scale   []float32 // the gain that makes it the input's
-	cut     []float32 // the part of the amplitude on the minor axis that the stage does not play
-	perBand row       // the row being applied
-	perBin  row
+	power     []float32 // that all outputs would have in each band
+	scale     []float32 // the gain that makes it the input's
+	cut       []float32 // the part of the amplitude on the minor axis that the stage does not play
+	sideShare []float32 // of the minor axis, in left or right
+	perBand   row       // the row being applied
+	perBin    row
 }
 
 func newSteering(out Output) *steering {
@@ -32,10 +33,11 @@ func newSteering(out Output) *steering {
 	s := &steering{
 		analysis: a, stage: out.Stage, diffuser: out.Diffuser, estimator: newAmbienceEstimator(a.bands, out.HopSeconds),
 		inUse: make([]bool, len(out.Stage.Speakers)),
-		power: a.bands.newPlane(), scale: a.bands.newPlane(), cut: a.bands.newPlane(), perBand: newRow(a.bands),
-		perBin: row{make([]float32, out.Bins), make([]float32, out.Bins)},
+		power: a.bands.newPlane(), scale: a.bands.newPlane(), cut: a.bands.newPlane(), sideShare: a.bands.newPlane(),
+		perBand: newRow(a.bands),
+		perBin:  row{make([]float32, out.Bins), make([]float32, out.Bins)},
 	}
-	s.ambience.Rear[stage.Left] = vec.NewSpectrum(out.Bins)
+	s.ambience.Rear = [2]vec.Spectrum(vec.NewSpectra(2, out.Bins))
 	for range out.Stage.Speakers {
 		s.rows = append(s.rows, newRow(a.bands))
 	}
@@ -88,9 +90,26 @@ func (s *steering) play(x [2]vec.Spectrum) *stage.Ambience {
 	if s.diffused == 0 {
 		return nil
 	}
+	if s.diffuser.IsExact() {
+		s.splitAmbience(x)
+		return &s.ambience
+	}
 	ambienceRow(s.perBand, s.estimator.minorAxis, s.estimator.share, s.scale)
 	s.apply(s.ambience.Rear[stage.Left], x)
 	return &s.ambience
+}
+
+// splitAmbience gives each side the part of the ambience that its input has.
+func (s *steering) splitAmbience(x [2]vec.Spectrum) {
+	axis := s.estimator.minorAxis
+	for side, sign := range [2]float32{1, -1} {
+		ambienceRow(s.perBand, axis, s.estimator.share, s.scale)
+		// Left is (M + S) / √2. Each side plays half the power of what it is given, which takes the √2 out again.
+		vec.Mix(s.sideShare, axis.mid, axis.side, 1, sign)
+		vec.Multiply(s.perBand.mid, s.perBand.mid, s.sideShare)
+		vec.Multiply(s.perBand.side, s.perBand.side, s.sideShare)
+		s.apply(s.ambience.Rear[side], x)
+	}
 }
 
 // apply sets dst to what s.perBand makes of mid and side.

@@ -68,9 +68,13 @@ func New(ctx stereo.Context, described []core.Channel, out []speakers.Channel) *
 		r.enhanced = append(r.enhanced, enhancedRoutes{routes, enhancer})
 	}
 	for _, planned := range p.pairs {
+		var channels []speakers.Channel
+		for _, output := range planned.outputs {
+			channels = append(channels, out[output])
+		}
 		r.pairs = append(r.pairs, upmixedPair{
 			pairPlan: planned,
-			pair:     stereo.NewAdaptivePair(ctx, planned.view, r.speechBass, planned.holdsCenter),
+			pair:     stereo.NewAdaptivePair(ctx, described[planned.inputs[0]], planned.view, channels, r.speechBass, planned.holdsCenter),
 			faders:   slices.Repeat([]ramp.Fader{ramp.NewFader(ctx.Rate, hop)}, len(planned.outputs)),
 		})
 	}
@@ -126,7 +130,7 @@ func (r *Remix) Configure(settings stereo.Settings, lfeMix float32) {
 }
 
 func (r *Remix) configurePair(p *upmixedPair, settings stereo.Settings) {
-	own := stage.Settings{AmbienceGain: settings.Stage.AmbienceGain, RearDelay: settings.Stage.RearDelay}
+	own := stage.Settings{AmbienceGain: settings.Stage.AmbienceGain, RearDelay: settings.Stage.RearDelay, Exact: settings.Stage.Exact}
 	if p.holdsCenter {
 		own.CenterGain, own.CenterSpread = settings.Stage.CenterGain, settings.Stage.CenterSpread
 	}

@@ -34,7 +34,7 @@ func Route(c core.Channel, out []Channel) []float64 {
 			}
 		}
 	case CountAtEarHeight(out) == 1:
-		pair := Route(c, AssignRoles(core.Stereo.Describe(), WidestFront))
+		pair := DownmixGains(c)
 		gains[slices.IndexFunc(out, Channel.AtEarHeight)] = (pair[0] + pair[1]) * math.Sqrt2 / 2
 	case math.Abs(c.Azimuth) == 180:
 		left, right := panInZone(c, 180, out), panInZone(c, -180, out)
@@ -102,4 +102,12 @@ func panAmong(out []Channel, azimuth float64, eligible func(Channel) bool) []flo
 		gains[right], gains[left] = float64(rightLobe.Gain(0)), float64(leftLobe.Gain(0))
 	}
 	return gains
+}
+
+// DownmixGains are those of a channel in the left and the right of the downmix of ITU-R BS.775.
+func DownmixGains(c core.Channel) [2]float64 {
+	if c.Bass {
+		return [2]float64{}
+	}
+	return [2]float64(Route(c, AssignRoles(core.Stereo.Describe(), WidestFront)))
 }

@@ -57,6 +57,7 @@ type Diffuser struct {
 	routedPower [ToHeights + 1]float32
 
 	gain         float32
+	exact        bool
 	tap, nextTap tap
 	empty        bool // the delay lines are, so a new tap needs no fade
 	overlaps     [][]float32
@@ -135,9 +136,13 @@ func (d *Diffuser) HasSpeakers(routing Routing) bool { return d.routedPower[rout
 // Gain is Settings.AmbienceGain as a factor.
 func (d *Diffuser) Gain() float32 { return d.gain }
 
+// IsExact says that an ExactDownmix plays the ambience. That needs it BySide, in phase with each side's input.
+func (d *Diffuser) IsExact() bool { return d.exact }
+
 // Configure takes effect from the next frame.
 func (d *Diffuser) Configure(settings Settings) {
 	d.gain = vec.Decibels(settings.AmbienceGain)
+	d.exact = settings.Exact
 	d.nextTap.delay = Frames(settings.RearDelay, d.rate)
 }
 

@@ -43,6 +43,7 @@ type Settings struct {
 	Beams        bool    // pan by Luo's beams, in place of VBAP
 	AmbienceGain float64 // dB
 	RearDelay    float64 // ms
+	Exact        bool    // an ExactDownmix takes the Diffuser's place
 }
 
 // Speaker is a loudspeaker at ear height, with the spectrum that it plays next.

@@ -3,6 +3,7 @@
 package stereo
 
 import (
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/stft"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -38,6 +39,7 @@ type Pair struct {
 	spectra   [2]vec.Spectrum
 	method    method.Method
 	out       method.Output
+	exact     *stage.ExactDownmix
 
 	enhancer     *dialogue.Enhancer
 	locksSpeech  bool // the dialogue's lock is for this pair
@@ -45,15 +47,18 @@ type Pair struct {
 }
 
 // NewAdaptivePair returns a Pair with the adaptive method, whose stage runs between the outermost loudspeakers.
-// speechBass is nil unless an LFE channel takes bass from this pair.
-func NewAdaptivePair(ctx Context, channels []speakers.Channel, speechBass *dialogue.Bass, locksSpeech bool) *Pair {
-	p := newPair(ctx, channels, true, speechBass)
+// It sees them as view has them, and they really are the channels. speechBass is nil unless an LFE channel takes bass from this pair.
+func NewAdaptivePair(
+	ctx Context, leftInput core.Channel, view, channels []speakers.Channel, speechBass *dialogue.Bass, locksSpeech bool,
+) *Pair {
+	p := newPair(ctx, view, true, speechBass)
+	p.exact = stage.NewExactDownmix(p.out.Stage, p.out.Diffuser, channels, leftInput)
 	p.locksSpeech = locksSpeech
 	p.method = method.NewAdaptive(p.out)
 	return p
 }
 
-// newPair returns a Pair that still needs a method.
+// newPair returns a Pair that still needs a method and an ExactDownmix.
 func newPair(ctx Context, channels []speakers.Channel, freelyPlaced bool, speechBass *dialogue.Bass) *Pair {
 	t := ctx.Transform
 	front := stage.New(channels, freelyPlaced, t)
@@ -81,6 +86,7 @@ func (p *Pair) Reset() {
 	p.method.Reset()
 	p.out.Stage.Reset()
 	p.out.Diffuser.Reset()
+	p.exact.Reset()
 }
 
 // Render writes every channel of dst but an LFE channel.
@@ -88,6 +94,10 @@ func (p *Pair) Render(dst [][]float32, left, right []float32) {
 	p.transform.Analyze(p.spectra[0], p.previous[0], left)
 	p.transform.Analyze(p.spectra[1], p.previous[1], right)
 	p.enhancer.Apply(p.spectra, left, right)
+	exact := p.out.Diffuser.IsExact()
+	if exact {
+		p.exact.TakeInput(p.spectra)
+	}
 	locked := p.locksSpeech && p.enhancer.Locks()
 	if locked {
 		p.enhancer.ExtractCenter(p.lockedSpeech, p.spectra, p.out.Stage.Spread)
@@ -96,7 +106,13 @@ func (p *Pair) Render(dst [][]float32, left, right []float32) {
 	if locked {
 		p.out.Stage.AddToCenter(p.lockedSpeech)
 	}
-	p.out.Diffuser.AddToCorners(ambience)
+	diffused, inPhase := ambience, (*stage.Ambience)(nil)
+	if exact {
+		diffused, inPhase = nil, ambience
+		p.exact.CorrectCorners(inPhase)
+	}
+	p.out.Diffuser.AddToCorners(diffused)
 	p.out.Stage.Render(dst)
-	p.out.Diffuser.RenderSurrounds(dst, ambience)
+	p.out.Diffuser.RenderSurrounds(dst, diffused)
+	p.exact.RenderSurrounds(dst, inPhase)
 }

@@ -4,12 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/internal/bass"
 	"github.com/gst-soundstage/soundstage/core/internal/ramp"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/core/upmix/internal/dialogue"
 	"github.com/gst-soundstage/soundstage/core/upmix/internal/method"
 	"github.com/gst-soundstage/soundstage/core/upmix/internal/speakers"
+	"github.com/gst-soundstage/soundstage/core/upmix/internal/stage"
 )
 
 // Upmix plays mono or stereo on a whole layout, one hop late.
@@ -39,6 +41,7 @@ func NewUpmix(ctx Context, channels []speakers.Channel, freelyPlaced bool) *Upmi
 		u.speechBass = dialogue.NewBass(u.bass, hop)
 	}
 	u.pair = newPair(ctx, channels, freelyPlaced, u.speechBass)
+	u.pair.exact = stage.NewExactDownmix(u.pair.out.Stage, u.pair.out.Diffuser, channels, core.Stereo.Describe()[stage.Left])
 	u.pair.locksSpeech = speakers.CountAtEarHeight(channels) > 1
 	u.methods = method.NewSet(u.pair.out)
 	return u
