@@ -19,6 +19,9 @@ func blockSize(rate int) int {
 	return max(fft.MinSize, 1<<int(math.Round(math.Log2(trainedBlock*float64(rate)/trainedRate))))
 }
 
+// Hop is the network's own hop at a rate, in frames.
+func Hop(rate int) int { return blockSize(rate) / 2 }
+
 // Estimator follows one pair of channels.
 type Estimator struct {
 	// Mid and Side are the share of each bin that is speech, from 0 to 1.
