@@ -24,12 +24,12 @@ const (
 var Formats = []Format{F32, F64, S32, S24In32, S24, S16}
 
 var formats = [...]struct {
-	name      string
-	bytes     int
-	fullScale float64
+	name        string
+	bytes, bits int
+	fullScale   float64
 }{
-	F32: {"F32LE", 4, 1}, F64: {"F64LE", 8, 1}, S32: {"S32LE", 4, 1 << 31},
-	S24In32: {"S24_32LE", 4, 1 << 23}, S24: {"S24LE", 3, 1 << 23}, S16: {"S16LE", 2, 1 << 15},
+	F32: {"F32LE", 4, 24, 1}, F64: {"F64LE", 8, 53, 1}, S32: {"S32LE", 4, 32, 1 << 31},
+	S24In32: {"S24_32LE", 4, 24, 1 << 23}, S24: {"S24LE", 3, 24, 1 << 23}, S16: {"S16LE", 2, 16, 1 << 15},
 }
 
 // ParseFormat returns the format with a name in caps.
@@ -43,6 +43,9 @@ func (f Format) String() string { return formats[f].name }
 
 // Bytes is the size of one sample.
 func (f Format) Bytes() int { return formats[f].bytes }
+
+// Bits is the longest word that a sample holds exactly.
+func (f Format) Bits() int { return formats[f].bits }
 
 // Get reads the sample at the start of data, exactly, with full scale at ±1.
 func (f Format) Get(data []byte) float64 {
