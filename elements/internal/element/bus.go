@@ -13,6 +13,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
+	"github.com/gst-soundstage/soundstage/internal/nonpcm"
 	"github.com/gst-soundstage/soundstage/internal/setting"
 )
 
@@ -84,8 +85,30 @@ func (f *instance) warn() {
 	f.warned = warning != nil
 }
 
+// warnOfBitstream posts a warning when the guard begins to mute one.
+func (f *instance) warnOfBitstream() {
+	var header *nonpcm.Header
+	if f.guard != nil {
+		header = f.guard.Muted()
+	}
+	if header != nil && !f.muting {
+		text := fmt.Sprintf("the input is not sound but compressed audio (%s), which the output cannot carry, so it is muted; "+
+			"decode it first, or send it to the sink directly", header.Name)
+		f.post(C.GST_MESSAGE_WARNING, C.gst_stream_error_quark(), C.GST_STREAM_ERROR_WRONG_TYPE, text, "")
+	}
+	f.muting = header != nil
+}
+
 // publish updates the read-only properties after some frames, and posts a message if one is due.
 func (f *instance) publish(frames int) {
+	f.publishResults()
+	f.unreported += frames
+	if stream.Duration(int64(f.unreported), f.in.rate) >= f.monitor.Interval {
+		f.postReport()
+	}
+}
+
+func (f *instance) publishResults() {
 	for id := range f.class.results {
 		result := &f.class.results[id]
 		var word uint64
@@ -96,10 +119,6 @@ func (f *instance) publish(frames int) {
 		if before != word && result.spec.Kind != setting.Number {
 			C.g_object_notify_by_pspec((*C.GObject)(unsafe.Pointer(f.self)), f.class.resultParams[id])
 		}
-	}
-	f.unreported += frames
-	if stream.Duration(int64(f.unreported), f.in.rate) >= f.monitor.Interval {
-		f.postReport()
 	}
 }
 

@@ -131,6 +131,9 @@ func (f *instance) process(src pcm.Buffer) {
 	if f.timeline.Backwards() {
 		src = f.reversed(src)
 	}
+	if f.guard != nil {
+		f.guard.OutputBits = f.out.sample.Bits()
+	}
 	controlled := C.ss_find_controlled(f.self) != 0
 	f.deliver(pcm.Buffer{}) // so that buffers without frames do not pile up
 	for src.Frames > 0 {
@@ -143,6 +146,7 @@ func (f *instance) process(src pcm.Buffer) {
 		f.publish(frames)
 		src = src.Slice(frames, src.Frames)
 	}
+	f.warnOfBitstream()
 }
 
 // reversed returns a copy of src as it will be heard. In reverse playback each
@@ -188,8 +192,9 @@ func (f *instance) drain() {
 	}
 	if f.timeline.Held() > 0 {
 		f.deliver(pcm.Buffer{Channels: f.in.layout.Channels, Frames: f.stream.Latency()})
+		f.publishResults()
 	}
-	f.stream.Reset()
+	f.resetStream()
 }
 
 // release pushes the held frames where it is not known whether the sound goes on.

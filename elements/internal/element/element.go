@@ -48,6 +48,8 @@ type Info struct {
 	MinInputs, MaxInputs int
 	// PassesOthers lets all other counts through untouched.
 	PassesOthers bool
+	// KeepsFormat is that of Inputs.
+	KeepsFormat bool
 	// Levels makes the element's messages those of a meter on its output, in place of a Report.
 	Levels bool
 }
@@ -62,7 +64,7 @@ func (e *Element[S]) inputs(s *S) Inputs {
 	if e.Inputs != nil {
 		return e.Inputs(s)
 	}
-	return Inputs{Min: e.MinInputs, Max: e.MaxInputs, PassesOthers: e.PassesOthers}
+	return Inputs{Min: e.MinInputs, Max: e.MaxInputs, PassesOthers: e.PassesOthers, KeepsFormat: e.KeepsFormat}
 }
 
 func (e *Element[S]) outputs(s *S) []core.Layout {

@@ -143,7 +143,7 @@ func (f *instance) sendHeld(event *C.GstEvent) {
 // a flush: upstream takes those for delivered, and will not send them again.
 func (f *instance) flush(stop *C.GstEvent) bool {
 	if f.stream != nil {
-		f.stream.Reset()
+		f.resetStream()
 	}
 	f.meter = nil
 	f.untilControl, f.unreported, f.alignment, f.flowing = 0, 0, alignment{}, false

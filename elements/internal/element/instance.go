@@ -46,6 +46,7 @@ type state struct {
 	monitor      catalog.Monitor
 	refusal      refusal
 	warned       bool
+	muting       bool // a bitstream, of which it has warned
 }
 
 func instanceOf(handle C.uintptr_t) *instance { return cgo.Handle(handle).Value().(*instance) }

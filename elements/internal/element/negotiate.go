@@ -9,7 +9,6 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/elements/internal/stream"
-	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
@@ -42,29 +41,6 @@ type plan struct {
 	offered  []core.Layout // what out was chosen from; nil if that is the input's layout
 	rendered core.Layout   // that of out, with its positions
 	processing
-}
-
-// processing is what the sound goes through.
-type processing struct {
-	processor core.Processor // nil where the audio passes
-	bypass    *bypass.Switch // around it, if the element has one
-}
-
-// outermost is the processor to feed.
-func (p processing) outermost() core.Processor {
-	if p.bypass != nil {
-		return p.bypass
-	}
-	return p.processor
-}
-
-// build makes the processing for the settings that have been taken.
-func (f *instance) build(in format, rendered core.Layout) (p processing, err error) {
-	p.processor, err = f.settings.build(in.rate, in.layout, rendered)
-	if err == nil {
-		p.bypass, err = f.settings.newSwitch(p.processor, in.rate, in.layout, rendered)
-	}
-	return p, err
 }
 
 // outputs lists the layouts for an input, or nil if it keeps its own.
@@ -110,10 +86,13 @@ func (f *instance) negotiate(in format, newSettings bool) error {
 	peer := C.gst_pad_peer_query_caps(f.self.src, nil)
 	defer C.gst_caps_unref(peer)
 	next.out, next.rendered, err = f.choose(peer, layoutChoices(withAsked(layouts, peer)), in.rate, preferred)
+	passes := next.inputs.passes(in.layout)
+	if err != nil && passes && in.layout.Channels > 2 {
+		return fmt.Errorf("%w: surround passes untouched, unless upmix has multichannel=remix to fit it to the layout", err)
+	}
 	if err != nil {
 		return err
 	}
-	passes := next.inputs.passes(in.layout)
 	kept := f.negotiated && in.rate == f.in.rate && in.layout == f.in.layout && next.rendered == f.rendered
 	if kept && newSettings {
 		kept = next.inputs == f.inputs && f.processor != nil && f.settings.update(f.processor)

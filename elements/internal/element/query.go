@@ -74,6 +74,10 @@ func (f *instance) answerCaps(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 		rates = fieldsWhere(peer, []string{there + anyRate}, "rate")
 	}
 	var answer []string
+	if outputs == nil && !f.class.PassesOthers { // any layout stays what it is, so each side has the other's choice
+		answer = prefixed(here, fieldsWhere(peer, prefixed(there+anyRate, inputs), "rate", "channels", "channel-mask"))
+		rates = nil
+	}
 	for _, rate := range rates {
 		answer = append(answer, prefixed(here+rate, hereLayouts)...)
 	}

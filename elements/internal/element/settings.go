@@ -216,9 +216,9 @@ func (t *typedSettings[S]) build(rate int, in, out core.Layout) (core.Processor,
 	return t.element.Build(&t.taken, rate, in, out)
 }
 
-// newSwitch wraps a processor, or returns nil if there is none or the element has no bypass.
+// newSwitch wraps a processor, or returns nil if the element has no bypass.
 func (t *typedSettings[S]) newSwitch(p core.Processor, rate int, in, out core.Layout) (*bypass.Switch, error) {
-	if _, ok := any(&t.taken).(catalog.Bypassable); !ok || p == nil {
+	if _, ok := any(&t.taken).(catalog.Bypassable); !ok {
 		return nil, nil
 	}
 	routing := bypass.Identity(in.Channels)

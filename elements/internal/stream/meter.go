@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// silentLevel, in dB, stands for any lower one, as JSON and many meters have no minus infinity.
-	silentLevel = -200
+	// SilentLevel, in dB, stands for any lower one, as JSON and many meters have no minus infinity.
+	SilentLevel = -200
 	meterChunk  = 256 // frames that are decoded at a time
 )
 
@@ -60,11 +60,11 @@ func (m *Meter) Frames() int { return m.frames }
 
 // RMS is a channel's mean power in dB, where a square wave of full scale has 0.
 func (m *Meter) RMS(channel int) float64 {
-	return max(10*math.Log10(m.energy[channel]/float64(m.frames)), silentLevel)
+	return max(10*math.Log10(m.energy[channel]/float64(m.frames)), SilentLevel)
 }
 
 // Peak is a channel's largest sample, in dB of full scale.
-func (m *Meter) Peak(channel int) float64 { return max(20*math.Log10(m.peaks[channel]), silentLevel) }
+func (m *Meter) Peak(channel int) float64 { return max(20*math.Log10(m.peaks[channel]), SilentLevel) }
 
 // Reset starts a new measurement.
 func (m *Meter) Reset() {
