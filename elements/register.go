@@ -1,6 +1,6 @@
 // Package elements has the GStreamer elements of soundstage: upmix, stereorepair, widencancel,
-// widen, wfsrender, headphones and arraysink. A Go program links them in by calling Register, and then
-// makes them by name with any GStreamer binding.
+// widen, leveller, soundbar, wfsrender, headphones and arraysink. A Go program links them in by
+// calling Register, and then makes them by name with any GStreamer binding.
 package elements
 
 import (
@@ -28,4 +28,4 @@ var all = []interface {
 	FactoryName() string
 	GTypeName() string
 	Table() string
-}{&upmixElement, &cancelElement, &widenElement, &wfsElement, &headphonesElement, &repairElement}
+}{&upmixElement, &cancelElement, &widenElement, &wfsElement, &headphonesElement, &repairElement, &levellerElement, &soundbarElement}

@@ -33,7 +33,11 @@ func TestAGaplessAlbumSoundsAsOneFile(t *testing.T) {
 		expect.Equal(t, "streams", s.framesBefore(event("stream-start")), "[0 9001 9100 9100 15000]")
 		expect.Equal(t, "segments", s.framesBefore(event("segment")), "[0 9001 9100 9100 15000]")
 		expect.Equal(t, "DISCONT", s.framesBefore(discont), "[9001 9100 15000]")
-		expect.Equal(t, "caps", s.framesBefore(event("caps")), "[0 15000]")
+		caps := "[0 15000]"
+		if m.description == "soundbar" { // it keeps its output's format
+			caps = "[0]"
+		}
+		expect.Equal(t, "caps", s.framesBefore(event("caps")), caps)
 		s.expectTimeline(0, 0, 0, 0)
 	})
 }

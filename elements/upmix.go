@@ -35,6 +35,7 @@ var upmixElement = element.Element[catalog.Upmix]{
 			"surround", "More channels, remixed",
 			"hidden-stereo", "Stereo in a stream whose other channels are silent, upmixed",
 		), func(p core.Processor) upmix.Programme { return p.(*upmix.Upmixer).Programme() }),
+		gainReduction,
 	},
 	Validate: (*catalog.Upmix).Validate,
 	Inputs: func(s *catalog.Upmix) element.Inputs {

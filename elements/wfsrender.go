@@ -15,6 +15,7 @@ var wfsElement = element.Element[catalog.WFS]{
 		Description: "Plays mono, stereo or surround on a loudspeaker array",
 		MinInputs:   1, MaxInputs: wfs.MaxInputs,
 	},
+	Results:  []element.Result{gainReduction},
 	Validate: (*catalog.WFS).Validate,
 	Outputs: func(s *catalog.WFS) []core.Layout {
 		if len(s.Array) > 0 {

@@ -24,7 +24,7 @@ func expectWorking(t *testing.T, s *shell.Shell, prefix, plugins string) {
 	t.Helper()
 	s = s.With("GST_REGISTRY=" + filepath.Join(t.TempDir(), "registry"))
 	expect.Contains(t, s.Run("gst-inspect-1.0", "soundstage"), plugins+"/libgstsoundstage.so",
-		"upmix:", "widen:", "widencancel:", "wfsrender:", "headphones:", "stereorepair:", "arraysink:")
+		"upmix:", "widen:", "widencancel:", "wfsrender:", "headphones:", "stereorepair:", "leveller:", "soundbar:", "arraysink:")
 	const writeTone = "-f audiotestsrc num-buffers=20 ! audio/x-raw,channels=2 ! wavenc ! filesink location=in.wav"
 	s.Run("gst-launch-1.0", strings.Fields(writeTone)...)
 	s.Run(prefix+"/share/soundstage/upmix-file.sh", "in.wav", "out.flac")

@@ -15,9 +15,9 @@ root=$work/debian/$package
 docs=$root/usr/share/doc/$package
 
 description=" upmix turns stereo into any layout, widencancel undoes stereo widening, widen
- applies it, stereorepair mends a faulty channel, wfsrender plays on a wave
- field synthesis array, arraysink drives the array's sound card, and headphones
- plays any layout on headphones."
+ applies it, stereorepair mends a faulty channel, leveller evens out loudness,
+ wfsrender plays on a wave field synthesis array, and arraysink drives its sound
+ card. soundbar and headphones play any layout on those."
 if (($#)); then
   install -D -m 644 -t "$root/usr/lib/$TRIPLET/gstreamer-1.0" "$2"
   programs=(./plugin) strip=$TRIPLET-strip search=("-S$SYSROOT") needs=''

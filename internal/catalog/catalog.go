@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/binaural"
+	"github.com/gst-soundstage/soundstage/core/leveller"
 	"github.com/gst-soundstage/soundstage/core/repair"
+	"github.com/gst-soundstage/soundstage/core/soundbar"
 	"github.com/gst-soundstage/soundstage/core/upmix"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/core/widening"
@@ -29,6 +31,10 @@ var All = []*setting.Table{
 		slices.Concat(setting.Rows[binaural.Config](), bypassRows)),
 	setting.Define("stereorepair", Repair{Config: repair.DefaultConfig(), Monitor: Monitor{true, time.Second}},
 		slices.Concat(setting.Rows[repair.Config](), bypassRows, monitorRows)),
+	setting.Define("leveller", Leveller{Config: leveller.DefaultConfig(), Monitor: Monitor{true, time.Second}},
+		slices.Concat(setting.Rows[leveller.Config](), bypassRows, monitorRows)),
+	setting.Define("soundbar", Soundbar{Config: soundbar.DefaultConfig()},
+		slices.Concat(setting.Rows[soundbar.Config](), bypassRows)),
 }
 
 // Lookup returns the table of an element, or nil.
@@ -72,6 +78,19 @@ type WFS struct {
 // Headphones holds the settings of headphones.
 type Headphones struct {
 	binaural.Config
+	Switch
+}
+
+// Leveller holds the settings of leveller.
+type Leveller struct {
+	leveller.Config
+	Switch
+	Monitor
+}
+
+// Soundbar holds the settings of soundbar.
+type Soundbar struct {
+	soundbar.Config
 	Switch
 }
 

@@ -27,7 +27,7 @@ type Element struct {
 type Variant struct{ Description, Changes string }
 
 // All lists the elements.
-var All = []Element{upmixer, canceller, widener, arrayRenderer, headphones, repairer}
+var All = []Element{upmixer, canceller, widener, arrayRenderer, headphones, repairer, levelling, bar}
 
 // Gather joins one list of every element.
 func Gather[T any](list func(Element) []T) (all []T) {
