@@ -124,3 +124,13 @@ func Set(element *gst.Element, name, text string) error {
 	}
 	return fmt.Errorf("%s: %q is not %s", name, text, describe(p).Accepts())
 }
+
+// Number reads a property that is a double. It is not ok if the element has no such one.
+func Number(element *gst.Element, name string) (number float64, ok bool) {
+	if _, found := find(element, name); !found {
+		return 0, false
+	}
+	value, _ := element.GetProperty(name) // one that fails is no number
+	number, ok = value.(float64)
+	return number, ok
+}

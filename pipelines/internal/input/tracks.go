@@ -29,6 +29,16 @@ func PeekFile(ctx context.Context, path string, selection Selection, index int, 
 	if err != nil {
 		return nil, err
 	}
+	track, err := DecodeOne(file, selection, index)
+	if err != nil {
+		return nil, err
+	}
+	defer track.Close()
+	return track.Peek(length)
+}
+
+// DecodeOne is DecodeAll for one of the selected tracks, of a file that is read once more. It gives no warnings.
+func DecodeOne(file *av.File, selection Selection, index int) (*Track, error) {
 	streams, err := file.ChooseAll(selection.Track)
 	if err == nil && index >= len(streams) {
 		err = errors.New("it has changed while it was read")
@@ -41,8 +51,7 @@ func PeekFile(ctx context.Context, path string, selection Selection, index int, 
 	if err != nil {
 		return nil, err
 	}
-	defer tracks.Close()
-	return tracks[0].Peek(length)
+	return tracks[0], nil
 }
 
 func decodeStreams(file *av.File, streams []*av.Stream, selection Selection, warn func(error)) (Tracks, error) {

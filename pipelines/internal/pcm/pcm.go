@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
+	samples "github.com/gst-soundstage/soundstage/internal/pcm"
 )
 
 // Sample is a sample format, by its name in GStreamer.
@@ -57,6 +58,12 @@ func (f Format) Caps() string {
 
 // FrameBytes is the size of one sample of each channel.
 func (f Format) FrameBytes() int { return f.Sample.Bytes() * f.Channels }
+
+// Buffer describes whole frames to the codec of the elements.
+func (f Format) Buffer(data []byte) samples.Buffer {
+	sample, _ := samples.ParseFormat(string(f.Sample)) // it has all of ours
+	return samples.Buffer{Format: sample, Channels: f.Channels, Frames: len(data) / f.FrameBytes(), Data: data}
+}
 
 // Duration is how long some frames play.
 func (f Format) Duration(frames int64) time.Duration {

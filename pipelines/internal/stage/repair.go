@@ -156,7 +156,7 @@ func (m *mender) mend(data []byte) ([]byte, error) {
 		m.repairer = repairer
 	}
 	m.resize(frames)
-	buffer := samples.Buffer{Format: sampleFormats[m.format.Sample], Channels: 2, Frames: frames, Data: data}
+	buffer := m.format.Buffer(data)
 	m.codec.Decode(m.in[:], buffer)
 	m.repairer.Process(m.out[:], m.in[:])
 	m.report(m.repairer.Status(), m.frames-m.repairer.Age())
@@ -168,8 +168,6 @@ func (m *mender) mend(data []byte) ([]byte, error) {
 	m.codec.Encode(buffer, m.out[:])
 	return m.mended, nil
 }
-
-var sampleFormats = map[pcm.Sample]samples.Format{pcm.S16: samples.S16, pcm.S24: samples.S24, pcm.S32: samples.S32, pcm.F32: samples.F32}
 
 func (m *mender) resize(frames int) {
 	if frames > cap(m.in[0]) {
