@@ -108,8 +108,14 @@ func (c *Codec) Sample(wish pcm.Sample) pcm.Sample {
 	return c.samples[len(c.samples)-1]
 }
 
+// Holds reports whether the codec can store a layout.
+func (c *Codec) Holds(l core.Layout) bool { return c.holds(l) }
+
 // IsLossy reports whether the codec has a bit rate to choose.
 func (c *Codec) IsLossy() bool { return c.bitrate != nil }
+
+// StatesLoudness reports whether the codec has dialnorm, by which a player sets the level.
+func (c *Codec) StatesLoudness() bool { return c == AC3 || c == EAC3 }
 
 // Container is a kind of file.
 type Container struct {

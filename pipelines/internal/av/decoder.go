@@ -73,6 +73,9 @@ type Decoder struct {
 	// Depth is the sample format that keeps what the stream has. It is known after the first chunk.
 	Depth pcm.Sample
 
+	// MixLevels are the first that the stream has stated, or nil.
+	MixLevels *MixLevels
+
 	trackReader
 	carrier *carrier // nil if the track can hold no bitstream
 
@@ -197,10 +200,14 @@ func (d *Decoder) nextFrame() (frame decoded, err error) {
 		return decoded{}, err
 	}
 	d.noteDialogueLevel(frame)
+	d.MixLevels = cmp.Or(d.MixLevels, frame.mixLevels)
 	d.length += frame.Lasts()
 	frame.Chunk = d.chooseChannel(frame)
 	return frame, nil
 }
+
+// StatesLoudness reports whether the stream has had a dialnorm so far.
+func (d *Decoder) StatesLoudness() bool { return len(d.dialogue) > 0 }
 
 func (d *Decoder) noteDialogueLevel(frame decoded) {
 	if frame.dialogueLevel == 0 || len(d.dialogue) > 0 && d.dialogue[len(d.dialogue)-1].level == frame.dialogueLevel {

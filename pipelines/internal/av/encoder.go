@@ -22,6 +22,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 
@@ -32,8 +33,9 @@ import (
 
 // encoder turns samples into packets, stamped in frames from the first sample on.
 type encoder struct {
-	codec  *Codec
-	format pcm.Format
+	codec     *Codec
+	format    pcm.Format
+	mixLevels MixLevels // that AC-3 states
 	// context describes the stream. Only a lossy codec encodes with it, from the frame that the converter fills.
 	context   *C.AVCodecContext
 	frame     *C.AVFrame
@@ -44,6 +46,7 @@ type encoder struct {
 	out func(*C.AVPacket) error // it frees the packet
 	// beforeFrame, if set, runs ahead of each of a lossy codec's frames, with the place of its middle.
 	beforeFrame func(middle int64)
+	monitor     *monitor // nil unless what is written is measured
 
 	pending        []byte
 	given, encoded int64 // frames
@@ -53,13 +56,14 @@ type encoder struct {
 var pcmEncoders = map[pcm.Sample]string{pcm.S16: "pcm_s16le", pcm.S24: "pcm_s24le", pcm.S32: "pcm_s32le", pcm.F32: "pcm_f32le"}
 
 // newEncoder returns an encoder, which must be closed. A bit rate of 0 is the codec's default.
-func newEncoder(codec *Codec, format pcm.Format, kbits int) (*encoder, error) {
+func newEncoder(codec *Codec, format pcm.Format, kbits int, levels MixLevels) (*encoder, error) {
 	name := cmp.Or(codec.encoder, pcmEncoders[format.Sample])
 	found := C.avcodec_find_encoder_by_name(cText(name))
 	if found == nil {
 		return nil, fmt.Errorf("FFmpeg's libraries were built without the encoder %s", name)
 	}
 	e := &encoder{codec: codec, format: format, context: C.avcodec_alloc_context3(found), frame: C.av_frame_alloc()}
+	e.mixLevels = levels
 	if err := e.open(kbits); err != nil {
 		e.close()
 		return nil, fmt.Errorf("%s cannot be encoded in %s at %d Hz with this bit rate: %w",
@@ -113,6 +117,7 @@ func (e *encoder) openLossy(kbits int) (err error) {
 		}
 	case AC3, EAC3:
 		setOption(c, "per_frame_metadata", "1")
+		e.stateMixLevels()
 	}
 	if err := check(C.avcodec_open2(c, nil, nil)); err != nil {
 		return err
@@ -127,6 +132,24 @@ func (e *encoder) openLossy(kbits int) (err error) {
 	return err
 }
 
+// stateMixLevels gives the nearest levels that the codec has: ATSC A/52, tables 5.9, 5.10, D2.5 and D2.6.
+func (e *encoder) stateMixLevels() {
+	nearest := func(level float64, choices ...float64) string {
+		return fmt.Sprint(slices.MinFunc(choices, func(a, b float64) int { return cmp.Compare(math.Abs(a-level), math.Abs(b-level)) }))
+	}
+	switch {
+	case e.format.Channels <= 2:
+	case e.codec == AC3:
+		setOption(e.context, "center_mixlev", nearest(e.mixLevels.Center, 0.707, 0.595, 0.5))
+		setOption(e.context, "surround_mixlev", nearest(e.mixLevels.Surround, 0.707, 0.5, 0))
+	default:
+		for _, downmix := range []string{"loro", "ltrt"} {
+			setOption(e.context, downmix+"_cmixlev", nearest(e.mixLevels.Center, 1.414, 1.189, 1, 0.841, 0.707, 0.595, 0.5, 0))
+			setOption(e.context, downmix+"_surmixlev", nearest(e.mixLevels.Surround, 0.841, 0.707, 0.595, 0.5, 0))
+		}
+	}
+}
+
 // addTo adds the stream that the packets go to.
 func (e *encoder) addTo(m *muxer) (*outStream, error) {
 	out, err := m.addEncoded(e.context)
@@ -139,6 +162,7 @@ func (e *encoder) setDialogueLevel(level int) { setOption(e.context, "dialnorm",
 // write takes whole frames.
 func (e *encoder) write(samples []byte) error {
 	e.given += int64(len(samples) / e.format.FrameBytes())
+	e.monitor.takeSamples(e.format, samples)
 	if e.order != nil {
 		samples = slices.Clone(samples)
 		reorder(samples, e.format.Sample, e.order)
@@ -236,6 +260,7 @@ func (e *encoder) send(frame *C.AVFrame) error {
 }
 
 func (e *encoder) outWithoutPadding(p *C.AVPacket) error {
+	e.monitor.takePacket(p)
 	length := int64(e.context.frame_size)
 	start := e.packets*length - int64(e.context.initial_padding) // libavcodec's is wrong behind the end of the sound
 	e.packets++
@@ -279,6 +304,7 @@ func (e *encoder) close() {
 	if e.flac != nil {
 		e.flac.Close()
 	}
+	e.monitor.close()
 	e.converter.Close()
 	freeFrame(e.frame)
 	freeCodec(e.context)

@@ -7,7 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"unsafe"
+
+	"github.com/gst-soundstage/soundstage/core/loudness"
 )
 
 // frameCodec is an open codec that works on bare frames, with no file around them.
@@ -89,22 +92,11 @@ func (d *FrameDecoder) Decode(frame []byte) (planes [][]float32, rate int, err e
 
 // Weights returns what ITU-R BS.1770 weighs the power of each channel of the last frame by.
 func (d *FrameDecoder) Weights() []float64 {
-	const from60To120Degrees = 1.41
-	layout := &d.frame.ch_layout
-	hasSides := C.av_channel_layout_index_from_channel(layout, C.AV_CHAN_SIDE_LEFT) >= 0
-	weights := make([]float64, layout.nb_channels)
-	for c := range weights {
-		weights[c] = 1
-		switch C.av_channel_layout_channel_from_index(layout, C.uint(c)) {
-		case C.AV_CHAN_LOW_FREQUENCY:
-			weights[c] = 0
-		case C.AV_CHAN_SIDE_LEFT, C.AV_CHAN_SIDE_RIGHT:
-			weights[c] = from60To120Degrees
-		case C.AV_CHAN_BACK_LEFT, C.AV_CHAN_BACK_RIGHT:
-			if !hasSides { // behind a pair of sides, they stand beyond 120°
-				weights[c] = from60To120Degrees
-			}
-		}
+	channels := channelsOf(&d.frame.ch_layout)
+	ordered := loudness.Weights(channels.Layout)
+	weights := slices.Clone(ordered)
+	for place, c := range channels.order {
+		weights[c] = ordered[place]
 	}
 	return weights
 }

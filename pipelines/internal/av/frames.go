@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/timeline"
@@ -24,7 +26,14 @@ type decoded struct {
 	dualMono bool
 	// dialogueLevel is AC-3's dialnorm, or 0.
 	dialogueLevel int
+	mixLevels     *MixLevels
 }
+
+// MixLevels are the gains with which the centre and the surrounds go into a stereo downmix.
+type MixLevels struct{ Center, Surround float64 }
+
+// StandardMixLevels are those of ITU-R BS.775.
+var StandardMixLevels = MixLevels{math.Sqrt2 / 2, math.Sqrt2 / 2}
 
 // checksummed are the codecs whose decoder gives a frame in spite of an error only where its checksum is wrong.
 var checksummed = []string{"flac", "wavpack", "tta", "ape", "tak", "mp1", "mp2"}
@@ -187,7 +196,18 @@ func (fs *frameSource) interleave() (decoded, error) {
 		depth:         fs.depth(),
 		dualMono:      fs.format.Channels == 2 && (fs.dualMono || frame.data[0] == frame.data[1]),
 		dialogueLevel: fs.dialogueLevel,
+		mixLevels:     mixLevelsOf(frame),
 	}, err
+}
+
+// mixLevelsOf is nil unless a frame of surround states them.
+func mixLevelsOf(frame *C.AVFrame) *MixLevels {
+	data := C.av_frame_get_side_data(frame, C.AV_FRAME_DATA_DOWNMIX_INFO)
+	if data == nil || frame.ch_layout.nb_channels <= 2 {
+		return nil
+	}
+	info := (*C.AVDownmixInfo)(unsafe.Pointer(data.data))
+	return &MixLevels{float64(info.center_mix_level), float64(info.surround_mix_level)}
 }
 
 // followFormat makes a converter for the frame's format, which may change at any frame.

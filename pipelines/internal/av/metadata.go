@@ -105,7 +105,9 @@ func (w *Writer) addMetadata(origin time.Duration) error {
 		w.readMetadata()
 		chunks := w.readRIFFChunks()
 		w.addTags()
-		w.addRIFFChunks(chunks)
+		if err := w.addRIFFChunks(chunks); err != nil {
+			return err
+		}
 		if err := w.addPictures(); err != nil {
 			return err
 		}
@@ -142,7 +144,7 @@ func (w *Writer) readMetadata() {
 }
 
 // readRIFFChunks enters this encoding in the coding history, and returns the chunks that the output takes.
-func (w *Writer) readRIFFChunks() []byte {
+func (w *Writer) readRIFFChunks() (kept bwf.Metadata) {
 	var file io.ReaderAt = bytes.NewReader(w.source.pipeHead)
 	if w.source.file != nil {
 		file = w.source.file
@@ -157,32 +159,52 @@ func (w *Writer) readRIFFChunks() []byte {
 	source.Add(step, &w.metadata.tags)
 	w.unkept = append(w.unkept, source.Unkept...)
 
-	chunks := source.Bytes()
-	if !w.muxer.quirks.HasRIFFChunks || step.OldRate != track.Format.Rate || w.File == nil && len(chunks) > muxing.MaxChunksInPipe {
+	isWAV := w.muxer.quirks.HasRIFFChunks
+	if isWAV && step.OldRate == track.Format.Rate && (w.File != nil || len(source.Bytes()) <= muxing.MaxChunksInPipe) {
+		kept = source
+	} else {
 		w.unkept = append(w.unkept, source.Names()...)
-		return nil
 	}
-	if source.HasLoudness() {
-		w.Warn(errors.New("its BWF loudness figures are kept as they are, and describe the input"))
+	if isWAV && w.Broadcast {
+		kept.AddBext(step, w.metadata.tags)
 	}
-	w.metadata.hasCues = source.HasCues()
-	return chunks
+	if kept.HasLoudness() && w.File == nil {
+		w.unkept = append(w.unkept, "BWF's loudness figures, which a pipe must give before they are known")
+	}
+	w.metadata.hasCues = kept.HasCues()
+	return kept
 }
 
-// addRIFFChunks has the muxer write bext from the tags, unless the input has chunks of its own.
-func (w *Writer) addRIFFChunks(chunks []byte) {
+// addRIFFChunks has the muxer write bext from the tags, unless there are chunks to write as they are.
+func (w *Writer) addRIFFChunks(chunks bwf.Metadata) error {
 	list := w.metadata.tags
 	switch {
-	case chunks != nil:
-		setOption(w.muxer.formatContext, "write_bext", "1")
-		setEntry(&w.muxer.metadata, tags.CodingHistory, bwf.Placeholder(chunks))
-		w.muxer.patches = append(w.muxer.patches, func(header []byte) error { return bwf.ReplacePlaceholder(header, chunks) })
+	case chunks.Bytes() != nil:
+		return w.addOwnChunks(chunks)
 	case w.muxer.quirks.HasRIFFChunks && list.Get(tags.TimeReference) != "":
 		setOption(w.muxer.formatContext, "write_bext", "1")
 		for field, name := range muxing.BextFields {
 			setEntry(&w.muxer.metadata, field, list.Get(name))
 		}
 	}
+	return nil
+}
+
+// addOwnChunks also has the new sound measured, where bext states the loudness.
+func (w *Writer) addOwnChunks(chunks bwf.Metadata) error {
+	statesLoudness := w.Broadcast || chunks.HasLoudness()
+	setOption(w.muxer.formatContext, "write_bext", "1")
+	setEntry(&w.muxer.metadata, tags.CodingHistory, bwf.Placeholder(chunks.Bytes()))
+	w.muxer.patches = append(w.muxer.patches, func(header []byte) error {
+		if statesLoudness {
+			chunks.SetLoudness(w.Figures(0)) // in a pipe nothing has been measured yet, so all are marked as unused
+		}
+		return bwf.ReplacePlaceholder(header, chunks.Bytes())
+	})
+	if statesLoudness && !w.Measured {
+		return w.tracks[0].encoder.measure()
+	}
+	return nil
 }
 
 // addTags gives the muxer its share.

@@ -145,8 +145,9 @@ func TestBWFKeepsItsChunksAndGetsALineOfHistory(t *testing.T) {
 	expect.Contains(t, f.load("out.opus"), "TIME_REFERENCE=48000", "A=Opus,F=48000,M=stereo")
 
 	f.saveRecording("loud.wav", riffChunk("bext", bextFields(-2300)), "")
-	expect.Contains(t, f.rewrite("loud.wav", "out.wav", rewriting{}), "loudness", "describe the input")
-	expect.Contains(t, f.load("out.wav"), bextFields(-2300)+"A=PCM")
+	f.rewriteQuietly("loud.wav", "out.wav", rewriting{})
+	expect.Contains(t, f.load("out.wav"), bextFields(-2300)[:412]+"\xff\x7f") // 0.1 s is too short to have a loudness
+	expect.Contains(t, f.rewrite("loud.wav", "out.wav", rewriting{toPipe: true}), "loudness figures")
 	f.saveRecording("plain.wav", "", ixml)
 	f.rewriteQuietly("plain.wav", "out.wav", rewriting{})
 	expect.Contains(t, f.load("out.wav"), ixml)

@@ -57,7 +57,7 @@ func (w *Writer) addSamples(s *Stream) (*outStream, error) {
 	if s.st.codecpar.format == C.AV_SAMPLE_FMT_S16 {
 		format.Sample = pcm.S16
 	}
-	encoder, err := newEncoder(FLAC, format, 0)
+	encoder, err := newEncoder(FLAC, format, 0, StandardMixLevels)
 	if err != nil {
 		decoder.close()
 		return nil, nil

@@ -15,6 +15,8 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/bwf"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/delivery"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
@@ -31,6 +33,8 @@ type Writing struct {
 	Tracks []Track
 	// Chosen says that the other audio tracks will not be missed.
 	Chosen bool
+	// Measured has the new tracks measured, for Figures. Broadcast makes WAV a BWF, which states those.
+	Measured, Broadcast bool
 	// Warn is told what is left out.
 	Warn func(error)
 }
@@ -43,6 +47,8 @@ type Track struct {
 	// Name is its title in a film, and Start the time of its first frame in the input.
 	Name  string
 	Start time.Duration
+	// Loudness is for AC-3 to state, in LUFS. At 0, it states what the track's origin does.
+	Loudness float64
 }
 
 type newTrack struct {
@@ -85,11 +91,9 @@ func Create(ctx context.Context, to Writing) (*Writer, error) {
 
 func (w *Writer) open() (err error) {
 	for _, t := range w.Tracks {
-		encoder, err := newEncoder(w.Codec, t.Format, w.Bitrate)
-		if err != nil {
+		if err := w.addEncoder(t); err != nil {
 			return err
 		}
-		w.tracks = append(w.tracks, &newTrack{Track: t, encoder: encoder})
 	}
 	out := w.Pipe
 	if w.File != nil {
@@ -119,6 +123,27 @@ func (w *Writer) open() (err error) {
 	return w.writePictures()
 }
 
+func (w *Writer) addEncoder(t Track) error {
+	levels := &StandardMixLevels
+	if t.From != nil {
+		levels = cmp.Or(t.From.MixLevels, levels)
+	}
+	encoder, err := newEncoder(w.Codec, t.Format, w.Bitrate, *levels)
+	if err != nil {
+		return err
+	}
+	w.tracks = append(w.tracks, &newTrack{Track: t, encoder: encoder})
+	if w.Measured {
+		return encoder.measure()
+	}
+	return nil
+}
+
+// Figures are those of one of the Tracks, once it is finished. They need Measured.
+func (w *Writer) Figures(track int) delivery.Figures {
+	return w.tracks[track].encoder.monitor.meter.Figures()
+}
+
 // addTracks adds the new tracks. The default one is that of the input's default track, or else the first.
 // The origin is the time of the input at which the output begins.
 func (w *Writer) addTracks(origin time.Duration) error {
@@ -145,7 +170,11 @@ func (w *Writer) addTracks(origin time.Duration) error {
 			w.setTitle(t.out, t.Name)
 		}
 		w.setDelay(t.out, t.Format.Duration(int64(t.encoder.context.initial_padding)))
-		if t.From != nil && (w.Codec == AC3 || w.Codec == EAC3) {
+		switch {
+		case !w.Codec.StatesLoudness():
+		case t.Loudness != 0:
+			t.encoder.setDialogueLevel(es.DialogueLevelOf(t.Loudness))
+		case t.From != nil:
 			t.followDialogueLevel()
 		}
 	}

@@ -145,7 +145,14 @@ func (f *Frame) openAC3() bool {
 }
 
 func (f *Frame) repackAC3(encoded []byte) ([]byte, error) {
-	old, err := parseAC3Frame(f.Data)
+	data := f.Data
+	if f.NewDialogueLevel != 0 {
+		const dialnormBits = 5
+		dialnormAt := map[Codec]int{AC3: 54, EAC3: 45}[f.Codec] // in stereo
+		data = slices.Clone(data)
+		(&bitWriter{data, dialnormAt}).write(f.NewDialogueLevel, dialnormBits)
+	}
+	old, err := parseAC3Frame(data)
 	if err != nil {
 		return nil, err
 	}

@@ -110,6 +110,8 @@ type Frame struct {
 	Room int
 	// ScaleFactorCRC must be written anew for an MP2 frame that has been recoded.
 	ScaleFactorCRC CRCField
+	// NewDialogueLevel, unless it is 0, is the dialnorm that Repack gives AC-3 and E-AC-3.
+	NewDialogueLevel int
 
 	mp2 *mp2Frame
 	aac *aacFrame

@@ -1,6 +1,9 @@
 package es
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // What a frame says of its programme. No checksum is verified here.
 
@@ -38,6 +41,9 @@ func ac3Service(frame []byte) (mode, dialnorm int, ok bool) {
 	}
 	return mode, r.skip(1).read(5), true // after lfeon
 }
+
+// DialogueLevelOf is the nearest dialnorm to a loudness in LUFS.
+func DialogueLevelOf(loudness float64) int { return int(min(max(math.Round(-loudness), 1), 31)) }
 
 // DialogueLevel returns the dialnorm of AC-3 or E-AC-3: dialogue lies that many dB below full scale. It is 0 for anything else.
 func DialogueLevel(frame []byte) int {

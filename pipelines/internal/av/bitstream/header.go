@@ -4,7 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/bits"
-	"slices"
+
+	"github.com/gst-soundstage/soundstage/internal/nonpcm"
 )
 
 // headerWords is the number of words that tell a header.
@@ -12,36 +13,27 @@ const headerWords = 4
 
 // framing is one of the ways in which frames lie in 16-bit words.
 type framing struct {
-	// A header begins with these words, in the bits of the masks.
-	sync, mask [3]uint16
+	nonpcm.Header
 	// swapped has the two bytes of each word exchanged.
 	swapped bool
-	// burst is IEC 61937, whose header says which codec follows. The others are bare DTS.
-	burst bool
 }
 
-// framings has each in both byte orders. The third word of DTS says "a normal frame, with no samples missing".
-var framings = withSwapped([]framing{
-	{sync: [3]uint16{0xf872, 0x4e1f, 0x0000}, mask: [3]uint16{0xffff, 0xffff, 0x0000}, burst: true},
-	{sync: [3]uint16{0x7ffe, 0x8001, 0xfc00}, mask: [3]uint16{0xffff, 0xffff, 0xfc00}}, // DTS in 16 bits of each word
-	{sync: [3]uint16{0x1fff, 0xe800, 0x07f0}, mask: [3]uint16{0xffff, 0xffff, 0xfff0}}, // DTS in 14, as on a CD
-})
-
-func withSwapped(plain []framing) []framing {
-	all := slices.Clone(plain)
-	for _, f := range plain {
-		f.swapped = true
-		all = append(all, f)
+// framings has each header of 16 bits, in both byte orders.
+var framings = func() (all []framing) {
+	for _, h := range nonpcm.Headers {
+		if h.Bits == 16 {
+			all = append(all, framing{Header: h}, framing{Header: h, swapped: true})
+		}
 	}
 	return all
-}
+}()
 
 // startsHeader has the first word of each framing, so that plain sound costs one look-up for each sample.
 var startsHeader [1 << 16]bool
 
 func init() {
 	for _, f := range framings {
-		startsHeader[f.word(f.sync[0])] = true
+		startsHeader[f.word(uint16(f.Sync[0]))] = true
 	}
 }
 
@@ -55,8 +47,8 @@ func (f *framing) word(w uint16) uint16 {
 
 // begins takes at least headerWords.
 func (f *framing) begins(words []uint16) bool {
-	for i, sync := range f.sync {
-		if f.word(words[i])&f.mask[i] != sync {
+	for i, sync := range f.Sync {
+		if uint32(f.word(words[i]))&f.Mask[i] != sync {
 			return false
 		}
 	}
@@ -109,7 +101,7 @@ var burstCodecs = map[int]string{
 
 // unpack reads the frame that the words begin with. It also returns the number of words that are known to belong to it.
 func (f *framing) unpack(words []uint16) (Span, int) {
-	if !f.burst {
+	if !f.Burst {
 		return Span{Kind: Frame, Codec: "dts", Data: f.bytes(words)}, headerWords
 	}
 	const typeMask = 0x1f

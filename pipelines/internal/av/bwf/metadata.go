@@ -2,13 +2,16 @@ package bwf
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av/tags"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/delivery"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
@@ -20,6 +23,9 @@ const (
 	loudnessEnd     = 422
 	historyAt       = 602
 )
+
+// unusedFigure stands for a figure of loudness that is not known. The others are in hundredths: EBU Tech 3285, 2.4.
+const unusedFigure = 0x7fff
 
 // cueID is that of the markers. Like every ID, it has four bytes.
 const cueID = "cue "
@@ -91,18 +97,48 @@ func (m Metadata) chunk(kind string) *chunk {
 // HasCues reports whether there are cue points, which libavformat reads as chapters.
 func (m Metadata) HasCues() bool { return m.chunk(cueID) != nil }
 
-// HasLoudness reports whether bext states any figure of loudness. One that is not used is 0x7fff, or else 0.
+// HasLoudness reports whether bext states any figure of loudness. One that is not used is unusedFigure, or else 0.
 func (m Metadata) HasLoudness() bool {
 	bext := m.chunk("bext")
 	if bext == nil || order.Uint16(bext.data[versionAt:]) < 2 {
 		return false
 	}
 	for figure := range slices.Chunk(bext.data[loudnessAt:loudnessEnd], 2) {
-		if value := order.Uint16(figure); value != 0 && value != 0x7fff {
+		if value := order.Uint16(figure); value != 0 && value != unusedFigure {
 			return true
 		}
 	}
 	return false
+}
+
+// SetLoudness states the figures in bext, which must be there.
+func (m Metadata) SetLoudness(f delivery.Figures) {
+	data := m.chunk("bext").data
+	order.PutUint16(data[versionAt:], max(order.Uint16(data[versionAt:]), 2))
+	for i, figure := range [...]float64{f.Loudness, f.Range, f.TruePeak, f.HighestMomentary, f.HighestShortTerm} {
+		stored := int16(unusedFigure)
+		if !f.IsSilent() && math.Abs(figure) < 100 {
+			stored = int16(math.Round(100 * figure))
+		}
+		order.PutUint16(data[loudnessAt+2*i:], uint16(stored))
+	}
+}
+
+// AddBext makes a bext chunk unless there is one. Its history and time reference are those of the tags, which Add has renewed.
+func (m *Metadata) AddBext(step Step, list tags.List) {
+	if m.chunk("bext") != nil {
+		return
+	}
+	data := make([]byte, historyAt)
+	reference, _ := strconv.ParseUint(list.Get(tags.TimeReference), 10, 64) // without one, the sound begins at midnight
+	order.PutUint64(data[timeReferenceAt:], reference)
+	data = withHistory(data, cmp.Or(list.Get(tags.CodingHistory), step.line()))
+	m.chunks = slices.Insert(m.chunks, 0, chunk{"bext", "bext", data})
+}
+
+// withHistory returns a bext chunk with another coding history, which ends with a zero and at an even size.
+func withHistory(bext []byte, history string) []byte {
+	return slices.Concat(bext[:historyAt], []byte(history), make([]byte, 2-len(history)%2))
 }
 
 // Names lists what an output loses that does not take the chunks.
@@ -170,8 +206,7 @@ func (m *Metadata) Add(step Step, list *tags.List) {
 		list.Set(tags.TimeReference, strconv.FormatInt((frames*newRate+oldRate/2)/oldRate, 10))
 	}
 	if bext != nil {
-		terminator := make([]byte, 2-len(history)%2)
-		bext.data = slices.Concat(bext.data[:historyAt], []byte(history), terminator)
+		bext.data = withHistory(bext.data, history)
 	}
 }
 
