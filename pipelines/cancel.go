@@ -33,8 +33,8 @@ func Cancel(ctx context.Context, c Conversion) error {
 			return fmt.Errorf("it turns to %s, which is mixed down to %s", pcm.Name(in), pcm.Name(out))
 		},
 	}
-	if c.OSC != "" || c.Headphones != nil {
-		asGiven := func(s effect.Settings, _ core.Layout) (effect.Settings, core.Layout) { return s, core.Layout{} }
+	if c.OSC != "" || c.followers().SimulateLoudspeakers() {
+		asGiven := func(s effect.Settings, _ convert.Start) (effect.Settings, core.Layout) { return s, core.Layout{} }
 		return c.runElement(ctx, effect.Cancel, asGiven, job)
 	}
 	if err := c.check(effect.Cancel); err != nil {
@@ -86,7 +86,7 @@ func (c Conversion) newCancelStage(config widening.CancelConfig, start convert.S
 	}
 	layout := slices.MaxFunc(head, func(a, b av.Chunk) int { return a.Channels - b.Channels }).Layout
 	canceller := stage.NewCancel(config, start.Write, start.Warn)
-	if c.Device != nil && c.responseFiles() != nil {
+	if c.Device != nil && !start.IsTrial && c.responseFiles() != nil {
 		canceller.OnDevice = func(name string) { c.Device(start.Path, name) }
 	}
 	if err := canceller.SetFormat(start.In); err != nil || start.In.Channels != 2 {

@@ -52,10 +52,26 @@ type Conversion struct {
 	Channel string
 	// Repair mends stereo in which one channel is inverted, late or dead, before all else.
 	Repair bool
+	// Leveller, unless nil, has the target and the ceiling of the outputs, as settings of leveller. Each file is
+	// measured first, and gets one gain. With a range of 0 it gets none, and with Ride the leveller's own.
+	Leveller Settings
+	Ride     bool
+	// Report, unless nil, is told of each track that has been written, maybe on several goroutines.
+	Report func(Report)
+	// Soundbar, unless nil, has the settings of a soundbar element after upmix.
+	Soundbar Settings
+	// StatedMixLevels has Upmix fold surround down to stereo or mono with the levels that its AC-3 or E-AC-3 states.
+	StatedMixLevels bool
+}
+
+func (c Conversion) followers() effect.Followers {
+	return effect.Followers{Soundbar: c.Soundbar, Headphones: c.Headphones}
 }
 
 func (c Conversion) options() convert.Options {
+	spec, _ := c.spec() // check returns the error
 	return convert.Options{
+		Delivery: spec, Report: c.reporter(),
 		Input: c.Input, Output: c.Output, Force: c.Force, SkipExisting: c.SkipExisting, Gapless: c.Gapless, Workers: c.Jobs,
 		// Any setting may name a file, such as a response.
 		OtherInputs: slices.AppendSeq(slices.AppendSeq(c.responseFiles(), maps.Values(c.Settings)), maps.Values(c.Headphones)),
@@ -73,25 +89,30 @@ func (c Conversion) check(element effect.Element) error {
 	case c.Force && c.SkipExisting:
 		return errors.New("an output cannot be both replaced and skipped")
 	}
-	for _, part := range element.Parts(c.Settings, c.Headphones) {
+	for _, part := range element.Parts(c.Settings, c.followers()) {
 		if err := part.Check(); err != nil {
 			return err
 		}
 	}
+	_, err := c.spec()
 	options := c.options()
-	return cmp.Or(options.Encoding.Check(), options.Selection.Check())
+	return cmp.Or(err, options.Encoding.Check(), options.Selection.Check())
 }
 
 // elementSetup returns an element's settings for an input, given the user's, and the layout to ask of it.
 // A zero layout leaves that to the element.
-type elementSetup func(settings effect.Settings, in core.Layout) (effect.Settings, core.Layout)
+type elementSetup func(settings effect.Settings, start convert.Start) (effect.Settings, core.Layout)
 
-// runElement runs a job whose stage is an element, with headphones after it if they are asked for.
+// runElement runs a job whose stage is an element, with the followers that are asked for.
 func (c Conversion) runElement(ctx context.Context, element effect.Element, setup elementSetup, job convert.Job) error {
 	if err := c.check(element); err != nil {
 		return err
 	}
-	remote, err := control.Start(element, c.Settings, c.Headphones, c.OSC, c.warn)
+	if c.options().Delivery.Leveller != nil && element.Name != effect.Cancel.Name {
+		c.Settings = withoutLimiter(effect.Merge(c.Settings, nil))
+		c.Soundbar, c.Headphones = withoutLimiter(c.Soundbar), withoutLimiter(c.Headphones)
+	}
+	remote, err := control.Start(element, c.Settings, c.followers(), c.OSC, c.warn)
 	if err != nil {
 		return err
 	}
@@ -103,15 +124,21 @@ func (c Conversion) runElement(ctx context.Context, element effect.Element, setu
 	defer stopServing()
 	if c.Headphones != nil {
 		job.TrackName = convert.HeadphonesTitle
-		job.DownmixWarning = nil
+	} else if c.Soundbar != nil {
+		job.TrackName = convert.SoundbarTitle
+	}
+	if c.followers().SimulateLoudspeakers() {
+		job.DownmixWarning, job.HasDownmix = nil, false
 	}
 	job.NewStage = func(_ context.Context, start convert.Start) (stage.Stage, core.Layout, error) {
 		adapt := func(settings effect.Settings) (effect.Settings, string) {
 			out := start.Out
-			settings, out.Layout = setup(settings, start.In.Layout)
+			settings, out.Layout = setup(settings, start)
 			return settings, out.Caps()
 		}
-		elements, err := remote.NewStage(control.Plan{In: start.In, Adapt: adapt, FixedOutput: true, Write: start.Write, Warn: start.Warn})
+		elements, err := remote.NewStage(control.Plan{
+			In: start.In, Adapt: adapt, FixedOutput: true, Write: start.Write, Warn: start.Warn, OnLimited: start.OnLimited,
+		})
 		if err != nil {
 			return nil, core.Layout{}, err
 		}

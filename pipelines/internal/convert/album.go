@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/batch"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
@@ -15,9 +16,11 @@ import (
 type song struct {
 	*batch.Task
 	// err says why it cannot be read. Then the rest is zero.
-	err    error
-	format pcm.Format
-	depth  pcm.Sample
+	err            error
+	format         pcm.Format
+	depth          pcm.Sample
+	mixLevels      *av.MixLevels
+	statesLoudness bool
 	// standsAlone is a file with a timeline of its own, such as a film.
 	standsAlone bool
 }
@@ -61,7 +64,8 @@ func (f *folderConversion) inspect(ctx context.Context, task *batch.Task) song {
 		return song{Task: task, err: err}
 	}
 	defer track.Close()
-	return song{Task: task, format: track.First.Format, depth: track.Decoder.Depth}
+	d := track.Decoder
+	return song{Task: task, format: track.First.Format, depth: d.Depth, mixLevels: d.MixLevels, statesLoudness: d.StatesLoudness()}
 }
 
 // countJoined returns how many songs from the first on are one stretch of sound. It warns where the format ends that.

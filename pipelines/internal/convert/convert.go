@@ -10,6 +10,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/av"
+	"github.com/gst-soundstage/soundstage/pipelines/internal/delivery"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
@@ -17,7 +18,7 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/stage"
 )
 
-// Options are what a user chooses, as pipelines.Conversion describes it. No function may be nil.
+// Options are what a user chooses, as pipelines.Conversion describes it. Only Report may be nil.
 type Options struct {
 	Input, Output string
 	// OtherInputs are further files that the job may read, which no output may replace.
@@ -28,6 +29,8 @@ type Options struct {
 	Workers                      int
 	Warn, Fail                   func(error)
 	Progress                     func(done float64)
+	Delivery                     delivery.Spec
+	Report                       func(Result)
 }
 
 // Job is what sets one kind of conversion apart.
@@ -36,6 +39,8 @@ type Job struct {
 	FolderCodec *av.Codec
 	// Needs24Bits says that the output is too quiet for 16 bits, even if the input has no more.
 	Needs24Bits bool
+	// HasDownmix has the output's downmix compared with the input's, for the report.
+	HasDownmix bool
 	// TrackName is the title of the new track in a film.
 	TrackName func(core.Layout) string
 	// NewStage returns the processing of one track, and the layout to write. It may be called on several goroutines.
@@ -56,6 +61,12 @@ type Start struct {
 	// Write takes the stage's output, and converts it if its format is not the one to write.
 	Write stage.Output
 	Warn  func(error)
+	// OnLimited takes the most that a limiter has taken off, in dB, when the stage finishes.
+	OnLimited func(gainReduction float64)
+	// MixLevels are those that the track states, or nil.
+	MixLevels *av.MixLevels
+	// IsTrial says that the track is only measured, and will be processed again.
+	IsTrial bool
 	// Head decodes ahead, and returns about that much from the track's start, in the formats of the file.
 	Head func(time.Duration) ([]av.Chunk, error)
 }
@@ -102,7 +113,7 @@ func ignoreWarning(error) {}
 
 // outputFormat is the sample format and the rate in which a codec stores a sound. Its layout is zero.
 func (c *converter) outputFormat(codec *av.Codec, depth pcm.Sample, rate int) pcm.Format {
-	if c.job.Needs24Bits && depth == pcm.S16 {
+	if (c.job.Needs24Bits || c.Delivery.SetsLoudness()) && depth == pcm.S16 {
 		depth = pcm.S24
 	}
 	return pcm.Format{Sample: codec.Sample(cmp.Or(c.Encoding.ChosenSample(), depth)), Rate: codec.Rate(rate)}
@@ -116,15 +127,15 @@ func (c *converter) skips(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-func (c *converter) openInput(ctx context.Context) (*av.File, error) {
+func (c *converter) openInput(ctx context.Context, path string) (*av.File, error) {
 	if c.job.OpenInput != nil {
 		return c.job.OpenInput(ctx)
 	}
-	return input.Open(ctx, c.Input)
+	return input.Open(ctx, path)
 }
 
 func (c *converter) convertSingle(ctx context.Context) error {
-	file, err := c.openInput(ctx)
+	file, err := c.openInput(ctx, c.Input)
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,6 @@ import (
 	"github.com/gst-soundstage/soundstage/pipelines/internal/fileerr"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/input"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/output"
-	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
 
 // fileConversion is one input on its way to one output.
@@ -86,30 +85,39 @@ func (f *fileConversion) close() {
 // convert writes the whole output.
 func (f *fileConversion) convert(ctx context.Context, progress func(float64)) error {
 	var chains []*chain
-	var formats []pcm.Format
+	var measured float64 // of the progress
+	measuring := func(done float64) {
+		measured = max(measured, measuringShare*done)
+		progress(measured)
+	}
 	for index := range f.tracks {
-		chain, err := f.startChain(ctx, index)
+		chain, err := f.startChain(ctx, index, measuring)
 		if err != nil {
 			return err
 		}
 		defer chain.close()
 		chains = append(chains, chain)
-		formats = append(formats, chain.format)
 	}
-	if err := f.startWriter(ctx, formats...); err != nil {
+	if err := f.startWriter(ctx, chains...); err != nil {
 		return err
 	}
 	send := func(index int, chunk av.Chunk) error {
-		progress(f.tracks[index].File.Progress())
+		progress(measured + (1-measured)*f.tracks[index].File.Progress())
 		return f.send(ctx, f.tracks[index], chains[index], chunk)
 	}
-	if err := f.tracks.Each(ctx, send, func(index int) error { return chains[index].feed.Finish(ctx) }); err != nil {
+	if err := f.tracks.Each(ctx, send, func(index int) error { return chains[index].finish(ctx) }); err != nil {
 		return err
 	}
-	return f.finish(ctx)
+	if err := f.finish(ctx); err != nil {
+		return err
+	}
+	for index, chain := range chains {
+		f.report(index, chain, true)
+	}
+	return nil
 }
 
-func (f *fileConversion) startChain(ctx context.Context, index int) (*chain, error) {
+func (f *fileConversion) startChain(ctx context.Context, index int, measuring func(float64)) (*chain, error) {
 	track := f.tracks[index]
 	// The title of a file's only stream may be that of a song.
 	title := track.Stream.Title()
@@ -117,11 +125,15 @@ func (f *fileConversion) startChain(ctx context.Context, index int) (*chain, err
 		f.warn(fmt.Errorf("its track %q was made by soundstage already: --track chooses another", title))
 	}
 	start := Start{
-		Path: f.from,
-		In:   track.First.Format, Out: f.outputFormat(f.target.Codec, track.Decoder.Depth, track.First.Rate), Warn: f.warn,
+		Path: f.from, MixLevels: track.Decoder.MixLevels,
+		In: track.First.Format, Out: f.outputFormat(f.target.Codec, track.Decoder.Depth, track.First.Rate), Warn: f.warn,
 		Head: func(length time.Duration) ([]av.Chunk, error) { return f.head(ctx, index, length) },
 	}
-	return newChain(ctx, f.job, start, func(samples []byte) error { return f.write(index, samples) })
+	plan, err := f.plan(ctx, f.target.Codec, source{[]string{f.from}, index, track.Decoder.StatesLoudness()}, start, measuring)
+	if err != nil {
+		return nil, err
+	}
+	return newChain(ctx, f.job, start, plan, func(samples []byte) error { return f.write(index, samples) })
 }
 
 // isProcessed reports whether a track has the title that this job gives, or that of one that is rendered for its loudspeakers.
@@ -137,17 +149,22 @@ func (f *fileConversion) head(ctx context.Context, index int, length time.Durati
 	return input.PeekFile(ctx, f.from, f.Selection, index, length)
 }
 
-// startWriter takes the format of each new track.
-func (f *fileConversion) startWriter(ctx context.Context, formats ...pcm.Format) (err error) {
+// startWriter takes the chain of each new track.
+func (f *fileConversion) startWriter(ctx context.Context, chains ...*chain) (err error) {
 	writing := av.Writing{
 		Container: f.target.Container, Codec: f.target.Codec, Bitrate: f.Encoding.Bitrate, Chosen: f.Selection.Track != "", Warn: f.warn,
+		Measured: f.measuresOutput(), Broadcast: f.Delivery.Leveller != nil,
 	}
-	for index, format := range formats {
+	for index, chain := range chains {
+		format := chain.format
 		if err := f.target.Container.Check(f.target.Codec, format.Layout); err != nil {
 			return fileerr.About(f.to, err)
 		}
 		source := f.tracks[index]
 		track := av.Track{From: source.Decoder, Format: format, Name: f.job.TrackName(format.Layout)}
+		if f.Delivery.SetsLoudness() || !source.Decoder.StatesLoudness() {
+			track.Loudness = chain.plan.Loudness
+		}
 		if source.First.Time != av.NoTime {
 			track.Start = source.First.Time
 		}

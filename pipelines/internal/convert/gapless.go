@@ -46,11 +46,19 @@ func (f *folderConversion) convertJoined(ctx context.Context, songs []song) {
 
 func (j *joinedSongs) run(ctx context.Context, songs []song) (err error) {
 	start := Start{
-		Path: songs[0].Path,
-		In:   songs[0].format, Out: j.outputFormat(j.codec, deepest(songs), songs[0].format.Rate), Warn: j.warner(songs[0].Path),
+		Path: songs[0].Path, MixLevels: songs[0].mixLevels,
+		In: songs[0].format, Out: j.outputFormat(j.codec, deepest(songs), songs[0].format.Rate), Warn: j.warner(songs[0].Path),
 		Head: func(length time.Duration) ([]av.Chunk, error) { return j.head(ctx, songs, length) },
 	}
-	j.chain, err = newChain(ctx, j.job, start, j.write)
+	album := source{statesLoudness: songs[0].statesLoudness}
+	for _, s := range songs {
+		album.paths = append(album.paths, s.Path)
+	}
+	plan, err := j.plan(ctx, j.codec, album, start, func(float64) {})
+	if err != nil {
+		return err
+	}
+	j.chain, err = newChain(ctx, j.job, start, plan, j.write)
 	if err != nil {
 		return err
 	}
@@ -59,7 +67,7 @@ func (j *joinedSongs) run(ctx context.Context, songs []song) (err error) {
 			return err
 		}
 	}
-	if err := j.chain.feed.Finish(ctx); err != nil {
+	if err := j.chain.finish(ctx); err != nil {
 		return err
 	}
 	j.finishSegments(ctx, math.MaxInt64)
@@ -130,7 +138,7 @@ func (j *joinedSongs) openSegment(ctx context.Context, file *fileConversion) err
 	if err := file.openDestination(ctx, false); err != nil {
 		return err
 	}
-	return file.startWriter(ctx, j.chain.format)
+	return file.startWriter(ctx, j.chain)
 }
 
 // write hands the chain's output to the segments that it belongs to. One that cannot be written stops no other.
@@ -156,6 +164,9 @@ func (j *joinedSongs) finishSegments(ctx context.Context, frame int64) {
 		seg := j.segments[0]
 		if seg.file != nil && seg.failure == nil {
 			seg.failure = seg.file.finish(ctx)
+		}
+		if seg.file != nil && seg.failure == nil {
+			seg.file.report(0, j.chain, false)
 		}
 		j.segments = j.segments[1:]
 		seg.close()

@@ -9,7 +9,7 @@ import (
 )
 
 // renderedTitle matches the titles below. Such a track is fitted to its loudspeakers, and no job should take it again.
-var renderedTitle = regexp.MustCompile(`^(Upmix (mono|stereo|quad|[0-9.]+)|[0-9]+ loudspeakers|Headphones)$`)
+var renderedTitle = regexp.MustCompile(`^(Upmix (mono|stereo|quad|[0-9.]+)|[0-9]+ loudspeakers|Headphones|Soundbar)$`)
 
 // UpmixTitle is a Job's TrackName for a layout of loudspeakers.
 func UpmixTitle(out core.Layout) string {
@@ -21,6 +21,9 @@ func UpmixTitle(out core.Layout) string {
 
 // ArrayTitle is a Job's TrackName for loudspeakers without positions.
 func ArrayTitle(out core.Layout) string { return fmt.Sprint(out.Channels, " loudspeakers") }
+
+// SoundbarTitle is a Job's TrackName for the drivers of a bar.
+func SoundbarTitle(core.Layout) string { return "Soundbar" }
 
 // HeadphonesTitle is a Job's TrackName for two ears.
 func HeadphonesTitle(core.Layout) string { return "Headphones" }
