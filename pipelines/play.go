@@ -44,13 +44,19 @@ type Playback struct {
 	Channel string
 	// Repair is as in a Conversion.
 	Repair bool
+	// Leveller and Soundbar, unless nil, are the settings of those elements, which follow in that order.
+	Leveller, Soundbar Settings
+}
+
+func (p Playback) followers() effect.Followers {
+	return effect.Followers{Leveller: p.Leveller, Soundbar: p.Soundbar, Headphones: p.Headphones}
 }
 
 // Play plays files and folders through upmix.
 func Play(ctx context.Context, p Playback) error {
 	return p.run(ctx, effect.Upmix, func(settings effect.Settings, in core.Layout, device *playback.Device) effect.Settings {
 		isLarge := in.Channels > core.Surround51.Channels
-		if p.Headphones != nil || isLarge && device.Accepts(fmt.Sprint("channels=", in.Channels)) {
+		if p.followers().SimulateLoudspeakers() || isLarge && device.Accepts(fmt.Sprint("channels=", in.Channels)) {
 			return effect.FitLayout(settings, in)
 		}
 		return settings
@@ -104,7 +110,7 @@ func (p Playback) run(ctx context.Context, element effect.Element, adapt playbac
 	if err := selection.Check(); err != nil {
 		return err
 	}
-	remote, err := control.Start(element, p.Settings, p.Headphones, p.OSC, p.warn)
+	remote, err := control.Start(element, p.Settings, p.followers(), p.OSC, p.warn)
 	if err != nil {
 		return err
 	}
@@ -116,7 +122,7 @@ func (p Playback) run(ctx context.Context, element effect.Element, adapt playbac
 	defer stopServing()
 	output := playback.Output{
 		ALSADevice: p.Device, Sink: p.Sink, ChannelMap: p.ChannelMap,
-		Unpositioned: element.Unpositioned(p.Settings, p.Headphones), Live: p.Capture != "",
+		Unpositioned: element.Unpositioned(p.Settings, p.followers()), Live: p.Capture != "",
 	}
 	player := &playback.Player{Remote: remote, Adapt: adapt, Selection: selection, Output: output, Warn: p.warn, Repair: p.Repair}
 	defer player.Close()

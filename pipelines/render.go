@@ -12,7 +12,7 @@ import (
 
 // Render runs wfsrender on a file, a folder, or a scene of the SoundScape Renderer.
 func Render(ctx context.Context, c Conversion) error {
-	setup := func(settings effect.Settings, _ core.Layout) (effect.Settings, core.Layout) {
+	setup := func(settings effect.Settings, _ convert.Start) (effect.Settings, core.Layout) {
 		return settings, core.Layout{}
 	}
 	// Each of an array's loudspeakers plays only a small share of the sound.

@@ -50,6 +50,12 @@ type Sink struct {
 	KeepAwake bool
 	// Repair is as in a Conversion.
 	Repair bool
+	// Leveller and Soundbar are as in a Playback.
+	Leveller, Soundbar Settings
+}
+
+func (s Sink) followers() effect.Followers {
+	return effect.Followers{Leveller: s.Leveller, Soundbar: s.Soundbar, Headphones: s.Headphones}
 }
 
 // Check returns an error for settings that no sound server could make possible.
@@ -84,7 +90,7 @@ func RunSink(ctx context.Context, s Sink) error {
 		return err
 	}
 	input, _ := s.input() // it has been checked
-	remote, err := control.Start(effect.Upmix, s.Settings, s.Headphones, s.OSC, s.warn)
+	remote, err := control.Start(effect.Upmix, s.Settings, s.followers(), s.OSC, s.warn)
 	if err != nil {
 		return err
 	}
@@ -175,7 +181,8 @@ func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, r
 		return err
 	}
 	defer elements.Close()
-	if s.Headphones == nil && effect.LayoutIsOpen(s.Settings) && device.Layout() == core.Stereo && input.Layout == core.Stereo {
+	followsDevice := !s.followers().SimulateLoudspeakers() && effect.LayoutIsOpen(s.Settings)
+	if followsDevice && device.Layout() == core.Stereo && input.Layout == core.Stereo {
 		s.warn(fmt.Errorf("%s names no surround channels to upmix to: give it a surround profile, or render for headphones", device.Name))
 	}
 	var first stage.Stage = elements
@@ -196,11 +203,11 @@ func (s Sink) play(ctx context.Context, device pulse.Device, input pcm.Format, r
 	}
 }
 
-// adapt gives an open layout all the loudspeakers of the device, or for headphones those of the input.
+// adapt gives an open layout all the loudspeakers of the device, or where they are simulated those of the input.
 func (s Sink) adapt(settings effect.Settings, device pulse.Device, input pcm.Format) (effect.Settings, string) {
 	out := pcm.Format{Sample: pcm.F32, Rate: input.Rate}
 	switch {
-	case s.Headphones != nil:
+	case s.followers().SimulateLoudspeakers():
 		settings = effect.FitLayout(settings, input.Layout)
 	case effect.LayoutIsOpen(settings):
 		out.Layout = device.Layout()

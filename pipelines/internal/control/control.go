@@ -41,17 +41,22 @@ type Remote struct {
 	array     wfs.Array
 }
 
-// values has the settings of a job's element and of its headphones, if it has any, by the elements' names.
+// values has the settings of a job's element and of its followers, by the elements' names.
 type values map[string]effect.Settings
 
-// Start takes the settings that a job begins with, where nil headphones are none.
+// Start takes the settings that a job begins with.
 // It listens for OSC unless the address is empty. The result must be closed.
-func Start(element effect.Element, settings, headphones effect.Settings, oscAddress string, warn func(error)) (*Remote, error) {
+func Start(
+	element effect.Element, settings effect.Settings, followers effect.Followers, oscAddress string, warn func(error),
+) (*Remote, error) {
+	if err := followers.Check(element, settings); err != nil {
+		return nil, err
+	}
 	r := &Remote{element: element, values: values{element.Name: settings}, stages: map[*Stage]bool{}}
 	r.names = []string{element.Name}
-	if headphones != nil {
-		r.values[effect.Headphones.Name] = headphones
-		r.names = append(r.names, effect.Headphones.Name)
+	for _, part := range followers.Parts() {
+		r.values[part.Factory] = part.Settings
+		r.names = append(r.names, part.Factory)
 	}
 	if oscAddress != "" {
 		server, err := listenForOSC(oscAddress, r, warn)
@@ -185,7 +190,7 @@ func (r *Remote) try(next values, newest *Stage) error {
 	if newest != nil {
 		return newest.try(next)
 	}
-	for _, part := range r.element.Parts(next[r.element.Name], next[effect.Headphones.Name]) {
+	for _, part := range r.element.Parts(next[r.element.Name], effect.FollowersIn(next)) {
 		if err := part.Check(); err != nil {
 			return err
 		}

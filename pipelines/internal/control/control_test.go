@@ -34,7 +34,7 @@ type job struct {
 
 func newJob(t *testing.T, element effect.Element, headphones effect.Settings, plan Plan) *job {
 	j := &job{t: t, port: tracker.New(t), warnings: make(chan error, 10)}
-	remote, err := Start(element, nil, headphones, j.port.Port, func(err error) { j.warnings <- err })
+	remote, err := Start(element, nil, effect.Followers{Headphones: headphones}, j.port.Port, func(err error) { j.warnings <- err })
 	expect.NoError(t, err)
 	t.Cleanup(remote.Close)
 	j.Remote = remote
@@ -84,7 +84,7 @@ func TestOSCReachesThePlayingStageAndLaterOnes(t *testing.T) {
 	j.startStage(Plan{})
 	expect.Equal(t, "in a later stage", j.properties(1, "yaw", "pitch", "roll", "gain"), "22.1 2 3 -3")
 
-	_, err := Start(effect.Array, nil, nil, j.port.Port, nil)
+	_, err := Start(effect.Array, nil, effect.Followers{}, j.port.Port, nil)
 	expect.Error(t, err, "osc: ", "127.0.0.1:"+j.port.Port, "in use")
 	for range 9 {
 		j.port.Send("junk")
@@ -114,7 +114,7 @@ func TestOSCSetsSwitchesChoicesAndLists(t *testing.T) {
 
 func TestEverySettingButAFileHasAnAddress(t *testing.T) {
 	for _, element := range []effect.Element{effect.Upmix, effect.Array, effect.Headphones} {
-		remote, err := Start(element, nil, nil, "", nil)
+		remote, err := Start(element, nil, effect.Followers{}, "", nil)
 		expect.NoError(t, err)
 		server := oscServer{remote: remote}
 		for _, row := range catalog.Lookup(element.Name).Settings {

@@ -1,6 +1,7 @@
 package control
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -28,6 +29,8 @@ type Plan struct {
 	Write stage.Output
 	Sink  graph.Part
 	Warn  func(error)
+	// OnLimited, if set, is told at the end of the most that each limiter has taken off, in dB.
+	OnLimited func(gainReduction float64)
 }
 
 // Stage is a row of elements that follows a Remote. It takes changes between two buffers, so that those that belong together apply at once.
@@ -96,7 +99,7 @@ func (s *Stage) partsFor(v values) []graph.Part {
 	if s.plan.FixedOutput && s.Out.Channels > 0 {
 		caps = s.Out.Caps()
 	}
-	return append(element.Parts(settings, v[effect.Headphones.Name]), graph.Filter(caps))
+	return append(element.Parts(settings, effect.FollowersIn(v)), graph.Filter(caps))
 }
 
 // try finds out whether the elements could run with some values.
@@ -147,6 +150,17 @@ func (s *Stage) Push(data []byte) error {
 		}
 	}
 	return s.Elements.Push(data)
+}
+
+// Finish implements stage.Stage.
+func (s *Stage) Finish(ctx context.Context) error {
+	err := s.Elements.Finish(ctx)
+	for _, element := range s.Row {
+		if gainReduction, ok := graph.Number(element, "gain-reduction"); ok && s.plan.OnLimited != nil {
+			s.plan.OnLimited(gainReduction)
+		}
+	}
+	return err
 }
 
 func (s *Stage) takeChanges() (values, map[property]bool) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 
+	"github.com/gst-soundstage/soundstage/core/soundbar"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/graph"
 )
@@ -39,11 +40,13 @@ var (
 	Cancel     = Element{Name: "widencancel"}
 	Widen      = Element{Name: "widen", Defaults: Settings{"limiter": "true", "keep-loudness": "true"}}
 	Headphones = Element{Name: "headphones"}
+	Leveller   = Element{Name: "leveller", Defaults: Settings{"post-messages": "false"}}
+	Soundbar   = Element{Name: "soundbar"}
 )
 
 // Named returns the element of that name. One that no job runs has no defaults.
 func Named(name string) Element {
-	for _, element := range []Element{Upmix, Array, Cancel, Widen, Headphones} {
+	for _, element := range []Element{Upmix, Array, Cancel, Widen, Headphones, Leveller, Soundbar} {
 		if element.Name == name {
 			return element
 		}
@@ -56,23 +59,24 @@ func (e Element) Part(settings Settings) graph.Part {
 	return graph.Part{Factory: e.Name, Settings: Merge(e.Defaults, settings)}
 }
 
-// Parts describes the element, and after it headphones unless their settings are nil.
-func (e Element) Parts(settings, headphones Settings) []graph.Part {
-	if headphones == nil {
-		return []graph.Part{e.Part(settings)}
+// Parts describes the element and its followers.
+func (e Element) Parts(settings Settings, followers Followers) []graph.Part {
+	if followers.Headphones != nil && e.speakerPositions != nil {
+		followers.Headphones = Merge(e.speakerPositions(settings), followers.Headphones)
 	}
-	if e.speakerPositions != nil {
-		headphones = Merge(e.speakerPositions(settings), headphones)
-	}
-	return []graph.Part{e.Part(settings), Headphones.Part(headphones)}
+	return append([]graph.Part{e.Part(settings)}, followers.Parts()...)
 }
 
 // PlacesChannels reports whether settings give each input channel a place of its own.
 func PlacesChannels(settings Settings) bool { return settings["positions"] != "" }
 
-// Unpositioned reports whether what the element gives, and after it any headphones, are numbered channels that have no positions.
-func (e Element) Unpositioned(settings, headphones Settings) bool {
-	if headphones != nil || e.speakerPositions == nil {
+// Unpositioned reports whether the element and its followers give numbered channels that have no positions.
+func (e Element) Unpositioned(settings Settings, followers Followers) bool {
+	if followers.Soundbar != nil {
+		drivers, _ := soundbar.ParseDrivers(followers.Soundbar["drivers"]) // the element refuses a wrong list
+		return soundbar.Config{Drivers: drivers}.Layout().Mask == 0
+	}
+	if followers.Headphones != nil || e.speakerPositions == nil {
 		return false
 	}
 	for _, where := range e.speakerPositions(settings) {

@@ -33,7 +33,7 @@ type site struct {
 
 func newSite(t *testing.T, address string, element effect.Element, settings effect.Settings) *site {
 	t.Setenv("XDG_DATA_HOME", t.TempDir())
-	remote, err := control.Start(element, settings, nil, "", nil)
+	remote, err := control.Start(element, settings, effect.Followers{}, "", nil)
 	expect.NoError(t, err)
 	remote.Meter()
 	s := &site{t: t, multiplex: &Multiplex{}, client: &http.Client{Transport: &http.Transport{}}}
