@@ -57,6 +57,8 @@ type Relay struct {
 	Repair bool
 	// HTTP is as in a Playback.
 	HTTP string
+	// Leveller, unless nil, has the settings of a leveller for each stereo track.
+	Leveller Settings
 }
 
 // Broadcast undoes widening in each stereo track of an MPEG transport stream, widens it, and writes the
@@ -121,9 +123,14 @@ func Broadcast(ctx context.Context, r Relay) error {
 func (r Relay) remote(steering *broadcast.Steering) *control.Remote {
 	names := []string{effect.Cancel.Name, effect.Widen.Name}
 	settings := map[string]effect.Settings{effect.Cancel.Name: r.Cancel, effect.Widen.Name: r.Widen}
+	if r.Leveller != nil {
+		names = append(names, effect.Leveller.Name)
+		settings[effect.Leveller.Name] = r.Leveller
+	}
 	return control.StartDirect(names, settings, func(settings map[string]effect.Settings) error {
 		changed := r
 		changed.Cancel, changed.Widen = settings[effect.Cancel.Name], settings[effect.Widen.Name]
+		changed.Leveller = settings[effect.Leveller.Name]
 		effects, err := changed.effects()
 		if err != nil {
 			return err
@@ -153,6 +160,13 @@ func (r Relay) effects() (e broadcast.Effects, err error) {
 	e.Cancel, err = r.Cancel.cancelSettings()
 	if err != nil {
 		return e, err
+	}
+	e.Leveller, err = r.Leveller.levellerSettings()
+	if err != nil {
+		return e, err
+	}
+	if e.Leveller != nil && !e.Recodes() {
+		return e, errors.New("loudness: with mode=detect no byte changes, so nothing can be levelled")
 	}
 	e.Widen = setting.Defaults[catalog.Widen]()
 	if err := setting.Of[catalog.Widen]().Apply(&e.Widen, effect.Merge(effect.Widen.Defaults, r.Widen)); err != nil {

@@ -26,6 +26,8 @@ type Effects struct {
 	Widen      catalog.Widen
 	CancelOnly bool
 	Repair     bool
+	// Leveller, unless nil, comes last.
+	Leveller *catalog.Leveller
 	// Steering, unless nil, has any later settings.
 	Steering *Steering
 }
@@ -44,11 +46,15 @@ func (e Effects) Check(warn func(error)) error {
 
 // New returns the effect for one track.
 func (e Effects) New(rate int) (relay.Effect, error) {
-	t, err := e.newTrack(rate)
-	if err != nil || !e.Repair {
-		return t, err
+	var effect relay.Effect
+	effect, err := e.newTrack(rate)
+	if err == nil && e.Repair {
+		effect, err = newRepairing(effect, rate)
 	}
-	return newRepairing(t, rate)
+	if err == nil && e.Leveller != nil {
+		effect, err = newLevelling(effect, e, rate)
+	}
+	return effect, err
 }
 
 func (e Effects) newTrack(rate int) (t *trackEffect, err error) {

@@ -27,11 +27,16 @@ func (s *Steering) Set(e Effects) error {
 	return nil
 }
 
-func (t *trackEffect) followSteering() {
-	if t.steering == nil {
-		return
+// current is the last change, or nil if there has been none. A nil Steering has none.
+func (s *Steering) current() *Effects {
+	if s == nil {
+		return nil
 	}
-	latest := t.steering.latest.Load()
+	return s.latest.Load()
+}
+
+func (t *trackEffect) followSteering() {
+	latest := t.steering.current()
 	if latest == t.followed {
 		return
 	}

@@ -1,6 +1,10 @@
 package relay
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
+)
 
 // A frame is analysed as soon as it is whole, and processed as late as the line allows.
 // So the effect can act on a change of programme from where that happened.
@@ -51,6 +55,9 @@ func (c *recoder) processNext() {
 	f := c.analysed[0]
 	c.analysed = slices.Delete(c.analysed, 0, 1)
 	c.process(f.dry)
+	if l, ok := c.effect.(Leveller); ok && l.Loudness() != 0 {
+		f.NewDialogueLevel = es.DialogueLevelOf(l.Loudness())
+	}
 	c.splicer.add(f.oldFrame, f.dry, c.wet)
 	if isAAC(f.Codec) && c.splicer.budget.exceeded(f.Rate) {
 		c.log.warnOnce("the AAC on PID %#x has no room for %d kbit/s, and keeps its own bit rate", c.relay.MaxBitrate/1000)

@@ -37,6 +37,12 @@ type Effect interface {
 	Process(dst, src [][]float32)
 }
 
+// Leveller is an Effect that sets the loudness, so that AC-3's dialnorm no longer holds.
+type Leveller interface {
+	// Loudness is that of the sound from Process, in LUFS, or 0 while that keeps its own.
+	Loudness() float64
+}
+
 // Config says what a Relay does. Only Report may be nil. All functions but NewEffect are called on the Relay's caller's goroutine.
 type Config struct {
 	// Hold is how long a packet stays in the line.
