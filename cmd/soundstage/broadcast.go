@@ -58,14 +58,16 @@ own options come those of widen, and then those of widencancel, which begin with
 	r.Widen = addOptions(command, "widen", "")
 	addSet(command, r.Widen)
 	r.Cancel = addOptions(command, "widencancel", "cancel-")
+	levelling := addLeveller(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		r.Input, r.Output, r.ReportInterval = args[0], args[1], time.Duration(*interval*float64(time.Second))
+		r.Leveller = levelling()
 		switch {
 		case r.Output == "-" && columns(os.Stdout, 0) > 0:
 			return usageError{errors.New("standard output is a terminal")}
 		case r.Output == "-" && *report == "-":
 			return usageError{errors.New("the stream and the report cannot both go to standard output")}
-		case reportClashes(*report, r):
+		case reportClashes(*report, r.Input, r.Output, r.Cancel, r.Widen):
 			return usageError{errors.New("the report needs a file of its own")}
 		case !(*interval >= 0.1 && *interval <= 86400):
 			return usageError{fmt.Errorf("report-interval: %v is not from 0.1 to 86400 seconds", *interval)}

@@ -30,16 +30,20 @@ func upmixCommand(out *console) *cobra.Command {
 		Example: `  soundstage upmix song.mp3 song.flac
   soundstage upmix film.mkv out.mkv --layout=7.1 --track=eng
   soundstage upmix film.mkv clear.mkv --layout=stereo --dialogue-gain=9 --night-mode=0.7
+  soundstage upmix master.wav delivery.wav --downmix=exact --loudness=-23 --true-peak=-1 --report=-
   soundstage upmix Music Surround --codec=opus --gapless
   soundstage upmix song.flac ears.flac --headphones`,
 		Args: arguments(2, 2),
 	}
 	conversion := addConversion(command, "upmix", out)
 	headphones := addHeadphones(command)
-	command.RunE = func(command *cobra.Command, args []string) error {
+	soundbar := addSoundbar(command)
+	deliver := addDelivery(command, out)
+	statedMixLevels := command.Flags().Bool("stated-mix-levels", false, "Mix AC-3 or E-AC-3 down to stereo with the levels that it states")
+	command.RunE = func(_ *cobra.Command, args []string) error {
 		c := conversion(args[0], args[1])
-		c.Headphones = headphones()
-		return pipelines.Upmix(command.Context(), c)
+		c.Headphones, c.Soundbar, c.StatedMixLevels = headphones(), soundbar(), *statedMixLevels
+		return deliver(c, pipelines.Upmix)
 	}
 	return command
 }

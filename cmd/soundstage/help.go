@@ -20,7 +20,12 @@ type optionGroup struct {
 const (
 	filesGroup      setting.Group = "Files"
 	headphonesGroup setting.Group = "Headphones"
+	loudnessGroup   setting.Group = "Loudness"
+	soundbarGroup   setting.Group = "Soundbar"
 )
+
+// elementGroups has the elements whose options stand together.
+var elementGroups = map[string]setting.Group{"headphones": headphonesGroup, "leveller": loudnessGroup, "soundbar": soundbarGroup}
 
 // helpGroups are in the order of the help. Each has the options that are named first,
 // then those that setGroup has put in it, and then those that are named last.
@@ -29,12 +34,14 @@ var helpGroups = []struct {
 	title       string
 	first, last string
 }{
-	{group: setting.Common, title: "Common options", first: "preset layout headphones", last: "device track codec force help"},
+	{group: setting.Common, title: "Common options", first: "preset layout headphones soundbar", last: "device track codec force help"},
 	{group: filesGroup, title: "Files", first: "skip-existing gapless channel jobs format bitrate bits input-layout"},
+	{group: loudnessGroup, title: "Loudness", first: "loudness true-peak ride report"},
 	{group: setting.Balance, title: "Balance"},
 	{group: setting.Bass, title: "Bass"},
 	{group: setting.Loudspeakers, title: "Loudspeakers"},
 	{group: "", title: "Other options"},
+	{group: soundbarGroup, title: "Soundbar (each implies --soundbar)"},
 	{group: headphonesGroup, title: "Headphones (each implies --headphones)"},
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -63,6 +64,9 @@ func (o option) complete(*cobra.Command, []string, string) ([]cobra.Completion, 
 	return choices, cobra.ShellCompDirectiveNoFileComp
 }
 
+// optionNames has the options that are not named as their properties.
+var optionNames = map[string]string{"leveller.target": "loudness", "leveller.ceiling": "true-peak"}
+
 // addOptions gives a command an option for each property of an element, and returns
 // the settings that they fill. A name that the command already has gets the prefix.
 // Before the command runs, its presets are applied and the settings are checked.
@@ -73,7 +77,7 @@ func addOptions(command *cobra.Command, element, prefix string, hidden ...string
 	presets.elements = append(presets.elements, &elementOptions{element: element, settings: settings, hidden: hidden})
 	properties, listErr := pipelines.Properties(element)
 	for _, property := range properties {
-		o, name := option{property, settings}, property.Name
+		o, name := option{property, settings}, cmp.Or(optionNames[element+"."+property.Name], property.Name)
 		if flags.Lookup(name) != nil {
 			name = prefix + name
 		}
@@ -113,27 +117,36 @@ func groupOfSetting(element, name string) setting.Group {
 	switch {
 	case err != nil:
 		return ""
-	case element == "headphones" && s.Group != setting.Messages:
-		return headphonesGroup
+	case s.Group != setting.Messages && elementGroups[element] != "":
+		return elementGroups[element]
 	default:
 		return s.Group
 	}
 }
 
+// addOptionalElement adds the options of an element that a job can do without. Each of them asks for it.
+func addOptionalElement(command *cobra.Command, element string, hidden ...string) *elementOptions {
+	addOptions(command, element, element+"-", hidden...)
+	elements := presetsOf(command).elements
+	return elements[len(elements)-1]
+}
+
 // addHeadphones adds --headphones and the options of that element. The function
 // that it returns gives their settings, or nil if no headphones were asked for.
 func addHeadphones(command *cobra.Command) func() pipelines.Settings {
-	wanted := command.Flags().Bool("headphones", false, "Render the loudspeakers for two ears")
+	asked := command.Flags().Bool("headphones", false, "Render the loudspeakers for two ears")
 	knownToTheJob := []string{"array", "speaker-angles", "spacing", "distance"}
-	settings := addOptions(command, "headphones", "headphones-", knownToTheJob...)
-	elements := presetsOf(command).elements
-	headphones := elements[len(elements)-1]
-	return func() pipelines.Settings {
-		if !*wanted && !headphones.isWanted() {
-			return nil
-		}
-		return settings
-	}
+	options := addOptionalElement(command, "headphones", knownToTheJob...)
+	options.asked = asked
+	return options.ifWanted
+}
+
+// addSoundbar is like addHeadphones, and follows it, as that keeps the names that both have.
+func addSoundbar(command *cobra.Command) func() pipelines.Settings {
+	asked := command.Flags().Bool("soundbar", false, "Render the loudspeakers for a television's own two, or for the bar of --drivers")
+	options := addOptionalElement(command, "soundbar")
+	options.asked = asked
+	return options.ifWanted
 }
 
 // addSet adds --set, which also reaches the properties of an element's children.

@@ -23,6 +23,7 @@ GStreamer sink.`,
 		Example: `  soundstage play song.ogg
   soundstage play Music
   soundstage play song.ogg --headphones --room=0.5 --osc=9000
+  soundstage play film.mkv --drivers=0.4,-0.4 --loudness=-23
   soundstage play song.ogg --layout=7.1 --device=surround71
   AUDIO_SINK="pulsesink device=hdmi" soundstage play song.ogg`,
 		Args: arguments(1, math.MaxInt),
@@ -39,8 +40,11 @@ GStreamer sink.`,
 	p.Settings = addOptions(command, "upmix", "")
 	addSet(command, p.Settings)
 	headphones := addHeadphones(command)
+	soundbar := addSoundbar(command)
+	levelling := addLeveller(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		p.Input, p.Queue, p.Headphones = args[0], args[1:], headphones()
+		p.Leveller, p.Soundbar = levelling(), soundbar()
 		return untilStopped(pipelines.Play(command.Context(), p))
 	}
 	return command

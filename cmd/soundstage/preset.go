@@ -166,10 +166,8 @@ func savePreset(command *cobra.Command, args []string) error {
 			return usageError{err}
 		}
 	}
-	headphones, _ := job.Flags().GetBool("headphones") // false for a job without it
 	for i, e := range presets.elements {
-		wanted := i == 0 || e.isWanted() || headphones && e.element == "headphones"
-		if err := e.save(name, wanted); err != nil {
+		if err := e.save(name, i == 0 || e.isWanted()); err != nil {
 			return err
 		}
 	}
@@ -192,7 +190,7 @@ func parseJob(root *cobra.Command, args []string) (*cobra.Command, error) {
 	err = arguments(0, 0)(job, job.Flags().Args())
 	job.Flags().Visit(func(flag *pflag.Flag) {
 		_, isSetting := flag.Value.(option)
-		if !isSetting && !slices.Contains([]string{"preset", "set", "headphones", "quiet"}, flag.Name) {
+		if !isSetting && !slices.Contains([]string{"preset", "set", "headphones", "soundbar", "quiet"}, flag.Name) {
 			err = cmp.Or(err, fmt.Errorf("--%s is no setting of an element, so a preset cannot hold it", flag.Name))
 		}
 	})

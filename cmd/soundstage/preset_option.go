@@ -17,8 +17,11 @@ type elementOptions struct {
 	settings pipelines.Settings
 	// hidden are the settings that the job decides, which no preset changes.
 	hidden []string
-	// chosen says that the element is wanted, even with no setting changed.
+	// chosen says that a preset wants the element, even with no setting changed. asked is the option that does so, or nil.
 	chosen bool
+	asked  *bool
+	// complete, if set, adds the settings that follow from all that were given.
+	complete func()
 }
 
 // presetOption is the flag --preset. It knows all elements of its command, as one name may have settings for several.
@@ -83,6 +86,11 @@ func (p *presetOption) apply() error {
 			return usageError{preset.Unknown(name, p.known())}
 		}
 	}
+	for _, e := range p.elements {
+		if e.complete != nil {
+			e.complete()
+		}
+	}
 	return nil
 }
 
@@ -94,4 +102,14 @@ func (e *elementOptions) fillIn(values preset.Values) {
 }
 
 // isWanted reports whether an element that a job can do without has been asked for.
-func (e *elementOptions) isWanted() bool { return e.chosen || len(e.settings) > 0 }
+func (e *elementOptions) isWanted() bool {
+	return e.chosen || len(e.settings) > 0 || e.asked != nil && *e.asked
+}
+
+// ifWanted returns the settings of such an element, or else nil.
+func (e *elementOptions) ifWanted() pipelines.Settings {
+	if !e.isWanted() {
+		return nil
+	}
+	return e.settings
+}

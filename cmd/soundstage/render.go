@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 
 	"github.com/spf13/cobra"
@@ -31,6 +32,7 @@ func renderCommand(out *console) *cobra.Command {
 	addHTTP(command, &p.HTTP)
 	conversion := addConversion(command, "wfsrender", out)
 	headphones := addHeadphones(command)
+	deliver := addDelivery(command, out)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		var paths [2]string
 		copy(paths[:], args)
@@ -44,12 +46,17 @@ func renderCommand(out *console) *cobra.Command {
 		case p.Device == "" && (p.ChannelMap != "" || p.Capture != ""):
 			return usageError{errors.New("--channel-map and --capture need --device")}
 		case p.Device == "":
-			return pipelines.Render(command.Context(), c)
+			return deliver(c, pipelines.Render)
+		case command.Flags().Changed("report"):
+			return usageError{errors.New("--report describes a file, and needs OUTPUT")}
 		}
 		p.Input, p.Settings, p.Headphones, p.Observer = c.Input, c.Settings, c.Headphones, c.Observer
 		p.Track, p.InputLayout, p.Channel = c.Track, c.InputLayout, c.Channel
 		p.Repair = c.Repair
-		return untilStopped(pipelines.PlayOnArray(command.Context(), p))
+		return deliver(c, func(ctx context.Context, c pipelines.Conversion) error {
+			p.Leveller = c.Leveller
+			return untilStopped(pipelines.PlayOnArray(ctx, p))
+		})
 	}
 	return command
 }

@@ -44,8 +44,10 @@ loudspeakers are used.`,
 	addHTTP(command, &s.HTTP)
 	s.Settings = addOptions(command, "upmix", "")
 	headphones := addHeadphones(command)
+	soundbar := addSoundbar(command)
+	levelling := addLeveller(command)
 	command.RunE = func(command *cobra.Command, _ []string) error {
-		s.Headphones = headphones()
+		s.Headphones, s.Soundbar, s.Leveller = headphones(), soundbar(), levelling()
 		s.Buffer = time.Duration(max(*buffer, 1)) * time.Millisecond // 0 would stand for the default, and must be refused
 		if err := s.Check(); err != nil {
 			return usageError{err}

@@ -58,7 +58,7 @@ func (r *reportFile) removeIfUnused() {
 }
 
 // reportClashes reports whether the report would go into a file that the job reads or writes otherwise.
-func reportClashes(report string, r pipelines.Relay) bool {
+func reportClashes(report, input, output string, allSettings ...pipelines.Settings) bool {
 	if report == "" {
 		return false
 	}
@@ -66,8 +66,8 @@ func reportClashes(report string, r pipelines.Relay) bool {
 	if info != nil && !info.Mode().IsRegular() && info.Mode()&fs.ModeNamedPipe == 0 { // such as /dev/null
 		return false
 	}
-	others := []fs.FileInfo{statOr(r.Input, os.Stdin), statOr(r.Output, os.Stdout)}
-	for _, settings := range []pipelines.Settings{r.Cancel, r.Widen} {
+	others := []fs.FileInfo{statOr(input, os.Stdin), statOr(output, os.Stdout)}
+	for _, settings := range allSettings {
 		for _, value := range settings { // any may name a file, such as a response
 			others = append(others, statOr(value, nil))
 		}
@@ -77,7 +77,7 @@ func reportClashes(report string, r pipelines.Relay) bool {
 			return true
 		}
 	}
-	return report != "-" && (absolute(report) == absolute(r.Input) || absolute(report) == absolute(r.Output)) // which may be yet to come
+	return report != "-" && (absolute(report) == absolute(input) || absolute(report) == absolute(output)) // which may be yet to come
 }
 
 // statOr takes "-" for a standard stream, and returns nil for what does not exist.
