@@ -15,10 +15,10 @@ from torch import Tensor
 from network import BANDS, FEATURES
 
 # The format of the scenes.
-CLIP_FRAMES, PLANES = 1024, FEATURES + 5
+CLIP_FRAMES, PLANES = 1024, FEATURES + 6
 FEATURE_STEPS, MASK_STEPS, LOG_STEPS = 32, 64, 6
 
-ROWS, FRAMES = 64, 64  # of a batch
+ROWS, FRAMES = 32, 64  # of a batch
 PARTS = CLIP_FRAMES // FRAMES
 # Mixing a clip costs more than learning from it, so each is picked this often, on average, from the latest ones.
 REUSE, FIRST_CLIPS, KEPT_CLIPS = 4, 128, 2500
@@ -36,6 +36,7 @@ class Batch(NamedTuple):
     ideal_masks: Tensor  # [mid or side, frame, row, band]
     power: Tensor  # likewise
     residual: Tensor  # [frame, row, band]: the error that the ideal masks leave
+    singing: Tensor  # [frame, row]: 1 where anyone sings, and -1 where that is not known
     keeps_state: Tensor  # [row]: 0 where the state starts anew
 
 
@@ -88,8 +89,9 @@ def batches(source: Iterator[Clip], rng: np.random.Generator) -> Iterator[Batch]
         features = torch.from_numpy(np.stack([clip.features[p] for clip, p in zip(playing, part)], 1))
         targets = torch.from_numpy(np.stack([clip.targets[p] for clip, p in zip(playing, part)], 2)).float()
         keeps_state = torch.from_numpy((part > 0) | (rng.random(ROWS) < 0.5)).float()
-        powers = targets[2:].div_(LOG_STEPS).exp_()
+        powers = targets[2:5].div_(LOG_STEPS).exp_()
         ideal_masks = targets[:2].div_(MASK_STEPS)
-        yield Batch(features.float().div_(FEATURE_STEPS).bfloat16(), ideal_masks, powers[:2], powers[2], keeps_state)
+        singing = targets[5, :, :, 0]
+        yield Batch(features.float().div_(FEATURE_STEPS), ideal_masks, powers[:2], powers[2], singing, keeps_state)
         part = (part + 1) % PARTS
         playing = [clip if p else next(source) for clip, p in zip(playing, part)]

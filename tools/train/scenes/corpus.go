@@ -1,7 +1,9 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -11,7 +13,8 @@ import (
 )
 
 // corpus is what tools/train/corpus.py wrote.
-type corpus struct{ speech, music, tunes, songs, effects pool }
+// Whispers and singers are empty without the user's recordings.
+type corpus struct{ speech, whispers, singers, music, tunes, songs, effects, crowds pool }
 
 // pool holds sources of one kind. Each is drawn by the root of its length, so that none takes over.
 type pool struct {
@@ -25,23 +28,28 @@ type source struct {
 }
 
 func openCorpus(folder string) (c corpus, err error) {
-	kinds := map[string]*pool{"speech": &c.speech, "music": &c.music, "tunes": &c.tunes, "songs": &c.songs, "effects": &c.effects}
-	for name, dst := range kinds {
-		channels := 2
-		if dst == &c.speech {
-			channels = 1
-		}
-		*dst, err = openPool(filepath.Join(folder, name), channels)
+	kinds := map[string]struct {
+		*pool
+		channels int
+	}{
+		"speech": {&c.speech, 1}, "whispers": {&c.whispers, 1}, "singers": {&c.singers, 1},
+		"music": {&c.music, 2}, "tunes": {&c.tunes, 2}, "songs": {&c.songs, 2}, "effects": {&c.effects, 2}, "crowds": {&c.crowds, 2},
+	}
+	for name, kind := range kinds {
+		*kind.pool, err = openPool(filepath.Join(folder, name), kind.channels)
 		if err != nil {
 			return c, err
 		}
+	}
+	if len(c.speech.sources) == 0 {
+		return c, fmt.Errorf("%s has no speech", folder)
 	}
 	return c, nil
 }
 
 func openPool(folder string, channels int) (s pool, err error) {
 	entries, err := os.ReadDir(folder)
-	if err != nil {
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return s, err
 	}
 	var sum float64
@@ -71,6 +79,9 @@ func mapFile(path string) ([]int16, error) {
 	data, err := syscall.Mmap(int(file.Fd()), 0, int(info.Size()), syscall.PROT_READ, syscall.MAP_SHARED)
 	return unsafe.Slice((*int16)(unsafe.Pointer(unsafe.SliceData(data))), len(data)/2), err
 }
+
+// drawnWith is true by the given odds, unless the pool is empty.
+func (s pool) drawnWith(odds float64) bool { return len(s.sources) > 0 && chance(odds) }
 
 func (s pool) draw() source {
 	return s.sources[sort.SearchFloat64s(s.odds, between(0, s.odds[len(s.odds)-1]))]

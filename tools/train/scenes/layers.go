@@ -8,43 +8,61 @@ import (
 
 // Each of these methods makes a layer in the mixer's mid and side.
 
-// dialogue is two speakers talker take turns.
+// talker is a speaker in a scene.
+type talker struct {
+	source
+	speed, angle      float64
+	pitch, intonation float64    // ratios, or 0 for the voice as it is
+	whisperer         *whisperer // nil for one who talks aloud, or whose recording is a whisper
+}
+
+func (m *mixer) newTalker(panned bool) talker {
+	t := talker{source: m.speech.draw(), speed: m.speed * math.Exp(0.1*random.NormFloat64()-0.02)}
+	if m.deep {
+		t.speed *= between(0.76, 1)
+	}
+	if panned {
+		t.angle = anyAngle()
+	}
+	switch {
+	case m.whispered && m.whispers.drawnWith(0.04):
+		t.source = m.whispers.draw()
+	case m.whispered && chance(0.9):
+		t.whisperer = newWhisperer()
+	case chance(0.3):
+		t.pitch, t.intonation = logBetween(0.75, 1.45), logBetween(0.55, 1.3)
+	}
+	return t
+}
+
+// dialogue is two speakers who take turns.
 func (m *mixer) dialogue() {
-	type speaker struct {
-		source
-		speed, angle      float64
-		pitch, intonation float64 // ratios, or 0 for the voice as it is
-	}
-	var talkers [2]speaker
 	panned := chance(0.17)
-	for i := range talkers {
-		talkers[i] = speaker{source: m.speech.draw(), speed: m.speed * math.Exp(0.1*random.NormFloat64()-0.02)}
-		if m.deep {
-			talkers[i].speed *= between(0.76, 1)
-		}
-		if panned {
-			talkers[i].angle = anyAngle()
-		}
-		if chance(0.3) {
-			talkers[i].pitch, talkers[i].intonation = logBetween(0.75, 1.45), logBetween(0.55, 1.3)
-		}
-	}
+	talkers := [2]talker{m.newTalker(panned), m.newTalker(panned)}
 	m.inTurns(2, 14, func(turn []float32) float64 {
 		talker := talkers[random.IntN(2)]
 		talker.play(turn, 0, talker.excerpt(len(turn), talker.speed), talker.speed)
 		if talker.pitch > 0 {
-			original := m.words[:len(turn)]
-			copy(original, turn)
-			shiftPitch(turn, original, talker.pitch, talker.intonation)
+			m.repitch(turn, talker.pitch, talker.intonation)
+		}
+		if talker.whisperer != nil {
+			talker.whisperer.whisper(turn, m.anyNoise())
 		}
 		if chance(0.04) {
 			overdrive(turn)
 		}
 		return talker.angle
 	})
-	if chance(0.35) {
-		m.reverb.reverberate(m.mid, m.side, -between(4, 22), chance(0.6))
+	if chance(0.4) {
+		m.reverb.reverberate(m.mid, m.side, between(-22, 4), chance(0.6))
 	}
+}
+
+// repitch is shiftPitch in place.
+func (m *mixer) repitch(x []float32, ratio, intonation float64) {
+	original := m.words[:len(x)]
+	copy(original, x)
+	shiftPitch(x, original, ratio, intonation)
 }
 
 // events are effects, here and there.
@@ -110,8 +128,20 @@ func (m *mixer) recordedMusic(from pool) {
 	vec.Mix(m.mid, m.mid, m.scratch, 1, 1)
 }
 
-// crowd is so many speakers that none can be followed.
+// crowd is a recorded one. Most are mono, so another excerpt gives it width.
 func (m *mixer) crowd() {
+	crowd, speed := m.crowds.draw(), m.speed*logBetween(0.75, 1.3)
+	for i, x := range [][]float32{m.mid, m.side} {
+		crowd.play(x, i, crowd.excerpt(samples/4, speed), speed)
+	}
+	vec.Scale(m.side, m.side, float32(min(1, max(between(-0.3, 1.7), 0))))
+	if chance(0.3) {
+		m.reverb.reverberate(m.mid, m.side, between(-10, 8), true)
+	}
+}
+
+// babble is so many speakers that none can be followed.
+func (m *mixer) babble() {
 	vec.Clear(m.mid, m.side)
 	for range 8 + random.IntN(8) {
 		talker, speed := m.speech.draw(), m.speed*logBetween(0.85, 1.2)
@@ -123,6 +153,9 @@ func (m *mixer) crowd() {
 
 // hiss is white noise, which an equaliser makes rain, wind or rumble.
 func (m *mixer) hiss() {
-	copy(m.mid, m.noise[random.IntN(len(m.noise)-samples):])
-	vec.Scale(m.side, m.noise[random.IntN(len(m.noise)-samples):], float32(min(1, between(0, 2))))
+	copy(m.mid, m.anyNoise())
+	vec.Scale(m.side, m.anyNoise(), float32(min(1, between(0, 2))))
 }
+
+// anyNoise is white, and as long as a scene or longer.
+func (m *mixer) anyNoise() []float32 { return m.noise[random.IntN(len(m.noise)-samples):] }

@@ -5,6 +5,7 @@
 // A clip is two scenes of 512 frames. A frame is planes of a signed byte for each band: the
 // features; the ideal masks of mid and side; and the logarithms of the mid's power,
 // the side's, and the error that even those masks leave. A mask m then adds power (m - ideal)².
+// The last plane says in every band whether anyone sings: 1, 0, or -1 where that is not known.
 package main
 
 import (
@@ -51,6 +52,7 @@ func main() {
 			m.nextScene()
 			for t := range frames {
 				w.write(m.mix[t], m.voices[t])
+				w.constantPlane(m.singing[t])
 			}
 		}
 		if err := w.out.Flush(); err != nil {
@@ -92,6 +94,13 @@ func (w *writer) write(mix, voices frame) {
 		vec.Log(w.logs, power, vec.Tiny)
 		w.plane(w.logs, logSteps)
 	}
+}
+
+func (w *writer) constantPlane(value float32) {
+	for band := range w.logs {
+		w.logs[band] = value
+	}
+	w.plane(w.logs, 1)
 }
 
 // dot sets shared to each band's Re(a b*).

@@ -9,10 +9,18 @@ import (
 // frame holds the spectrum of the mid, then that of the side.
 type frame [2]vec.Spectrum
 
+// Whether anyone sings in a frame.
+const (
+	unknown = -1 // in a song whose voice is not apart from its band
+	unsung  = 0
+	sung    = 1
+)
+
 // mixer makes scenes, one layer of sound at a time.
 type mixer struct {
 	corpus
 	mix, voices []frame
+	singing     [frames]float32
 
 	mid, side []float32 // the layer being made
 	scratch   []float32
@@ -25,9 +33,10 @@ type mixer struct {
 	reverb        *reverb
 	noise         []float32
 
-	deep  bool // the voices are low, and near to the microphone
-	mono  bool
-	speed float64 // of everything: at other rates, the bins stand for other frequencies
+	deep      bool // the voices are low, and near to the microphone
+	whispered bool
+	mono      bool
+	speed     float64 // of everything: at other rates, the bins stand for other frequencies
 }
 
 func newMixer(c corpus) *mixer {
@@ -62,8 +71,10 @@ func (m *mixer) nextScene() {
 		vec.Clear(m.voices[t][0].Re, m.voices[t][0].Im, m.voices[t][1].Re, m.voices[t][1].Im)
 	}
 	level := between(-50, -10)
-	spoken := chance(0.72)
+	spoken := chance(0.7)
+	m.whispered = chance(0.14)
 	m.deep = chance(0.25)
+	m.markSinging(unsung)
 	if spoken {
 		m.dialogue()
 		m.add(m.voices, voiceEQ(m.deep), level)
@@ -73,15 +84,21 @@ func (m *mixer) nextScene() {
 		m.mix[t][1].Scale(m.voices[t][1], 1)
 	}
 	if !spoken {
-		m.background(level, 0.4)
-	} else if chance(0.9) {
-		m.background(level-1+5.5*random.NormFloat64(), 0.08)
+		m.background(level, 0.6)
+	} else if chance(0.88) && (!m.whispered || chance(0.8)) {
+		m.background(level-1+5.5*random.NormFloat64(), 0.12)
 	}
 	if chance(0.25) {
 		m.hiss()
 		m.add(m.mix, randomEQ(4, between(-4, 0)), level-between(25, 55))
 	}
 	m.degrade()
+}
+
+func (m *mixer) markSinging(state float32) {
+	for t := range m.singing {
+		m.singing[t] = state
+	}
 }
 
 // kind is a kind of background: how often it plays, how it is made, and its equaliser.
@@ -94,21 +111,23 @@ type kind struct {
 // background adds one layer or more. With the odds given, there is a singer among them.
 func (m *mixer) background(level, singing float64) {
 	recorded := m.music
-	if chance(singing / 5) {
+	if chance(singing / 6) {
 		recorded, singing = m.songs, 0
+		m.markSinging(unknown)
 	} else if chance(0.45) {
 		recorded = m.tunes
 	}
 	clear(m.accompaniment)
-	music := m.layers([]kind{{0.8, func() { m.recordedMusic(recorded) }, 4, 0.3}, {0.14, m.synthesizers, 4, 0}}, level)
+	music := m.layers([]kind{{0.72, func() { m.recordedMusic(recorded) }, 4, 0.3}, {0.12, m.synthesizers, 4, 0}}, level)
 	if music > 0 {
 		copy(m.accompaniment, m.mid)
 	}
-	if music > 0 && chance(singing) {
+	if chance(singing) && (music > 0 || chance(0.2)) {
 		m.singer()
-		m.add(m.mix, singerEQ(), level+between(-7, 6))
+		m.add(m.mix, singerEQ(), level+between(-6, 8))
+		music++
 	}
-	noises := []kind{{0.1, m.events, 4, 0}, {0.03, m.crowd, 3, -1}, {0.04, m.hiss, 7, -3}}
+	noises := []kind{{0.12, m.events, 4, 0}, {0.045, m.crowd, 3, 0}, {0.015, m.babble, 3, -1}, {0.03, m.hiss, 7, -3}}
 	for {
 		added := m.layers(noises, level-float64(music)*between(0, 6))
 		if music+added > 0 {

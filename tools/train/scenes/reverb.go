@@ -19,7 +19,7 @@ func newReverb() *reverb {
 	r := &reverb{fft: fft.New(samples), scratch: make([]float32, samples)}
 	r.dry, r.wet = vec.NewSpectrum(r.fft.Bins()), vec.NewSpectrum(r.fft.Bins())
 	for range 100 {
-		response, seconds := frame(vec.NewSpectra(2, r.fft.Bins())), logBetween(0.12, 1.6)
+		response, seconds := frame(vec.NewSpectra(2, r.fft.Bins())), logBetween(0.12, 2.2)
 		for _, spectrum := range response {
 			impulseResponse(r.scratch, seconds)
 			r.fft.Forward(spectrum, r.scratch)

@@ -6,9 +6,48 @@ import (
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
-// singer makes a layer of singing, to what the mixer has as its accompaniment. The corpus has
-// few singers, so speakers stand in: their syllables are stretched to notes, and given their pitch.
+// singer makes a layer of singing, and marks the frames in which it sounds.
 func (m *mixer) singer() {
+	vec.Clear(m.mid, m.side)
+	if m.singers.drawnWith(0.4) {
+		m.recordedSinger()
+	} else {
+		m.synthesisedSinger()
+	}
+	mean := vec.Dot(m.mid, m.mid) / frames
+	for t := range frames {
+		x := m.mid[t*hop:][:hop]
+		if vec.Dot(x, x) > 0.1*mean {
+			m.singing[t] = sung
+		}
+	}
+	if chance(0.2) {
+		lag, angle := int(logBetween(0.08, 0.45)*rate), anyAngle()
+		echo := m.scratch[:samples-lag]
+		copy(echo, m.mid)
+		m.place(lag, echo, angle, vec.Decibels(between(-20, -8)))
+	}
+	if chance(0.65) {
+		m.reverb.reverberate(m.mid, m.side, between(-22, -3), true)
+	}
+}
+
+// recordedSinger is at another pitch and pace. Some keep their formants, which makes more voices of the few.
+func (m *mixer) recordedSinger() {
+	singer, speed := m.singers.draw(), m.speed*logBetween(0.78, 1.35)
+	singer.play(m.scratch, 0, singer.excerpt(samples, speed), speed)
+	if chance(0.35) {
+		m.repitch(m.scratch, logBetween(0.6, 1.3), 1)
+	}
+	if chance(0.1) {
+		overdrive(m.scratch)
+	}
+	m.place(0, m.scratch, anyAngle()/4*float64(random.IntN(2)), 1)
+}
+
+// synthesisedSinger sings to what the mixer has as its accompaniment. The corpus has few singers,
+// so speakers stand in: their syllables are stretched to notes, and given their pitch.
+func (m *mixer) synthesisedSinger() {
 	var periods []period
 	words := m.words[:samples*3/4]
 	var syllables [][]period
@@ -18,25 +57,14 @@ func (m *mixer) singer() {
 		periods = periodsOf(words)
 		syllables = syllablesOf(periods)
 	}
-	key := min(medianPitch(periods)+between(0.05, 1.15), math.Log2(560))
+	key := min(medianPitch(periods)+between(0, 1.1), math.Log2(560))
 	segments, notes := m.compose(syllables, key)
-
-	vec.Clear(m.mid, m.side)
 	m.sing(segments, notes, 0, anyAngle()/4*float64(random.IntN(2)), 1)
 	for range 2 {
 		if chance(0.17) {
 			interval := []float64{0, 0, 0, 3, 4, 7, -5, -12}[random.IntN(8)] / 12
 			m.sing(segments, notes, interval, anyAngle(), vec.Decibels(between(-9, 0)))
 		}
-	}
-	if chance(0.2) {
-		lag, angle := int(logBetween(0.08, 0.45)*rate), anyAngle()
-		echo := m.scratch[:samples-lag]
-		copy(echo, m.mid)
-		m.place(lag, echo, angle, vec.Decibels(between(-20, -8)))
-	}
-	if chance(0.85) {
-		m.reverb.reverberate(m.mid, m.side, between(-20, -2), true)
 	}
 }
 
@@ -53,7 +81,7 @@ func (m *mixer) sing(segments []segment, notes []note, interval, angle float64, 
 
 // compose sets syllables to notes around a key, in phrases with rests between.
 func (m *mixer) compose(syllables [][]period, key float64) (segments []segment, notes []note) {
-	beat, evenness, intonation := logBetween(0.15, 0.5)*rate, between(0.3, 0.95), max(between(-0.3, 0.6), 0)
+	beat, evenness, intonation := logBetween(0.14, 0.45)*rate, between(0.3, 0.95), max(between(-0.3, 0.6), 0)
 	at, pitch := float64(margin), key
 	rest := func(seconds float64) {
 		segments = append(segments, segment{period: period{at: margin, length: unvoicedStep}, duration: seconds * rate})
