@@ -1,7 +1,4 @@
-"""The network that core/internal/speech runs, and the files that carry it there.
-
-It computes in the type of its features: bfloat16 to learn, and float32 for the Go test.
-"""
+"""The network that core/internal/speech runs, and the files that carry it there."""
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,13 +32,8 @@ class Convolution(nn.Conv2d):
         super().__init__(inputs, outputs, (1, taps), padding=(0, taps // 2), bias=bias)
 
     def forward(self, x: Tensor) -> Tensor:
-        weight = self.weight.to(x.dtype, memory_format=torch.channels_last)
-        bias = None if self.bias is None else self.bias.to(x.dtype)
-        return conv2d(x.permute(0, 3, 1, 2), weight, bias, padding=self.padding).permute(0, 2, 3, 1)
-
-
-def dense(x: Tensor, weight: Tensor, bias: Tensor) -> Tensor:
-    return linear(x, weight.to(x.dtype), bias.to(x.dtype))
+        weight = self.weight.to(memory_format=torch.channels_last)
+        return conv2d(x.permute(0, 3, 1, 2), weight, self.bias, padding=self.padding).permute(0, 2, 3, 1)
 
 
 def by_band(x: Tensor, axis: int) -> Tensor:
@@ -62,7 +54,7 @@ class Network(nn.Module):
         self.dense1 = nn.Linear(BOTTLENECK_CHANNELS * BANDS, DENSE1_SIZE)
         self.gru1 = GRU(DENSE1_SIZE, GRU1_SIZE)
         self.gru2 = GRU(GRU1_SIZE, GRU2_SIZE)
-        self.vad = nn.Linear(GRU2_SIZE, 1)
+        self.vad = nn.Linear(GRU2_SIZE, 2)
         self.dense2 = nn.Linear(DENSE1_SIZE + GRU1_SIZE + GRU2_SIZE, DENSE2_SIZE)
         self.dense3 = nn.Linear(DENSE2_SIZE, CONTEXT_CHANNELS * BANDS)
         self.conv3_context = Convolution(CONTEXT_CHANNELS, CONV_CHANNELS)
@@ -77,27 +69,27 @@ class Network(nn.Module):
 
     def forward(self, features: Tensor, state: State) -> tuple[Tensor, Tensor, State]:
         """From features[frame, row, band, feature] to masks[mid or side, frame, row, band], the log odds
-        of voice activity[frame, row], and the new state."""
-        shape, dtype = features.shape[:3], features.dtype
-        conv1 = self.conv1(features - self.feature_means.T.to(dtype).contiguous()).relu_()
+        of voice activity[talk or song, frame, row], and the new state."""
+        shape = features.shape[:3]
+        conv1 = self.conv1(features - self.feature_means.T.contiguous()).relu_()
 
         bottleneck = self.conv2(conv1).flatten(2)
-        dense1 = dense(bottleneck, by_band(self.dense1.weight, 1), self.dense1.bias).relu_()
+        dense1 = linear(bottleneck, by_band(self.dense1.weight, 1), self.dense1.bias).relu_()
         gru1 = self.gru1(dense1, state.gru1)
-        gru2 = self.gru2(gru1.to(dtype), state.gru2)
-        concat = torch.cat([dense1, gru1.to(dtype), gru2.to(dtype)], 2)
-        dense2 = dense(concat, self.dense2.weight, self.dense2.bias).relu_()
-        context = dense(dense2, by_band(self.dense3.weight, 0), by_band(self.dense3.bias, 0)).view(*shape, CONTEXT_CHANNELS)
+        gru2 = self.gru2(gru1, state.gru2)
+        concat = torch.cat([dense1, gru1, gru2], 2)
+        dense2 = self.dense2(concat).relu_()
+        context = linear(dense2, by_band(self.dense3.weight, 0), by_band(self.dense3.bias, 0)).view(*shape, CONTEXT_CHANNELS)
 
-        conv3 = (self.conv3_context(context) + self.conv3(conv1)).relu_()
+        conv3 = self.conv3(conv1).add_(self.conv3_context(context)).relu_()
         candidates = self.band_gru_candidate(conv3)
-        updates = self.band_gru_update(conv3).float().sigmoid()
+        updates = self.band_gru_update(conv3).sigmoid()
         band_gru = MinimalGRU.apply(candidates, updates, state.band_gru)
-        conv4 = (self.conv4(conv3) + self.conv4_state(band_gru.to(dtype))).relu_()
+        conv4 = self.conv4(conv3).add_(self.conv4_state(band_gru)).relu_()
 
-        products = self.output.weight.to(dtype) @ conv4.view(-1, CONV_CHANNELS).T
-        masks = (products.float() + self.output.bias[:, None]).sigmoid().view(2, *shape)
-        vad = self.vad(gru2)[:, :, 0]
+        products = self.output.weight @ conv4.view(-1, CONV_CHANNELS).T
+        masks = (products + self.output.bias[:, None]).sigmoid().view(2, *shape)
+        vad = self.vad(gru2).permute(2, 0, 1)
         return masks, vad, State(gru1[-1].detach(), gru2[-1].detach(), band_gru[-1].detach())
 
 
@@ -111,10 +103,10 @@ def weights_file(network: Network) -> bytes:
 
 def example_file(network: Network, features: Tensor) -> bytes:
     """Of the row whose masks vary most: each frame's features, masks and log odds, as float32. The Go test must get the same."""
-    masks, vad, _ = network(features.float(), State.empty(features.shape[1]))
+    masks, vad, _ = network(features, State.empty(features.shape[1]))
     row = masks.std((0, 1, 3)).argmax()
-    planes = features[:, row].float().transpose(1, 2).flatten(1)
-    frames = torch.cat([planes, *masks[:, :, row], vad[:, row, None]], 1)
+    planes = features[:, row].transpose(1, 2).flatten(1)
+    frames = torch.cat([planes, *masks[:, :, row], vad[:, :, row].T], 1)
     return frames.numpy().astype("<f4").tobytes()
 
 

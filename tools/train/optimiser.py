@@ -30,5 +30,5 @@ class Optimiser:
         for matrix, momentum in self.momenta.items():
             assert matrix.grad is not None
             momentum.mul_(0.95).add_(matrix.grad)
-            direction = orthogonalised((matrix.grad + 0.95 * momentum).flatten(1).bfloat16())
+            direction = orthogonalised((matrix.grad + 0.95 * momentum).flatten(1))
             matrix.data.mul_(1 - rate * WEIGHT_DECAY).sub_(direction.reshape(matrix.shape), alpha=rate * 0.2 * max(direction.shape)**0.5)

@@ -14,8 +14,8 @@ from dataset import FRAMES, ROWS, Batch, batches, clips, prefetched, replayed
 from network import Network, State, export
 from optimiser import Optimiser
 
-STEPS, WARM_UP_STEPS, REPORT_STEPS = 28000, 100, 1000
-VALIDATION_BATCHES, MEAN_BATCHES, EXAMPLE_FRAMES = 48, 16, 16
+STEPS, WARM_UP_STEPS, REPORT_STEPS = 18000, 100, 1000
+VALIDATION_BATCHES, MEAN_BATCHES, EXAMPLE_FRAMES = 64, 32, 16
 PREFETCHED_CLIPS, PREFETCHED_BATCHES = 256, 4
 
 LEARNING_RATE = 3e-3  # at its highest
@@ -25,9 +25,10 @@ MAX_GRADIENT_NORM = 0.5
 LOSS_EXPONENT = 0.4  # the smaller, the more easy rows count, such as music alone
 LOSS_FLOOR = 2e-5  # -47 dB: a smaller error is as good as none
 WHITENING, WHITENED_WEIGHT = 0.6, 0.25  # the exponent that flattens the spectrum, and the weight of the loss on that
-VAD_WEIGHT = 0.25  # of the loss in voice activity
+TALK_WEIGHT, SONG_WEIGHT = 0.3, 0.1  # of the losses in whether anyone talks, and whether anyone sings
+SUNG_WEIGHT = 2  # of a frame with a singer, in the first of those
 AUDIBLE = 0.05  # the share of a frame's power from which speech counts as activity
-GAP, PAUSE = 8, 80  # frames after speech: activity goes on through a gap, and in a pause either answer will do
+GAP, PAUSE = 8, 80  # frames after a voice: activity goes on through a gap, and in a pause either answer will do
 
 
 def mask_loss(masks: Tensor, batch: Batch) -> Tensor:
@@ -42,28 +43,31 @@ def mask_loss(masks: Tensor, batch: Batch) -> Tensor:
     return ((1 - WHITENED_WEIGHT) * weighted(1) + WHITENED_WEIGHT * weighted(power**-WHITENING)).mean()
 
 
-def frames_since_speech(batch: Batch, before: Tensor) -> Tensor:
-    """For each frame, given that count for the frame before the batch."""
+def frames_since_voices(batch: Batch, before: Tensor) -> Tensor:
+    """As [talk or song, frame, row], given those counts for the frame before the batch."""
     talking = (batch.power * (batch.ideal_masks.square() - AUDIBLE)).sum(3).sum(0) > 0
+    sounding = torch.stack([talking, batch.singing > 0])
     frame = torch.arange(1.0, FRAMES + 1)[:, None]
-    return frame - torch.where(talking, frame, -before).cummax(0).values
+    return frame - torch.where(sounding, frame, -before).cummax(1).values
 
 
-def vad_loss(vad: Tensor, since_speech: Tensor) -> Tensor:
-    active = since_speech < PAUSE
-    counts = (since_speech < GAP) | ~active
-    return binary_cross_entropy_with_logits(vad, active.float(), counts.float())
+def vad_loss(vad: Tensor, batch: Batch, since_voices: Tensor) -> Tensor:
+    active = since_voices < PAUSE
+    counts = (since_voices < GAP) | ~active
+    of_talk = TALK_WEIGHT * torch.where(batch.singing == 0, 1, SUNG_WEIGHT)
+    of_song = SONG_WEIGHT * (batch.singing >= 0)
+    weights = counts * torch.stack([of_talk, of_song])
+    return binary_cross_entropy_with_logits(vad, active.float(), weights, reduction="none").sum(0).mean()
 
 
 def losses(network: Network, source: Iterable[Batch]) -> Iterator[Tensor]:
     state = State.empty(ROWS)
-    since_speech = torch.full((1, ROWS), float(PAUSE))
+    since_voices = torch.full((2, 1, ROWS), float(PAUSE))
     for batch in source:
         carried = State(*((x.transpose(0, -1) * batch.keeps_state).transpose(0, -1) for x in state))
         masks, vad, state = network(batch.features, carried)
-        since_speech = frames_since_speech(batch, since_speech[-1] + PAUSE * (1 - batch.keeps_state))
-        activity = vad_loss(vad, since_speech)
-        yield mask_loss(masks, batch) + VAD_WEIGHT * activity
+        since_voices = frames_since_voices(batch, since_voices[:, -1:] + PAUSE * (1 - batch.keeps_state))
+        yield mask_loss(masks, batch) + vad_loss(vad, batch, since_voices)
 
 
 def learning_rate(step: int) -> float:
@@ -101,7 +105,7 @@ def main(folder: Path, package: Path) -> None:
 
     network = Network()
     first = list(islice(source, MEAN_BATCHES))
-    network.feature_means.copy_(torch.stack([batch.features.float().mean((0, 1)) for batch in first]).mean(0).T)
+    network.feature_means.copy_(torch.stack([batch.features.mean((0, 1)) for batch in first]).mean(0).T)
     learn(network, chain(first, source), validation, folder / "checkpoint.pt")
     export(network, validation[0].features[:EXAMPLE_FRAMES], package)
 

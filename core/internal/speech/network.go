@@ -15,9 +15,13 @@ const (
 	dense1Size = 128
 	gru1Size   = 128
 	gru2Size   = 64
+	vadSize    = 2 // talk and song
 	dense2Size = 128
 	concatSize = dense1Size + gru1Size + gru2Size
 )
+
+// activity is the log odds that anyone is talking, and that anyone is singing.
+type activity struct{ talk, song float32 }
 
 // network is the state of one stream. Its steps are those of Network.forward in network.py.
 type network struct {
@@ -45,9 +49,9 @@ func (n *network) reset() {
 	clear(n.concat[:])
 }
 
-// run sets the share of speech in each band of mid and side, and returns the log odds that anyone is talking.
+// run sets the share of speech in each band of mid and side, and says what voices there are.
 // The two wide buffers take turns, so each name is valid until the next but one is written.
-func (n *network) run(mid, side, features []float32) (vad float32) {
+func (n *network) run(mid, side, features []float32) activity {
 	w := &weights
 	input := n.wide[1].first(FeatureCount)
 	for i := range FeatureCount {
@@ -58,7 +62,7 @@ func (n *network) run(mid, side, features []float32) (vad float32) {
 	relu(conv1Out)
 
 	w.conv2.apply(n.narrow, conv1Out)
-	vad = n.runFullBand(n.narrow)
+	vad := n.runFullBand(n.narrow)
 
 	conv3Out := n.wide[1]
 	w.conv3Context.apply(conv3Out, n.narrow)
@@ -83,7 +87,7 @@ func (n *network) run(mid, side, features []float32) (vad float32) {
 }
 
 // runFullBand runs the layers that take all bands together. It replaces each band's bottleneck with its context.
-func (n *network) runFullBand(bands planes) (vad float32) {
+func (n *network) runFullBand(bands planes) activity {
 	w := &weights
 	dense1Out := n.concat[:dense1Size]
 	gru1State := n.concat[dense1Size:][:gru1Size]
@@ -101,7 +105,10 @@ func (n *network) runFullBand(bands planes) (vad float32) {
 	for i := range contextChannels {
 		copy(bands.at(i), n.flat[i*Bands:])
 	}
-	return vec.Dot(w.vad[:], gru2State) + w.vadBias[0]
+	return activity{
+		talk: vec.Dot(w.vad[:gru2Size], gru2State) + w.vadBias[0],
+		song: vec.Dot(w.vad[gru2Size:], gru2State) + w.vadBias[1],
+	}
 }
 
 type gru struct{ input, recurrent dense }

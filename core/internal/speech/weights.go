@@ -24,8 +24,8 @@ type parameters struct {
 	conv1, conv2                    convolution
 	dense1                          dense
 	gru1, gru2                      gru
-	vad                             [gru2Size]float32
-	vadBias                         [1]float32
+	vad                             [vadSize * gru2Size]float32
+	vadBias                         [vadSize]float32
 	dense2, dense3                  dense
 	conv3Context, conv3             convolution
 	bandGRUCandidate, bandGRUUpdate convolution
@@ -53,8 +53,8 @@ func (p *parameters) read(file string) error {
 	p.dense1 = r.dense("dense1", bottleneckChannels*Bands, dense1Size)
 	p.gru1 = r.gru("gru1", dense1Size, gru1Size)
 	p.gru2 = r.gru("gru2", gru1Size, gru2Size)
-	r.next("vad", ".weight", 1, gru2Size).copyTo(p.vad[:])
-	r.next("vad", ".bias", 1).copyTo(p.vadBias[:])
+	r.next("vad", ".weight", vadSize, gru2Size).copyTo(p.vad[:])
+	r.next("vad", ".bias", vadSize).copyTo(p.vadBias[:])
 	p.dense2 = r.dense("dense2", concatSize, dense2Size)
 	p.dense3 = r.dense("dense3", dense2Size, contextChannels*Bands)
 	p.conv3Context = r.convolution("conv3_context", contextChannels, convChannels, 1)
