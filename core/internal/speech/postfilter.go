@@ -7,7 +7,7 @@ import "github.com/gst-soundstage/soundstage/core/internal/vec"
 // So music alone and speech alone keep their sound. Its numbers are in thresholds.go.
 type postFilter struct {
 	mean    powers
-	vad     float32      // the highest recent log odds that someone talks
+	gate    gate
 	floor   float32      // the lowest recent power
 	startup float32      // 1 at a stream's start, and fading
 	talking speechPowers // means, over the frames in which someone surely talks
@@ -27,8 +27,8 @@ func addPowers(bands, masks []float32, before powers) (sum powers) {
 	return sum
 }
 
-// update takes a frame's powers, and the log odds that anyone is talking. It returns the edges of the stretch.
-func (p *postFilter) update(frame powers, vad float32) (low, high float32) {
+// update takes a frame's powers, and its voice activity. It returns the edges of the stretch.
+func (p *postFilter) update(frame powers, vad activity) (low, high float32) {
 	if p.mean.all == 0 {
 		p.floor = frame.all
 		p.startup = 1
@@ -36,7 +36,7 @@ func (p *postFilter) update(frame powers, vad float32) (low, high float32) {
 	// With these floors, silence has a share of speech of one hundredth.
 	p.mean.speech += (1 - sharePole) * (frame.speech + vec.Tiny - p.mean.speech)
 	p.mean.all += (1 - sharePole) * (frame.all + 100*vec.Tiny - p.mean.all)
-	p.vad = max(vad, vadPole*p.vad, vec.Tiny)
+	p.gate.update(vad)
 	p.floor = max(min(floorRise*p.floor, frame.all), minFloor*p.mean.all)
 	share := p.mean.speech / p.mean.all
 	frameShare := frame.speech / (frame.all + vec.Tiny)
@@ -45,7 +45,7 @@ func (p *postFilter) update(frame powers, vad float32) (low, high float32) {
 	clean := linearStep(share, cleanLow, cleanHigh) * (1 - linearStep(p.floor/p.mean.all, roomFloor, musicFloor))
 	solo := linearStep(share, soloLow, soloHigh)
 	alone := max(solo, clean)
-	absent := (1 - linearStep(p.vad, vadClosed, vadOpen)) * (1 - linearStep(share, dominantLow, dominantHigh))
+	absent := (1 - p.gate.opening()) * (1 - linearStep(share, dominantLow, dominantHigh))
 	absent *= 1 - p.startup*linearStep(frameShare, startupLow, startupHigh)
 	p.startup = startupPole*p.startup + vec.Tiny
 
@@ -78,7 +78,7 @@ func stretch(masks, bands []float32, low, high float32, before speechPowers) (su
 // updateMakeup takes a frame's sums. Where speech shares a bin, a mask lets only part of it through,
 // so a change of that part must be greater by the factor returned, to move all the speech as far as asked.
 func (p *postFilter) updateMakeup(frame speechPowers) float32 {
-	if p.vad >= vadOpen {
+	if p.gate.opening() == 1 {
 		p.talking.expected += (1 - sharePole) * (frame.expected + vec.Tiny - p.talking.expected)
 		p.talking.passed += (1 - sharePole) * (frame.passed + vec.Tiny - p.talking.passed)
 	}

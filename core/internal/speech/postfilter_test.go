@@ -9,7 +9,7 @@ import (
 func TestTheMakeupIsLearntOnlyWhileSomeoneTalks(t *testing.T) {
 	var p postFilter
 	makeupAfter := func(vad float32, frame speechPowers) (makeup float32) {
-		p.vad = vad
+		p.gate.talk = vad
 		for range 500 {
 			makeup = p.updateMakeup(frame)
 		}
