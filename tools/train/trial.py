@@ -1,24 +1,28 @@
 """Measures the dialogue gain and night mode as docs/dialogue.md describes: trial.py FOLDER.
 
-The folder has speech, music, songs and effects, in the format that corpus.py writes.
+The folder has speech, whispers, music, songs, effects and crowds, in the format that corpus.py writes.
 """
 import subprocess
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 import numpy as np
 from numpy.typing import NDArray
 
+import estoi
 from corpus import RATE as CORPUS_RATE
 
 RATE = 48000
 SECONDS = 10  # of a scene
+FIRST_WORDS = 2  # s
 GAIN = 9  # dB, asked for
 LEVEL = 0.025  # the RMS of each stem: -32 dBFS
 CHANGED = -15  # dB: a scene counts as changed where the difference from its input is greater
+REVERBERATION_TIME = 0.8  # s
 DIALOGUENHANCE_DELAY = 1536  # frames
 
 Sound = NDArray[np.float64]  # [frame, left or right]
@@ -38,12 +42,24 @@ def all_excerpts(path: Path) -> list[Sound]:
     return [excerpt(path, 2, start / spare) for start in range(0, spare, SECONDS * CORPUS_RATE)]
 
 
+def in_turn(paths: list[Path], channels: int, places: NDArray[np.float64]) -> list[Sound]:
+    return [excerpt(path, channels, place) for path, place in zip(cycle(paths), places)]
+
+
 def resampled(x: Sound, frames: int) -> Sound:
     return np.fft.irfft(np.fft.rfft(x, axis=0), frames, axis=0) * frames / len(x)
 
 
 def levelled(x: Sound) -> Sound:
     return x * LEVEL / np.sqrt((x**2).sum() / len(x))
+
+
+def reverberant(x: Sound) -> Sound:
+    """In a room whose reverberation is as loud as the direct sound."""
+    decay = 10**(-3 * np.arange(RATE) / RATE / REVERBERATION_TIME)
+    response = np.random.default_rng(1).standard_normal((RATE, 2)) * decay[:, None] / np.linalg.norm(decay)
+    response[0] = 1
+    return levelled(np.fft.irfft(np.fft.rfft(x, axis=0) * np.fft.rfft(response, len(x), axis=0), axis=0))
 
 
 def through(command: Callable[[str], str], x: Sound) -> Sound:
@@ -74,37 +90,74 @@ def sdr(y: Sound, wanted: Sound) -> float:
     return -db(float(np.vdot(y, y) / explained) - 1)
 
 
+def intelligibility(speech: Sound, y: Sound) -> float:
+    clean, heard = (resampled(x, SECONDS * estoi.RATE).sum(1) for x in (speech, y))
+    return estoi.estoi(clean, heard)
+
+
+def gain(y: Sound, speech: Sound, rest: Sound) -> float:
+    """How far the speech rises against the rest, by least squares."""
+    of_speech, of_rest = np.linalg.lstsq(np.c_[speech.ravel(), rest.ravel()], y.ravel(), rcond=None)[0]
+    return db((of_speech / of_rest)**2)
+
+
 def rise(effect: Effect, scenes: list[tuple[Sound, Sound]]) -> str:
-    """How far the speech rises against the rest, by least squares, and the SDR against a mix of the stems."""
+    """That gain, and the SDR and ESTOI against a mix of the stems."""
     scores = []
     for speech, rest in scenes:
         y = effect(speech + rest)
-        of_speech, of_rest = np.linalg.lstsq(np.c_[speech.ravel(), rest.ravel()], y.ravel(), rcond=None)[0]
-        scores.append([db((of_speech / of_rest)**2), sdr(y, 10**(GAIN / 20) * speech + rest)])
-    return "rises by {:.1f} dB, SDR {:.1f} dB".format(*np.mean(scores, 0))
+        remix = 10**(GAIN / 20) * speech + rest
+        scores.append([gain(y, speech, rest), sdr(y, remix), *(intelligibility(speech, x) for x in (speech + rest, y, remix))])
+    risen, near, before, after, best = np.mean(scores, 0)
+    share = (after - before) / (best - before)
+    return f"rises by {risen:.1f} dB, SDR {near:.1f} dB, ESTOI {before:.2f} to {after:.2f}: {share:.0%} of the remix's gain"
 
 
-def changes(effect: Effect, sounds: list[Sound]) -> str:
-    each = [db(((effect(x) - x)**2).sum() / (x**2).sum()) for x in sounds]
+def level_change(y: Sound, x: Sound) -> float:
+    return db((y**2).sum() / (x**2).sum())
+
+
+def after_a_lead_in(effect: Effect, lead_ins: list[Sound], speech: list[Sound]) -> str:
+    """Speech follows the first half of each lead-in, or plays over its second half."""
+    scores = []
+    for lead_in, spoken in zip(lead_ins, speech):
+        before, behind = np.split(lead_in, 2)
+        alone = effect(np.vstack([before, spoken]))[len(before):]
+        over = effect(np.vstack([before, spoken + behind]))[len(before):]
+        first = slice(FIRST_WORDS * RATE)
+        scores.append([level_change(alone[first], spoken[first]), gain(over, spoken, behind)])
+    return "the first words after it gain {:.1f} dB, and speech over it rises by {:.1f} dB".format(*np.mean(scores, 0))
+
+
+def changes(effect: Effect, pieces: list[list[Sound]]) -> str:
+    """The scenes of a piece play without a break."""
+    each = []
+    for scenes in pieces:
+        heard = np.split(effect(np.vstack(scenes)), len(scenes))
+        each += [level_change(y - x, x) for x, y in zip(scenes, heard)]
     return f"median change {np.median(each):.0f} dB, {sum(c > CHANGED for c in each)} of {len(each)} over {CHANGED} dB"
 
 
 def night(speech: Sound, music: Sound) -> list[float]:
     """Speech, then music that is 20 dB louder, then the speech again."""
     before, loud, after = np.split(upmix("night-mode=1", np.vstack([speech, 10 * music, speech])), 3)
-    return [db((loud**2).sum() / (before**2).sum()), db((after**2).sum() / (speech**2).sum())]
+    return [level_change(loud, before), level_change(after, speech)]
 
 
 def main(folder: Path) -> None:
-    speakers, pieces, songs, noises = (sorted((folder / kind).iterdir()) for kind in ("speech", "music", "songs", "effects"))
-    sung = [x for song in songs for x in all_excerpts(song)]
+    kinds = "speech", "whispers", "music", "songs", "effects", "crowds"
+    speakers, whisperers, pieces, songs, noises, crowds = (sorted((folder / kind).glob("*")) for kind in kinds)
+    sung = [all_excerpts(song) for song in songs]
     places = np.linspace(0.1, 0.9, len(pieces))
     music = [excerpt(piece, 2, 0.5) for piece in pieces]
-    speech = [excerpt(speakers[i % len(speakers)], 1, place) for i, place in enumerate(places)]
-    backgrounds = {
-        "stereo music": music,
-        "mono music": [levelled(x.sum(1, keepdims=True) * [1, 1]) for x in music],
-        "effects": [excerpt(noises[i % len(noises)], 2, place) for i, place in enumerate(places)],
+    speech, whispers = in_turn(speakers, 1, places), in_turn(whisperers, 1, places)
+    mixes = {
+        "over stereo music": (speech, music),
+        "over mono music": (speech, [levelled(x.sum(1, keepdims=True) * [1, 1]) for x in music]),
+        "over effects": (speech, in_turn(noises, 2, places)),
+        "over crowds": (speech, in_turn(crowds, 2, places)),
+        "a reverberant voice over music": ([reverberant(x) for x in speech], music),
+        "a whisper over music": (whispers, music),
     }
     raised = f"dialogue-gain={GAIN}"
     effects: dict[str, Effect] = {
@@ -115,11 +168,17 @@ def main(folder: Path) -> None:
     print(len(speakers), "speakers,", len(pieces), "pieces and", len(songs), "songs")
     for name, effect in effects.items():
         print(name)
-        for kind, rests in backgrounds.items():
-            print(f"  over {kind}:", rise(effect, list(zip(speech, rests))))
-        print("  music alone:", changes(effect, music))
+        for kind, (voices, rests) in mixes.items():
+            if voices and rests:
+                print(f"  {kind}:", rise(effect, list(zip(voices, rests))))
+        print("  music alone:", changes(effect, [[x] for x in music]))
         print("  songs alone:", changes(effect, sung))
         print(f"  speech alone: median SDR {np.median([sdr(effect(x), x) for x in speech]):.0f} dB", flush=True)
+    gains = [level_change(effects[raised](x), x) for x in whispers]
+    print(raised, "raises whispers alone by", np.sort(np.round(gains, 1)), "dB")
+    lead_ins = [np.vstack(scenes[2:4]) for scenes in sung]
+    print("  a song:", after_a_lead_in(effects[raised], lead_ins, speech))
+    print("  music:", after_a_lead_in(effects[raised], [np.vstack([x, x]) for x in music[:len(sung)]], speech))
     print(raised, "over stereo music")
     scenes = list(zip(speech, music))
     for louder in (-10, 10):
