@@ -9,7 +9,7 @@ figures: $(if $(value MUSIC),,$(FIGURE_MUSIC))
 	@scripts/setup.sh build codecs test bench
 	@$(MAKE) --no-print-directory $(PLUGIN)
 	GST_PLUGIN_PATH=$(dir $(PLUGIN)) go run ./internal/testkit/figures "$$FIGURE_FOLDER"
-	go test -count=1 -v -run='WaveFronts|PhantomSource|KnownSources|Sidebands|Sofalizer' ./core/wfs/... ./elements | \
+	go test -count=1 -v -run='WaveFronts|PhantomSource|KnownSources|Sidebands|Sofalizer|MeasuredHead' ./core/wfs/... ./elements | \
 		grep -v '^ *\(===\|--- PASS\)'
 
 $(FIGURE_MUSIC): PACKAGES := $(FIGURE_PACKAGES)

@@ -58,6 +58,13 @@ compare 6 upmix multichannel=remix layout=7.1.4
 compare 2 widencancel
 compare 2 widen
 compare 2 stereorepair
+compare 2 leveller
+rival=loudnorm=I=-23:TP=-1 compare 2 leveller
+rival=dynaudnorm compare 2 leveller
+compare 2 leveller anchor=speech
+bar=(soundbar "drivers=0.45,0.2,0,-0.2,-0.45")
+compare 6 "${bar[@]}"
+compare 2 stereorepair ! widencancel ! upmix multichannel=remix layout=5.1 dialogue-gain=6 ! leveller ! "${bar[@]}"
 compare 6 wfsrender
 compare 6 wfsrender separation=false
 # sofalizer would resample to the file's rate, so both are told that the music has it.

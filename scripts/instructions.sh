@@ -9,7 +9,7 @@
 set -euo pipefail
 export LC_ALL=C
 
-(($#)) || set -- upmix/adaptive upmix/dialogue widencancel/blind widen/filter wfs/6to32
+(($#)) || set -- upmix/adaptive upmix/dialogue widencancel/blind widen/filter stereorepair leveller/surround soundbar/five wfs/6to32
 short=1 long=7 # seconds; the difference leaves out the start
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

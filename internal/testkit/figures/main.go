@@ -1,4 +1,4 @@
-// Figures prints the manual's tables for upmix and headphones, from the music below a folder:
+// Figures prints the manual's tables for upmix, headphones and leveller, from the music below a folder:
 //
 //	figures FOLDER
 //
@@ -33,6 +33,7 @@ func main() {
 	printUpmix(music)
 	printMatrix(music)
 	printHeadphones(music)
+	printLeveller(music)
 }
 
 // excerpts takes ten seconds, 20 s in, from pieces that are spread evenly over the folder's files of over a megabyte.
