@@ -16,7 +16,7 @@ func TestTheGateAsksForHigherOddsInASong(t *testing.T) {
 		return float64(g.opening())
 	}
 	music, singing := activity{talk: -5, song: -5}, activity{talk: -2, song: 4}
-	likely, certain := activity{talk: 3, song: -5}, activity{talk: 7, song: -5}
+	likely, certain := activity{talk: 2.4, song: -5}, activity{talk: 7, song: -5}
 	expect.AtLeast(t, "likely talk", after(1, likely), 0.5)
 	expect.Equal(t, "a verse", after(10*second, singing), 0)
 	expect.Equal(t, "a break", after(4*second, music), 0)

@@ -33,8 +33,8 @@ const (
 
 // Whether a song is playing.
 const (
-	// In a song the gate opens between these log odds instead. Higher ones would cost the first words after it.
-	vadClosedInSong, vadOpenInSong = 3.2, 4.2
+	// In a song the gate opens between these log odds instead. Higher ones would cost the speech over it and after it.
+	vadClosedInSong, vadOpenInSong = 2.5, 3.5
 	// From the first log odds of singing to the second, a frame counts as sung.
 	notSung, surelySung = -3, 1
 	songPole            = 0.997 // 7 s, which bridges the bars between two verses
