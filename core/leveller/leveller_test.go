@@ -63,6 +63,7 @@ func TestALouderProgrammeIsDownInASecondAndAQuieterOneUpInFive(t *testing.T) {
 }
 
 func TestTheTargetAndTheRangeHoldForAnyLayout(t *testing.T) {
+	expect.Slow(t)
 	for _, channels := range []int{1, 6, 11} {
 		x := at(-30, signal.Noise(channels, 6*second, 1))
 		y := levelled(t, x, func(c *Config) { c.Target = -18 })
@@ -89,6 +90,7 @@ func TestAProgrammeOnTargetKeepsItsDynamics(t *testing.T) {
 }
 
 func TestABangDoesNotHoldTheProgrammeDown(t *testing.T) {
+	expect.Slow(t)
 	x := music(-23, 5).Then(at(-8, signal.Noise(2, second/2, 1)).Cut(0, second/5)).Then(music(-23, 4))
 	expect.AtLeast(t, "gain two seconds later, dB", gain(x, levelled(t, x), 7.2, 7.7), -3)
 }

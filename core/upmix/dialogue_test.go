@@ -100,12 +100,14 @@ func resonate(x []float32, hz float64) []float32 {
 }
 
 func TestAWhisperByItselfIsRaised(t *testing.T) {
+	expect.Slow(t)
 	speech, _ := stems()
 	x := whispered(speech).Pan(0)
 	expect.Near(t, "gain, dB", gainOf(upmixer(t, core.Stereo, raised(9))(x), x), 9, 1)
 }
 
 func TestSpeechRightAfterASongIsRaised(t *testing.T) {
+	expect.Slow(t)
 	speech, _ := stems()
 	song := signal.Song().Then(signal.Song())
 	y := upmixer(t, core.Stereo, raised(9))(song.Then(speech.Pan(0))).From(song.Frames())
