@@ -1,6 +1,7 @@
 package pipelines_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -98,7 +99,8 @@ func TestTheManualsCommandLinesRun(t *testing.T) {
 	for _, path := range append(pages, filepath.Join(root, "README.md")) {
 		for _, line := range commandLines(t, path) {
 			lines++
-			t.Run(filepath.Base(path), func(t *testing.T) {
+			// The test's folder gets this name, and the "#" of a repeated one would end a URI.
+			t.Run(fmt.Sprint(filepath.Base(path), "-", lines), func(t *testing.T) {
 				t.Parallel()
 				s := shell.New(t).With("GST_PLUGIN_PATH="+built, "PATH="+built+":"+os.Getenv("PATH"), "AUDIO_SINK=fakesink")
 				s = s.With("XDG_DATA_HOME=" + s.Dir) // where presets are saved

@@ -32,9 +32,10 @@ func TestTheManualsSetTopBoxPlaysAChangingMultiplex(t *testing.T) {
 			continue
 		}
 		lines++
-		line = strings.Replace(line, "autoaudiosink", "capsfilter name=card caps=audio/x-raw,format=F32LE ! filesink location=played.raw", 1)
+		s.put("played.raw", "")
+		line = strings.Replace(line, "autoaudiosink", "capsfilter caps=audio/x-raw,format=F32LE ! filesink location=played.raw", 1)
 		log := s.Run("sh", "-c", strings.Replace(line, "gst-launch-1.0", "gst-launch-1.0 -v", 1))
-		expect.Equal(t, "caps that the card got", strings.Count(log, "card.GstPad:src: caps"), 1)
+		expect.Equal(t, "caps that the card got", strings.Count(log, "soundbar0.GstPad:src: caps"), 1)
 		y := signal.FromRaw(s.contents("played.raw"), 2)
 		expect.Near(t, "frames", float64(y.Frames()), 3*ac3Frames*1536, 4*1536)
 		expect.AtMost(t, "peak", y.Peak(), 1)
