@@ -140,12 +140,24 @@ func misplaced(y signal.Audio, place float64) float64 {
 	return math.Abs(y.Heard(30, -30, 0) - signal.LawOfSines(place))
 }
 
+func downmixRow(music []signal.Audio) row {
+	return row{"Music: error of the downmix by BS.775", "%.0f dB", func(e effect) float64 {
+		return mean(over(music, func(x signal.Audio) float64 {
+			y := e(x)
+			folded := y.Pick(fl, fr).Plus(math.Sqrt2/2, y.Pick(fc, fc)).Plus(math.Sqrt2/2, y.Pick(rl, rr))
+			return signal.DB(folded.Plus(-1, x).Power() / x.Power())
+		}))
+	}}
+}
+
 func printUpmix(music []signal.Audio) {
 	const columns = "upmix, center-spread=0.5, surround"
 	surround := ffmpegSurround()
 	undelayed := elements("upmix rear-delay=0", 6)
 	printRows(columns, artefactRows(music), undelayed, elements("upmix rear-delay=0 center-spread=0.5", 6), surround)
 	printRows(columns, separationRows(music), elements("upmix", 6), elements("upmix center-spread=0.5", 6), surround)
+	rows := append(separationRows(music), downmixRow(music))
+	printRows("upmix, downmix=exact", rows, elements("upmix", 6), elements("upmix downmix=exact", 6))
 }
 
 func printMatrix(music []signal.Audio) {
