@@ -15,7 +15,8 @@ var levellerElement = element.Element[catalog.Leveller]{
 		MinInputs:   1, MaxInputs: element.MaxChannels,
 	},
 	Results: []element.Result{
-		element.FloatResult("loudness", "That of the input's programme or dialogue, in LUFS", stream.SilentLevel, -core.MinGain, inputLoudness),
+		element.FloatResult("loudness", "That of the input's programme or dialogue, in LUFS",
+			stream.SilentLevel, -core.MinGain, inputLoudness),
 		element.FloatResult("gain", "The gain before the limiter, in dB", -leveller.MaxRange, leveller.MaxRange,
 			func(p core.Processor) float64 { return p.(*leveller.Leveller).Gain() }),
 		gainReduction,

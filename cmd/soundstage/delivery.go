@@ -29,7 +29,7 @@ func addLeveller(command *cobra.Command) func() pipelines.Settings {
 // addDelivery adds the options for the level of files, and returns the function that runs a conversion with them.
 func addDelivery(command *cobra.Command, out *console) func(pipelines.Conversion, conversionJob) error {
 	levelling := addLeveller(command)
-	ride := command.Flags().Bool("ride", false, "Reach the loudness with a gain that follows the programme, in place of one for the whole file")
+	ride := command.Flags().Bool("ride", false, "Reach the loudness with a gain that follows the programme, and not with a fixed one")
 	path := command.Flags().String("report", "", "Add the figures of each output to `FILE` as a line of JSON; - is standard output")
 	return func(c pipelines.Conversion, job conversionJob) error {
 		c.Leveller, c.Ride = levelling(), *ride

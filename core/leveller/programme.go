@@ -21,7 +21,7 @@ type mean struct {
 
 // departure is the ticks since the evidence for a change was last zero.
 type departure struct {
-	from float64 // LUFS: the programme's loudness before them, as its mean follows the change
+	from     float64 // LUFS: the programme's loudness before them, as its mean follows the change
 	evidence float64 // LU times seconds
 	seconds  float64
 	energy   float64 // power times seconds

@@ -15,7 +15,10 @@ const (
 )
 
 // The highest Config.Range and the lowest Config.Ceiling, in dB.
-const MaxRange, MinCeiling = 30, -30
+const (
+	MaxRange   = 30
+	MinCeiling = -30
+)
 
 // Config holds a Leveller's settings. Start from DefaultConfig.
 type Config struct {

@@ -168,7 +168,10 @@ func TestLoudnessRangeOfTech3342(t *testing.T) {
 	for number, c := range map[int]struct {
 		levels []float64
 		want   float64
-	}{1: {[]float64{-20, -30}, 10}, 2: {[]float64{-20, -15}, 5}, 3: {[]float64{-40, -20}, 20}, 4: {[]float64{-50, -35, -20, -35, -50}, 15}} {
+	}{
+		1: {[]float64{-20, -30}, 10}, 2: {[]float64{-20, -15}, 5},
+		3: {[]float64{-40, -20}, 20}, 4: {[]float64{-50, -35, -20, -35, -50}, 15},
+	} {
 		m := stereoMeter()
 		for _, dB := range c.levels {
 			play(m, segment{dB, 20})

@@ -92,14 +92,16 @@ func checkDrivers(places []float64) error {
 
 var settings = setting.Define("soundbar", DefaultConfig(), []setting.Setting{
 	{Name: "drivers", Field: "Drivers", Parse: setting.Parser(ParseDrivers), Unit: "m", Group: setting.Loudspeakers,
-		Description: fmt.Sprintf(`The places of 2 to %d drivers along the bar, in metres, positive to the left; empty is "0.4,-0.4"`, MaxDrivers)},
+		Description: fmt.Sprintf(
+			`The places of 2 to %d drivers along the bar, in metres, positive to the left; empty is "0.4,-0.4"`, MaxDrivers)},
 	{Name: "distance", Field: "Distance", Min: 0.5, Max: 20, Unit: "m", Group: setting.Loudspeakers,
 		Description: "Distance from the listener to the bar, in metres"},
 	{Name: "strength", Field: "Strength", Max: 1, Controllable: true, Group: setting.Common,
 		Description: "How far the loudspeakers of the input are simulated; 0 is a plain downmix"},
 	{Name: "subwoofer", Field: "Subwoofer", Group: setting.Bass, Description: "Add a last channel, which takes the bass from the drivers"},
 	{Name: "lfe-cutoff", Field: "LFECutoff", Max: bass.MaxCutoff, Unit: "Hz", Group: setting.Bass,
-		Description: fmt.Sprintf("The drivers get nothing below this, in Hz; 0 is %d with a subwoofer, and off without one", bass.DefaultCutoff)},
+		Description: fmt.Sprintf(
+			"The drivers get nothing below this, in Hz; 0 is %d with a subwoofer, and off without one", bass.DefaultCutoff)},
 	setting.Gain(setting.Setting{Name: "gain", Field: "Gain", Group: setting.Common, Description: "Gain of all outputs"}),
 	setting.Gain(setting.Setting{Name: "lfe-gain", Field: "LFEGain", Group: setting.Bass, Description: "Gain of the LFE channel"}),
 	setting.Limiter(0),

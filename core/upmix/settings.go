@@ -72,10 +72,11 @@ var settings = setting.Define("upmix", DefaultConfig(), []setting.Setting{
 	{Name: "block-size", Field: "BlockSize", Min: 256, Max: 8192, Unit: "frames",
 		Description: "Frames in an analysis block at 44.1 and 48 kHz, a power of two; sets the latency"},
 	setting.Limiter(10),
-	{Name: "downmix", Field: "Downmix", Description: "What the output gives when it is folded down by ITU-R BS.775", Choices: setting.Choices(
-		"free", "Nearly the input; the surrounds are delayed and decorrelated",
-		"exact", "The input, as broadcasters require",
-	)},
+	{Name: "downmix", Field: "Downmix", Description: "What the output gives when it is folded down by ITU-R BS.775",
+		Choices: setting.Choices(
+			"free", "Nearly the input; the surrounds are delayed and decorrelated",
+			"exact", "The input, as broadcasters require",
+		)},
 	{Name: "multichannel", Field: "Multichannel", Description: "What becomes of more than two input channels", Choices: setting.Choices(
 		"pass", "They pass untouched",
 		"remix", "Up to 24 are fitted to the layout",

@@ -32,7 +32,10 @@ var levelOctaves = func() (octaves [LevelPoints]float64) {
 
 // The band in which the ears' difference in time is kept exactly, in Hz. Hearing
 // takes direction from the phase there.
-const LagLow, lagHigh = 200, 1000
+const (
+	LagLow  = 200
+	lagHigh = 1000
+)
 
 // Cues is what a head does to sound from one direction.
 type Cues struct {
@@ -125,6 +128,7 @@ func Toward(azimuth, elevation float64) r3.Vec {
 	return r3.Vec{X: x * horizontal, Y: y * horizontal, Z: z}
 }
 
+// Elevation is that of a channel's loudspeaker, in degrees.
 func Elevation(c core.Channel) float64 {
 	const topCenter = 15                      // as GStreamer numbers positions
 	const overhead, top, bottom = 90, 40, -30 // degrees

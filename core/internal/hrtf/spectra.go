@@ -23,7 +23,8 @@ type Synthesizer struct {
 func NewSynthesizer(rate float64) *Synthesizer {
 	size := 1 << bits.Len(uint(2*rate/LevelStep)-1)
 	return &Synthesizer{
-		Transform: fft.New(size), BinWidth: rate / float64(size), Frame: make([]float32, size), Equalizer: make([]float64, size/2+1), rate: rate,
+		Transform: fft.New(size), BinWidth: rate / float64(size), Frame: make([]float32, size),
+		Equalizer: make([]float64, size/2+1), rate: rate,
 	}
 }
 

@@ -19,7 +19,7 @@ func TestTheGateAsksForHigherOddsInASong(t *testing.T) {
 	likely, certain := activity{talk: 2.4, song: -5}, activity{talk: 7, song: -5}
 	expect.AtLeast(t, "likely talk", after(1, likely), 0.5)
 	expect.Equal(t, "a verse", after(10*second, singing), 0)
-	expect.Equal(t, "a break", after(4*second, music), 0)
+	expect.Equal(t, "a break", after(2*second, music), 0)
 	expect.Equal(t, "a line that sounds like talk", after(second, likely), 0)
 	expect.Equal(t, "the first hop of certain talk", after(1, certain), 1)
 	after(second/2, certain)

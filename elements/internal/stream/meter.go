@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// SilentLevel, in dB, stands for any lower one, as JSON and many meters have no minus infinity.
+	// SilentLevel stands for any lower one, in dB, as JSON and many meters have no minus infinity.
 	SilentLevel = -200
 	meterChunk  = 256 // frames that are decoded at a time
 )

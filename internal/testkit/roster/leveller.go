@@ -21,5 +21,7 @@ func levellerSubject(name string, layout core.Layout, anchor leveller.Anchor) Su
 	build := func(cfg leveller.Config, rate int) (*leveller.Leveller, error) {
 		return leveller.New(cfg, rate, layout)
 	}
-	return newSubject("leveller/"+name, layout.Channels, layout.Channels, cfg, build, []change{{"Range", 0}, {"Target", -5}, {"Ceiling", -12}})
+	return newSubject("leveller/"+name, layout.Channels, layout.Channels, cfg, build, []change{
+		{"Range", 0}, {"Target", -5}, {"Ceiling", -12},
+	})
 }

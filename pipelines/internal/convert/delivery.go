@@ -109,7 +109,7 @@ func (f *fileConversion) report(index int, chain *chain, isWhole bool) {
 	const notableReduction = 1 // dB
 	result := Result{Path: f.to, Track: index + 1, Gain: chain.plan.Gain, GainReduction: chain.gainReduction}
 	if result.GainReduction > notableReduction {
-		f.warn(fmt.Errorf("a limiter took up to %.1f dB off its peaks: --loudness with a lower value leaves them room", result.GainReduction))
+		f.warn(fmt.Errorf("a limiter took up to %.1f dB off its peaks: a lower --loudness leaves them room", result.GainReduction))
 	}
 	if !f.measuresOutput() {
 		return
