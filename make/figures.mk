@@ -1,4 +1,4 @@
-# What the manual shows of upmix, wfsrender and headphones. MUSIC names a folder of your own.
+# What the manual shows of upmix, wfsrender, headphones, leveller and soundbar. MUSIC names a folder of your own.
 FIGURE_PACKAGES := colobot-common-sounds drascula-music hyperrogue-music singularity-music supertux-data
 # Not below build, which GStreamer searches for plugins.
 FIGURE_MUSIC := .trial/figures
