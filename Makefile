@@ -73,7 +73,7 @@ lint:
 	shellcheck --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh examples/*.sh
 	scripts/long-lines.sh
 
-PURE_GO := ./core/... ./internal/pcm ./elements/internal/stream ./internal/testkit/subset
+PURE_GO := ./core/... ./internal/pcm ./internal/nonpcm ./elements/internal/stream ./internal/testkit/subset
 portable:
 	go test -count=1 -tags=purego $(PURE_GO)
 	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -short -timeout=30m -exec=qemu-aarch64 $(PURE_GO)
