@@ -19,7 +19,7 @@ type seamedStream struct {
 	rig    *harness.Rig
 	random *rand.Rand
 	rate   int
-	// oneTrack leaves out stream-starts, at which a gain that keeps the loudness starts to settle anew.
+	// oneTrack leaves out stream-starts, at which a gain that keeps or sets the loudness starts to settle anew.
 	oneTrack bool
 
 	sent      int
@@ -168,7 +168,8 @@ func TestRandomSeamsLeaveAContinuousSoundAsItIs(t *testing.T) {
 			}
 			input := music[8*random.IntN(signal.Rate):][:8*(1+random.IntN(rate))]
 			seamed := seamedStream{t: t, rig: rigs[0], random: random, rate: rate}
-			seamed.oneTrack = strings.Contains(e.Changes, "keep-loudness=") && rigs[0].Get("keep-loudness") == "true"
+			keepsLoudness := strings.Contains(e.Changes, "keep-loudness=") && rigs[0].Get("keep-loudness") == "true"
+			seamed.oneTrack = keepsLoudness || e.Description == "leveller"
 			seamed.play(input)
 			seamed.rig.EOS()
 
