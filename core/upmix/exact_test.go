@@ -54,6 +54,7 @@ func TestAnExactUpmixFoldsBackOnEveryLayout(t *testing.T) {
 }
 
 func TestTheSettingsThatKeepAnUpmixExact(t *testing.T) {
+	expect.Slow(t)
 	x := signal.Music(12000, 1)
 	changes := []change{
 		func(c *Config) { c.CenterSpread, c.DialogueLock = 0.7, true }, func(c *Config) { c.StageWidth = 200 },
@@ -80,6 +81,7 @@ func TestAnExactRemixKeepsTheDownmix(t *testing.T) {
 }
 
 func TestAnExactUpmixHasLiveSurroundsAndTheDialogueInTheCentre(t *testing.T) {
+	expect.Slow(t)
 	song := signal.Song().Cut(0, 2*signal.Rate)
 	song = song.Times(0.025 / math.Sqrt(song.Power()))
 	free, y := upmixer(t, core.Surround51)(song), upmixer(t, core.Surround51, exact)(song)
