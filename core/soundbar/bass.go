@@ -41,7 +41,7 @@ func newBassManager(channels []core.Channel, rate, hop, lead int) *bassManager {
 	if len(b.carriers) == 0 {
 		b.carriers = b.mainChannels
 	}
-	const fadesPerSecond = 50
+	const fadesPerSecond = 50 // 20 ms for the LFE channel to come or go without a click
 	b.copies = bass.NewCopyDetector(float64(rate), hop, fronts, rate/hop/fadesPerSecond)
 	b.crossover = bass.NewLate(rate, len(b.mainChannels), hop, bass.ByAmplitude)
 	b.mains = make([][]float32, len(b.mainChannels))

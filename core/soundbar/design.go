@@ -33,6 +33,9 @@ const bassPanned, bassCancelled, trebleCancelled, treblePanned = 90, 240, 6000, 
 // head has 11 dB between 1.5 and 6 kHz, where measured ones have 8 to 10.
 const frontLevelShare = 0.75
 
+// widestFront is the azimuth, in degrees, below which that share applies.
+const widestFront = 60
+
 // The filters begin leadTime before the plain downmix would sound, and go on for at least tailTime after it, in seconds.
 const leadTime, tailTime = 0.004, 0.006
 
@@ -94,7 +97,7 @@ func (d *designer) filters(c core.Channel, panned []complex128) [][]float32 {
 		nearEar = 1
 	}
 	levelShare := 1.0
-	if math.Abs(c.Azimuth) < 60 {
+	if math.Abs(c.Azimuth) < widestFront {
 		levelShare = frontLevelShare
 	}
 	targets := d.responses(c.Azimuth, hrtf.Elevation(c), levelShare)
