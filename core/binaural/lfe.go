@@ -51,11 +51,7 @@ func (l *lfe) gather(src [][]float32) bool {
 	if len(l.channels) == 0 {
 		return false
 	}
-	clear(l.sum)
-	for _, c := range l.channels {
-		vec.Mix(l.sum, l.sum, src[c], 1, 1)
-	}
-	before, share := l.copies.Update(l.sum, src)
+	before, share := l.copies.Gather(l.sum, src, l.channels)
 	from, to := l.gain.Next()
 	vec.Ramp(l.sum, from*before, to*share)
 	return true

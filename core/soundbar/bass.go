@@ -78,11 +78,7 @@ func (b *bassManager) split(subwoofer []float32, src [][]float32) (mains [][]flo
 }
 
 func (b *bassManager) addLFE(src [][]float32) {
-	clear(b.lfe)
-	for _, c := range b.lfeChannels {
-		vec.Mix(b.lfe, b.lfe, src[c], 1, 1)
-	}
-	fromShare, toShare := b.copies.Update(b.lfe, src)
+	fromShare, toShare := b.copies.Gather(b.lfe, src, b.lfeChannels)
 	fromGain, toGain := b.lfeGain.Next()
 	vec.Ramp(b.lfe, fromShare*fromGain, toShare*toGain)
 	for _, c := range b.carriers {

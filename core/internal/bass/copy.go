@@ -41,11 +41,15 @@ func (d *CopyDetector) Reset() {
 	d.energy, d.residual, d.share = 0, 0, 1
 }
 
-// Update takes a hop, and returns the share of the LFE to play at its start and at its end. That goes by how
-// much of the LFE's energy is left once the fronts' bass is taken from it: next to none for a
-// copy, and all or more for effects, and for bass that a crossover has moved.
-func (d *CopyDetector) Update(lfe []float32, src [][]float32) (from, to float32) {
+// Gather sets lfe to the sum of a hop's LFE channels, and returns the share of it to play at the hop's start and at its end.
+// That goes by how much of the LFE's energy is left once the fronts' bass is taken from it:
+// next to none for a copy, and all or more for effects, and for bass that a crossover has moved.
+func (d *CopyDetector) Gather(lfe []float32, src [][]float32, lfeChannels []int) (from, to float32) {
 	const copied, own = 0.25, 0.6 // shares of the energy that are left: up to the first it is muted, from the second played whole
+	clear(lfe)
+	for _, c := range lfeChannels {
+		vec.Mix(lfe, lfe, src[c], 1, 1)
+	}
 	clear(d.difference)
 	for _, front := range d.fronts {
 		gain := float32(math.Sqrt2 / 2)
