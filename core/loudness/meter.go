@@ -60,13 +60,15 @@ func (m *Meter) endStep() {
 	m.steps[0] = m.weighted.TakeEnergy()
 	m.filled = min(m.filled+1, len(m.steps))
 	if m.filled >= stepsPerBlock {
-		m.whole.add(m.power(stepsPerBlock))
-		m.lap.add(m.power(stepsPerBlock))
-		m.highestMomentary = max(m.highestMomentary, m.power(stepsPerBlock))
+		power := m.power(stepsPerBlock)
+		m.whole.add(power)
+		m.lap.add(power)
+		m.highestMomentary = max(m.highestMomentary, power)
 	}
 	if m.filled == stepsPerShortTerm {
-		m.shortTerm.add(m.power(stepsPerShortTerm))
-		m.highestShortTerm = max(m.highestShortTerm, m.power(stepsPerShortTerm))
+		power := m.power(stepsPerShortTerm)
+		m.shortTerm.add(power)
+		m.highestShortTerm = max(m.highestShortTerm, power)
 	}
 }
 
