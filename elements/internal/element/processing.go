@@ -29,11 +29,11 @@ func (f *instance) build(in format, rendered core.Layout) (p processing, err err
 	}
 	startAtGain(p.processor, gainOf(f.processor))
 	p.bypass, err = f.settings.newSwitch(p.processor, in.rate, in.layout, rendered)
+	guarded := p.processor
 	if p.bypass != nil {
-		p.guard = nonpcm.NewGuard(p.bypass, in.layout, rendered)
-	} else {
-		p.guard = nonpcm.NewGuard(p.processor, in.layout, rendered)
+		guarded = p.bypass
 	}
+	p.guard = nonpcm.NewGuard(guarded, in.layout, rendered)
 	p.guard.OutputBits = f.out.sample.Bits()
 	return p, err
 }
