@@ -11,14 +11,14 @@ import (
 // DownmixMeter compares the output with the input, once both are folded down to stereo as in ITU-R BS.775.
 // The output must have as many frames as the input, without latency before them.
 type DownmixMeter struct {
-	in, out folder
+	in, out downmixer
 	waiting [2][]float32 // the input's downmix, until the output has caught up
 	// Sums of squares and of products.
 	inEnergy, outEnergy, product float64
 }
 
-// folder folds one stream down.
-type folder struct {
+// downmixer folds one stream down to stereo.
+type downmixer struct {
 	layout core.Layout
 	gains  [][]float32 // by side and channel; nil where the channels have no positions
 	planes [][]float32
@@ -26,18 +26,18 @@ type folder struct {
 }
 
 // appendTo adds the downmix of some frames to each side.
-func (f *folder) appendTo(sides [2][]float32, format pcm.Format, data []byte) [2][]float32 {
-	if format.Layout != f.layout {
-		f.layout = format.Layout
-		f.gains, _ = upmix.Routing(format.Layout, core.Stereo, nil) // what it refuses has no downmix
-		f.failed = f.failed || f.gains == nil || format.Mask == 0 && format.Channels > 1
+func (d *downmixer) appendTo(sides [2][]float32, format pcm.Format, data []byte) [2][]float32 {
+	if format.Layout != d.layout {
+		d.layout = format.Layout
+		d.gains, _ = upmix.Routing(format.Layout, core.Stereo, nil) // what it refuses has no downmix
+		d.failed = d.failed || d.gains == nil || format.Mask == 0 && format.Channels > 1
 	}
-	f.planes = format.Deinterleave(f.planes, data)
-	for side, gains := range f.gains {
-		for frame := range f.planes[0] {
+	d.planes = format.Deinterleave(d.planes, data)
+	for side, gains := range d.gains {
+		for frame := range d.planes[0] {
 			var sum float32
 			for c, gain := range gains {
-				sum += gain * f.planes[c][frame]
+				sum += gain * d.planes[c][frame]
 			}
 			sides[side] = append(sides[side], sum)
 		}

@@ -80,7 +80,7 @@ func (s Spec) refine(plan Plan, try Trial) (Plan, error) {
 			return plan, err
 		}
 		plan.Loudness = figures.Loudness
-		short, over := s.errors(figures)
+		short, over := s.deviations(figures)
 		correctsGain := math.Abs(short) > loudnessTolerance && trial < gainTrials
 		if correctsGain {
 			plan.Gain += short
@@ -94,8 +94,8 @@ func (s Spec) refine(plan Plan, try Trial) (Plan, error) {
 	return plan, nil
 }
 
-// errors are the LU by which a sound falls short of one gain's target, and the dB by which it exceeds the ceiling.
-func (s Spec) errors(f Figures) (short, over float64) {
+// deviations are the LU by which a sound falls short of one gain's target, and the dB by which it exceeds the ceiling.
+func (s Spec) deviations(f Figures) (short, over float64) {
 	if s.NeedsOneGain() && !f.IsSilent() {
 		short = s.Leveller.Target - f.Loudness
 	}
@@ -107,7 +107,7 @@ func (s Spec) errors(f Figures) (short, over float64) {
 
 // CheckPeak returns a warning if what was written exceeds the ceiling.
 func (s Spec) CheckPeak(f Figures) error {
-	if _, over := s.errors(f); over > 2*peakTolerance {
+	if _, over := s.deviations(f); over > 2*peakTolerance {
 		return fmt.Errorf("the output's true peak is %.1f dB once decoded, and not %v", f.TruePeak, s.Leveller.Ceiling)
 	}
 	return nil
@@ -115,7 +115,7 @@ func (s Spec) CheckPeak(f Figures) error {
 
 // CheckLoudness returns a warning if what was written has missed the target.
 func (s Spec) CheckLoudness(f Figures) error {
-	switch short, _ := s.errors(f); {
+	switch short, _ := s.deviations(f); {
 	case s.NeedsOneGain() && f.IsSilent():
 		return errors.New("it is too quiet or too short to have a loudness, so it gets no gain")
 	case math.Abs(short) > 2*loudnessTolerance:
