@@ -76,7 +76,7 @@ func InterauralPhase(ears []vec.Spectrum, k int) float64 {
 	return math.Atan2(float64(cross.Im), float64(cross.Re))
 }
 
-// PhaseLag is the mean phase delay of the right ear against the left from lagLow to lagHigh,
+// PhaseLag is the mean phase delay of the right ear against the left from LagLow to lagHigh,
 // in seconds. It leaves out the bins that are further than a tolerance from a rough lag.
 func PhaseLag(ears []vec.Spectrum, binWidth, rough, tolerance float64) float64 {
 	var sum, count float64
