@@ -26,14 +26,23 @@ class State(NamedTuple):
 
 
 class Convolution(nn.Conv2d):
-    """Across the bands of x[frame, row, band, channel]."""
+    """Across the bands of x[frame, channel, row, band]. It is fastest where the channels of a band lie together."""
 
     def __init__(self, inputs: int, outputs: int, taps: int = 1, bias: bool = True) -> None:
         super().__init__(inputs, outputs, (1, taps), padding=(0, taps // 2), bias=bias)
 
     def forward(self, x: Tensor) -> Tensor:
         weight = self.weight.to(memory_format=torch.channels_last)
-        return conv2d(x.permute(0, 3, 1, 2), weight, self.bias, padding=self.padding).permute(0, 2, 3, 1)
+        return conv2d(x, weight, self.bias, padding=self.padding)
+
+
+def channels_first(x: Tensor) -> Tensor:
+    """A view of x[frame, row, band, channel] for a convolution."""
+    return x.permute(0, 3, 1, 2)
+
+
+def channels_last(x: Tensor) -> Tensor:
+    return x.permute(0, 2, 3, 1)
 
 
 def by_band(x: Tensor, axis: int) -> Tensor:
@@ -71,9 +80,9 @@ class Network(nn.Module):
         """From features[frame, row, band, feature] to masks[mid or side, frame, row, band], the log odds
         of voice activity[talk or song, frame, row], and the new state."""
         shape = features.shape[:3]
-        conv1 = self.conv1(features - self.feature_means.T.contiguous()).relu_()
+        conv1 = self.conv1(channels_first(features - self.feature_means.T.contiguous())).relu_()
 
-        bottleneck = self.conv2(conv1).flatten(2)
+        bottleneck = channels_last(self.conv2(conv1)).flatten(2)
         dense1 = linear(bottleneck, by_band(self.dense1.weight, 1), self.dense1.bias).relu_()
         gru1 = self.gru1(dense1, state.gru1)
         gru2 = self.gru2(gru1, state.gru2)
@@ -81,13 +90,13 @@ class Network(nn.Module):
         dense2 = self.dense2(concat).relu_()
         context = linear(dense2, by_band(self.dense3.weight, 0), by_band(self.dense3.bias, 0)).view(*shape, CONTEXT_CHANNELS)
 
-        conv3 = self.conv3(conv1).add_(self.conv3_context(context)).relu_()
-        candidates = self.band_gru_candidate(conv3)
-        updates = self.band_gru_update(conv3).sigmoid()
+        conv3 = self.conv3(conv1).add_(self.conv3_context(channels_first(context))).relu_()
+        candidates = channels_last(self.band_gru_candidate(conv3))
+        updates = channels_last(self.band_gru_update(conv3).sigmoid_())
         band_gru = MinimalGRU.apply(candidates, updates, state.band_gru)
-        conv4 = self.conv4(conv3).add_(self.conv4_state(band_gru)).relu_()
+        conv4 = self.conv4(conv3).add_(self.conv4_state(channels_first(band_gru))).relu_()
 
-        products = self.output.weight @ conv4.view(-1, CONV_CHANNELS).T
+        products = self.output.weight @ channels_last(conv4).view(-1, CONV_CHANNELS).T
         masks = (products + self.output.bias[:, None]).sigmoid().view(2, *shape)
         vad = self.vad(gru2).permute(2, 0, 1)
         return masks, vad, State(gru1[-1].detach(), gru2[-1].detach(), band_gru[-1].detach())
