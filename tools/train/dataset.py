@@ -20,8 +20,8 @@ FEATURE_STEPS, MASK_STEPS, LOG_STEPS = 32, 64, 6
 
 ROWS, FRAMES = 32, 64  # of a batch
 PARTS = CLIP_FRAMES // FRAMES
-# Mixing a clip costs more than learning from it, so each is picked this often, on average, from the latest ones.
-REUSE, FIRST_CLIPS, KEPT_CLIPS = 4, 128, 2500
+# Mixing a clip costs about as much as learning from it, so each is picked this often, on average, from the latest ones.
+REUSE, FIRST_CLIPS, KEPT_CLIPS = 6, 128, 2000
 
 T = TypeVar("T")
 
@@ -59,9 +59,11 @@ def prefetched(items: Iterator[T], count: int) -> Iterator[T]:
         yield item
 
 
-def clips(program: Path, corpus: Path) -> Iterator[Clip]:
+def clips(folder: Path, part: str, seed: int) -> Iterator[Clip]:
+    """From a part of the folder's corpus."""
+    program = folder / "scenes"
     size = CLIP_FRAMES * PLANES * BANDS
-    with subprocess.Popen([program, corpus], stdout=subprocess.PIPE) as mixer:
+    with subprocess.Popen([program, folder / "corpus" / part, str(seed)], stdout=subprocess.PIPE) as mixer:
         assert mixer.stdout
         while True:
             data = mixer.stdout.read(size)

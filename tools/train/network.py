@@ -76,6 +76,9 @@ class Network(nn.Module):
         # The states start with time constants from about 20 frames down to one.
         self.band_gru_update.bias.data = torch.linspace(-3, 1, BAND_GRU_SIZE)
 
+    def learning(self) -> list[nn.Parameter]:
+        return [parameter for parameter in self.parameters() if parameter.requires_grad]
+
     def forward(self, features: Tensor, state: State) -> tuple[Tensor, Tensor, State]:
         """From features[frame, row, band, feature] to masks[mid or side, frame, row, band], the log odds
         of voice activity[talk or song, frame, row], and the new state."""

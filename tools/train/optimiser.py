@@ -19,10 +19,9 @@ def orthogonalised(x: Tensor) -> Tensor:
 class Optimiser:
     """Muon for the large matrices, and Adam for the rest. Debian's PyTorch has only the second."""
 
-    def __init__(self, network: nn.Module) -> None:
-        learning = [p for p in network.parameters() if p.requires_grad]
-        self.momenta = {p: torch.zeros_like(p) for p in learning if p.numel() > 500 and p.dim() > 1}
-        self.adam = torch.optim.Adam([p for p in learning if p not in self.momenta], betas=(0.9, 0.98))
+    def __init__(self, parameters: list[nn.Parameter]) -> None:
+        self.momenta = {p: torch.zeros_like(p) for p in parameters if p.numel() > 500 and p.dim() > 1}
+        self.adam = torch.optim.Adam([p for p in parameters if p not in self.momenta], betas=(0.9, 0.98))
 
     def step(self, rate: float) -> None:
         self.adam.param_groups[0]["lr"] = 2 * rate

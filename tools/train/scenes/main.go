@@ -1,6 +1,6 @@
 // Scenes mixes speech with other sound, and writes what tools/train/train.py learns from, for as long as that reads:
 //
-//	scenes CORPUS
+//	scenes CORPUS SEED
 //
 // A clip is two scenes of 512 frames. A frame is planes of a signed byte for each band: the
 // features; the ideal masks of mid and side; and the logarithms of the mid's power,
@@ -14,6 +14,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"strconv"
 
 	"github.com/gst-soundstage/soundstage/core/internal/speech"
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
@@ -37,9 +38,14 @@ const (
 var random = rand.New(rand.NewPCG(1, 1))
 
 func main() {
-	if len(os.Args) != 2 {
-		log.Fatal("usage: scenes CORPUS")
+	if len(os.Args) != 3 {
+		log.Fatal("usage: scenes CORPUS SEED")
 	}
+	seed, err := strconv.ParseUint(os.Args[2], 10, 64)
+	if err != nil {
+		log.Fatal(err)
+	}
+	random = rand.New(rand.NewPCG(seed, 1))
 	c, err := openCorpus(os.Args[1])
 	if err != nil {
 		log.Fatal(err)
