@@ -72,7 +72,7 @@ func (m *mixer) nextScene() {
 	}
 	level := between(-50, -10)
 	spoken := chance(0.7)
-	m.whispered = chance(0.14)
+	m.whispered = chance(0.11)
 	m.deep = chance(0.25)
 	m.markSinging(unsung)
 	if spoken {
@@ -86,7 +86,7 @@ func (m *mixer) nextScene() {
 	if !spoken {
 		m.background(level, 0.6)
 	} else if chance(0.88) && (!m.whispered || chance(0.8)) {
-		m.background(level-1+5.5*random.NormFloat64(), 0.12)
+		m.background(level-1+5.5*random.NormFloat64(), 0.18)
 	}
 	if chance(0.25) {
 		m.hiss()
@@ -127,7 +127,7 @@ func (m *mixer) background(level, singing float64) {
 		m.add(m.mix, singerEQ(), level+between(-6, 8))
 		music++
 	}
-	noises := []kind{{0.12, m.events, 4, 0}, {0.045, m.crowd, 3, 0}, {0.015, m.babble, 3, -1}, {0.03, m.hiss, 7, -3}}
+	noises := []kind{{0.12, m.events, 4, 0}, {0.055, m.crowd, 3, 0}, {0.015, m.babble, 3, -1}, {0.03, m.hiss, 7, -3}}
 	for {
 		added := m.layers(noises, level-float64(music)*between(0, 6))
 		if music+added > 0 {
