@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/bs1770"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
 // gainControl plans the gain, one tick at a time. All gains are in dB.
@@ -27,19 +28,19 @@ func (g *gainControl) update(cfg Config, all *programme, d *dialogue) {
 	anchor := anchorOf(all, d)
 	switch {
 	case math.Abs(g.steady) > cfg.Range:
-		g.moveTo(clamp(g.steady, -cfg.Range, cfg.Range), maxSlew)
+		g.moveTo(vec.Clamp(g.steady, -cfg.Range, cfg.Range), maxSlew)
 	case all.paused > pauseHold:
 		g.moveTo(min(g.steady, 0), pauseSlew)
 	case all.paused == 0 && anchor.age > 0:
 		wanted := min(cfg.Target-anchor.loudness, cfg.Target+maxAboveDialogue-all.loudness)
-		g.follow(clamp(wanted, -cfg.Range, cfg.Range), anchor.age)
+		g.follow(vec.Clamp(wanted, -cfg.Range, cfg.Range), anchor.age)
 	}
 	g.updateLift(cfg, &d.line)
 }
 
 // moveTo moves the steady gain at some dB a second.
 func (g *gainControl) moveTo(wanted, slew float64) {
-	g.steady = clamp(wanted, g.steady-slew*g.tickTime, g.steady+slew*g.tickTime)
+	g.steady = vec.Clamp(wanted, g.steady-slew*g.tickTime, g.steady+slew*g.tickTime)
 }
 
 // follow moves the steady gain for a programme that has been measured for some seconds.

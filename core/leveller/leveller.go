@@ -144,7 +144,7 @@ func (l *Leveller) Gain() float64 { return l.gain.total() }
 // StartAt implements core.GainRider. It takes the programme to be as loud as calls for that gain, until it shows otherwise.
 func (l *Leveller) StartAt(gain float64) {
 	if gain != 0 {
-		l.startAt(clamp(gain, -l.cfg.Range, l.cfg.Range))
+		l.startAt(vec.Clamp(gain, -l.cfg.Range, l.cfg.Range))
 		l.programme.assume(l.cfg.Target - gain)
 	}
 }

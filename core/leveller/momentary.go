@@ -46,7 +46,5 @@ func (m *momentary) add(power float64) {
 // isPause says that the sound is silence, hiss or room tone, in a programme of some loudness.
 func (m *momentary) isPause(programme float64) bool {
 	isNoise := m.steadyFor > steadyTime && m.loudness < loudestNoise
-	return isNoise || m.loudness < clamp(programme-pauseDepth, quietestProgramme, loudestPause)
+	return isNoise || m.loudness < vec.Clamp(programme-pauseDepth, quietestProgramme, loudestPause)
 }
-
-func clamp(x, low, high float64) float64 { return min(max(x, low), high) }

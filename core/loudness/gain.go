@@ -4,11 +4,10 @@ import (
 	"math"
 
 	"github.com/gst-soundstage/soundstage/core/internal/bs1770"
+	"github.com/gst-soundstage/soundstage/core/internal/vec"
 )
 
 func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
-
-func clamp(x, low, high float64) float64 { return min(max(x, low), high) }
 
 // powers are K-weighted mean squares of the input and the output.
 type powers struct{ in, out float64 }
@@ -47,7 +46,7 @@ func (g *gainControl) forget() {
 
 func (g *gainControl) moveTo(target, slew float64) {
 	g.from = g.to
-	g.to = clamp(target, g.to-slew*tickTime, g.to+slew*tickTime)
+	g.to = vec.Clamp(target, g.to-slew*tickTime, g.to+slew*tickTime)
 }
 
 // release is for a tick in which the processor has copied its input.
@@ -78,7 +77,7 @@ func (g *gainControl) update(tick powers) {
 	}
 
 	correction := g.updateExcess(tick)
-	target := clamp(decibels(g.mean.in/g.mean.out)-correction, minGain, maxGain)
+	target := vec.Clamp(decibels(g.mean.in/g.mean.out)-correction, minGain, maxGain)
 	slew := baseSlew + startSlew/(g.age*g.age) + errorSlew*max(0, math.Abs(target-g.to)-deadBand)
 	g.moveTo(target, min(slew, maxSlew))
 }
@@ -88,6 +87,6 @@ func (g *gainControl) updateExcess(tick powers) float64 {
 	// The energy that 1 dB less takes away in the time of a correction.
 	perDecibel := min(correctionTime, maxShareOfAge*g.age) * g.mean.in * math.Ln10 / 10
 	g.excess += tickTime * (tick.out - tick.in - g.excess/excessTime)
-	g.excess = clamp(g.excess, -maxExcess*perDecibel, maxExcess*perDecibel)
-	return clamp(g.excess/perDecibel, -maxCorrection, maxCorrection)
+	g.excess = vec.Clamp(g.excess, -maxExcess*perDecibel, maxExcess*perDecibel)
+	return vec.Clamp(g.excess/perDecibel, -maxCorrection, maxCorrection)
 }

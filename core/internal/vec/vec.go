@@ -52,6 +52,9 @@ func Max(a, b float32) float32 {
 	return b
 }
 
+// Clamp keeps x between low and high.
+func Clamp(x, low, high float64) float64 { return min(max(x, low), high) }
+
 // Sqrt is the square root.
 func Sqrt(x float32) float32 { return float32(math.Sqrt(float64(x))) }
 
