@@ -13,6 +13,7 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/pcm"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
 	"github.com/gst-soundstage/soundstage/internal/testkit/shell"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -34,7 +35,7 @@ func TestAGaplessAlbumSoundsAsOneFile(t *testing.T) {
 		expect.Equal(t, "segments", s.framesBefore(event("segment")), "[0 9001 9100 9100 15000]")
 		expect.Equal(t, "DISCONT", s.framesBefore(discont), "[9001 9100 15000]")
 		caps := "[0 15000]"
-		if m.description == "soundbar" { // it keeps its output's format
+		if roster.Of(m.description).KeepsFormat {
 			caps = "[0]"
 		}
 		expect.Equal(t, "caps", s.framesBefore(event("caps")), caps)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -169,7 +170,7 @@ func TestRandomSeamsLeaveAContinuousSoundAsItIs(t *testing.T) {
 			input := music[8*random.IntN(signal.Rate):][:8*(1+random.IntN(rate))]
 			seamed := seamedStream{t: t, rig: rigs[0], random: random, rate: rate}
 			keepsLoudness := strings.Contains(e.Changes, "keep-loudness=") && rigs[0].Get("keep-loudness") == "true"
-			seamed.oneTrack = keepsLoudness || e.Description == "leveller"
+			seamed.oneTrack = keepsLoudness || roster.Of(e.Description).SettlesAnew
 			seamed.play(input)
 			seamed.rig.EOS()
 

@@ -6,7 +6,7 @@ import (
 )
 
 var levelling = Element{
-	Name: "leveller", Page: "leveller",
+	Name: "leveller", Page: "leveller", SettlesAnew: true,
 	Conformance: []Variant{{"leveller range=0", "ceiling=-26 anchor=speech target=-14 ceiling=-1 anchor=programme"}},
 	Soak:        []Variant{{"leveller", "target=-14 target=-31 range=0 range=30 ceiling=-20 ceiling=0 anchor=speech anchor=programme"}},
 	Subjects: []Subject{

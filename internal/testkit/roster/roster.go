@@ -21,6 +21,8 @@ type Element struct {
 	// controllable property, and alters the sound. Those of Soak may do anything.
 	Conformance, Soak []Variant
 	Subjects          []Subject
+	KeepsFormat       bool // its output's sample format stays when the input's changes
+	SettlesAnew       bool // at each track, so that an album does not sound as one file
 }
 
 // Variant is a description, and changes to make while it plays, as name=value.
@@ -28,6 +30,12 @@ type Variant struct{ Description, Changes string }
 
 // All lists the elements.
 var All = []Element{upmixer, canceller, widener, arrayRenderer, headphones, repairer, levelling, bar}
+
+// Of is the element that a description begins with.
+func Of(description string) Element {
+	name := strings.Fields(description)[0]
+	return All[slices.IndexFunc(All, func(e Element) bool { return e.Name == name })]
+}
 
 // Gather joins one list of every element.
 func Gather[T any](list func(Element) []T) (all []T) {

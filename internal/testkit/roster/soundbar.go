@@ -8,7 +8,7 @@ import (
 )
 
 var bar = Element{
-	Name: "soundbar", Page: "soundbar",
+	Name: "soundbar", Page: "soundbar", KeepsFormat: true,
 	Conformance: []Variant{
 		{"soundbar", "strength=0.2 gain=-12 drivers=0.25,-0.3 lfe-cutoff=150 distance=1.5 limiter=false drivers= lfe-cutoff=0 strength=1"},
 	},
