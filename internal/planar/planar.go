@@ -1,7 +1,10 @@
 // Package planar has what the processors that wrap another share: planes of samples, and a delay line for them.
 package planar
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // ChunkFrames is the most that a Line takes at once.
 const ChunkFrames = 1024
@@ -16,6 +19,13 @@ func New(channels, frames int) [][]float32 {
 		all[c] = make([]float32, frames)
 	}
 	return all
+}
+
+// Resize gives each plane a length. It allocates only for one that has never been as long.
+func Resize(planes [][]float32, frames int) {
+	for c, plane := range planes {
+		planes[c] = slices.Grow(plane[:0], frames)[:frames]
+	}
 }
 
 // Window sets views to the frames of whole from first up to end.

@@ -3,7 +3,6 @@ package broadcast
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core"
@@ -11,6 +10,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core/widening"
 	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/planar"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/findings"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 )
@@ -162,9 +162,7 @@ func (r *rewidener) configure(settings catalog.Widen, rate int) error {
 }
 
 func (r *rewidener) Process(dst, src [][]float32) {
-	for c, plane := range src {
-		r.between[c] = slices.Grow(r.between[c][:0], len(plane))[:len(plane)]
-	}
+	planar.Resize(r.between, len(src[0]))
 	r.LookAhead.Process(r.between, src)
 	r.switched.Process(dst, r.between)
 }

@@ -1,12 +1,11 @@
 package broadcast
 
 import (
-	"slices"
-
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/leveller"
 	"github.com/gst-soundstage/soundstage/internal/bypass"
 	"github.com/gst-soundstage/soundstage/internal/catalog"
+	"github.com/gst-soundstage/soundstage/internal/planar"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 )
 
@@ -37,9 +36,7 @@ func (l *levelling) Process(dst, src [][]float32) {
 		l.settings = latest.Leveller
 		l.leveller.Update(l.settings.Config) // which has been validated
 	}
-	for c, plane := range src {
-		l.between[c] = slices.Grow(l.between[c][:0], len(plane))[:len(plane)]
-	}
+	planar.Resize(l.between[:], len(src[0]))
 	l.Effect.Process(l.between[:], src)
 	l.switched.Set(l.settings.Bypass)
 	l.switched.Process(dst, l.between[:])

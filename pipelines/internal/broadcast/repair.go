@@ -1,10 +1,10 @@
 package broadcast
 
 import (
-	"slices"
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/repair"
+	"github.com/gst-soundstage/soundstage/internal/planar"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/relay/link"
 )
@@ -42,9 +42,7 @@ func newRepairing(next relay.Effect, rate int) (*repairing, error) {
 }
 
 func (r *repairing) mend(repairer *repair.Repairer, src [][]float32) [][]float32 {
-	for c, plane := range src {
-		r.mended[c] = slices.Grow(r.mended[c][:0], len(plane))[:len(plane)]
-	}
+	planar.Resize(r.mended[:], len(src[0]))
 	repairer.Process(r.mended[:], src)
 	if repairer.Transparent() {
 		return src

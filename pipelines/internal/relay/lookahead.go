@@ -3,6 +3,7 @@ package relay
 import (
 	"slices"
 
+	"github.com/gst-soundstage/soundstage/internal/planar"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/es"
 )
 
@@ -68,9 +69,7 @@ func (c *recoder) processNext() {
 
 // process leaves the effect's sound in wet.
 func (c *recoder) process(dry [][]float32) {
-	for i := range c.wet {
-		c.wet[i] = slices.Grow(c.wet[i][:0], len(dry[i]))[:len(dry[i])]
-	}
+	planar.Resize(c.wet, len(dry[0]))
 	c.effect.Process(c.wet, dry)
 }
 

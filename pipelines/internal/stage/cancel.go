@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/gst-soundstage/soundstage/core/widening"
+	"github.com/gst-soundstage/soundstage/internal/planar"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/findings"
 	"github.com/gst-soundstage/soundstage/pipelines/internal/pcm"
 )
@@ -94,9 +95,7 @@ func (c *Cancel) release(most int64) error {
 
 func (c *Cancel) process(chunk heldChunk) error {
 	c.dry = chunk.format.Deinterleave(c.dry, chunk.data)
-	for i, plane := range c.dry {
-		c.wet[i] = slices.Grow(c.wet[i][:0], len(plane))[:len(plane)]
-	}
+	planar.Resize(c.wet, len(c.dry[0]))
 	c.lookAhead.Process(c.wet, c.dry)
 	c.nameDevices(c.lookAhead.Current())
 	if c.lookAhead.Transparent() { // float32 cannot hold every sample of 32 bits
