@@ -6,6 +6,7 @@
 set -euo pipefail
 
 # Each name must be known to Debian 12 and 13 alike. So netcdf-bin stands for its library, whose name changes.
+# Without OpenBLAS, PyTorch takes the reference BLAS, and training takes six times as long.
 plugin="ca-certificates gcc libc6-dev make pkg-config libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good"
 declare -A groups=(
@@ -20,7 +21,7 @@ declare -A groups=(
   [debian13]="debootstrap git"
   [bench]="libfftw3-dev time libmysofa1 qemu-user"
   [ci]="shellcheck qemu-user flake8 mypy python3-numpy"
-  [train]="python3-torch python3-numpy python3-mido libtcmalloc-minimal4 ffmpeg fluidsynth fluid-soundfont-gm ancient"
+  [train]="python3-torch libopenblas0-pthread python3-numpy python3-mido libtcmalloc-minimal4 ffmpeg fluidsynth fluid-soundfont-gm ancient"
   [arm64]="ca-certificates make pkg-config gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
   [armhf]="ca-certificates make pkg-config gcc-arm-linux-gnueabihf libc6-dev-armhf-cross"
 )
