@@ -6,8 +6,9 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 )
 
+const second = 47 // hops
+
 func TestTheGateAsksForHigherOddsInASong(t *testing.T) {
-	const second = 47 // hops
 	var g gate
 	after := func(hops int, vad activity) float64 {
 		for range hops {
@@ -16,7 +17,7 @@ func TestTheGateAsksForHigherOddsInASong(t *testing.T) {
 		return float64(g.opening())
 	}
 	music, singing := activity{talk: -5, song: -5}, activity{talk: -2, song: 4}
-	likely, certain := activity{talk: 2.4, song: -5}, activity{talk: 7, song: -5}
+	likely, certain := activity{talk: 3, song: -5}, activity{talk: 9, song: -5}
 	expect.AtLeast(t, "likely talk", after(1, likely), 0.5)
 	expect.Equal(t, "a verse", after(10*second, singing), 0)
 	expect.Equal(t, "a break", after(2*second, music), 0)

@@ -6,15 +6,24 @@ import "github.com/gst-soundstage/soundstage/core/internal/vec"
 // talking, a middling mask is most likely a mistake, and so it is where there was nothing else.
 // So music alone and speech alone keep their sound. Its numbers are in thresholds.go.
 type postFilter struct {
-	mean    powers
-	gate    gate
-	floor   float32      // the lowest recent power
-	startup float32      // 1 at a stream's start, and fading
-	talking speechPowers // means, over the frames in which someone surely talks
+	mean     powers
+	syllable powers // a shorter mean
+	gate     gate
+	floor    float32      // the lowest recent power
+	startup  float32      // 1 at a stream's start, and fading
+	talking  speechPowers // means, over the frames in which someone surely talks
 }
 
 // powers are those of all sound, and of what the masks give to speech.
 type powers struct{ all, speech float32 }
+
+// follow moves a running mean towards a frame. With its floors, silence has a share of speech of one hundredth.
+func (p *powers) follow(frame powers, pole float32) {
+	p.speech += (1 - pole) * (frame.speech + vec.Tiny - p.speech)
+	p.all += (1 - pole) * (frame.all + 100*vec.Tiny - p.all)
+}
+
+func (p *powers) share() float32 { return p.speech / (p.all + vec.Tiny) }
 
 // addPowers adds some bands to the sums.
 //
@@ -33,20 +42,18 @@ func (p *postFilter) update(frame powers, vad activity) (low, high float32) {
 		p.floor = frame.all
 		p.startup = 1
 	}
-	// With these floors, silence has a share of speech of one hundredth.
-	p.mean.speech += (1 - sharePole) * (frame.speech + vec.Tiny - p.mean.speech)
-	p.mean.all += (1 - sharePole) * (frame.all + 100*vec.Tiny - p.mean.all)
+	p.mean.follow(frame, sharePole)
+	p.syllable.follow(frame, syllablePole)
 	p.gate.update(vad)
 	p.floor = max(min(floorRise*p.floor, frame.all), minFloor*p.mean.all)
-	share := p.mean.speech / p.mean.all
-	frameShare := frame.speech / (frame.all + vec.Tiny)
+	share := p.mean.share()
 
 	// Each of these runs from 0 to 1.
 	clean := linearStep(share, cleanLow, cleanHigh) * (1 - linearStep(p.floor/p.mean.all, roomFloor, musicFloor))
 	solo := linearStep(share, soloLow, soloHigh)
 	alone := max(solo, clean)
-	absent := (1 - p.gate.opening()) * (1 - linearStep(share, dominantLow, dominantHigh))
-	absent *= 1 - p.startup*linearStep(frameShare, startupLow, startupHigh)
+	absent := (1 - p.gate.opening()) * (1 - linearStep(p.syllable.share(), dominantLow, dominantHigh))
+	absent *= 1 - p.startup*linearStep(frame.share(), startupLow, startupHigh)
 	p.startup = startupPole*p.startup + vec.Tiny
 
 	// A lower edge below 0 lets even the bands without speech go with a voice that is both clean and solo.

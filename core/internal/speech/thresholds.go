@@ -19,11 +19,13 @@ const (
 // Whether anyone talks.
 const (
 	// From the first log odds to the second, the gate opens. Lead instruments reach the first now and then.
-	vadClosed, vadOpen = 1.5, 3.2
-	vadPole            = 0.99 // 2 s: the highest log odds are held through the pauses of a sentence
-	sharePole          = 0.98 // 1 s: of the powers that give the shares, and the makeup
-	// From the first share of speech to the second it opens too, for a voice alone that the detector misses.
+	vadClosed, vadOpen = 0.5, 4
+	vadPole            = 0.994 // 3.5 s: the highest log odds are held through the pauses of a sentence
+	sharePole          = 0.98  // 1 s: of the powers that give the shares, and the makeup
+	// From the first share of speech in a syllable to the second it opens too. That is for a voice alone
+	// that the detector misses, or that follows a song.
 	dominantLow, dominantHigh = 0.87, 0.95
+	syllablePole              = 0.8 // 0.1 s
 	// A stream that begins within a word has no past. There, it opens by one frame's share of speech.
 	startupLow, startupHigh = 0.3, 0.6
 	startupPole             = 0.98 // 1 s, over which that rule fades
@@ -33,15 +35,15 @@ const (
 
 // Whether a song is playing.
 const (
-	// In a song the gate opens between these log odds instead. Higher ones would cost the speech over it and after it.
-	vadClosedInSong, vadOpenInSong = 2.5, 3.5
+	// In a song the gate opens between these log odds instead. They cost speech over it half a decibel, and higher ones more.
+	vadClosedInSong, vadOpenInSong = 4.5, 6.5
 	// From the first log odds of singing to the second, a frame counts as sung.
-	notSung, surelySung = -3, 1
+	notSung, surelySung = -4, 1
 	songPole            = 0.997 // 7 s, which bridges the bars between two verses
 	// From the first share of sung frames to the second, it is a song.
 	songLow, songHigh = 0.2, 0.45
 	// Talk with these log odds ends a song, by this part in each hop: within a syllable or two.
-	surelyTalk, songRelease = 6, 0.2
+	surelyTalk, songRelease = 8.5, 0.2
 )
 
 // Whether speech is alone. Its room and hiss then go with it, as they would flutter if left behind.
