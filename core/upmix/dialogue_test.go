@@ -124,7 +124,7 @@ func TestSpeechIsRaisedSoonInAStreamThatBeginsWithinIt(t *testing.T) {
 		x := speech.From(i*signal.Rate/16).Cut(0, signal.Rate/5).Pan(0)
 		gain += gainOf(upmixer(t, core.Stereo, raised(9))(x), x) / starts
 	}
-	expect.AtLeast(t, "mean gain of the first fifth of a second, dB", gain, 5)
+	expect.AtLeast(t, "mean gain of the first fifth of a second, dB", gain, 6)
 }
 
 func TestMusicAloneIsLeftAlone(t *testing.T) {

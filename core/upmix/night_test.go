@@ -42,7 +42,7 @@ func TestNightModeLeavesSpeechAndHiss(t *testing.T) {
 
 	loud := music.Times(3)
 	y = afterDialogue(t, loud.Plus(1, speech.Pan(0)), atNight(1))
-	expect.AtLeast(t, "speech in a loud scene: against the rest, dB", rise(y, speech.Pan(0), loud), 2)
+	expect.AtLeast(t, "speech in a loud scene: against the rest, dB", rise(y, speech.Pan(0), loud), 3)
 }
 
 func TestNightModeCatchesABangWhereverItStartsInAHop(t *testing.T) {
