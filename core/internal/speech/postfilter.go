@@ -6,19 +6,19 @@ import "github.com/gst-soundstage/soundstage/core/internal/vec"
 // talking, a middling mask is most likely a mistake, and so it is where there was nothing else.
 // So music alone and speech alone keep their sound. Its numbers are in thresholds.go.
 type postFilter struct {
-	mean     powers
-	syllable powers // a shorter mean
-	gate     gate
-	floor    float32      // the lowest recent power
-	startup  float32      // 1 at a stream's start, and fading
-	talking  speechPowers // means, over the frames in which someone surely talks
+	longMean  powers // by sharePole
+	shortMean powers // by shortSharePole
+	gate      gate
+	floor     float32      // the lowest recent power
+	startup   float32      // 1 at a stream's start, and fading
+	talking   speechPowers // means, over the frames in which someone surely talks
 }
 
 // powers are those of all sound, and of what the masks give to speech.
 type powers struct{ all, speech float32 }
 
-// follow moves a running mean towards a frame. With its floors, silence has a share of speech of one hundredth.
-func (p *powers) follow(frame powers, pole float32) {
+// smooth moves a running mean towards a frame. With its floors, silence has a share of speech of one hundredth.
+func (p *powers) smooth(frame powers, pole float32) {
 	p.speech += (1 - pole) * (frame.speech + vec.Tiny - p.speech)
 	p.all += (1 - pole) * (frame.all + 100*vec.Tiny - p.all)
 }
@@ -38,21 +38,21 @@ func addPowers(bands, masks []float32, before powers) (sum powers) {
 
 // update takes a frame's powers, and its voice activity. It returns the edges of the stretch.
 func (p *postFilter) update(frame powers, vad activity) (low, high float32) {
-	if p.mean.all == 0 {
+	if p.longMean.all == 0 {
 		p.floor = frame.all
 		p.startup = 1
 	}
-	p.mean.follow(frame, sharePole)
-	p.syllable.follow(frame, syllablePole)
+	p.longMean.smooth(frame, sharePole)
+	p.shortMean.smooth(frame, shortSharePole)
 	p.gate.update(vad)
-	p.floor = max(min(floorRise*p.floor, frame.all), minFloor*p.mean.all)
-	share := p.mean.share()
+	p.floor = max(min(floorRise*p.floor, frame.all), minFloor*p.longMean.all)
+	share := p.longMean.share()
 
 	// Each of these runs from 0 to 1.
-	clean := linearStep(share, cleanLow, cleanHigh) * (1 - linearStep(p.floor/p.mean.all, roomFloor, musicFloor))
+	clean := linearStep(share, cleanLow, cleanHigh) * (1 - linearStep(p.floor/p.longMean.all, roomFloor, musicFloor))
 	solo := linearStep(share, soloLow, soloHigh)
 	alone := max(solo, clean)
-	absent := (1 - p.gate.opening()) * (1 - linearStep(p.syllable.share(), dominantLow, dominantHigh))
+	absent := (1 - p.gate.opening()) * (1 - linearStep(p.shortMean.share(), dominantLow, dominantHigh))
 	absent *= 1 - p.startup*linearStep(frame.share(), startupLow, startupHigh)
 	p.startup = startupPole*p.startup + vec.Tiny
 

@@ -21,11 +21,11 @@ const (
 	// From the first log odds to the second, the gate opens. Lead instruments reach the first now and then.
 	vadClosed, vadOpen = 0.5, 4
 	vadPole            = 0.994 // 3.5 s: the highest log odds are held through the pauses of a sentence
-	sharePole          = 0.98  // 1 s: of the powers that give the shares, and the makeup
-	// From the first share of speech in a syllable to the second it opens too. That is for a voice alone
+	sharePole          = 0.98  // 1 s: of the powers that give the long-term share, and the makeup
+	// From the first short-term share of speech to the second, the gate opens too. That is for a voice alone
 	// that the detector misses, or that follows a song.
 	dominantLow, dominantHigh = 0.87, 0.95
-	syllablePole              = 0.8 // 0.1 s
+	shortSharePole            = 0.8 // 0.1 s: of the powers that give that share
 	// A stream that begins within a word has no past. There, it opens by one frame's share of speech.
 	startupLow, startupHigh = 0.3, 0.6
 	startupPole             = 0.98 // 1 s, over which that rule fades
@@ -35,7 +35,7 @@ const (
 
 // Whether a song is playing.
 const (
-	// In a song the gate opens between these log odds instead. They cost speech over it half a decibel, and higher ones more.
+	// In a song the gate opens between these log odds instead. The higher they are, the less speech over a song rises.
 	vadClosedInSong, vadOpenInSong = 4.5, 6.5
 	// From the first log odds of singing to the second, a frame counts as sung.
 	notSung, surelySung = -4, 1
