@@ -1,4 +1,4 @@
-// Package heap measures memory for benchmarks.
+// Package heap measures memory for tests and benchmarks.
 package heap
 
 import "runtime"
