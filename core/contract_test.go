@@ -10,6 +10,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
 	"github.com/gst-soundstage/soundstage/internal/testkit/simdtest"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
@@ -65,19 +66,20 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 			}
 		}
 		expect.AtLeast(t, "settings that change in place", float64(len(inPlace)), 5)
-		// The mean is rounded down, so the runtime's own rare allocations do not count.
-		allocations := testing.AllocsPerRun(4, func() {
-			for _, config := range inPlace {
-				p.Process(out, in)
-				updated := update(config)
-				if !updated {
-					t.Error("the update was refused")
+		allocations := heap.Allocations(func() {
+			for range 2 {
+				for _, config := range inPlace {
+					p.Process(out, in)
+					updated := update(config)
+					if !updated {
+						t.Error("the update was refused")
+					}
 				}
+				if learner, ok := p.(core.Learner); ok {
+					learner.NewProgramme()
+				}
+				p.Reset()
 			}
-			if learner, ok := p.(core.Learner); ok {
-				learner.NewProgramme()
-			}
-			p.Reset()
 		})
 		expect.Equal(t, "allocations", allocations, 0)
 	})

@@ -16,6 +16,7 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/setting"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
 	"github.com/gst-soundstage/soundstage/internal/testkit/harness"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	"github.com/gst-soundstage/soundstage/internal/testkit/roster"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
@@ -363,8 +364,8 @@ func TestTheAudioPathAllocatesNothing(t *testing.T) {
 		s.outputs()
 		item := s.encode(signal.Noise(2, 480, 1))
 		item.PTS = harness.NoTime
-		expect.Equal(t, "allocations in 50 buffers", testing.AllocsPerRun(20, func() {
-			for range 50 {
+		expect.Equal(t, "allocations in 1000 buffers", heap.Allocations(func() {
+			for range 1000 {
 				s.Push(item)
 				for ok := true; ok; {
 					_, ok = s.Pop(false)

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"errors"
 	"math"
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -35,11 +37,14 @@ func TestMovingAControlAllocatesNothing(t *testing.T) {
 	for _, p := range plugins {
 		n, value := start(t, p, signal.Noise(2, 3000, 1)), float32(0.1)
 		ports := []*float32{&value}
-		expect.NoError(t, n.control(ports))
-		expect.Equal(t, p.label, testing.AllocsPerRun(8, func() {
-			value += 0.05
-			expect.NoError(t, n.control(ports))
-			n.run()
+		err := n.control(ports)
+		expect.Equal(t, p.label, heap.Allocations(func() {
+			for range 9 {
+				value += 0.05
+				err = errors.Join(err, n.control(ports))
+				n.run()
+			}
 		}), 0)
+		expect.NoError(t, err)
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/wfs"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -234,14 +235,14 @@ func TestRoomsChangeWithoutAClickOrAnAllocation(t *testing.T) {
 		for i := range 8 {
 			in, out = append(in, x.Cut(step*i, step*(i+1))), append(out, y.Cut(step*i, step*(i+1)))
 		}
-		turn := 0
-		expect.Equal(t, name+": allocations", testing.AllocsPerRun(7, func() {
-			cfg.Yaw, cfg.Roll, cfg.Room = float64(turn*50), float64(turn*20), float64(turn%2)
-			if !r.Update(cfg) {
-				t.Error("the update was refused")
+		expect.Equal(t, name+": allocations", heap.Allocations(func() {
+			for turn := range in {
+				cfg.Yaw, cfg.Roll, cfg.Room = float64(turn*50), float64(turn*20), float64(turn%2)
+				if !r.Update(cfg) {
+					t.Error("the update was refused")
+				}
+				r.Process(out[turn], in[turn])
 			}
-			r.Process(out[turn], in[turn])
-			turn++
 		}), 0)
 		expect.AtMost(t, name+": click against the peak", y.From(2*step).Click()/y.Peak(), 0.04) // a jump would give about 1
 	}

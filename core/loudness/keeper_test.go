@@ -7,6 +7,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/loudness"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -144,5 +145,5 @@ func TestBufferSizesDoNotMatterAndNothingIsAllocated(t *testing.T) {
 		k.Process([][]float32{y[0][at : at+375], y[1][at : at+375]}, x.Cut(at, at+375))
 	}
 	expect.Equal(t, "difference", y.Distance(want), 0)
-	expect.Equal(t, "allocations", testing.AllocsPerRun(2, func() { k.Process(y, x) }), 0)
+	expect.Equal(t, "allocations", heap.Allocations(func() { k.Process(y, x) }), 0)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core/internal/vec"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -279,7 +280,7 @@ func TestMendingAllocatesNothingAndAResetForgetsIt(t *testing.T) {
 	x, y := damaged(programme(), -1, 48), signal.Silence(2, 8*second)
 	r := newRepairer(t, signal.Rate)
 	want, _ := play(r, x)
-	expect.Equal(t, "allocations", testing.AllocsPerRun(4, func() {
+	expect.Equal(t, "allocations", heap.Allocations(func() {
 		r.Reset()
 		r.Process(y, x)
 	}), 0)

@@ -9,6 +9,7 @@ import (
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/core/widening/internal/dsp"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -153,7 +154,7 @@ func TestFindingAndFollowingAllocateNothing(t *testing.T) {
 	for _, s := range oneOfEach {
 		c.Reset()
 		wide := widened(t, x, s)
-		allocations := testing.AllocsPerRun(2, func() {
+		allocations := heap.Allocations(func() {
 			c.NewProgramme()
 			c.Process(out, x)
 			c.Process(out, wide)

@@ -10,6 +10,7 @@ import (
 	"github.com/gst-soundstage/soundstage/internal/alsa"
 	"github.com/gst-soundstage/soundstage/internal/testkit/cards"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -130,7 +131,11 @@ func TestTheDelayIsTheCardsAndPlayingAllocatesNothing(t *testing.T) {
 	x := signal.Noise(2, period, 1)
 	for _, name := range []string{"card0", "card1"} {
 		expect.NoError(t, run(name, alsa.Playback, []int{8, 1}, func(s *alsa.Stream) (err error) {
-			expect.Equal(t, "allocations", testing.AllocsPerRun(20, func() { err = s.Write(x) }), 0)
+			expect.Equal(t, "allocations", heap.Allocations(func() {
+				for range 20 {
+					err = errors.Join(err, s.Write(x))
+				}
+			}), 0)
 			expect.Equal(t, "delay", s.Delay(), 777)
 			return err
 		}))

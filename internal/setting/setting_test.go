@@ -9,6 +9,7 @@ import (
 
 	"github.com/gst-soundstage/soundstage/core"
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 )
 
 type curve int
@@ -102,11 +103,13 @@ func TestCheckNamesWhatIsOutOfRange(t *testing.T) {
 
 func TestCheckingAConfigOnTheStackAllocatesNothing(t *testing.T) {
 	defaults := Defaults[Equaliser]()
-	expect.Equal(t, "allocations", testing.AllocsPerRun(10, func() {
+	var err error
+	expect.Equal(t, "allocations", heap.Allocations(func() {
 		cfg := defaults
 		cfg.Bands[1].Gain = 3
-		expect.NoError(t, equaliserTable.Check(&cfg))
+		err = equaliserTable.Check(&cfg)
 	}), 0)
+	expect.NoError(t, err)
 }
 
 func TestARowThatDoesNotFitItsTypeIsRefusedAtOnce(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 	signal "github.com/gst-soundstage/soundstage/internal/testkit/testsignal"
 )
 
@@ -195,16 +196,18 @@ func TestLoadingAndPlayingAllocateNothing(t *testing.T) {
 	taps, in, out := signal.Noise(1, length, 1)[0], signal.Noise(1, block, 2), signal.Silence(2, block)
 	m, tail := NewMatrix(block, 8*block, []int{0}, 2), NewTail(block, 8*block, length, []int{0}, 2)
 	z := NewZeroLatency(length, 1, 2, nil)
-	allocations := testing.AllocsPerRun(40, func() {
-		m.BeginFade(0)
-		m.Load(0, 0, taps[:block])
-		m.Feed(0, in[0])
-		m.Render(out)
-		tail.Load(0, 0, func(dst []float32, first int) { copy(dst, taps[first:]) })
-		tail.Feed(0, in[0])
-		tail.Add(out)
-		z.Load(0, 1, taps)
-		z.Add(out, in)
+	allocations := heap.Allocations(func() {
+		for range 40 {
+			m.BeginFade(0)
+			m.Load(0, 0, taps[:block])
+			m.Feed(0, in[0])
+			m.Render(out)
+			tail.Load(0, 0, func(dst []float32, first int) { copy(dst, taps[first:]) })
+			tail.Feed(0, in[0])
+			tail.Add(out)
+			z.Load(0, 1, taps)
+			z.Add(out, in)
+		}
 	})
 	expect.Equal(t, "allocations", allocations, 0)
 }

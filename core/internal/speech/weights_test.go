@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/gst-soundstage/soundstage/internal/testkit/expect"
+	"github.com/gst-soundstage/soundstage/internal/testkit/heap"
 )
 
 // storedParts are the header of the weights, with its empty line, and the values.
@@ -39,7 +40,7 @@ func TestWeightsThatDoNotFitAreRefusedByName(t *testing.T) {
 func TestTheWeightsLoadWithoutAnAllocationAndFillTheirRoom(t *testing.T) {
 	p := new(parameters)
 	var err error
-	expect.Equal(t, "allocations", testing.AllocsPerRun(1, func() { err = p.read(weightsFile) }), 0)
+	expect.Equal(t, "allocations", heap.Allocations(func() { err = p.read(weightsFile) }), 0)
 	expect.NoError(t, err)
 	expect.Equal(t, "the last word is dense3's", &p.dense3.words[len(p.dense3.words)-1], &p.words[len(p.words)-1])
 	expect.Equal(t, "the last float is the output's", &p.output.bias[maskChannels-1], &p.floats[len(p.floats)-1])
