@@ -2,7 +2,7 @@ package speech
 
 import "github.com/gst-soundstage/soundstage/core/internal/vec"
 
-// gate decides whether anyone talks. A line of a song can pass for talk, but many seconds of it seldom do,
+// gate decides whether anyone talks. A line of a song can pass for talk,
 // so the gate asks for higher odds where there has lately been singing.
 type gate struct {
 	talk float32 // the highest recent log odds that someone talks

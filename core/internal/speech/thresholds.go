@@ -36,12 +36,12 @@ const (
 // Whether a song is playing.
 const (
 	// In a song the gate opens between these log odds instead. The higher they are, the less speech over a song rises.
-	vadClosedInSong, vadOpenInSong = 4.5, 6.5
+	vadClosedInSong, vadOpenInSong = 2, 6
 	// From the first log odds of singing to the second, a frame counts as sung.
 	notSung, surelySung = -4, 1
 	songPole            = 0.997 // 7 s, which bridges the bars between two verses
-	// From the first share of sung frames to the second, it is a song.
-	songLow, songHigh = 0.2, 0.45
+	// From the first share of sung frames to the second, it is a song. Half a second of singing is enough.
+	songLow, songHigh = 0.02, 0.07
 	// Talk with these log odds ends a song, by this part in each hop: within a syllable or two.
 	surelyTalk, songRelease = 8.5, 0.2
 )
