@@ -145,5 +145,9 @@ func TestBufferSizesDoNotMatterAndNothingIsAllocated(t *testing.T) {
 		k.Process([][]float32{y[0][at : at+375], y[1][at : at+375]}, x.Cut(at, at+375))
 	}
 	expect.Equal(t, "difference", y.Distance(want), 0)
-	expect.Equal(t, "allocations", heap.Allocations(func() { k.Process(y, x) }), 0)
+	expect.Equal(t, "allocations", heap.Allocations(func() {
+		for range 3 { // with the half second above, 2 s of one programme
+			k.Process(y, x)
+		}
+	}), 0)
 }

@@ -155,9 +155,11 @@ func TestFindingAndFollowingAllocateNothing(t *testing.T) {
 		c.Reset()
 		wide := widened(t, x, s)
 		allocations := heap.Allocations(func() {
-			c.NewProgramme()
-			c.Process(out, x)
-			c.Process(out, wide)
+			for range 3 { // the later programmes begin with a finding to forget
+				c.NewProgramme()
+				c.Process(out, x)
+				c.Process(out, wide)
+			}
 		})
 		expect.Equal(t, "allocations", allocations, 0)
 		expect.Equal(t, "model", c.Status().Model, s.Model)

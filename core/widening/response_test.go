@@ -135,7 +135,11 @@ func TestTheAmountOfAResponseIsFoundBlindly(t *testing.T) {
 		s := h.system(t, Blind)
 		s.Model = ModelAuto
 		c, wide, y := canceller(t, s), h.apply(x, 0.8), signal.Silence(2, x.Frames())
-		expect.Equal(t, "allocations", heap.Allocations(func() { c.Reset(); c.Process(y, wide) }), 0)
+		expect.Equal(t, "allocations", heap.Allocations(func() {
+			c.Process(y, wide)
+			c.Reset()
+			c.Process(y, wide)
+		}), 0)
 		expect.Equal(t, name+": model", c.Status().Model, ModelResponse)
 		expect.Near(t, name+": estimate", c.Status().Amount, 0.8, 0.03)
 		expect.AtLeast(t, name+": SDR", x.From(5*second).SDR(y.From(5*second)), 30)
