@@ -67,7 +67,7 @@ func TestNothingIsAllocatedOnceBuilt(t *testing.T) {
 		}
 		expect.AtLeast(t, "settings that change in place", float64(len(inPlace)), 5)
 		allocations := heap.Allocations(func() {
-			for range 2 {
+			for range 2 { // before a reset, and after one
 				for _, config := range inPlace {
 					p.Process(out, in)
 					updated := update(config)

@@ -39,7 +39,7 @@ func TestMovingAControlAllocatesNothing(t *testing.T) {
 		ports := []*float32{&value}
 		err := n.control(ports)
 		expect.Equal(t, p.label, heap.Allocations(func() {
-			for range 9 {
+			for range 9 { // from 0.15 to 0.55
 				value += 0.05
 				err = errors.Join(err, n.control(ports))
 				n.run()

@@ -197,7 +197,7 @@ func TestLoadingAndPlayingAllocateNothing(t *testing.T) {
 	m, tail := NewMatrix(block, 8*block, []int{0}, 2), NewTail(block, 8*block, length, []int{0}, 2)
 	z := NewZeroLatency(length, 1, 2, nil)
 	allocations := heap.Allocations(func() {
-		for range 40 {
+		for range 40 { // blocks, so that the longer partitions of the tail run too
 			m.BeginFade(0)
 			m.Load(0, 0, taps[:block])
 			m.Feed(0, in[0])

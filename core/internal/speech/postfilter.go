@@ -17,7 +17,7 @@ type postFilter struct {
 // powers are those of all sound, and of what the masks give to speech.
 type powers struct{ all, speech float32 }
 
-// smooth moves a running mean towards a frame. With its floors, silence has a share of speech of one hundredth.
+// smooth moves a running mean towards a frame. The tiny offsets give silence a share of speech of one hundredth.
 func (p *powers) smooth(frame powers, pole float32) {
 	p.speech += (1 - pole) * (frame.speech + vec.Tiny - p.speech)
 	p.all += (1 - pole) * (frame.all + 100*vec.Tiny - p.all)

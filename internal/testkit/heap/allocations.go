@@ -36,17 +36,17 @@ func profiledAllocations() (count int64) {
 		records = make([]runtime.MemProfileRecord, 2*size)
 		size, fits = runtime.MemProfile(records, true)
 	}
-	profileName := runtime.FuncForPC(reflect.ValueOf(profile).Pointer()).Name()
 	for _, record := range records[:size] {
-		if calledFrom(profileName, record) {
+		if belongsToProfiledCall(record) {
 			count += record.AllocObjects
 		}
 	}
 	return count
 }
 
-// calledFrom is also true of a stack that is cut off before its callers show.
-func calledFrom(caller string, record runtime.MemProfileRecord) bool {
+// belongsToProfiledCall tells whether an allocation was made below profile, other than for a cache of the runtime.
+func belongsToProfiledCall(record runtime.MemProfileRecord) bool {
+	profileName := runtime.FuncForPC(reflect.ValueOf(profile).Pointer()).Name()
 	frames := runtime.CallersFrames(record.Stack())
 	for more := true; more; {
 		var frame runtime.Frame
@@ -54,9 +54,11 @@ func calledFrom(caller string, record runtime.MemProfileRecord) bool {
 		if slices.Contains(runtimeCaches, frame.Function) {
 			return false
 		}
-		if frame.Function == caller {
+		if frame.Function == profileName {
 			return true
 		}
 	}
-	return len(record.Stack()) == len(record.Stack0)
+	// A record holds only the innermost frames, so profile may be among those that it lacks.
+	truncated := len(record.Stack()) == len(record.Stack0)
+	return truncated
 }
